@@ -1,0 +1,1 @@
+"""Values and protocols: the bottom layer, which imports no other."""

@@ -1,0 +1,79 @@
+"""Checks on numbers, with errors that name the field, the value and the allowed range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from wideshut._model.errors import InputError, UnknownId
+from wideshut._model.types import Prices
+
+if TYPE_CHECKING:
+    from attrs import Attribute
+    from numpy.typing import ArrayLike
+
+Costs: TypeAlias = "ArrayLike | Mapping[Any, float]"
+"""Prices as users give them: one for all items, one for each in order, or a mapping by name."""
+
+
+def check_positive(name: str, value: object) -> None:
+    if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise InputError(f"{name} must be a finite number above 0, not {value!r}")
+
+
+def check_count(name: str, value: object, least: int) -> None:
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+
+
+def positive(_: object, attribute: Attribute[Any], value: object) -> None:
+    check_positive(attribute.name, value)
+
+
+def share(_: object, attribute: Attribute[Any], value: object) -> None:
+    if not (isinstance(value, Real) and 0 < float(value) <= 1):
+        raise InputError(f"{attribute.name} must be above 0 and at most 1, not {value!r}")
+
+
+def as_prices(costs: Costs, names: Sequence[object]) -> Prices:
+    """Check `costs`, and give them as a read-only array with one price for each of `names`.
+
+    `costs` is one number for all, a sequence in the same order, or a mapping by name.
+    """
+    given: Any = costs
+    if isinstance(costs, Mapping):
+        missing = next((name for name in names if name not in costs), None)
+        if missing is not None:
+            raise InputError(f"costs has no price for item {missing!r}")
+        given = [costs[name] for name in names]
+    try:
+        prices = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"costs must be numbers: {error}") from None
+    if prices.ndim == 0:
+        prices = np.full(len(names), prices)
+    if prices.shape != (len(names),):
+        raise InputError(f"costs has {prices.size} prices for {len(names)} items")
+    wrong = np.flatnonzero(~np.isfinite(prices) | (prices < 0))
+    if wrong.size:
+        raise InputError(
+            f"the cost of item {names[wrong[0]]!r} must be a finite number, 0 or more, "
+            f"not {prices[wrong[0]]:g}"
+        )
+    prices.flags.writeable = False
+    return prices
+
+
+def opening_prices(costs: Prices, owned: Iterable[int]) -> Prices:
+    """The prices at the start of a run: the list prices, with what is `owned` at 0."""
+    prices = np.array(as_prices(costs, range(len(costs))))
+    for item in owned:
+        if not (isinstance(item, Integral) and 0 <= item < len(prices)):
+            raise UnknownId(f"owned item {item!r} is not a position from 0 to {len(prices) - 1}")
+        prices[item] = 0.0
+    prices.flags.writeable = False
+    return prices

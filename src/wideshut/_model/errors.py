@@ -1,0 +1,54 @@
+"""What can go wrong, each kind with the exit status that the command line gives it."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class WideshutError(Exception):
+    """The base of every error that is meant to be read by a user."""
+
+    exit_status = 1
+
+
+class InputError(WideshutError, ValueError):
+    """A file, option or argument is wrong. The message names the place and the cause."""
+
+    exit_status = 2
+
+
+class UnknownId(InputError):
+    """An id that the instance does not have. In history, its row is skipped as stale."""
+
+
+class Unservable(WideshutError):
+    """Nothing can serve a request. It is raised before any state changes."""
+
+    exit_status = 3
+
+
+class PluginError(WideshutError):
+    """A problem, policy or strategy raised or broke the rules. The message names it."""
+
+
+class WideshutWarning(UserWarning):
+    """The work went on, but the user should know something."""
+
+
+def warn(message: str) -> None:
+    """Issue a `WideshutWarning`. The command line prints it on standard error."""
+    warnings.warn(message, WideshutWarning, stacklevel=3)
+
+
+def did_you_mean(wrong: str, names: Iterable[str]) -> str:
+    """A sentence to append to an error, or nothing where no name is close."""
+    folded = {name.casefold(): name for name in names}
+    close = difflib.get_close_matches(wrong.casefold(), folded, n=1)
+    return f" Did you mean {folded[close[0]]!r}?" if close else ""
+
+
+def explain(error: BaseException) -> str:
+    """An error in one line. A stranger's exception keeps its type, which is often the news."""
+    if isinstance(error, WideshutError):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -1,0 +1,137 @@
+"""A problem's dealings with text, and the loaders that make instances from files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic, Protocol, runtime_checkable
+
+from attrs import field, frozen
+
+from wideshut._model.errors import InputError, UnknownId, Unservable, did_you_mean
+from wideshut._model.point_instance import PointInstance
+from wideshut._model.problem import P_co, Problem
+from wideshut._model.sites import Sites
+from wideshut._model.types import Items, Point, R, R_contra, Row
+from wideshut._model.views import Finite
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+
+@runtime_checkable
+class Instance(Protocol[P_co, R]):
+    """A problem, with names for its items and a text form for its requests."""
+
+    @property
+    def problem(self) -> P_co:
+        """The problem itself."""
+
+    @property
+    def item_ids(self) -> Sequence[str]:
+        """The id of each item, as typed."""
+
+    def parse(self, row: Row, /) -> R:
+        """The request that `row` describes. Raises `ValueError` if it is malformed."""
+
+    def row(self, request: R, /) -> Row:
+        """`request` as text, such that `parse(row(request)) == request`."""
+
+    def universe(self) -> Sequence[R] | None:
+        """Every request once, or None if they cannot be listed."""
+
+
+@runtime_checkable
+class Placed(Protocol[R_contra]):
+    """An instance with coordinates, which earns it maps and service distances."""
+
+    @property
+    def sites(self) -> Sites:
+        """Where the items are."""
+
+    def place(self, request: R_contra, /) -> Point:
+        """Where `request` is."""
+
+
+@runtime_checkable
+class ProblemLoader(Protocol):
+    """Reads instances of one problem. Its keyword parameters are the problem's options."""
+
+    def objection(self, source: Path, /) -> str | None:
+        """Why `source` should not be taken for this problem when the user names none."""
+
+    def load(self, source: Path, /) -> Instance[Any, Any]:
+        """Read `source`. Raises `ValueError`, best an `InputError`, if it is malformed."""
+
+
+@runtime_checkable
+class Exemplified(Protocol):
+    """A loader that supplies small instances for the conformance kit."""
+
+    def examples(self) -> Iterable[Instance[Any, Any]]:
+        """Instances of about a dozen items at most, each with a universe."""
+
+
+@frozen(eq=False)
+class ListedInstance(Generic[P_co, R]):
+    """A ready-made `Instance` whose `requests` are listed by id, in a `request` column.
+
+    If the list is `complete`, another id is a mistake. If it holds only what some item serves,
+    as a table of pairs does, another id is a request that nothing can serve.
+    """
+
+    problem: P_co
+    item_ids: Sequence[str]
+    requests: Mapping[str, R]
+    complete: bool = field(default=True, kw_only=True)
+    _ids: Mapping[R, str] = field(init=False, repr=False)
+
+    @_ids.default
+    def _invert(self) -> Mapping[R, str]:
+        return {request: text for text, request in self.requests.items()}
+
+    def parse(self, row: Row, /) -> R:
+        """The request with this row's id."""
+        text = row.get("request")
+        if not text:
+            raise InputError("no value for 'request': this instance takes requests by id")
+        if text in self.requests:
+            return self.requests[text]
+        if self.complete:
+            raise UnknownId(f"the instance has no request {text!r}")
+        raise Unservable(f"the instance lists no item for {text!r}")
+
+    def row(self, request: R, /) -> Row:
+        """The id of `request`."""
+        return {"request": self._ids.get(request) or str(request)}
+
+    def universe(self) -> Sequence[R]:
+        """Every listed request."""
+        return list(self.requests.values())
+
+
+def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any]:
+    """An instance as it is; a bare problem with the names it has, or else positions."""
+    if isinstance(subject, Instance):
+        return subject
+    if isinstance(sites := getattr(subject, "sites", None), Sites):
+        return PointInstance(subject, sites)
+    names = getattr(subject, "item_ids", None) or [str(j) for j in range(len(subject.costs))]
+    universe = (subject.universe() if isinstance(subject, Finite) else None) or ()
+    return ListedInstance(subject, names, {str(request): request for request in universe})
+
+
+def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[str]) -> Items:
+    """The positions of the items with these ids, as `owned` takes them."""
+    positions = {name: item for item, name in enumerate(as_instance(instance).item_ids)}
+    found = []
+    for name in ids:
+        if name not in positions:
+            hint = did_you_mean(name, positions) if len(positions) <= 10_000 else ""
+            raise UnknownId(f"the instance has no item {name!r}.{hint}")
+        found.append(positions[name])
+    return tuple(found)
+
+
+def label(row: Row) -> str:
+    """A request as messages and tables name it: its id, or else its cells."""
+    return row.get("request") or " ".join(f"{name}={cell}" for name, cell in row.items())
