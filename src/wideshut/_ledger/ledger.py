@@ -1,0 +1,194 @@
+"""The ledger: it checks each decision, buys, and counts."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._model.errors import PluginError, WideshutError, explain
+from wideshut._model.problem import Problem
+from wideshut._model.strategy import Opening, Policy, Strategy
+from wideshut._model.types import Items, Prices, R, R_co
+from wideshut._model.values import Advice, Decision
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Step(NamedTuple, Generic[R_co]):
+    """How one request was served: items newly bought, items used, and what each part cost."""
+
+    request: R_co
+    buy: Items
+    use: Items
+    service_cost: float
+    paid: float
+
+
+@frozen
+class Cost:
+    """What was paid for items early, for items as requests came, and for service."""
+
+    upfront: float = 0.0
+    online: float = 0.0
+    service: float = 0.0
+
+    @property
+    def total(self) -> float:
+        """The three parts together."""
+        return self.upfront + self.online + self.service
+
+    def to_dict(self) -> dict[str, float]:
+        """The `cost` object of the JSON output."""
+        parts = {"upfront": self.upfront, "online": self.online, "service": self.service}
+        return parts | {"total": self.total}
+
+
+class Ledger(Generic[R]):
+    """One run's purchases and costs, starting from `prices`.
+
+    Policies only propose. The ledger checks each decision with the problem's `service_cost`, so
+    no plugin scores itself. `prices` is a live read-only view, and `bought` lists every item paid
+    for, in order.
+    """
+
+    def __init__(self, problem: Problem[R], prices: Prices) -> None:
+        self._problem = problem
+        self._shown = np.array(prices, dtype=np.float64)
+        # A read-only buffer, because the flag on an ordinary view can be switched back.
+        self.prices: Prices = np.frombuffer(self._shown.data.toreadonly(), dtype=np.float64)
+        # Charges come from a copy that no policy can reach.
+        self._due: Any = self._shown.copy().data
+        self.bought: list[int] = []
+        self._upfront = self._online = self._service = 0.0
+
+    @property
+    def cost(self) -> Cost:
+        """What has been paid so far."""
+        return Cost(self._upfront, self._online, self._service)
+
+    @property
+    def total(self) -> float:
+        """The same as `cost.total`, cheap enough to ask at every request."""
+        return self._upfront + self._online + self._service
+
+    def open(self, strategy: Strategy[Any], advice: Advice[R], rng: Generator) -> Opening[R]:
+        """Start `strategy`, buy its early items, and then apply the markup."""
+        try:
+            opening = strategy.start(self._problem, self.prices, advice, rng)
+        except WideshutError:
+            raise
+        except Exception as error:
+            raise _blame(strategy, error) from error
+        if not isinstance(opening, Opening):
+            raise PluginError(f"{name_of(strategy)} started with {opening!r}, not an Opening")
+        self._upfront += self._buy(self._checked(opening.upfront, strategy))
+        self._shown *= advice.markup
+        np.asarray(self._due)[:] *= advice.markup
+        return opening
+
+    def serve(self, policy: Policy[R], request: R) -> Step[R]:
+        """Ask `policy` about `request`, check its decision, and carry it out.
+
+        An unservable request raises before the policy sees it, and changes nothing.
+        """
+        problem = self._problem
+        use = problem.cheapest(request, self.prices)
+        try:
+            decision = policy.serve(request, self.prices)
+        except PluginError:
+            raise
+        except Exception as error:
+            raise _blame(policy, error) from error
+        if not isinstance(decision, Decision):
+            raise PluginError(f"{name_of(policy)} answered {decision!r}, not a Decision")
+        if decision.use is None and type(use) is tuple and decision.extra is _NO_ITEMS:
+            # Most requests are served by what is owned, and this path decides the speed of a run.
+            due = self._due
+            for item in use:
+                if type(item) is not int or not 0 <= item < len(due) or due[item]:
+                    break
+            else:
+                service = problem.service_cost(request, use)
+                if 0 <= service < math.inf:
+                    self._service += service
+                    return _new_step(Step, (request, (), use, service, 0.0))
+        return self._settle(policy, request, decision, use)
+
+    def _settle(self, policy: Policy[R], request: R, decision: Decision, use: Items) -> Step[R]:
+        problem = self._problem
+        extra = self._checked(decision.extra, policy)
+        already, paid = len(self.bought), 0.0
+        chooser: object = problem
+        if decision.use is not None:
+            use, chooser = decision.use, policy
+        elif extra:
+            paid = self._buy(extra)
+            use = problem.cheapest(request, self.prices)
+        use = self._checked(use, chooser)
+        service = float(problem.service_cost(request, use))
+        if service == math.inf:
+            raise PluginError(
+                f"{name_of(chooser)} chose items {list(use)}, which do not serve {request!r}"
+            )
+        if not service >= 0:
+            raise PluginError(f"{name_of(problem)} gave {request!r} a service cost of {service}")
+        paid += self._buy(extra + use)
+        self._online += paid
+        self._service += service
+        return Step(request, tuple(self.bought[already:]), use, service, paid)
+
+    def _checked(self, items: Iterable[int], author: object) -> Items:
+        return checked_items(items, self._due, author)
+
+    def _buy(self, items: Items) -> float:
+        paid = 0.0
+        for item in items:
+            if price := self._due[item]:
+                paid += price
+                self._due[item] = self._shown[item] = 0.0
+                self.bought.append(item)
+        return paid
+
+
+# Skips the Python-level constructor of the named tuple.
+_new_step: Callable[..., Step[Any]] = tuple.__new__
+_NO_ITEMS: Items = ()
+
+
+def checked_items(items: Iterable[int], prices: Prices, author: object) -> Items:
+    """`items` as distinct plain integers, or an error that names whoever proposed them."""
+    try:
+        checked = tuple(dict.fromkeys(map(operator.index, items)))
+    except TypeError:
+        raise PluginError(
+            f"{name_of(author)} gave {items!r} where a tuple of item positions belongs"
+        ) from None
+    for item in checked:
+        if not 0 <= item < len(prices):
+            raise PluginError(
+                f"{name_of(author)} named item {item}, which does not exist: "
+                f"items run from 0 to {len(prices) - 1}"
+            )
+        if prices[item] == math.inf:
+            raise PluginError(f"{name_of(author)} named item {item}, which is not for sale")
+    return checked
+
+
+def name_of(plugin: object) -> str:
+    """How errors name a strategy, policy or problem."""
+    return str(getattr(plugin, "_display_name", type(plugin).__qualname__))
+
+
+def _blame(culprit: object, error: Exception) -> PluginError:
+    if isinstance(error, ValueError) and ("read-only" in str(error) or "WRITEABLE" in str(error)):
+        return PluginError(
+            f"{name_of(culprit)} tried to write to a read-only array, such as the prices: "
+            "only the ledger changes those, so work on a copy"
+        )
+    return PluginError(f"{name_of(culprit)} raised {explain(error)}")

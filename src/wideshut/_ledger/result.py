@@ -1,0 +1,76 @@
+"""What a run did."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic
+
+from attrs import asdict, field, frozen
+
+from wideshut._ledger.ledger import Cost, Step
+from wideshut._model.instance import Instance, as_instance
+from wideshut._model.presentation import Tabular
+from wideshut._model.problem import Problem
+from wideshut._model.types import Items, R_co
+from wideshut._model.values import Guarantee
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@frozen(kw_only=True)
+class RunResult(Tabular, Generic[R_co]):
+    """Every decision of a run, its cost, and the guarantee it earned.
+
+    For a guarded strategy, `followed` counts the requests on which the "adviser" and the
+    "guaranteed" side were followed. Items are positions; `to_dict` and `to_frame` give ids.
+    """
+
+    _problem: Problem[Any] = field(repr=False, eq=False)
+    cost: Cost
+    upfront: Items
+    decisions: Sequence[Step[R_co]] = field(repr=False)
+    guarantee: Guarantee | None
+    followed: Mapping[str, int] | None
+    seed: int
+
+    @property
+    def bought(self) -> Items:
+        """Every item paid for, in the order of purchase."""
+        return self.upfront + tuple(item for step in self.decisions for item in step.buy)
+
+    def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
+        """The result as `run --json` gives it, with the ids of `instance` if there is one."""
+        named = instance or as_instance(self._problem)
+        return {
+            "format": 1,
+            "seed": self.seed,
+            "guarantee": self.guarantee and asdict(self.guarantee),
+            "followed": self.followed and dict(self.followed),
+            "cost": self.cost.to_dict(),
+            "upfront": [named.item_ids[item] for item in self.upfront],
+            "decisions": [step_to_dict(step, named) for step in self.decisions],
+        }
+
+    def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:
+        """One row a request: its columns, then `buy`, `use`, `service_cost` and `paid`."""
+        import polars as pl
+
+        named = instance or as_instance(self._problem)
+        rows = []
+        for step in self.decisions:
+            record = step_to_dict(step, named)
+            rows.append(record.pop("request") | record | {"paid": step.paid})
+        lists = {"buy": pl.List(pl.String), "use": pl.List(pl.String)}
+        return pl.DataFrame(rows, schema_overrides=lists, infer_schema_length=None)
+
+
+def step_to_dict(step: Step[Any], instance: Instance[Any, Any]) -> dict[str, Any]:
+    """One decision, as `run --json` and `serve` give it."""
+    ids = instance.item_ids
+    return {
+        "request": dict(instance.row(step.request)),
+        "buy": [ids[item] for item in step.buy],
+        "use": [ids[item] for item in step.use],
+        "service_cost": float(step.service_cost),
+    }
