@@ -1,0 +1,1 @@
+"""Reductions, settings and generic strategies, written against the protocols alone."""

@@ -1,0 +1,68 @@
+"""What the strategies that come out of the reductions share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Generic, Literal
+
+from attrs import evolve, frozen
+
+from wideshut._ledger.ledger import name_of
+from wideshut._ledger.mock import mock_run
+from wideshut._model.problem import P_contra, Problem
+from wideshut._model.strategy import Opening, RandomOrderAlgorithm
+from wideshut._model.types import Items, Prices
+from wideshut._model.values import Advice, Guarantee
+from wideshut._strategies.cheapest import CheapestPolicy
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+@frozen
+class Composed(Generic[P_contra]):
+    algorithm: RandomOrderAlgorithm[P_contra]
+
+    @property
+    def _display_name(self) -> str:
+        return f"{type(self).__name__.removesuffix('Strategy')}({name_of(self.algorithm)})"
+
+    def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
+        return self.algorithm.objection(problem) or markup_objection(advice)
+
+    def _buy_mock_run(
+        self, problem: Any, prices: Prices, sample: Sequence[Any], rng: Generator
+    ) -> Opening[Any]:
+        return backed_up(mock_run(problem, self.algorithm, prices, sample, rng).items)
+
+    def _scaled(
+        self,
+        problem: P_contra,
+        prices: Prices,
+        factor: float,
+        setting: str,
+        against: Literal["optimum", "best-online"] = "optimum",
+    ) -> Guarantee | None:
+        """`factor` times Δ, if the algorithm has a Δ that holds for a shuffled mock run."""
+        delta = self.algorithm.guarantee(problem, prices)
+        if delta is None or delta.against != "optimum":
+            return None
+        if delta.setting not in ("random-order", "any-order"):
+            return None
+        return evolve(delta, factor=delta.factor * factor, setting=setting, against=against)
+
+
+def backed_up(items: Items) -> Opening[Any]:
+    """Buy `items` early, and serve every real request the cheapest way."""
+    return Opening(CheapestPolicy(), upfront=items, core=items)
+
+
+def latest(advice: Advice[Any], count: int) -> list[Any]:
+    """The requests of the latest `count` past runs, as one multiset."""
+    return [request for past in advice.runs[max(len(advice.runs) - count, 0) :] for request in past]
+
+
+def markup_objection(advice: Advice[Any]) -> str | None:
+    if advice.markup <= 1:
+        return None
+    return f"waiting raises prices (markup {advice.markup:g}), which only two-stage allows for"

@@ -1,0 +1,43 @@
+"""The three modes: shorthand for how a composed strategy is wrapped."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from wideshut._model.errors import InputError, did_you_mean
+from wideshut._model.problem import P
+from wideshut._model.strategy import Strategy
+from wideshut._strategies.head_start import head_start
+from wideshut._strategies.lazy import lazy
+from wideshut._strategies.planner.strategy import Planner
+
+MODES = ("guided", "lazy", "paper")
+
+
+def guided(strategy: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
+    """The planner's low cost under the guarantee of `strategy`: the default mode.
+
+    It is `guarded(Planner(), strategy)`, or `head_start` where the markup is above 1.
+    """
+    return head_start(Planner(), strategy, gamma=gamma)
+
+
+def check_mode(mode: str) -> None:
+    if mode not in MODES:
+        raise InputError(
+            f"there is no mode {mode!r}.{did_you_mean(mode, MODES)} "
+            f"The choices are {', '.join(MODES)}."
+        )
+
+
+def mode_objection(mode: str, setting: str) -> str | None:
+    if mode == "lazy" and setting == "two-stage":
+        return "the lazy mode buys late, so it does not apply in two-stage: use guided or paper"
+    return None
+
+
+def in_mode(strategy: Strategy[P], mode: str, planner: Strategy[Any] | None = None) -> Strategy[P]:
+    check_mode(mode)
+    if mode == "guided":
+        return head_start(planner or Planner(), strategy)
+    return lazy(strategy) if mode == "lazy" else strategy

@@ -1,0 +1,1 @@
+"""The planner: the adviser of the guided mode."""

@@ -1,0 +1,91 @@
+"""The four settings: what advice an experiment gives, and in what order requests come."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from attrs import field, frozen
+
+from wideshut._model.checks import positive, share
+from wideshut._model.types import R
+from wideshut._model.values import Advice
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+@frozen
+class RandomOrderSetting:
+    """No advice; the requests come shuffled."""
+
+    rank: ClassVar[int] = 1
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        """Shuffle `actual`, and ignore `past`."""
+        return Advice(), [actual[position] for position in rng.permutation(len(actual)).tolist()]
+
+
+@frozen(kw_only=True)
+class ProphetSetting:
+    """Past runs of the same demand are known, or a random `fraction` of each."""
+
+    rank: ClassVar[int] = 2
+    fraction: float = field(default=1.0, validator=share)
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        """Give `past` as advice, and keep the order of `actual`."""
+        return Advice(runs=_thinned(past, self.fraction, rng), fraction=self.fraction), actual
+
+
+@frozen(kw_only=True)
+class TwoStageSetting:
+    """Past runs are known, and prices are multiplied by `markup` once requests come."""
+
+    rank: ClassVar[int] = 3
+    markup: float = field(default=3.0, validator=positive)
+    fraction: float = field(default=1.0, validator=share)
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        """Give `past` and the markup as advice, and keep the order of `actual`."""
+        runs = _thinned(past, self.fraction, rng)
+        return Advice(runs=runs, fraction=self.fraction, markup=self.markup), actual
+
+
+@frozen(kw_only=True)
+class WithSampleSetting:
+    """A random `fraction` of this very run is revealed first; then all of it arrives."""
+
+    rank: ClassVar[int] = 4
+    fraction: float = field(default=0.25, validator=share)
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        """Reveal the nearest whole number s ≥ 1 of the n requests. The advice says s/n."""
+        if not len(actual):
+            return Advice(fraction=self.fraction), actual
+        size = max(round(self.fraction * len(actual)), 1)
+        sample = [actual[position] for position in rng.permutation(len(actual))[:size].tolist()]
+        return Advice(runs=[sample], fraction=size / len(actual)), actual
+
+
+def _thinned(runs: Sequence[Sequence[R]], fraction: float, rng: Generator) -> Sequence[Sequence[R]]:
+    if fraction == 1:
+        return runs
+    # Latest first, so that a run keeps the same part however many older ones are given.
+    parts = [
+        [
+            request
+            for request, draw in zip(past, rng.random(len(past)), strict=True)
+            if draw < fraction
+        ]
+        for past in reversed(runs)
+    ]
+    return parts[::-1]

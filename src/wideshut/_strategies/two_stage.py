@@ -1,0 +1,94 @@
+"""The two-stage reduction."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+from attrs import define, frozen
+
+from wideshut._ledger.mock import MockRun, mock_run
+from wideshut._model.problem import P, P_contra, Problem
+from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
+from wideshut._model.types import Items, Prices
+from wideshut._model.values import Advice, Decision, Guarantee
+from wideshut._strategies.cheapest import CHEAPEST_WAY
+from wideshut._strategies.composed import Composed, backed_up, latest
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+@frozen
+class TwoStage:
+    """Buy early what the algorithm buys on k = ⌈λ⌉ past runs at the marked-up prices.
+
+    Against the best online policy that gives max(λ, k)·(1/λ + 1/(kα))·Δ, which is 2Δ for k = λ
+    and whole runs (the paper's two-stage theorem). With fewer past runs, k is their number.
+    For λ ≤ 1 nothing is bought early, and it is `Prophet` at the late prices.
+    """
+
+    @property
+    def setting(self) -> str:
+        """The setting it is made for."""
+        return "two-stage"
+
+    def compose(self, algorithm: RandomOrderAlgorithm[P], /) -> Strategy[P]:
+        """The two-stage strategy built on `algorithm`."""
+        return TwoStageStrategy(algorithm)
+
+
+@frozen
+class TwoStageStrategy(Composed[P_contra]):
+    def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
+        return self.algorithm.objection(problem)
+
+    def start(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator, /
+    ) -> Opening[Any]:
+        items = self.rehearse(problem, prices, advice, rng).items
+        if advice.markup > 1:
+            return backed_up(items)
+        return Opening(_BuyAtFirstRequest(items), core=items, planned=items)
+
+    def guarantee(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        markup = max(advice.markup, 1.0)
+        runs = min(math.ceil(markup), len(advice.runs))
+        if not latest(advice, runs):
+            return None
+        factor = max(markup, runs) * (1 / markup + 1 / (runs * advice.fraction))
+        return self._against_online(problem, prices, advice, factor)
+
+    def rehearse(
+        self, problem: Any, prices: Prices, advice: Advice[Any], rng: Generator
+    ) -> MockRun:
+        sample = latest(advice, math.ceil(advice.markup))
+        return mock_run(problem, self.algorithm, prices * advice.markup, sample, rng)
+
+    def rehearsal_bound(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any]
+    ) -> Guarantee | None:
+        """The bound on the whole cost of `rehearse`, over λ."""
+        factor = math.ceil(advice.markup) / advice.markup
+        return self._against_online(problem, prices, advice, factor)
+
+    def _against_online(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], factor: float
+    ) -> Guarantee | None:
+        # Rounded, so that 3·(1/3 + 1/3) is exactly 2.
+        late_prices = prices * advice.markup
+        return self._scaled(problem, late_prices, round(factor, 12), "two-stage", "best-online")
+
+
+@define
+class _BuyAtFirstRequest:
+    waiting: Items
+
+    def serve(self, request: Hashable, prices: Prices, /) -> Decision:
+        if not self.waiting:
+            return CHEAPEST_WAY
+        extra, self.waiting = self.waiting, ()
+        return Decision(extra=extra)
