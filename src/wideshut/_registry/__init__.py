@@ -1,0 +1,1 @@
+"""Plugins: finding them, and turning names into objects."""

@@ -1,0 +1,45 @@
+"""What the framework itself registers, through the same hooks as anyone."""
+
+from wideshut._registry.hooks import Algorithms, Reductions, Settings, Strategies, hookimpl
+from wideshut._strategies.cheapest import Cheapest, CheapestRule
+from wideshut._strategies.planner.strategy import Planner
+from wideshut._strategies.prophet import Prophet
+from wideshut._strategies.random_order import RandomOrder
+from wideshut._strategies.settings import (
+    ProphetSetting,
+    RandomOrderSetting,
+    TwoStageSetting,
+    WithSampleSetting,
+)
+from wideshut._strategies.two_stage import TwoStage
+from wideshut._strategies.with_sample import WithSample
+
+
+@hookimpl
+def wideshut_algorithms() -> Algorithms:
+    return {"cheapest": CheapestRule}
+
+
+@hookimpl
+def wideshut_reductions() -> Reductions:
+    return {
+        "random-order": RandomOrder,
+        "prophet": Prophet,
+        "two-stage": TwoStage,
+        "with-sample": WithSample,
+    }
+
+
+@hookimpl
+def wideshut_strategies() -> Strategies:
+    return {"cheapest": Cheapest, "planner": Planner}
+
+
+@hookimpl
+def wideshut_settings() -> Settings:
+    return {
+        "random-order": RandomOrderSetting,
+        "prophet": ProphetSetting,
+        "two-stage": TwoStageSetting,
+        "with-sample": WithSampleSetting,
+    }
