@@ -1,0 +1,110 @@
+"""Set multicover: a request needs several of the items that hold it."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Generic, Self, TypeVar
+
+from attrs import field, frozen
+
+import wideshut as ws
+
+if TYPE_CHECKING:
+    from pulp import LpConstraint, LpVariable
+
+E = TypeVar("E", bound=Hashable)
+E_co = TypeVar("E_co", bound=Hashable, covariant=True)
+
+
+def checked_need(need: object) -> int:
+    if not isinstance(need, Integral) or int(need) < 1:
+        raise ws.InputError(f"need must be a whole number, 1 or more, not {need!r}")
+    return int(need)
+
+
+@frozen(cache_hash=True)
+class WithNeed(Generic[E_co]):
+    """A request that brings its own `need`."""
+
+    request: E_co
+    need: int = field(converter=checked_need)
+
+
+class Multicover(Generic[E]):
+    """A set cover instance in which a request needs `need` distinct items that hold it.
+
+    minimise Σ c_j·x_j  subject to  Σ_{j holds v} x_j ≥ b_v for each request v,  x_j in {0, 1}
+
+    `need` is one number, or a mapping with 1 for the requests it lacks. A request may also bring
+    its own, as `WithNeed(request, need)`. Ties go to the item that comes first.
+    """
+
+    def __init__(self, cover: ws.Covering[E], need: int | Mapping[E, int] = 1) -> None:
+        self.cover = cover
+        self.item_ids: Sequence[str] | None = getattr(cover, "item_ids", None)
+        self.sites: ws.Sites | None = getattr(cover, "sites", None)
+        needs = need if isinstance(need, Mapping) else {}
+        self._needs = {request: checked_need(each) for request, each in needs.items()}
+        self._usual_need = 1 if isinstance(need, Mapping) else checked_need(need)
+        self._max_need = max(len(cover.costs), 1)
+
+    @property
+    def costs(self) -> ws.Prices:
+        """The price of each item."""
+        return self.cover.costs
+
+    @property
+    def max_need(self) -> int:
+        """As many as there are items, since a request may bring any need, until `narrowed`."""
+        return self._max_need
+
+    def cheapest(self, request: E | WithNeed[E], prices: ws.Prices, /) -> ws.Items:
+        """The cheapest items that hold `request`, as many as it needs."""
+        holders, need = self.holders(request), self.need(request)
+        if len(holders) < need:
+            held = "1 item holds" if len(holders) == 1 else f"{len(holders)} items hold"
+            raise ws.Unservable(f"it needs {need} and {held} it")
+        chosen = holders[prices[holders].argsort(kind="stable")[:need]].tolist()
+        if prices.item(chosen[-1]) == math.inf:
+            raise ws.Unservable(f"it needs {need}, and fewer items that hold it are for sale")
+        if need > self._max_need:
+            raise ws.InputError(f"need {need} is above this instance's most, {self._max_need}")
+        return tuple(sorted(chosen))
+
+    def service_cost(self, request: E | WithNeed[E], items: ws.Items, /) -> float:
+        """0 if enough of `items` hold `request`, else inf."""
+        holding = set(items).intersection(self.holders(request).tolist())
+        return 0.0 if len(holding) >= self.need(request) else math.inf
+
+    def holders(self, request: E | WithNeed[E], /) -> ws.Indices:
+        """The items that hold `request`."""
+        return self.cover.holders(request.request if isinstance(request, WithNeed) else request)
+
+    def need(self, request: E | WithNeed[E], /) -> int:
+        """How many items `request` needs."""
+        if isinstance(request, WithNeed):
+            return request.need
+        return self._needs.get(request, self._usual_need)
+
+    def formulate(
+        self,
+        request: E | WithNeed[E],
+        bought: Callable[[int], LpVariable],
+        fresh: Callable[[], LpVariable],
+        /,
+    ) -> tuple[Sequence[LpConstraint], float]:
+        """The covering constraint of `request`."""
+        return ws.formulate_covering(self, request, bought)
+
+    def narrowed(self, requests: Iterable[E | WithNeed[E]], /) -> Self:
+        """The same instance, with `max_need` cut to the most that any of `requests` needs."""
+        narrow = copy.copy(self)
+        narrow._max_need = max(map(self.need, requests), default=self._usual_need)
+        return narrow
+
+    def universe(self) -> Sequence[E] | None:
+        """Every request, or None where the covering cannot list them."""
+        return self.cover.universe() if isinstance(self.cover, ws.Finite) else None

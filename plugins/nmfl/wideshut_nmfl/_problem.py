@@ -1,0 +1,103 @@
+"""Facility location with any connection costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+import wideshut as ws
+
+if TYPE_CHECKING:
+    from pulp import LpAffineExpression, LpConstraint, LpVariable
+
+C = TypeVar("C", bound=Hashable)
+D = TypeVar("D", bound=Hashable)
+
+
+class FacilityLocation(Generic[C]):
+    """Items are facilities; a request is a client, who pays to connect to an open one.
+
+    minimise Σ c_j·x_j + Σ d_vj·y_vj  subject to  Σ_j y_vj = 1,  y_vj ≤ x_j,  x_j in {0, 1}
+
+    Connection costs need not be a metric, and a missing pair is unreachable. Build one with
+    `from_connections` or `from_matrix`. Ties go to the facility that comes first.
+    """
+
+    def __init__(self, pairs: ws.Pairs[C], item_ids: Sequence[str], costs: ws.Costs) -> None:
+        if pairs.item_count > len(item_ids):
+            raise ws.InputError(f"a pair names item {pairs.item_count - 1}, which does not exist")
+        self._pairs = pairs
+        self.item_ids: Sequence[str] = tuple(item_ids)
+        self._costs = ws.as_prices(costs, self.item_ids)
+
+    @staticmethod
+    def from_connections(
+        connections: Mapping[Any, Mapping[D, float]], costs: ws.Costs
+    ) -> FacilityLocation[D]:
+        """From `{facility: {client: connection cost}}`. The clients are the requests."""
+        numbers: dict[D, int] = {}
+        rows, columns, service = [], [], []
+        for item, clients in enumerate(connections.values()):
+            for client, cost in clients.items():
+                rows.append(numbers.setdefault(client, len(numbers)))
+                columns.append(item)
+                service.append(cost)
+        pairs = ws.Pairs(list(numbers), rows, columns, service)
+        names = list(connections)
+        return FacilityLocation(pairs, [str(name) for name in names], ws.as_prices(costs, names))
+
+    @staticmethod
+    def from_matrix(matrix: Any, costs: ws.Costs) -> FacilityLocation[int]:
+        """From connection costs: a row for each client, a column for each facility.
+
+        Requests are row numbers, from 0. In a dense matrix inf is unreachable. In a scipy sparse
+        one every entry not stored is, and a stored 0 is a free connection.
+        """
+        if not hasattr(matrix, "tocoo"):
+            matrix = np.asarray(matrix, dtype=np.float64)
+        if matrix.ndim != 2:
+            raise ws.InputError(f"the matrix must have 2 dimensions, not {matrix.ndim}")
+        if hasattr(matrix, "tocoo"):
+            stored = matrix.tocoo()
+            rows, columns, service = stored.row, stored.col, stored.data
+        else:
+            (rows, columns), service = np.indices(matrix.shape).reshape(2, -1), matrix.ravel()
+        reachable = service != math.inf
+        clients, facilities = map(range, matrix.shape)
+        pairs = ws.Pairs(clients, rows[reachable], columns[reachable], service[reachable])
+        return FacilityLocation(pairs, list(map(str, facilities)), ws.as_prices(costs, facilities))
+
+    @property
+    def costs(self) -> ws.Prices:
+        """The opening price of each facility."""
+        return self._costs
+
+    def cheapest(self, request: C, prices: ws.Prices, /) -> ws.Items:
+        """The facility of least price plus connection cost."""
+        facilities, service = self._pairs.candidates(request)
+        if len(facilities):
+            best = facilities.item((prices[facilities] + service).argmin())
+            if prices.item(best) < math.inf:
+                return (best,)
+        raise ws.Unservable(f"client {request!r} needs 1 facility and reaches 0")
+
+    def service_cost(self, request: C, items: ws.Items, /) -> float:
+        """The least connection cost of `request` among `items`."""
+        return self._pairs.service_cost(request, items)
+
+    def candidates(self, request: C, /) -> tuple[ws.Indices, ws.Floats]:
+        """The facilities that `request` reaches, with its connection costs."""
+        return self._pairs.candidates(request)
+
+    def formulate(
+        self, request: C, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
+    ) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+        """The assignment constraints and connection cost of `request`."""
+        return ws.formulate_locating(self, request, bought, fresh)
+
+    def universe(self) -> Sequence[C]:
+        """Every client."""
+        return self._pairs.requests

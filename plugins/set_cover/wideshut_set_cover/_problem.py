@@ -1,0 +1,121 @@
+"""Set cover over listed elements."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+import wideshut as ws
+
+if TYPE_CHECKING:
+    from pulp import LpConstraint, LpVariable
+
+E = TypeVar("E", bound=Hashable)
+F = TypeVar("F", bound=Hashable)
+
+
+class SetCover(Generic[E]):
+    """Items are sets, a request is an element, and any one set that holds it serves it.
+
+    minimise Σ c_j·x_j  subject to  Σ_{j holds v} x_j ≥ 1 for each request v,  x_j in {0, 1}
+
+    Build one with `from_sets` or `from_matrix`. Ties go to the set that comes first.
+    """
+
+    def __init__(self, pairs: ws.Pairs[E], item_ids: Sequence[str], costs: ws.Costs = 1.0) -> None:
+        if pairs.item_count > len(item_ids):
+            raise ws.InputError(f"a pair names item {pairs.item_count - 1}, which does not exist")
+        self._pairs = pairs
+        self.item_ids: Sequence[str] = tuple(item_ids)
+        self._costs = ws.as_prices(costs, self.item_ids)
+
+    @staticmethod
+    def from_sets(sets: Mapping[Any, Iterable[F]], costs: ws.Costs = 1.0) -> SetCover[F]:
+        """From `{name: elements}`. The elements themselves are the requests."""
+        numbers: dict[F, int] = {}
+        rows, columns = [], []
+        for item, elements in enumerate(sets.values()):
+            for element in _in_stable_order(elements):
+                rows.append(numbers.setdefault(element, len(numbers)))
+                columns.append(item)
+        pairs = ws.Pairs(list(numbers), rows, columns)
+        return SetCover(pairs, [str(name) for name in sets], ws.as_prices(costs, list(sets)))
+
+    @staticmethod
+    def from_matrix(matrix: Any, costs: ws.Costs = 1.0) -> SetCover[int]:
+        """From a dense or scipy sparse 0/1 matrix: a row for each element, a column for each set.
+
+        Requests are row numbers, from 0.
+        """
+        if not hasattr(matrix, "tocoo"):
+            matrix = np.asarray(matrix)
+        if matrix.ndim != 2:
+            raise ws.InputError(f"the matrix must have 2 dimensions, not {matrix.ndim}")
+        entries = matrix.tocoo().data if hasattr(matrix, "tocoo") else matrix
+        if (wrong := entries[(entries != 0) & (entries != 1)]).size:
+            raise ws.InputError(f"the matrix must hold only 0 and 1, not {wrong[0]}")
+        elements, sets = matrix.shape
+        pairs = ws.Pairs(range(elements), *matrix.nonzero())
+        return SetCover(
+            pairs, [str(item) for item in range(sets)], ws.as_prices(costs, range(sets))
+        )
+
+    @property
+    def costs(self) -> ws.Prices:
+        """The price of each set."""
+        return self._costs
+
+    @property
+    def max_need(self) -> int:
+        """One set is always enough."""
+        return 1
+
+    def cheapest(self, request: E, prices: ws.Prices, /) -> ws.Items:
+        """The cheapest set that holds `request`."""
+        holders = self._pairs.items(request)
+        if len(holders):
+            best = holders.item(prices[holders].argmin())
+            if prices.item(best) < math.inf:
+                return (best,)
+        raise ws.Unservable(f"no item holds {request!r}")
+
+    def service_cost(self, request: E, items: ws.Items, /) -> float:
+        """0 if one of `items` holds `request`, else inf."""
+        return self._pairs.service_cost(request, items)
+
+    def holders(self, request: E, /) -> ws.Indices:
+        """The sets that hold `request`."""
+        return self._pairs.items(request)
+
+    def need(self, request: E, /) -> int:
+        """One set."""
+        return 1
+
+    def candidates(self, request: E, /) -> tuple[ws.Indices, ws.Floats]:
+        """The sets that hold `request`, each at service cost 0."""
+        return self._pairs.candidates(request)
+
+    def formulate(
+        self, request: E, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
+    ) -> tuple[Sequence[LpConstraint], float]:
+        """The covering constraint of `request`."""
+        return ws.formulate_covering(self, request, bought)
+
+    def universe(self) -> Sequence[E]:
+        """Every element."""
+        return self._pairs.requests
+
+
+def _in_stable_order(elements: Iterable[F]) -> Iterable[F]:
+    """A set of strings iterates differently in each process, and one seed must give one run."""
+    if isinstance(elements, str):
+        raise ws.InputError(f"a set must be a collection of elements, not the text {elements!r}")
+    if not isinstance(elements, set | frozenset):
+        return elements
+    try:
+        return sorted(elements)
+    except TypeError:
+        return sorted(elements, key=repr)
