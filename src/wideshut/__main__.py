@@ -1,0 +1,6 @@
+"""`python -m wideshut`."""
+
+from wideshut._cli.main import main
+
+if __name__ == "__main__":
+    main()

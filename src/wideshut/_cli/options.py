@@ -1,0 +1,142 @@
+"""Flags that several verbs share, and what they turn into."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+import wideshut as ws
+
+if TYPE_CHECKING:
+    from wideshut._model.types import Items
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+# The readers give better errors for a missing file than click does.
+FILE = click.Path(path_type=Path, readable=False)
+
+
+class _OutputFile(click.Path):
+    """Refuses at once a place that cannot be written, rather than after the work is done."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(value)
+        if not path.parent.is_dir():
+            self.fail(f"the folder {str(path.parent)!r} does not exist", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+OUTPUT = _OutputFile(path_type=Path, dir_okay=False, readable=False)
+
+
+def together(*flags: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for flag in reversed(flags):
+            command = flag(command)
+        return command
+
+    return decorate
+
+
+plugin = click.option(
+    "--plugin", "plugin_files", multiple=True, type=FILE, metavar="FILE.py",
+    help="Load hooks from a Python file. Repeatable.",
+)  # fmt: skip
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+seed = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, help="One seed gives one result. Default: 0."
+)
+period = click.option(
+    "--period",
+    type=click.Choice(["hour", "day", "week", "month"], case_sensitive=False),
+    help="Cut a time column into runs of this length. Weeks start on Monday.",
+)
+unservable = click.option(
+    "--unservable",
+    type=click.Choice(["fail", "skip"]),
+    default="fail",
+    help="What to do with a request that nothing can serve. Default: fail.",
+)
+
+table_flags = together(
+    click.option(
+        "--format",
+        "file_format",
+        metavar="NAME",
+        help="The layout of a file that cannot be read without asking, such as scp or rail.",
+    ),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=NAME",
+        help="Which column plays a role, such as time=created. Repeatable.",
+    ),
+    click.option("--time-format", metavar="FORMAT", help="How times are written: %d/%m/%Y %H:%M."),
+)
+
+instance_flags = together(
+    click.option(
+        "--problem",
+        metavar="NAME[:key=value,...]",
+        help="The problem and its options; see `wideshut plugins`. Inferred where the file "
+        "leaves no doubt.",
+    ),
+    click.option("--owned", metavar="IDS", help="Ids of items owned already, comma-separated."),
+    table_flags,
+    plugin,
+)
+
+one_strategy_flags = together(
+    click.option(
+        "--setting",
+        metavar="NAME",
+        help="random-order, prophet, two-stage or with-sample. Default: two-stage with --markup, "
+        "with-sample with --fraction, prophet with history, and else random-order.",
+    ),
+    click.option("--reduction", metavar="NAME", help="Default: the setting's own."),
+    click.option("--algorithm", metavar="NAME", help="Default: the first with a guarantee here."),
+    click.option("--mode", metavar="NAME", help="guided (the default), lazy or paper."),
+    click.option("--strategy", metavar="NAME", help="A baseline instead: cheapest, planner, ..."),
+    click.option("--samples", type=int, help="Use only this many of the latest past runs."),
+    click.option("--markup", type=float, help="λ: how many times dearer items are when late."),
+    click.option("--fraction", type=float, help="α: the share of a run that the history shows."),
+)
+
+CHOICE_KEYS = (
+    "setting",
+    "reduction",
+    "algorithm",
+    "mode",
+    "strategy",
+    "samples",
+    "markup",
+    "fraction",
+)
+
+
+def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
+    """From the values of `table_flags`."""
+    columns = {}
+    for pair in flags["columns"]:
+        role, _, name = pair.partition("=")
+        if not (role.strip() and name.strip()):
+            raise ws.InputError(f"--column takes ROLE=NAME, such as time=created, not {pair!r}")
+        columns[role.strip().lower()] = name.strip()
+    return ws.ReadOptions(
+        format=flags["file_format"], columns=columns, time_format=flags["time_format"]
+    )
+
+
+def owned_items(instance: ws.Instance[Any, Any], owned: str | None) -> Items:
+    """From `--owned`. An id with a comma in it is quoted, as in CSV."""
+    import csv
+
+    ids: Sequence[str] = next(csv.reader([owned or ""], skipinitialspace=True), [])
+    try:
+        return ws.item_positions(instance, filter(None, map(str.strip, ids)))
+    except ws.UnknownId as error:
+        raise ws.UnknownId(f"--owned: {error}") from None

@@ -1,0 +1,1 @@
+"""Saved plans, universal maps and live serving."""

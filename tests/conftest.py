@@ -1,0 +1,49 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from support.data import DATA
+from wideshut._cli.main import wideshut
+
+
+@pytest.fixture
+def data():
+    """The folder of public instances and logs. CI must have it; elsewhere the test is skipped."""
+    if not DATA.is_dir():
+        (pytest.fail if os.environ.get("WIDESHUT_NO_SKIPS") else pytest.skip)(f"no data in {DATA}")
+    return DATA
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file in a new working folder, and gives its name. `⏎` is a line break."""
+    monkeypatch.chdir(tmp_path)
+
+    def write_file(name, content):
+        if isinstance(content, str):
+            content = (content.replace(" ⏎ ", "\n") + "\n").encode()
+        Path(name).write_bytes(content)
+        return name
+
+    return write_file
+
+
+class Cli:
+    """Runs `wideshut` in this process. Results have `exit_code`, `stdout` and `stderr`."""
+
+    def __call__(self, *arguments, stdin=None):
+        words = [str(argument) for argument in arguments]
+        return CliRunner().invoke(wideshut, words, input=stdin, catch_exceptions=False)
+
+    def json(self, *arguments):
+        result = self(*arguments, "--json")
+        assert result.exit_code == 0, result.stderr
+        return json.loads(result.stdout, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def cli():
+    return Cli()
