@@ -1,0 +1,60 @@
+"""The best purchase found in hindsight, and how much is proven about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from attrs import field, frozen
+
+from wideshut._model.instance import Instance
+from wideshut._model.presentation import Tabular
+from wideshut._model.types import Items
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Status: TypeAlias = Literal["optimal", "time-limit", "unproven"]
+
+
+@frozen
+class Solution(Tabular):
+    """What to buy for requests that are all known: `bound` ≤ the optimum ≤ `cost`.
+
+    `status` is "optimal" only with proof, and then `bound` equals `cost`. It is "time-limit" if
+    time ran out first, and "unproven" if more time would not help, as for a large problem with
+    no formulation. `items` are positions, without those that are owned or that no request uses.
+    """
+
+    status: Status
+    cost: float
+    bound: float
+    items: Items
+    _ids: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
+
+    @property
+    def gap(self) -> float:
+        """The share of `cost` that a better purchase could save at most; 0 when optimal."""
+        return 1 - self.bound / self.cost if self.cost else 0.0
+
+    def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
+        """The solution as `solve --json` gives it, with the ids of `instance` if there is one."""
+        return {
+            "format": 1,
+            "status": self.status,
+            "cost": self.cost,
+            "bound": self.bound,
+            "items": self._names(instance),
+        }
+
+    def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:
+        """One row for each item to buy: its id as `item`, and its `position`."""
+        import polars as pl
+
+        columns = {"item": self._names(instance), "position": list(self.items)}
+        return pl.DataFrame(columns, schema={"item": pl.String, "position": pl.Int64})
+
+    def _names(self, instance: Instance[Any, Any] | None) -> list[str]:
+        if instance is not None:
+            return [instance.item_ids[item] for item in self.items]
+        return list(self._ids or map(str, self.items))
