@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -42,7 +43,10 @@ class Sites:
         self.ids: Sequence[str] = tuple(map(str, range(len(points)) if ids is None else ids))
         if len(self.ids) != len(points):
             raise InputError(f"there are {len(self.ids)} ids for {len(points)} sites")
-        self._embedded = np.array([self._embed(self.point(tuple(p))) for p in points.tolist()]).T
+        self._embedded = np.array(
+            [self._embed(self.point(tuple(p))) for p in points.tolist()]
+        ).T.copy()
+        self._recent = functools.lru_cache(max(4, 2**20 // len(points) // 8))(self._scan)
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -75,11 +79,15 @@ class Sites:
 
     def distances(self, place: Place, /) -> Floats:
         """The distance from `place` to every site."""
-        offsets = self._embedded - np.array(self._embed(self.point(place)))[:, None]
+        return self._recent(self.point(place))
+
+    def _scan(self, point: Point) -> Floats:
+        offsets = self._embedded - np.array(self._embed(point))[:, None]
         straight: Floats = np.sqrt((offsets * offsets).sum(axis=0))
-        if not self.geographic:
-            return straight
-        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1.0))
+        if self.geographic:
+            straight = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1.0))
+        straight.flags.writeable = False
+        return straight
 
     def within(self, place: Place, radius: float, /) -> Indices:
         """The sites at most `radius` from `place`, in ascending order."""
