@@ -1,0 +1,68 @@
+"""What past runs say about the run to come: how long it is, and how evenly it is spread."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from wideshut._model.types import Floats
+from wideshut._model.values import Advice
+
+LINDY = 1.0
+UNIV = 0.25
+
+
+class Outlook:
+    """The length of this run, as the past runs suggest."""
+
+    def __init__(self, runs: Sequence[Sequence[Hashable]], advice: Advice[Any], kinds: int) -> None:
+        self._lengths = np.array([len(past) / advice.fraction for past in runs if past])
+        self._kinds = kinds
+        # Advice does not name its setting, but only a revealed sample looks like this.
+        self.is_revealed = len(runs) == 1 and advice.fraction < 1 and advice.markup == 1
+        self.regularity = _regularity(runs) if advice.fraction == 1 else 1.0
+
+    def remaining(self, served: int) -> float:
+        """How many requests are still to come once `served` have."""
+        if not len(self._lengths):
+            return LINDY * served + UNIV * self._kinds
+        longer = self._lengths[self._lengths >= served]
+        if len(longer):
+            return float(longer.mean()) - served
+        # A run that has outlasted every other is taken to go on for as long again as it has overrun.
+        return served - float(self._lengths.max())
+
+
+def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
+    """Above 1 where a run repeats its requests less often than independent draws would."""
+    runs = [past for past in runs[-4:] if past]
+    if len(runs) < 2 or max(map(len, runs)) > 20_000:
+        return 1.0
+    sets = [set(past) for past in runs]
+    repeats = sum(map(len, runs)) - sum(map(len, sets))
+    shared = sum(len(first & second) for first, second in zip(sets, sets[1:], strict=False))
+    if repeats or shared < 10:
+        return 1.0
+    share = min(shared / sum(map(len, sets[1:])), 0.999)
+    return -math.log1p(-share) / share
+
+
+def smoothed(counts: Floats, listed: Sequence[int]) -> Floats:
+    """Each row's share of the demand, drawn toward an even spread over the `listed` rows.
+
+    The pull is that of a Dirichlet prior fitted by moments: strong where the counts vary no more
+    than chance would make them, and weak where some requests are plainly more common.
+    """
+    total = counts.sum()
+    if not len(listed):
+        return counts / max(total, 1)
+    even: Floats = np.bincount(listed, minlength=len(counts)) / len(listed)
+    if total < 2:
+        return even
+    mean = total * even
+    spread = ((counts - mean) ** 2).sum()
+    trust = max(1 - mean.sum() / spread, 0.0) if spread else 0.0
+    return trust * counts / total + (1 - trust) * even  # type: ignore[no-any-return]
