@@ -6,6 +6,9 @@ import inspect
 import math
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from attrs import frozen
@@ -14,6 +17,7 @@ from wideshut._model.errors import InputError, PluginError, did_you_mean, explai
 from wideshut._registry.hooks import Kind
 
 _DEFAULT_RANK = 100
+_WANTED = {"float": "a number", "int": "a whole number", "bool": "true or false"}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -29,13 +33,13 @@ class Entry:
     @property
     def rank(self) -> float:
         """Its place in listings and among default algorithms, lowest first."""
-        rank = getattr(self.factory, "rank", None)
+        rank = getattr(self._described, "rank", None)
         return rank if isinstance(rank, int | float) else _DEFAULT_RANK
 
     @property
     def summary(self) -> str:
         """The first line of its docstring."""
-        return (self.factory.__doc__ or "").strip().partition("\n")[0]
+        return (self._described.__doc__ or "").strip().partition("\n")[0]
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -53,13 +57,19 @@ class Entry:
                 raise InputError(
                     f"{self.name} has no option {key!r}.{did_you_mean(key, parameters)} {known}."
                 )
+            if name in values:
+                raise InputError(f"{self.name}: {key} is given twice")
             values[name] = _convert(f"{self.name}: {key}", text, parameters[name])
         try:
             return self.factory(**values)
         except ValueError as error:
             raise InputError(f"{self.name}: {error}") from error
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginError(f"{self.name} ({self.owner}) raised {explain(error)}") from error
+
+    @property
+    def _described(self) -> object:
+        return self.factory.func if isinstance(self.factory, partial) else self.factory
 
     def _parameters(self) -> dict[str, inspect.Parameter]:
         parameters = inspect.signature(self.factory).parameters.values()
@@ -85,26 +95,26 @@ def split_spec(spec: str) -> tuple[str, dict[str, str]]:
 def _convert(what: str, text: str, parameter: inspect.Parameter) -> object:
     # Read as words, since an annotation may be a string that names types not imported here.
     annotated = parameter.annotation is not parameter.empty
-    types = set(
-        re.findall(r"\w+", str(parameter.annotation if annotated else type(parameter.default)))
-    )
-    if "bool" in types:
-        if text.lower() not in _TRUTHS:
-            raise InputError(f"{what} must be true or false, not {text!r}")
-        return _TRUTHS[text.lower()]
-    open_ended = "str" in types or types.isdisjoint(("int", "float"))
-    if "int" in types or ("NoneType" in types and not annotated):
-        try:
+    hint = str(parameter.annotation if annotated else type(parameter.default))
+    if literal := re.fullmatch(r"(?:\w+\.)?Literal\[(['\"].*)\](?: \| None)?", hint):
+        choices = re.findall(r"['\"]([^'\"]*)['\"]", literal[1])
+        if text not in choices:
+            raise InputError(f"{what} must be one of {', '.join(choices)}, not {text!r}")
+        return text
+    types = set(re.findall(r"\w+", hint))
+    if not annotated and parameter.default is None:
+        types = {"int", "float", "str"}
+    if "int" in types:
+        with suppress(ValueError):
             return int(text)
-        except ValueError:
-            pass
-    if "float" in types or ("NoneType" in types and not annotated):
-        try:
+    # A default of 1 with no annotation does not say that 0.5 is wrong.
+    if "float" in types or ("int" in types and not annotated):
+        with suppress(ValueError):
             if not math.isnan(number := float(text)):
                 return number
-        except ValueError:
-            pass
-    if open_ended:
-        return text
-    wanted = "a number" if "float" in types else "a whole number"
-    raise InputError(f"{what} must be {wanted}, not {text!r}")
+    if "bool" in types and text.lower() in _TRUTHS:
+        return _TRUTHS[text.lower()]
+    wanted = [words for name, words in _WANTED.items() if name in types]
+    if wanted and "str" not in types:
+        raise InputError(f"{what} must be {' or '.join(wanted)}, not {text!r}")
+    return Path(text) if "Path" in types else text

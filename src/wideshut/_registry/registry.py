@@ -7,8 +7,8 @@ import importlib.metadata
 import inspect
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -17,12 +17,14 @@ from typing import Any, Self
 import pluggy
 from attrs import frozen
 
-from wideshut._model.errors import InputError, PluginError, did_you_mean, explain, warn
+from wideshut._model.errors import InputError, PluginError, WideshutWarning, did_you_mean, warn
 from wideshut._registry import builtin
+from wideshut._registry.conformity import located, mismatch
 from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.hooks import HOOKS, PROTOCOLS, Kind, Specifications
 
 FILE_MODULE_PREFIX = "_wideshut_plugin_file_"
+_ADDED = "in-process"
 
 
 @frozen
@@ -55,7 +57,9 @@ class Registry:
         registry = cls()
         points = importlib.metadata.entry_points(group="wideshut")
         # This distribution's own go first, so that a stranger cannot take their names.
-        for point in sorted(points, key=lambda p: (p.dist and p.dist.name != "wideshut", p.name)):
+        for point in sorted(
+            points, key=lambda p: (not p.dist or p.dist.name != "wideshut", p.name)
+        ):
             with registry._contained(point.name):
                 registry.register(point.load(), point.name)
         for file in files:
@@ -68,26 +72,45 @@ class Registry:
         return tuple(self._faults)
 
     def register(self, plugin: object, name: str | None = None) -> None:
-        """Add the hooks of a module or object. `name` is how it is listed as an owner."""
+        """Add the hooks of a module, class or object. `name` is how it is listed as an owner."""
         owner = name or str(getattr(plugin, "__name__", type(plugin).__name__))
         with self._contained(owner):
+            plugin = plugin() if isinstance(plugin, type) else plugin
             # A manager of its own, so that a faulty plugin cannot spoil another's hook call.
             manager = pluggy.PluginManager("wideshut")
             manager.add_hookspecs(Specifications)
             manager.register(plugin, owner)
-            _check_hook_names(manager, plugin)
-            for kind, hook in HOOKS.items():
+            marked = {caller.name: caller for caller in manager.get_hookcallers(plugin) or ()}
+            meant = sorted({*marked, *_named_like_hooks(plugin)})
+            if not meant:
+                raise PluginError("it has no function marked with @wideshut.hookimpl")
+            for hook in meant:
                 with self._contained(owner, doing=f"{hook}: "):
-                    for offer in getattr(manager.hook, hook)():
-                        self._accept(kind, owner, offer)
+                    self._accept(_kind_of(hook), owner, _call(marked.get(hook)))
 
     def register_file(self, file: str | PathLike[str]) -> None:
-        """Run a Python file and add its hooks, with no packaging."""
+        """Run a Python file and add its hooks, with no packaging.
+
+        The file may be a package's `__init__.py`, if the package uses relative imports.
+        """
         path = Path(file)
         if not path.is_file():
             raise InputError(f"{path}: there is no such plugin file")
-        with self._contained(path.name):
-            self.register(_import_file(path), path.name)
+        owner = f"{path.resolve().parent.name}/{path.name}" if _is_package(path) else path.name
+        with self._contained(owner):
+            self.register(_import_file(path), owner)
+
+    def add(self, kind: Kind, name: str, factory: Callable[..., Any]) -> None:
+        """Register one class with no hook, as in a notebook. A faulty one raises `PluginError`.
+
+        Adding a name again replaces what `add` put there, so that a cell can be run twice.
+        """
+        if kind not in HOOKS:
+            raise InputError(f"there is no kind {kind!r}. The kinds are {', '.join(HOOKS)}.")
+        try:
+            self._insert(Entry(kind, name, _ADDED, factory))
+        except PluginError as error:
+            raise PluginError(f"{kind} {name!r}: {error}") from error
 
     def entries(self, kind: Kind) -> Sequence[Entry]:
         """Everything of one kind, by rank and then by name."""
@@ -99,7 +122,7 @@ class Registry:
         if name in known:
             return known[name]
         for fault in self._faults:
-            if _stem(name) == _stem(fault.name or fault.owner):
+            if stem(name) == stem(fault.name or fault.owner):
                 raise InputError(f"the {kind} {name!r} could not be loaded: {fault}")
         choices = ", ".join(entry.name for entry in self.entries(kind)) or "none"
         raise InputError(
@@ -113,38 +136,57 @@ class Registry:
 
     def _accept(self, kind: Kind, owner: str, offer: object) -> None:
         if not isinstance(offer, Mapping):
-            raise PluginError(f"it must return {{name: class}}, not a {type(offer).__name__}")
+            given = "None" if offer is None else f"a {type(offer).__name__}"
+            raise PluginError(f"it must return {{name: class}}, not {given}")
         for name, factory in offer.items():
             with self._contained(owner, doing=f"{kind} {name!r}: ", name=str(name)):
-                entry = Entry(kind, name, owner, factory)
-                _check_entry(entry)
-                if taken := self._entries[kind].get(name):
-                    raise PluginError(f"the name is already taken by plugin {taken.owner!r}")
-                self._entries[kind][name] = entry
+                self._insert(Entry(kind, name, owner, factory))
+
+    def _insert(self, entry: Entry) -> None:
+        _check_entry(entry)
+        taken = self._entries[entry.kind].get(entry.name)
+        if taken and taken != entry and not taken.owner == entry.owner == _ADDED:
+            raise PluginError(f"the name is already taken by plugin {taken.owner!r}")
+        self._entries[entry.kind][entry.name] = entry
 
     @contextmanager
     def _contained(self, owner: str, doing: str = "", name: str | None = None) -> Iterator[None]:
         try:
-            yield
+            # What a plugin prints as it loads must not end up in a result.
+            with redirect_stdout(sys.stderr):
+                yield
         except (Exception, SystemExit) as error:
-            self._faults.append(Fault(owner, doing + explain(error), name))
+            if isinstance(error, WideshutWarning):
+                raise  # The caller has asked for warnings as errors.
+            self._faults.append(Fault(owner, doing + located(error), name))
             warn(f"left out of {self._faults[-1]}" if doing else f"left out {self._faults[-1]}")
 
 
-def _stem(name: str) -> str:
-    return name.removesuffix(".py").replace("_", "-").removeprefix("wideshut-")
+def stem(name: str) -> str:
+    """What the usual spellings of one plugin's name have in common."""
+    name = name.removesuffix("/__init__.py").rpartition("/")[2].removesuffix(".py")
+    return name.replace("_", "-").removeprefix("wideshut-")
 
 
-def _check_hook_names(manager: pluggy.PluginManager, plugin: object) -> None:
-    offered = [caller.name for caller in manager.get_hookcallers(plugin) or ()]
-    for name in offered:
-        if name not in HOOKS.values():
-            raise PluginError(f"there is no hook {name!r}.{did_you_mean(name, HOOKS.values())}")
-    for name in HOOKS.values():
-        if name not in offered and hasattr(plugin, name):
-            raise PluginError(f"{name} is not marked with @wideshut.hookimpl")
-    if not offered:
-        raise PluginError("it has no function marked with @wideshut.hookimpl")
+def _named_like_hooks(plugin: object) -> list[str]:
+    names = [name for name in dir(plugin) if name.startswith("wideshut_")]
+    return [name for name in names if inspect.isroutine(getattr(plugin, name))]
+
+
+def _kind_of(hook: str) -> Kind:
+    for kind, name in HOOKS.items():
+        if name == hook:
+            return kind
+    raise PluginError(f"there is no such hook.{did_you_mean(hook, HOOKS.values())}")
+
+
+def _call(hook: pluggy.HookCaller | None) -> object:
+    if hook is None:
+        raise PluginError("it is not marked with @wideshut.hookimpl")
+    offers = hook()
+    if len(offers) > 1:
+        raise PluginError("the plugin implements it more than once")
+    return offers[0] if offers else None
 
 
 def _check_entry(entry: Entry) -> None:
@@ -153,35 +195,34 @@ def _check_entry(entry: Entry) -> None:
         raise PluginError("a name is text without spaces, ':', ',' or '=', and is not 'all'")
     if not callable(entry.factory):
         raise PluginError(f"register the class, not {type(entry.factory).__name__!r} objects")
-    made = entry.create()
     protocol = PROTOCOLS[entry.kind]
-    missing = [name for name in vars(protocol) if name[0] != "_" and not hasattr(made, name)]
-    if missing:
-        raise PluginError(
-            f"{type(made).__name__} is not a {protocol.__name__}: it lacks {', '.join(missing)}"
-        )
-    if entry.kind in ("algorithm", "strategy"):
-        _check_start(made, entry.kind)
+    required = [key for key, value in entry.options.items() if value is inspect.Parameter.empty]
+    if required:
+        wrong_kind = isinstance(entry.factory, type) and mismatch(entry.factory, protocol)
+        raise PluginError(wrong_kind or f"every option needs a default, and {required[0]} has none")
+    made = entry.create()
+    if wrong := mismatch(made, protocol):
+        raise PluginError(wrong)
+    if entry.kind == "reduction" and not isinstance(made.setting, str):
+        raise PluginError(f"its setting must be the name of a setting, not {made.setting!r}")
 
 
-def _check_start(made: Any, kind: Kind) -> None:
-    """Algorithms and strategies have methods of the same names; only the arguments differ."""
-    arguments = ["problem", "prices", *(["advice"] if kind == "strategy" else []), "rng"]
-    try:
-        inspect.signature(made.start).bind(*arguments)
-    except TypeError:
-        raise PluginError(
-            f"{type(made).__name__} is not a {PROTOCOLS[kind].__name__}: "
-            f"its start must take ({', '.join(arguments)})"
-        ) from None
+def _is_package(path: Path) -> bool:
+    return path.name == "__init__.py"
 
 
 def _import_file(path: Path) -> ModuleType:
     source = path.read_bytes()
-    name = FILE_MODULE_PREFIX + hashlib.sha256(source).hexdigest()[:16]
+    # Named by content, so that an edited file is run afresh and no real module is shadowed.
+    digest = hashlib.sha256(source)
+    for part in sorted(path.parent.rglob("*.py")) if _is_package(path) else ():
+        digest.update(part.read_bytes())
+    name = FILE_MODULE_PREFIX + digest.hexdigest()[:16]
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)
+        if _is_package(path):
+            module.__package__, module.__path__ = name, [str(path.resolve().parent)]
         try:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         except BaseException:

@@ -1,0 +1,64 @@
+"""Whether an object has the members of a protocol, in words that say what is missing."""
+
+from __future__ import annotations
+
+import inspect
+import traceback
+from pathlib import Path
+from typing import Any
+
+from wideshut._model.errors import explain
+
+_FRAMEWORK = Path(__file__).parents[1]
+
+
+def members(protocol: type[Any]) -> list[str]:
+    """The public members that `protocol` itself declares."""
+    return [name for name in vars(protocol) if not name.startswith("_")]
+
+
+def mismatch(plugin: object, protocol: type[Any]) -> str | None:
+    """Why `plugin` is not a `protocol`, or None. Of a class, only the names are looked at."""
+    is_class = isinstance(plugin, type)
+    verdict = f"{getattr(plugin, '__name__', type(plugin).__name__)} is not a {protocol.__name__}"
+    if missing := [name for name in members(protocol) if not hasattr(plugin, name)]:
+        return f"{verdict}: it lacks {', '.join(missing)}"
+    for name in () if is_class else members(protocol):
+        wanted, found = vars(protocol)[name], getattr(plugin, name)
+        if isinstance(wanted, property):
+            if inspect.ismethod(found):
+                return f"{verdict}: its {name} must be an attribute or a property, not a method"
+            continue
+        # Algorithms and strategies have methods of the same names; only the arguments differ.
+        arguments = list(inspect.signature(wanted).parameters)[1:]
+        try:
+            inspect.signature(found).bind(*arguments)
+        except TypeError:
+            return f"{verdict}: its {name} must be a method that takes ({', '.join(arguments)})"
+        except ValueError:
+            continue  # Compiled code may have no signature to read.
+    return None
+
+
+def root_cause(error: BaseException) -> BaseException:
+    while error.__cause__ is not None:
+        error = error.__cause__
+    return error
+
+
+def located(error: BaseException) -> str:
+    """`error` in one line, with the line at which the framework's call into a plugin failed."""
+    frames = traceback.extract_tb(root_cause(error).__traceback__)
+    outside = [
+        frame
+        for frame in frames
+        if not frame.filename.startswith("<")
+        and not Path(frame.filename).is_relative_to(_FRAMEWORK)
+        and not {"importlib", "pluggy", "contextlib.py"} & set(Path(frame.filename).parts)
+    ]
+    if not outside:
+        return explain(error)
+    # The deepest frame of the plugin's own, rather than one in a library that it called.
+    folder = Path(outside[0].filename).parent
+    last = [frame for frame in outside if Path(frame.filename).parent == folder][-1]
+    return f"{explain(error)} ({Path(last.filename).name}, line {last.lineno})"
