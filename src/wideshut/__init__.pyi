@@ -94,6 +94,13 @@ from ._registry.hooks import Strategies as Strategies
 from ._registry.hooks import hookimpl as hookimpl
 from ._registry.registry import Fault as Fault
 from ._registry.registry import Registry as Registry
+from ._registry.survey import survey as survey
+from ._report.costs import plot_costs as plot_costs
+from ._report.demand_map import plot_map as plot_map
+from ._report.page import write_report as write_report
+from ._report.periods import plot_periods as plot_periods
+from ._report.ratios import plot_ratios as plot_ratios
+from ._report.sweep import plot_sweep as plot_sweep
 from ._strategies.cheapest import Cheapest as Cheapest
 from ._strategies.cheapest import CheapestPolicy as CheapestPolicy
 from ._strategies.cheapest import CheapestRule as CheapestRule

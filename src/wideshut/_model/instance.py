@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, runtime_checkable
 
 from attrs import field, frozen
 
-from wideshut._model.errors import InputError, UnknownId, Unservable, did_you_mean
+from wideshut._model.errors import InputError, UnknownId, Unservable, did_you_mean, warn
 from wideshut._model.point_instance import PointInstance
+from wideshut._model.presentation import counted
 from wideshut._model.problem import P_co, Problem
 from wideshut._model.sites import Sites
 from wideshut._model.types import Items, Point, R, R_contra, Row
@@ -135,3 +136,23 @@ def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[st
 def label(row: Row) -> str:
     """A request as messages and tables name it: its id, or else its cells."""
     return row.get("request") or " ".join(f"{name}={cell}" for name, cell in row.items())
+
+
+def servable(instance: Instance[Any, R], requests: Sequence[R], unservable: str) -> list[R]:
+    """The requests that something serves. The rest raise, or with "skip" are counted."""
+    if unservable not in ("fail", "skip"):
+        raise InputError(f"unservable must be fail or skip, not {unservable!r}")
+    problem, reasons = instance.problem, {}
+    free = problem.costs * 0.0
+    for request in dict.fromkeys(requests):
+        try:
+            problem.cheapest(request, free)
+        except Unservable as error:
+            reasons[request] = f"nothing can serve request {label(instance.row(request))}: {error}"
+            if unservable == "fail":
+                raise Unservable(reasons[request]) from None
+    kept = [request for request in requests if request not in reasons]
+    if reasons:
+        first = next(iter(reasons.values()))
+        warn(f"skipped {counted(len(requests) - len(kept), 'request')}. The first: {first}")
+    return kept

@@ -1,12 +1,19 @@
-"""What every result that is a table shares."""
+"""What results share when they are shown: frames, numbers and terminal tables."""
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import polars as pl
+    from rich.table import Table
+
+_TERMINAL_WIDTH = 80
+# Shown as escapes, so that an id cannot move the cursor or recolour a terminal.
+_CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
 
 class Tabular(ABC):
@@ -25,4 +32,48 @@ class Tabular(ABC):
         return pandas.DataFrame(self.to_frame().to_dict(as_series=False))
 
     def _repr_html_(self) -> str:
-        return self.to_frame()._repr_html_()
+        import polars as pl
+
+        with pl.Config(tbl_rows=200, tbl_cols=-1):
+            return self.to_frame()._repr_html_()
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """`value` to at least `digits` significant digits, with no exponent at everyday sizes."""
+    if value is None:
+        return "-"
+    if not 1e-3 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").removesuffix(".") if "." in text else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    return text.translate(_CONTROLS)
+
+
+def text_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """A table of plain text. A header that starts with `>` holds numbers, which never wrap."""
+    from rich.cells import cell_len
+    from rich.table import Table
+    from rich.text import Text
+
+    cells = [[printable(cell) for cell in row] for row in rows]
+    titles = [header.removeprefix(">") for header in headers]
+    widths = [
+        max(map(cell_len, [*title.splitlines(), *column]), default=0)
+        for title, *column in zip(titles, *cells, strict=True)
+    ]
+    gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= _TERMINAL_WIDTH else 1
+    table = Table(box=None, padding=(0, gap, 0, 0), pad_edge=False, header_style="bold")
+    for header, title, width in zip(headers, titles, widths, strict=True):
+        numeric = header.startswith(">")
+        justify: Any = "right" if numeric else "left"
+        table.add_column(title, justify=justify, no_wrap=numeric or width <= 8, overflow="fold")
+    for row in cells:
+        table.add_row(*map(Text, row))
+    return table

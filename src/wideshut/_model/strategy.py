@@ -121,7 +121,12 @@ class Reduction(Protocol):
 
 @runtime_checkable
 class Setting(Protocol):
-    """The rule of an experiment: what advice is given, and in what order requests come."""
+    """The rule of an experiment: what advice is given, and in what order requests come.
+
+    Options named `markup` and `fraction` receive those parameters of an experiment. A setting
+    that ignores `past` says so with `uses_past = False`, and is then not repeated for each count
+    of samples.
+    """
 
     def stage(
         self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /

@@ -20,6 +20,7 @@ class RandomOrderSetting:
     """No advice; the requests come shuffled."""
 
     rank: ClassVar[int] = 1
+    uses_past: ClassVar[bool] = False
 
     def stage(
         self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
@@ -63,6 +64,7 @@ class WithSampleSetting:
     """A random `fraction` of this very run is revealed first; then all of it arrives."""
 
     rank: ClassVar[int] = 4
+    uses_past: ClassVar[bool] = False
     fraction: float = field(default=0.25, validator=share)
 
     def stage(

@@ -1,0 +1,162 @@
+"""The same comparison on a real log, period by period."""
+
+from __future__ import annotations
+
+import itertools
+import zlib
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, Protocol, runtime_checkable
+
+from attrs import evolve, frozen
+
+from wideshut._experiments.experiment import (
+    DEFAULT_SAMPLES,
+    DEFAULT_TIME_LIMIT,
+    Experiment,
+    Progress,
+)
+from wideshut._experiments.lineup import Lineup, Names, listed
+from wideshut._experiments.results import Comparison
+from wideshut._experiments.trial import Draw
+from wideshut._model.checks import check_count
+from wideshut._model.errors import InputError, warn
+from wideshut._model.instance import Instance, as_instance, servable
+from wideshut._model.presentation import counted
+from wideshut._model.problem import Problem
+from wideshut._model.views import narrow
+from wideshut._registry.registry import Registry
+
+_DEFAULT_PERIODS = 10
+_REAL_LOG = (
+    "A real log need not meet a guarantee's assumptions: periods may depend on each other, and "
+    "demand may shift."
+)
+_SHUFFLED = "In random-order, each period's requests are shuffled, as that setting assumes."
+
+
+@runtime_checkable
+class Periods(Protocol):
+    """A log that is cut into periods, such as `read_log` gives."""
+
+    @property
+    def labels(self) -> Sequence[str]: ...
+    def position(self, text: str, /) -> int: ...
+    def runs(
+        self, start: int, stop: int, /, *, unservable: Literal["fail", "skip"]
+    ) -> Sequence[Sequence[Any]]: ...
+
+
+def backtest(
+    instance: Instance[Any, Any] | Problem[Any],
+    log: Periods | Sequence[Sequence[Any]],
+    *,
+    start: str | None = None,
+    count: int | None = None,
+    setting: Names = None,
+    reduction: Names = None,
+    algorithm: Names = None,
+    mode: Names = None,
+    strategy: Names = None,
+    samples: int | Sequence[int] = DEFAULT_SAMPLES,
+    markup: float | Sequence[float] | None = None,
+    fraction: float | Sequence[float] | None = None,
+    unservable: Literal["fail", "skip"] = "fail",
+    owned: Iterable[int] = (),
+    seed: int = 0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    registry: Registry | None = None,
+    name: str | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Serve each period of `log` with only earlier periods as history, and score it.
+
+    `log` comes from `read_log`, or is a list of runs, oldest first, labelled "1", "2" and so on.
+    It tests `count` periods (default 10) from `start`, or else the latest ones. Each begins with
+    only `owned`, and is scored against its own optimum. The rest is as in `compare`.
+    """
+    named = as_instance(instance)
+    lineup = Lineup(
+        settings=listed(setting),
+        reductions=listed(reduction),
+        algorithms=listed(algorithm),
+        modes=listed(mode),
+        strategies=listed(strategy),
+        samples=listed(samples),
+        markups=listed(markup),
+        fractions=listed(fraction),
+    )
+    experiment = Experiment(
+        instance=named,
+        name=name,
+        lineup=lineup,
+        registry=registry or Registry.installed(),
+        owned=tuple(owned),
+        seed=seed,
+        time_limit=time_limit,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    periods = log if isinstance(log, Periods) else _ListedPeriods(named, log)
+    first, stop = _window(periods, start, count)
+    oldest = max(first - max(lineup.samples), 0)
+    tested = periods.runs(first, stop, unservable=unservable)
+    runs = [*periods.runs(oldest, first, unservable="skip"), *tested]
+    problem = narrow(named.problem, itertools.chain.from_iterable(runs))
+    draws = _Window(runs, periods.labels[first:stop])
+    found = experiment.conduct(problem, draws, None, progress)
+    notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
+    notes += [_SHUFFLED] * any(row.setting == "random-order" for row in found.rows)
+    if 0 < (short := max(row.samples for row in found.rows)) > first:
+        notes.append(f"The first has only {counted(first, 'earlier period')}, not {short}.")
+    return evolve(found, notes=tuple(dict.fromkeys([*notes, *found.notes, _REAL_LOG])))
+
+
+def _window(periods: Periods, start: str | None, count: int | None) -> tuple[int, int]:
+    total = len(periods.labels)
+    if not total:
+        raise InputError("the log has no period to test")
+    if count is not None:
+        check_count("count", count, 1)
+    wanted = count or _DEFAULT_PERIODS
+    first = max(total - wanted, 0) if start is None else periods.position(str(start))
+    stop = min(first + wanted, total)
+    if count is not None and stop - first < count:
+        warn(f"the log has only {counted(stop - first, 'whole period')} to test, not {count}")
+    return first, stop
+
+
+@frozen
+class _Window:
+    """`runs` end with the periods to test, which have these `labels`."""
+
+    runs: Sequence[Sequence[Any]]
+    labels: Sequence[str]
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, index: int, /) -> Draw:
+        at, label = len(self.runs) - len(self.labels) + index, self.labels[index]
+        return Draw(zlib.crc32(label.encode()), label, self.runs[:at], self.runs[at])
+
+
+@frozen
+class _ListedPeriods:
+    instance: Instance[Any, Any]
+    listed_runs: Sequence[Sequence[Any]]
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return [str(number + 1) for number in range(len(self.listed_runs))]
+
+    def position(self, text: str, /) -> int:
+        if text not in self.labels:
+            raise InputError(f"there is no period {text!r}: they run from 1 to {len(self.labels)}")
+        return int(text) - 1
+
+    def runs(
+        self, start: int, stop: int, /, *, unservable: Literal["fail", "skip"]
+    ) -> Sequence[Sequence[Any]]:
+        return [servable(self.instance, each, unservable) for each in self.listed_runs[start:stop]]

@@ -1,0 +1,84 @@
+"""Simulated demand: the runs that `compare` draws."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._model.errors import InputError, did_you_mean
+from wideshut._model.types import Floats
+from wideshut._registry.entry import split_spec
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+MODELS = ("uniform", "zipf", "drift", "all")
+
+
+@frozen(eq=False)
+class Demand:
+    """A distribution for each step, the same in every trial."""
+
+    requests: Sequence[Any]
+    # Cumulative weights of `requests`; None where every request comes once.
+    cumulative: Floats | None
+    drifts: bool = False
+
+    def draw(self, arrivals: int, shuffled: bool, rng: Generator) -> list[Any]:
+        count = len(self.requests)
+        if self.cumulative is None:
+            drawn = np.arange(count)
+        else:
+            draws = rng.random(arrivals) * self.cumulative[-1]
+            drawn = np.searchsorted(self.cumulative, draws, side="right")
+        if self.drifts:
+            drawn = (drawn + np.arange(arrivals) * count // arrivals) % count
+        # Independent draws of one distribution are in random order already.
+        if shuffled and (self.drifts or self.cumulative is None):
+            drawn = rng.permutation(drawn)
+        return [self.requests[position] for position in drawn.tolist()]
+
+
+def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> Demand:
+    """`uniform`, `all`, or `zipf` or `drift` with an optional `exponent`."""
+    name, options = split_spec(spec)
+    if name not in MODELS:
+        raise InputError(
+            f"there is no demand model {name!r}.{did_you_mean(name, MODELS)} "
+            f"The choices are {', '.join(MODELS)}, or a table of weights."
+        )
+    skewed = name in ("zipf", "drift")
+    exponent = _exponent(options.pop("exponent", "1")) if skewed else 0.0
+    if options:
+        raise InputError(f"the demand model {name} has no option {next(iter(options))!r}")
+    if name == "all":
+        return Demand(universe, None)
+    if skewed:
+        universe = [universe[position] for position in rng.permutation(len(universe)).tolist()]
+    weights = np.arange(1.0, len(universe) + 1) ** -exponent
+    return Demand(universe, weights.cumsum(), drifts=name == "drift")
+
+
+def weighted_demand(weights: Mapping[Any, float]) -> Demand:
+    for request, weight in weights.items():
+        if not 0 <= weight < math.inf:
+            raise InputError(
+                f"the weight of {request!r} must be a finite number, 0 or more, not {weight!r}"
+            )
+    positive = {request: weight for request, weight in weights.items() if weight}
+    if not positive:
+        raise InputError("the demand has no request with a weight above 0")
+    return Demand(list(positive), np.cumsum(list(positive.values()), dtype=np.float64))
+
+
+def _exponent(text: str) -> float:
+    try:
+        if 0 <= (exponent := float(text)) < math.inf:
+            return exponent
+    except ValueError:
+        pass
+    raise InputError(f"exponent must be a finite number, 0 or more, not {text!r}")

@@ -1,0 +1,73 @@
+"""What an experiment keeps of one run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._ledger.ledger import Cost
+from wideshut._ledger.result import RunResult
+from wideshut._model.instance import Instance, Placed
+from wideshut._model.types import Items, Prices
+from wideshut._model.values import Guarantee
+from wideshut._model.views import Covering
+
+_CURVE_POINTS = 400
+
+
+@frozen(kw_only=True)
+class Measurement:
+    cost: Cost
+    guarantee: Guarantee | None
+    bought: Items
+    mean_distance: float | None
+    worst_distance: float | None
+    curve: Sequence[tuple[int, float]]
+
+
+def measure(
+    result: RunResult[Any], distances: Sequence[float] | None, *, with_curve: bool
+) -> Measurement:
+    return Measurement(
+        cost=result.cost,
+        guarantee=result.guarantee,
+        bought=result.bought,
+        mean_distance=math.fsum(distances) / len(distances) if distances else None,
+        worst_distance=max(distances) if distances else None,
+        curve=cost_curve(result) if with_curve else (),
+    )
+
+
+def cost_curve(result: RunResult[Any]) -> list[tuple[int, float]]:
+    """(requests served, cost so far), at a few hundred points at most."""
+    steps = [step.paid + step.service_cost for step in result.decisions]
+    totals = np.cumsum([result.cost.upfront, *steps])
+    kept = np.unique(np.linspace(0, len(steps), _CURVE_POINTS).round().astype(int))
+    return list(zip(kept.tolist(), totals[kept].tolist(), strict=True))
+
+
+def service_distances(
+    instance: Instance[Any, Any], prices: Prices, result: RunResult[Any]
+) -> list[float] | None:
+    """How far each request was from service; None for a covering with no coordinates.
+
+    A covering is indifferent between its sites, so there it is the way to the nearest one owned.
+    """
+    if not isinstance(instance.problem, Covering):
+        return [step.service_cost for step in result.decisions]
+    if not isinstance(instance, Placed):
+        return None
+    sites = instance.sites
+    owned_only = np.where(prices == 0, 0.0, math.inf)
+    owned_only[list(result.upfront)] = 0.0
+    distances = []
+    for step in result.decisions:
+        for item in step.buy:
+            owned_only[item] = 0.0
+        place = instance.place(step.request)
+        distances.append(sites.distance(place, sites.cheapest(place, owned_only)))
+    return distances

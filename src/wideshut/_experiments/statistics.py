@@ -1,0 +1,40 @@
+"""Summing up trials."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve
+
+from wideshut._model.values import Guarantee
+
+
+def ratio_of_means(
+    costs: Sequence[float], optima: Sequence[float], floor: float
+) -> tuple[float | None, tuple[float, float] | None]:
+    """Mean cost over mean optimum, and its 95% interval, which is cut off at `floor`.
+
+    A guarantee bounds this ratio, not the mean of ratios. The interval is Student's, on the
+    paired residuals cost − ratio·optimum (the delta method), so it needs two trials.
+    """
+    count, scale = len(costs), math.fsum(optima) / len(costs)
+    if scale == 0:
+        return (None, None) if any(costs) else (1.0, (1.0, 1.0) if count > 1 else None)
+    ratio = math.fsum(costs) / math.fsum(optima)
+    if count == 1:
+        return ratio, None
+    from scipy.special import stdtrit
+
+    residuals = (np.array(costs) - ratio * np.array(optima)) / scale
+    margin = float(stdtrit(count - 1, 0.975) * residuals.std(ddof=1)) / math.sqrt(count)
+    return ratio, (max(ratio - margin, min(floor, ratio)), ratio + margin)
+
+
+def weakest(guarantees: Sequence[Guarantee | None]) -> Guarantee | None:
+    """What every one of the trials earned."""
+    earned = [guarantee for guarantee in guarantees if guarantee is not None]
+    if len(earned) < len(guarantees) or len({evolve(each, factor=1) for each in earned}) != 1:
+        return None
+    return max(earned, key=lambda guarantee: guarantee.factor)

@@ -1,0 +1,109 @@
+"""From the outcomes of trials to a comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from attrs import asdict, evolve
+
+from wideshut._experiments.measure import Measurement
+from wideshut._experiments.results import Comparison, ComparisonRow, Scene, Trial
+from wideshut._experiments.statistics import ratio_of_means, weakest
+from wideshut._experiments.trial import Failure, Job, Outcome
+
+
+def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | None) -> Comparison:
+    rows, trials, notes, scenes = [], [], [], {}
+    last, last_requests = outcomes[-1], job.draws[len(outcomes) - 1].actual
+    for stage_index, stage in enumerate(job.stages):
+        for choice_index, choice in enumerate(stage.choices):
+            results = [outcome.results[stage_index][choice_index] for outcome in outcomes]
+            row = ComparisonRow(
+                instance=name,
+                **asdict(choice),
+                samples=stage.samples,
+                markup=stage.markup,
+                fraction=stage.fraction,
+                arrivals=arrivals,
+                trials=len(outcomes),
+                mean_optimum=fmean(outcome.optimum.cost for outcome in outcomes),
+                mean_bound=fmean(outcome.optimum.bound for outcome in outcomes),
+                optimum_proven=all(outcome.optimum.status == "optimal" for outcome in outcomes),
+            )
+            if failure := next((each for each in results if isinstance(each, Failure)), None):
+                if failure.objected:
+                    notes.append(f"{choice} is left out: in some trials, {failure.reason}.")
+                else:
+                    rows.append(evolve(row, error=failure.reason))
+                continue
+            measured = [each for each in results if isinstance(each, Measurement)]
+            row = _measured_row(row, measured, outcomes)
+            if row.guarantee is None and any(each.guarantee for each in measured):
+                notes.append(_PARTLY_EARNED)
+            rows.append(row)
+            trials += [_trial(row, *pair) for pair in zip(measured, outcomes, strict=True)]
+            scenes[row] = Scene(
+                instance=job.instance,
+                caption=f"period {last.period}" if last.period else f"trial {last.index + 1}",
+                requests=last_requests,
+                owned=job.owned,
+                bought=measured[-1].bought,
+                curve=measured[-1].curve,
+                optimum=last.optimum.cost,
+                optimum_proven=last.optimum.status == "optimal",
+                optimum_items=tuple(last.optimum.items),
+            )
+    return Comparison(rows=rows, trials=trials, notes=notes, seed=job.seed, scenes=scenes)
+
+
+_PARTLY_EARNED = (
+    "A row shows a guarantee only if every trial earned it, and some here had no sample to "
+    "learn from."
+)
+
+
+def _measured_row(
+    row: ComparisonRow, measured: Sequence[Measurement], outcomes: Sequence[Outcome]
+) -> ComparisonRow:
+    costs = [each.cost.total for each in measured]
+    optima = [o.optimum.cost if row.optimum_proven else o.optimum.bound for o in outcomes]
+    ratio, interval = ratio_of_means(costs, optima, floor=min(row.markup, 1.0))
+    sizes = [outcome.requests for outcome in outcomes]
+    # An empty run that cost nothing has broken no promise, sample or not.
+    promising = [
+        each for each, size in zip(measured, sizes, strict=True) if size or each.cost.total
+    ]
+    spans = [
+        (each.mean_distance, each.worst_distance, size)
+        for each, size in zip(measured, sizes, strict=True)
+        if each.mean_distance is not None
+    ]
+    means, worsts, weights = zip(*spans, strict=True) if spans else ((), (), ())
+    return evolve(
+        row,
+        guarantee=weakest([each.guarantee for each in promising or measured]),
+        mean_cost=fmean(costs),
+        ratio=ratio,
+        interval=interval,
+        mean_items=fmean(len(each.bought) for each in measured),
+        mean_distance=fmean(means, weights) if spans else None,
+        worst_distance=max(worsts, default=None),
+    )
+
+
+def _trial(row: ComparisonRow, measured: Measurement, outcome: Outcome) -> Trial:
+    return Trial(
+        row=row,
+        trial=outcome.index + 1,
+        period=outcome.period,
+        seed=outcome.seed,
+        requests=outcome.requests,
+        cost=measured.cost,
+        optimum=outcome.optimum.cost,
+        bound=outcome.optimum.bound,
+        optimum_proven=outcome.optimum.status == "optimal",
+        items=len(measured.bought),
+        mean_distance=measured.mean_distance,
+        worst_distance=measured.worst_distance,
+    )

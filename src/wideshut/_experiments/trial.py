@@ -1,0 +1,168 @@
+"""One trial: the same draws for every row, and one optimum for them all."""
+
+from __future__ import annotations
+
+import warnings
+import zlib
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from attrs import define, field, frozen
+
+from wideshut._experiments.lineup import Stage
+from wideshut._experiments.measure import Measurement, measure, service_distances
+from wideshut._experiments.replay import Replayed
+from wideshut._ledger.run import run
+from wideshut._model.checks import opening_prices
+from wideshut._model.errors import PluginError, WideshutWarning, explain
+from wideshut._model.instance import Instance
+from wideshut._model.problem import Problem
+from wideshut._model.strategy import Strategy
+from wideshut._model.types import Items
+from wideshut._model.values import Advice
+from wideshut._optimum.solution import Solution
+from wideshut._optimum.solve import solve
+from wideshut._registry.choice import Choice
+from wideshut._strategies.modes import in_mode
+from wideshut._strategies.planner.strategy import Planner
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+@frozen
+class Draw:
+    """The runs of one trial. Its `key` alone sets its seeds, whatever other trials there are."""
+
+    key: int
+    period: str | None
+    past: Sequence[Sequence[Any]]
+    actual: Sequence[Any]
+
+
+class Draws(Protocol):
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> Draw: ...
+
+
+@frozen
+class Failure:
+    """Why a row has no result: its strategy `objected`, or else it broke."""
+
+    reason: str
+    objected: bool = False
+
+
+@frozen(kw_only=True)
+class Outcome:
+    index: int
+    period: str | None
+    seed: int
+    requests: int
+    optimum: Solution
+    # For each stage, for each of its choices.
+    results: Sequence[Sequence[Measurement | Failure]]
+    warnings: Sequence[str]
+
+
+def stream(seed: int, *purpose: int | str) -> Generator:
+    """A generator of its own for each purpose, so that no draw depends on what else is run."""
+    key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in purpose]
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+@define(kw_only=True)
+class Job:
+    """All that a worker needs to run any trial of one experiment."""
+
+    instance: Instance[Any, Any]
+    problem: Problem[Any]
+    draws: Draws
+    stages: Sequence[Stage]
+    # Before the mode's wrapper, so that a trial can share it between modes.
+    strategies: Mapping[Choice, Strategy[Any] | Failure]
+    owned: Items
+    seed: int
+    time_limit: float | None
+    with_distances: bool
+    # Where trials have the same requests, as with the demand `all`, one solve serves them all.
+    _solved: tuple[Counter[Hashable], Solution] | None = field(default=None, init=False)
+
+    def run_trial(self, index: int) -> Outcome:
+        from threadpoolctl import threadpool_limits
+
+        draw = self.draws[index]
+        seed = int(stream(self.seed, "run", draw.key).integers(2**31))
+        # One thread, as in a worker: sums split over several round differently.
+        with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
+            warnings.simplefilter("always", WideshutWarning)
+            optimum = self._optimum(draw.actual)
+            last = index == len(self.draws) - 1
+            results = [self._run_stage(stage, draw, seed, last) for stage in self.stages]
+        return Outcome(
+            index=index,
+            period=draw.period,
+            seed=seed,
+            requests=len(draw.actual),
+            optimum=optimum,
+            results=results,
+            warnings=list(dict.fromkeys(str(warning.message) for warning in caught)),
+        )
+
+    def staged(self, stage: Stage, draw: Draw) -> tuple[Advice[Any], Sequence[Any]]:
+        past = draw.past[max(len(draw.past) - stage.samples, 0) :]
+        rng = stream(self.seed, "stage", draw.key, stage.setting)
+        advice, arrivals = stage.rule.stage(past, draw.actual, rng)
+        if arrivals is not draw.actual and Counter(arrivals) != Counter(draw.actual):
+            raise PluginError(f"the setting {stage.setting} may reorder requests, not change them")
+        return advice, arrivals
+
+    def _optimum(self, requests: Sequence[Any]) -> Solution:
+        counts = Counter(requests)
+        if self._solved is None or self._solved[0] != counts:
+            # In one order, so that it does not matter which trial a worker met first.
+            ordered = sorted(requests, key=repr)
+            found = solve(self.problem, ordered, owned=self.owned, time_limit=self.time_limit)
+            self._solved = counts, found
+        return self._solved[1]
+
+    def _run_stage(
+        self, stage: Stage, draw: Draw, seed: int, with_curves: bool
+    ) -> list[Measurement | Failure]:
+        try:
+            advice, arrivals = self.staged(stage, draw)
+        except Exception as error:
+            return [Failure(explain(error))] * len(stage.choices)
+        prices = opening_prices(self.problem.costs, self.owned)
+        planner = Replayed(Planner())
+        shared = {id(planner): planner}
+        results: list[Measurement | Failure] = []
+        for choice in stage.choices:
+            strategy = self.strategies[choice]
+            if isinstance(strategy, Failure):
+                results.append(strategy)
+                continue
+            if strategy == planner.strategy:
+                strategy = planner
+            elif advice.markup <= 1:  # The head start starts its fallback from other prices.
+                strategy = shared.setdefault(id(strategy), Replayed(strategy))
+            strategy = in_mode(strategy, choice.mode or "paper", planner)
+            try:
+                if (objection := strategy.objection(self.problem, advice)) is not None:
+                    results.append(Failure(objection, objected=True))
+                    continue
+                result = run(
+                    self.problem, strategy, arrivals, advice=advice, owned=self.owned, seed=seed
+                )
+            except Exception as error:
+                results.append(Failure(explain(error)))
+                for replayed in shared.values():
+                    replayed.forget()
+                continue
+            distances = None
+            if self.with_distances:
+                distances = service_distances(self.instance, prices, result)
+            results.append(measure(result, distances, with_curve=with_curves))
+        return results

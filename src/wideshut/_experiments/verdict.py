@@ -1,0 +1,84 @@
+"""Reading a comparison: which rows belong together, and which of them to recommend."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._model.presentation import counted, number
+
+# Costs this close are a tie, which the stronger guarantee wins.
+_TIE = 1.01
+
+
+def groups(comparison: Comparison) -> list[list[ComparisonRow]]:
+    """The rows that ran on the same draws with the same advice, cheapest first."""
+
+    def conditions(row: ComparisonRow) -> tuple[object, ...]:
+        return row.instance, row.arrivals, row.setting, row.samples, row.markup, row.fraction
+
+    return [
+        sorted(rows, key=lambda row: (row.mean_cost is None, row.mean_cost, row.guarantee is None))
+        for _, rows in itertools.groupby(comparison.rows, conditions)
+    ]
+
+
+def heading(row: ComparisonRow) -> str:
+    """The conditions of a group, in words."""
+    parts = [f"{row.instance}: {row.setting}"]
+    if row.samples or row.setting in ("prophet", "two-stage"):
+        parts.append(counted(row.samples, "past run"))
+    if row.markup != 1:
+        parts.append(f"markup {row.markup:g}")
+    if row.fraction != 1:
+        parts.append(f"fraction {row.fraction:g}")
+    if row.arrivals is not None:
+        parts.append(counted(row.arrivals, "arrival"))
+    return ", ".join(parts)
+
+
+def yardstick(row: ComparisonRow) -> str:
+    """What a group's ratios are taken against, in words."""
+    trials = counted(row.trials, "period" if row.arrivals is None else "trial")
+    if row.optimum_proven:
+        return f"Mean optimum in hindsight over {trials}: {number(row.mean_optimum)} (proven)."
+    return (
+        f"Over {trials} the optimum is not proven: ratios are against a lower bound, "
+        f"{number(row.mean_bound)}. The best solutions found cost {number(row.mean_optimum)}."
+    )
+
+
+def recommended(group: Sequence[ComparisonRow]) -> ComparisonRow | None:
+    """The cheapest row with a guarantee, or the cheapest of all if none has one."""
+    measured = [row for row in group if row.mean_cost is not None]
+    rows = [row for row in measured if row.guarantee is not None] or measured
+    least = min((row.mean_cost or 0.0 for row in rows), default=0.0)
+    return min(
+        (row for row in rows if (row.mean_cost or 0.0) <= least * _TIE), key=_weakness, default=None
+    )
+
+
+def advice_in_words(row: ComparisonRow) -> str:
+    """Why `row` is the one to use."""
+    against = "the optimum" if row.optimum_proven else "a lower bound on the optimum"
+    cost = (
+        f"{number(row.mean_cost)} on average"
+        if row.ratio is None
+        else f"{row.ratio:.2f} times {against}"
+    )
+    if row.guarantee is None:
+        return f"Cheapest: {full_name(row)}, at {cost}. Nothing here has a guarantee."
+    return f"Use {full_name(row)}: it cost {cost}. Guaranteed: {row.guarantee}."
+
+
+def full_name(row: ComparisonRow) -> str:
+    return row.name if row.mode is None else f"{row.name}, {row.mode}"
+
+
+def _weakness(row: ComparisonRow) -> tuple[float, ...]:
+    if row.guarantee is None:
+        return math.inf, row.mean_cost or 0.0
+    growth = row.guarantee.growth
+    return (-1 if growth is None else growth.count("log")), row.guarantee.factor
