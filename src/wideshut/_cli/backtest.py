@@ -1,0 +1,53 @@
+"""`wideshut backtest`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import experiment, options
+from wideshut._cli.output import progress
+
+
+@click.command(short_help="Replay a real log, period by period, against the optimum.")
+@click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
+@click.argument("log_file", metavar="LOG", type=options.FILE)
+@options.period
+@click.option("--from", "start", metavar="PERIOD", help="The first period to test: 2016-03-01.")
+@click.option(
+    "--count", type=click.IntRange(min=1), help="How many periods to test. Default: the latest 10."
+)
+@experiment.flags
+def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
+    """Serve each period of LOG in time order, knowing only earlier periods.
+
+    Every period starts afresh, so prices are per period, and is scored against its own optimum.
+    LOG has a time column, cut by --period, or a period column.
+
+    \b
+    Examples:
+      wideshut backtest sites.csv calls.csv --problem metric-fl:cost=20 --period day
+      wideshut backtest sites.csv calls.csv --problem set-cover:radius=6 \\
+        --period week --from 2016-03-07 --count 8 --samples 1,4,14
+    """
+    registry = ws.Registry.installed(given["plugin_files"])
+    reading = options.read_options(given)
+    instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
+    owned = options.owned_items(instance, given["owned"])
+    log = ws.read_log(instance, log_file, period=given["period"], options=reading)
+    reading.check_columns_used()
+    with progress("periods") as report:
+        comparison = ws.backtest(
+            instance,
+            log,
+            start=given["start"],
+            count=given["count"],
+            owned=owned,
+            registry=registry,
+            progress=report,
+            **experiment.arguments(given),
+        )
+    experiment.deliver(comparison, given)

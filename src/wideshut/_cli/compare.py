@@ -1,0 +1,79 @@
+"""`wideshut compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import experiment, options
+from wideshut._cli.output import progress
+
+
+@click.command(short_help="Simulate demand: every strategy against the optimum.")
+@click.argument("instance_files", metavar="INSTANCE...", nargs=-1, required=True, type=options.FILE)
+@click.option(
+    "--demand",
+    default="uniform",
+    metavar="MODEL|FILE",
+    help="uniform (the default), zipf, drift (the popular requests change at each step), all "
+    "(every request once), or a table of requests with a weight column.",
+)
+@click.option(
+    "--arrivals",
+    type=experiment.NumberList(click.IntRange(min=1)),
+    help="Requests in a run, such as 50,100. Default: as many as are distinct.",
+)
+@click.option(
+    "--order",
+    type=click.Choice(["random", "given"]),
+    help="Shuffle each run, or keep the demand's order. Default: random, but given for drift.",
+)
+@click.option("--trials", type=click.IntRange(min=1), default=20, help="Default: 20.")
+@experiment.flags
+def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None:
+    """Simulate demand on each INSTANCE, and score every strategy that applies.
+
+    All rows of a setting get the same draws. The ratio is mean cost over the mean optimum in
+    hindsight.
+
+    \b
+    Examples:
+      wideshut compare scp41.txt --setting all
+      wideshut compare scp41.txt --demand zipf --samples 0,1,4,14 --mode guided
+      wideshut compare MO1 --markup 2,3,5 --jobs 2 --csv trials.csv
+    """
+    from wideshut._experiments.demand import MODELS
+    from wideshut._experiments.results import joined
+
+    registry = ws.Registry.installed(given["plugin_files"])
+    reading = options.read_options(given)
+    is_model = demand.partition(":")[0] in MODELS
+    is_table = not is_model and (Path(demand).exists() or bool(Path(demand).suffix))
+    names = [path.name for path in instance_files]
+    cases = []
+    for path in instance_files:
+        instance = ws.load_instance(path, given["problem"], options=reading, registry=registry)
+        weights = ws.read_demand(instance, Path(demand), options=reading) if is_table else demand
+        name = path.name if names.count(path.name) == 1 else str(path)
+        cases.append((name, instance, weights, options.owned_items(instance, given["owned"])))
+    reading.check_columns_used()
+    parts = []
+    for name, instance, weights, owned in cases:
+        with progress(f"trials on {name}") as report:
+            part = ws.compare(
+                instance,
+                demand=weights,
+                arrivals=given["arrivals"],
+                order=given["order"],
+                trials=given["trials"],
+                owned=owned,
+                registry=registry,
+                name=name,
+                progress=report,
+                **experiment.arguments(given),
+            )
+        parts.append(part)
+    experiment.deliver(joined(parts), given)

@@ -1,0 +1,90 @@
+"""The flags and output that `compare` and `backtest` share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import options
+from wideshut._cli.output import print_json, show
+from wideshut._cli.pictures import picture_flags, write_pictures
+
+
+class NumberList(click.ParamType[Any]):
+    name = "list"
+
+    def __init__(self, each: click.ParamType[Any]) -> None:
+        self._each = each
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return tuple(self._each.convert(part.strip(), param, ctx) for part in value.split(","))
+
+
+def _filter(flag: str, what: str) -> Any:
+    return click.option(flag, multiple=True, metavar="NAME", help=f"{what} Repeatable.")
+
+
+flags = options.together(
+    _filter(
+        "--setting",
+        "random-order, prophet, two-stage, with-sample or all. Default: two-stage with --markup, "
+        "with-sample with --fraction, and else prophet.",
+    ),
+    _filter("--reduction", "Only this reduction."),
+    _filter("--algorithm", "Only this algorithm."),
+    _filter("--mode", "Only this mode: guided, lazy or paper."),
+    _filter("--strategy", "Only this baseline, beside the rows that other filters name."),
+    click.option(
+        "--samples",
+        type=NumberList(click.IntRange(min=0)),
+        help="How many past runs to use, such as 0,1,4,14. Default: 14.",
+    ),
+    click.option(
+        "--markup",
+        type=NumberList(click.FLOAT),
+        help="λ: how many times dearer items are when late, such as 2,3. Default: 3.",
+    ),
+    click.option(
+        "--fraction",
+        type=NumberList(click.FLOAT),
+        help="α: the share of a run that is revealed, such as 0.1,0.5. Default: 0.25.",
+    ),
+    options.instance_flags,
+    options.unservable,
+    options.seed,
+    click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="For each exact solve. Default: 30."
+    ),
+    click.option("--jobs", type=click.IntRange(min=1), default=1, help="Worker processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this Dask cluster."),
+    options.as_json,
+    click.option("--csv", "csv_file", type=options.OUTPUT, help="Write one row for each trial."),
+    picture_flags,
+)
+
+_PASSED_ON = (*options.CHOICE_KEYS, "unservable", "seed", "time_limit", "jobs", "scheduler")
+
+
+def arguments(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that the Python functions take as they are."""
+    return {key: given[key] for key in _PASSED_ON if given[key] is not None}
+
+
+def deliver(comparison: ws.Comparison, given: Mapping[str, Any]) -> None:
+    from wideshut._experiments.results import trial_records
+
+    # Printed first, so that a file that cannot be written does not lose the result.
+    if given["as_json"]:
+        print_json(comparison.to_dict())
+    else:
+        show(comparison)
+    if given["csv_file"] and (records := trial_records(comparison)):
+        ws.write_csv(given["csv_file"], list(records[0]), [list(each.values()) for each in records])
+    write_pictures(comparison, given)
+    if failed := comparison.failed:
+        raise ws.PluginError(
+            f"{len(failed)} of {len(comparison.rows)} rows failed: {failed[0].error}"
+        )

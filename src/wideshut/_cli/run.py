@@ -1,0 +1,130 @@
+"""`wideshut run`."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import options
+from wideshut._cli.output import print_json, show, waiting
+from wideshut._cli.pictures import picture_flags, write_pictures
+
+# Past this many requests, a terminal shows only those that bought something.
+_MOST_LINES = 200
+
+
+@click.command(short_help="Serve requests with one strategy, and show every decision.")
+@click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
+@click.option("--requests", "requests_file", type=options.FILE, required=True, help="In order.")
+@click.option("--history", type=options.FILE, help="Past runs; in with-sample, the sample.")
+@options.period
+@options.one_strategy_flags
+@options.instance_flags
+@options.unservable
+@options.seed
+@options.as_json
+@picture_flags
+def run(instance_file: Path, requests_file: Path, history: Path | None, **given: Any) -> None:
+    """Serve the requests one at a time, and show what is bought and what is guaranteed.
+
+    \b
+    Examples:
+      wideshut run scp41.txt --requests today.csv --history past.csv
+      wideshut run sites.csv --problem metric-fl:cost=20 --requests today.csv \\
+        --history calls.csv --period day --json
+      wideshut run scp41.txt --requests today.csv --strategy cheapest
+    """
+    from attrs import asdict
+
+    from wideshut._model.views import narrow
+
+    registry = ws.Registry.installed(given["plugin_files"])
+    reading = options.read_options(given)
+    instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
+    owned = options.owned_items(instance, given["owned"])
+    requests = ws.read_requests(
+        instance, requests_file, options=reading, unservable=given["unservable"]
+    )
+    past: Sequence[Sequence[Any]] = ()
+    if history is not None:
+        log = ws.read_log(instance, history, period=given["period"], options=reading)
+        samples = len(log.labels) if given["samples"] is None else max(given["samples"], 0)
+        past = log.runs(max(len(log.labels) - samples, 0))
+    reading.check_columns_used()
+    problem = narrow(instance.problem, itertools.chain(requests, *past))
+    names = {key: given[key] for key in options.CHOICE_KEYS}
+    setup = ws.choose(problem, past, owned=owned, registry=registry, **names)
+    advice = setup.advice
+    if setup.choice.setting == "with-sample":
+        advice = _as_sample_of(requests, advice, stated=given["fraction"] is not None)
+    with waiting("serving"):
+        result = ws.run(
+            problem, setup.strategy, requests, advice=advice, owned=owned, seed=given["seed"]
+        )
+    record = {"format": 1, "problem": instance.problem_name, **asdict(setup.choice)}
+    record |= result.to_dict(instance) | {"skipped": requests.skipped}
+    for decision, name in zip(record["decisions"], requests.names, strict=True):
+        if name is not None:
+            decision["request"] = {"request": name} | decision["request"]
+    if given["as_json"]:
+        print_json(record)
+    else:
+        _show(result, setup.choice, record)
+    write_pictures(result, given, instance=instance, choice=setup.choice, owned=owned)
+
+
+def _as_sample_of(requests: Sequence[Any], advice: ws.Advice[Any], stated: bool) -> ws.Advice[Any]:
+    """Here both the sample and the run are known, so α need not be taken on trust."""
+    from attrs import evolve
+
+    sample = advice.runs[-1] if advice.runs else ()
+    if Counter(sample) - Counter(requests):
+        ws.warn("the history is not a part of the requests, as the with-sample guarantee assumes")
+    if stated or not (sample and requests):
+        return advice
+    return evolve(advice, fraction=min(len(sample) / len(requests), 1.0))
+
+
+def _show(result: ws.RunResult[Any], choice: ws.Choice, record: dict[str, Any]) -> None:
+    from wideshut._model.instance import label
+    from wideshut._model.presentation import counted, number, printable, text_table
+
+    if record["upfront"]:
+        show(f"Bought early: {printable(', '.join(record['upfront']))}\n")
+    every = len(result.decisions) <= _MOST_LINES
+    lines = [
+        [
+            str(position),
+            label(decision["request"]),
+            ", ".join(decision["buy"]),
+            ", ".join(decision["use"]),
+            number(step.paid),
+            number(step.service_cost),
+        ]
+        for position, (step, decision) in enumerate(
+            zip(result.decisions, record["decisions"], strict=True), start=1
+        )
+        if every or step.buy
+    ]
+    show(text_table([">#", "request", "buy", "use", ">paid", ">service"], lines))
+    if not every:
+        show("Only the requests that bought something are shown; --json has every decision.")
+    cost = {part: number(amount, 7) for part, amount in record["cost"].items()}
+    show(
+        f"\nStrategy: {choice}, in the {choice.setting} setting.",
+        f"Cost: {cost['total']} = {cost['upfront']} early + {cost['online']} online + "
+        f"{cost['service']} service, for {counted(len(result.decisions), 'request')} and "
+        f"{counted(len(result.bought), 'item')}.",
+        f"Guarantee: {result.guarantee or 'none'}.",
+    )
+    if result.followed:
+        show(
+            f"Followed the planner on {counted(result.followed['adviser'], 'request')}, and the "
+            f"guaranteed side on {result.followed['guaranteed']:,}."
+        )

@@ -1,0 +1,69 @@
+"""`wideshut solve`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import options
+from wideshut._cli.output import print_json, show, waiting
+
+
+@click.command(short_help="The offline optimum of a set of requests.")
+@click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
+@click.option("--requests", type=options.FILE, help="A table. Default: every request once.")
+@click.option("--time-limit", type=float, default=300.0, metavar="SECONDS", help="Default: 300.")
+@options.instance_flags
+@options.unservable
+@options.as_json
+def solve(instance_file: Path, requests: Path | None, time_limit: float, **given: Any) -> None:
+    """Find the cheapest way to serve all the requests, knowing them in advance.
+
+    A solution is called optimal only with proof. Otherwise it comes with a lower bound.
+
+    \b
+    Examples:
+      wideshut solve scp41.txt
+      wideshut solve sites.csv --requests calls.csv --problem set-cover:radius=5
+      wideshut solve rail507.txt --time-limit 30 --json
+    """
+    from wideshut._model.instance import servable
+
+    registry = ws.Registry.installed(given["plugin_files"])
+    reading = options.read_options(given)
+    instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
+    owned = options.owned_items(instance, given["owned"])
+    wanted: Any = None
+    if requests is not None:
+        wanted = ws.read_requests(
+            instance, requests, options=reading, unservable=given["unservable"]
+        )
+    elif (universe := instance.universe()) is not None:
+        wanted = servable(instance, universe, given["unservable"])
+    reading.check_columns_used()
+    with waiting(f"solving, for at most {time_limit:g} s"):
+        solution = ws.solve(instance, wanted, owned=owned, time_limit=time_limit)
+    if given["as_json"]:
+        print_json(solution.to_dict(instance))
+    else:
+        _show(solution, instance)
+
+
+def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
+    from wideshut._model.presentation import counted, number, printable
+
+    cost = number(solution.cost, 10)
+    if solution.status == "optimal":
+        show(f"Optimal: cost {cost}.")
+    else:
+        why = "Time ran out" if solution.status == "time-limit" else "No exact method applies"
+        gap = 1 - solution.bound / solution.cost if solution.cost else 0.0
+        show(
+            f"{why} ({solution.status}). The best solution found costs {cost}, and the optimum "
+            f"is at least {number(solution.bound, 10)}: a gap of {gap:.1%}."
+        )
+    ids = ", ".join(printable(instance.item_ids[item]) for item in solution.items)
+    show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")
