@@ -7,9 +7,9 @@ import threading
 from typing import Any
 
 import numpy as np
-from attrs import frozen
 
 from wideshut._model.types import Floats, Items
+from wideshut._optimum.answer import Answer
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.program import FRESH, Program
 
@@ -19,19 +19,6 @@ _SCALED_EXPONENT = 20
 _CAP = 2.0**40
 _GRACE_SECONDS = 0.25
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-
-
-@frozen
-class Answer:
-    """The best `items` found, or None, and their `cost` in the program.
-
-    If the search `finished`, they are optimal, and None means that the program has no solution.
-    """
-
-    items: Items | None = None
-    cost: float = math.inf
-    bound: float = -math.inf
-    finished: bool = False
 
 
 def minimise(program: Program, start: Items, known_cost: float, deadline: Deadline) -> Answer:

@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 from wideshut._model.checks import check_positive, opening_prices
-from wideshut._model.errors import InputError
-from wideshut._model.formulations import formulate_covering, formulate_locating
+from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance, as_instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
 from wideshut._model.views import Covering, Formulated, Locating
+from wideshut._optimum.answer import Answer
+from wideshut._optimum.covering import solve_covering
 from wideshut._optimum.deadline import Deadline
+from wideshut._optimum.general import solve_general
 from wideshut._optimum.highs import minimise
-from wideshut._optimum.program import Formulate, write_program
+from wideshut._optimum.locating import solve_locating
+from wideshut._optimum.program import write_program
 from wideshut._optimum.solution import Solution, Status
-from wideshut._optimum.task import Finding, Task
+from wideshut._optimum.task import Purchase, Task
+
+# HiGHS meets constraints to within this, so a formulation's cost may be off by as much.
+_AGREEMENT = 1e-6
+# Once all but this share of the cost is in a few items, the rest is solved on its own scale.
+_DWARFED = 1e-4
 
 
 def solve(
@@ -27,7 +36,15 @@ def solve(
     owned: Iterable[int] = (),
     time_limit: float | None = 300.0,
 ) -> Solution:
-    """The cheapest way to serve `requests` when all are known; by default, every request once."""
+    """The cheapest way to serve `requests` when all are known; by default, every request once.
+
+    Each repeat of a request pays its service cost. `owned` are the positions of items that cost
+    nothing. After `time_limit` seconds, model building included, the best solution so far comes
+    back with a lower bound; None is no limit. An optimal solution does not depend on the limit.
+
+    Raises `Unservable` at a request that nothing serves, and `PluginError` if the problem's
+    formulation or view disagrees with its `service_cost`.
+    """
     if time_limit is not None:
         check_positive("time_limit", time_limit)
     deadline = Deadline.after(time_limit)
@@ -36,36 +53,71 @@ def solve(
         raise InputError("this instance cannot list its requests, so give the requests to solve")
     owned = tuple(owned)
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
-    finding = _search(task, deadline)
-    status: Status = (
-        "optimal" if finding.proven else "time-limit" if deadline.passed else "unproven"
-    )
-    cost = finding.purchase.cost
-    items = tuple(sorted(set(finding.purchase.items).difference(owned)))
-    ids = tuple(instance.item_ids[item] for item in items)
-    return Solution(status, cost, min(finding.bound, cost), items, ids=ids)
+    status, best, bound = _search(task, deadline)
+    items = tuple(sorted(set(best.items).difference(owned)))
+    ids = instance.item_ids
+    return Solution(status, best.cost, bound, items, ids=tuple(ids[item] for item in items))
 
 
-def _search(task: Task, deadline: Deadline) -> Finding:
-    first, problem = task.one_by_one(), task.problem
-    formulate: Formulate
-    if first.proven:
-        return first
-    if isinstance(problem, Formulated):
-        formulate = problem.formulate
-    elif isinstance(problem, Covering):
-        formulate = lambda request, bought, _: formulate_covering(problem, request, bought)
-    elif isinstance(problem, Locating):
-        formulate = partial(formulate_locating, problem)
-    else:
-        return first
-    program = write_program(formulate, zip(task.requests, task.counts), task.prices, deadline)
+def _search(task: Task, deadline: Deadline) -> tuple[Status, Purchase, float]:
+    began = time.monotonic()
+    best, bound = task.in_turn()
+    if bound >= best.cost:
+        return "optimal", best, best.cost
+    # Checking the answer takes another pass over the requests.
+    deadline = deadline.earlier(1.5 * (time.monotonic() - began))
+    source, answer = _ask(task, best, deadline)
+    best = _checked(task, source, answer, best)
+    if not answer.finished:
+        status: Status = "time-limit" if deadline.passed else "unproven"
+        return status, best, min(max(bound, answer.bound), best.cost)
+    dear = [item for item in best.items if task.prices[item] > _DWARFED**2 * best.cost]
+    if 0 < task.price(set(best.items).difference(dear)) + best.service < _DWARFED * best.cost:
+        status, rest, _ = _search(task.owning(dear), deadline)
+        if status != "optimal":
+            return status, best, best.cost * (1 - _AGREEMENT)
+        best = task.settle(rest.items) or best
+    return "optimal", best, best.cost
+
+
+def _ask(task: Task, start: Purchase, deadline: Deadline) -> tuple[str, Answer]:
+    """The answer of the best method that the problem allows, and what that method relied on."""
+    problem = task.problem
+    if deadline.passed:
+        return "time", Answer()
+    if isinstance(problem, Covering):
+        return "Covering view", solve_covering(problem, task, deadline)
+    if isinstance(problem, Locating):
+        return "Locating view", solve_locating(problem, task, deadline)
+    if not isinstance(problem, Formulated):
+        return "`cheapest`", solve_general(task, start, deadline)
+    demand = zip(task.requests, task.counts, strict=True)
+    try:
+        program = write_program(problem.formulate, demand, task.prices, deadline)
+    except WideshutError:
+        raise
+    except Exception as error:
+        raise task.fault(f"has a `formulate` that failed: {explain(error)}") from error
     if program is None:
-        return first
-    answer = minimise(program, first.purchase.items, first.purchase.cost, deadline)
-    if answer.items is None and not answer.finished:
-        return first
-    purchase = None if answer.items is None else task.settle(answer.items)
-    if purchase is None:
-        raise task.fault("has a wrong formulation")
-    return Finding(purchase, purchase.cost if answer.finished else max(first.bound, answer.bound))
+        return "time", Answer()
+    return "formulation", minimise(program, start.items, start.cost, deadline)
+
+
+def _checked(task: Task, source: str, answer: Answer, start: Purchase) -> Purchase:
+    """The better of `start` and the answer, once `service_cost` bears the answer out."""
+    wrong = f"has a {source} that disagrees with `service_cost`"
+    best = start
+    if answer.items is not None:
+        purchase = task.settle(answer.items)
+        if purchase is None:
+            raise task.fault(f"{wrong}: it accepts items that leave a request unserved")
+        if purchase.cost > answer.cost + _AGREEMENT * purchase.cost:
+            raise task.fault(f"{wrong}: it gives {answer.cost:g} for what costs {purchase.cost:g}")
+        best = purchase if purchase.cost <= start.cost else start
+    if answer.bound == math.inf:
+        raise task.fault(f"{wrong}: it has no solution, though every request can be served")
+    if answer.bound > best.cost + _AGREEMENT * start.cost:
+        raise task.fault(
+            f"{wrong}: it allows nothing under {answer.bound:g}, but a solution costs {best.cost:g}"
+        )
+    return best

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._ledger.ledger import name_of
+from wideshut._model.checks import opening_prices
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
@@ -19,22 +21,11 @@ from wideshut._model.types import Items, Prices
 
 @frozen
 class Purchase:
-    """Items that serve every request, owned ones included, with their price plus service cost."""
+    """Items that serve every request, owned ones included. `cost` is their price plus `service`."""
 
     items: Items
     cost: float
-
-
-@frozen
-class Finding:
-    """A purchase, and a lower bound on the optimum. With proof, the bound is its cost."""
-
-    purchase: Purchase
-    bound: float
-
-    @property
-    def proven(self) -> bool:
-        return self.bound >= self.purchase.cost
+    service: float
 
 
 class Task:
@@ -50,22 +41,27 @@ class Task:
         self.requests = list(counted)
         self.counts = list(counted.values())
 
-    def one_by_one(self) -> Finding:
-        """Each request served its own cheapest way. The dearest of those ways is a bound."""
-        bought: set[int] = set()
-        services, dearest = [], 0.0
-        for request, count in zip(self.requests, self.counts, strict=True):
-            try:
-                use = self.problem.cheapest(request, self.prices)
-            except Unservable as error:
-                raise Unservable(
-                    f"request {self.name(request)} cannot be served: {error}"
-                ) from None
-            service = self.service(request, use)
-            services.append(count * service)
-            dearest = max(dearest, self.price(use) + service)
-            bought.update(use)
-        return Finding(self._purchase(bought, services), dearest)
+    def owning(self, items: Iterable[int]) -> Task:
+        """The same requests, with `items` owned too."""
+        other = copy.copy(self)
+        other.prices = opening_prices(self.prices, items)
+        return other
+
+    def in_turn(self) -> tuple[Purchase, float]:
+        """Each request served the cheapest way after those before it, and the dearest of those.
+
+        No optimum costs less than that. Raises `Unservable` at a request that nothing serves.
+        """
+        return self._serve_in_turn(self.prices.copy())
+
+    def repair(self, kept: Iterable[int], barred: int) -> Purchase | None:
+        """What the requests use and buy in turn, given `kept`, if they can do without `barred`."""
+        prices = self.prices.copy()
+        prices[list(kept)], prices[barred] = 0.0, math.inf
+        try:
+            return self._serve_in_turn(prices)[0]
+        except Unservable:
+            return None
 
     def settle(self, items: Iterable[int]) -> Purchase | None:
         """What is used of `items` and of the free items, or None if a request goes unserved."""
@@ -107,5 +103,26 @@ class Task:
     def fault(self, complaint: str) -> PluginError:
         return PluginError(f"{name_of(self.problem)} {complaint}")
 
+    def _serve_in_turn(self, prices: Prices) -> tuple[Purchase, float]:
+        shown = prices.view()
+        shown.flags.writeable = False
+        used: set[int] = set()
+        services, dearest = [], 0.0
+        for request, count in zip(self.requests, self.counts, strict=True):
+            try:
+                use = self.problem.cheapest(request, shown)
+            except Unservable as error:
+                raise Unservable(
+                    f"request {self.name(request)} cannot be served: {error}"
+                ) from None
+            service = self.service(request, use)
+            services.append(count * service)
+            dearest = max(dearest, sum(map(prices.item, use)) + service)
+            used.update(use)
+            for item in use:
+                prices[item] = 0.0
+        return self._purchase(used, services), dearest
+
     def _purchase(self, items: set[int], services: list[float]) -> Purchase:
-        return Purchase(tuple(sorted(map(int, items))), self.price(items) + math.fsum(services))
+        service = math.fsum(services)
+        return Purchase(tuple(sorted(map(int, items))), self.price(items) + service, service)

@@ -1,0 +1,98 @@
+"""A problem with no formulation: a bound and a search that use `Problem` alone."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wideshut._model.types import Floats
+from wideshut._optimum.answer import PRECISION, Answer
+from wideshut._optimum.deadline import Deadline
+from wideshut._optimum.task import Purchase, Task
+
+TINY = 16
+"""With no more priced items than this, the enumeration always runs to its end."""
+
+# Effort, in calls to `cheapest`, for each of the three steps on a larger problem.
+_CALLS = 4000
+_MOST_SHARES = 2_000_000
+
+
+def solve_general(task: Task, start: Purchase, deadline: Deadline) -> Answer:
+    trials = max(_CALLS // len(task.requests), 10)
+    if np.count_nonzero(task.prices) <= TINY:
+        return _enumerate(task, start, 0.0, math.inf, deadline)
+    bound, best = _share_prices(task, start, min(trials, 200), deadline)
+    return _enumerate(task, _drop_items(task, best, trials, deadline), bound, trials, deadline)
+
+
+def _share_prices(
+    task: Task, best: Purchase, rounds: int, deadline: Deadline
+) -> tuple[float, Purchase]:
+    """A lower bound, and the best purchase met on the way to it.
+
+    Split each price among the requests, and let each buy alone at its own shares. The optimum
+    serves each of them and pays each share at most once, so their total is a bound. Each round
+    moves an item's price toward the requests that use it (multiplicative weights).
+    """
+    sharing = min(len(task.requests), max(_MOST_SHARES // len(task.prices), 1))
+    weights = np.ones((sharing, len(task.prices)))
+    nothing = np.zeros(len(task.prices))
+    bound = 0.0
+    for done in range(rounds):
+        unit = task.prices / weights.sum(axis=0)
+        total, services = 0.0, 0.0
+        bought: set[int] = set()
+        for row, (request, count) in enumerate(zip(task.requests, task.counts, strict=True)):
+            if deadline.passed:
+                return bound, best
+            shares: Floats = weights[row] * unit / count if row < sharing else nothing
+            shares.flags.writeable = False
+            use = task.problem.cheapest(request, shares)
+            service = task.service(request, use)
+            total += count * (sum(map(shares.item, use)) + service)
+            services += count * service
+            bought.update(use)
+            if row < sharing:
+                weights[row, list(use)] *= 1 + 3 / math.sqrt(done + 1)
+        bound = max(bound, total * (1 - PRECISION))
+        if task.price(bought) + services < best.cost:
+            best = task.settle(bought) or best
+    return bound, best
+
+
+def _drop_items(task: Task, best: Purchase, trials: int, deadline: Deadline) -> Purchase:
+    """Give up one item at a time, dearest first, and let the requests make do or buy again."""
+    for item in sorted(best.items, key=task.prices.item, reverse=True)[:trials]:
+        if deadline.passed:
+            break
+        if item in best.items and task.prices[item]:
+            other = task.repair(set(best.items) - {item}, item)
+            if other is not None and other.cost < best.cost:
+                best = other
+    return best
+
+
+def _enumerate(
+    task: Task, best: Purchase, bound: float, trials: float, deadline: Deadline
+) -> Answer:
+    """Branch on each item: bought or barred. Service is cheapest with all that is not barred."""
+    everything = frozenset(range(len(task.prices)))
+    branches: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), frozenset())]
+    while branches and trials > 0 and not deadline.passed:
+        bought, barred = branches.pop()
+        if task.price(bought) >= best.cost:
+            continue
+        trials -= 1
+        if (purchase := task.settle(everything - barred)) is None:
+            continue
+        if purchase.cost < best.cost:
+            best = purchase
+        for item in sorted(set(purchase.items) - bought, key=task.prices.item):
+            if task.price(bought) + purchase.service >= best.cost:
+                break
+            if task.prices[item]:
+                branches.append((bought, barred | {item}))
+                bought |= {item}
+    return Answer(best.items, best.cost, bound, finished=not branches)
