@@ -36,7 +36,7 @@ class Urn:
             self.total = self._ends.item(self.size - 1)
 
     def truncate(self, size: int) -> ws.Indices:
-        """Keep the first `size` tickets. Gives the items of the rest, valid until the next `add`."""
+        """Keep the first `size` tickets. Gives the items of the rest, valid until an `add`."""
         dropped = self._items[size : self.size]
         self.size = size
         self.total = self._ends.item(size - 1) if size else 0.0
