@@ -27,7 +27,7 @@ class Star:
     def __init__(self, leaves: int, spoke: float) -> None:
         self.item_ids: Sequence[str] = star_ids(leaves)
         self.costs = ws.as_prices(1.0, self.item_ids)
-        self._to_centre = np.append(np.full(leaves, spoke), 0.0)
+        self._to_centre: ws.Floats = np.append(np.full(leaves, spoke), 0.0)
 
     def cheapest(self, request: int, prices: ws.Prices, /) -> ws.Items:
         best = int((prices + self.distances(request)).argmin())

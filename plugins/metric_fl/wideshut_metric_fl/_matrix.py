@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 
 # Distances computed in floating point may miss the triangle inequality by this share.
 _ROUNDING = 1e-9
+# The triangle check is cubic, so it works on blocks that stay in the processor's cache.
+_BLOCK_ROWS = 16
+# Below this many sites, the check takes less time than importing scipy.
+_SCIPY_FROM = 500
 
 
 class MatrixLocation:
@@ -28,10 +32,15 @@ class MatrixLocation:
     def __init__(
         self, distances: ArrayLike, costs: ws.Costs, *, item_ids: Sequence[str] | None = None
     ) -> None:
-        matrix = np.array(distances, dtype=np.float64)
+        try:
+            matrix = np.array(distances, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            raise ws.InputError("distances must be a square matrix of numbers") from None
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
             raise ws.InputError(f"distances must be a square matrix, not of shape {matrix.shape}")
-        self.item_ids: Sequence[str] = tuple(item_ids or map(str, range(len(matrix))))
+        self.item_ids: Sequence[str] = tuple(
+            map(str, range(len(matrix)) if item_ids is None else item_ids)
+        )
         if len(self.item_ids) != len(matrix):
             raise ws.InputError(f"there are {len(self.item_ids)} ids for {len(matrix)} sites")
         for first, second in np.argwhere(~np.isfinite(matrix) | (matrix < 0))[:1]:
@@ -43,6 +52,7 @@ class MatrixLocation:
         self._matrix = matrix
         self._costs = ws.as_prices(costs, self.item_ids)
         self._every_site = np.arange(len(matrix))
+        self._every_site.flags.writeable = False
         violation = _violation(matrix, self.item_ids)
         self._is_metric = violation is None
         if violation:
@@ -100,14 +110,37 @@ def _violation(matrix: ws.Floats, ids: Sequence[str]) -> str | None:
     def leg(start: int, end: int) -> str:
         return f"d({ids[start]}, {ids[end]}) = {matrix[start, end]:.10g}"
 
-    shrunk = matrix * (1 - _ROUNDING)
-    for via in range(len(matrix)):
-        broken = shrunk > matrix[:, via, None] + matrix[via]
-        if broken.any():
-            start, end = np.argwhere(broken)[0]
-            return f"{leg(start, end)} is more than {leg(start, via)} plus {leg(via, end)}"
-    for start, end in np.argwhere(shrunk > matrix.T)[:1]:
+    if triple := _shortcut(matrix):
+        start, via, end = triple
+        return f"{leg(start, end)} is more than {leg(start, via)} plus {leg(via, end)}"
+    for start, end in np.argwhere(matrix * (1 - _ROUNDING) > matrix.T)[:1]:
         return f"{leg(start, end)}, but {leg(end, start)}"
     for site in np.flatnonzero(matrix.diagonal())[:1]:
         return f"{leg(site, site)}, not 0"
     return None
+
+
+def _shortcut(matrix: ws.Floats) -> tuple[int, int, int] | None:
+    """A start, a stop and an end such that the way by the stop is shorter than the direct one.
+
+    In a metric, two rows nowhere differ by more than the distance between their sites. Where the
+    matrix is not symmetric, this may miss a shortcut.
+    """
+    for first in range(0, len(matrix), _BLOCK_ROWS):
+        block = slice(first, first + _BLOCK_ROWS)
+        apart = np.maximum(matrix[first:, block], matrix[block, first:].T)
+        suspects = _widest_gaps(matrix[first:], matrix[block]) > apart * (1 + _ROUNDING)
+        for pair in (np.argwhere(suspects) + first).tolist():
+            for start, via in (pair[::-1], pair):
+                broken = matrix[start] * (1 - _ROUNDING) > matrix[start, via] + matrix[via]
+                if broken.any():
+                    return start, via, int(broken.argmax())
+    return None
+
+
+def _widest_gaps(rows: ws.Floats, others: ws.Floats) -> ws.Floats:
+    if rows.shape[1] < _SCIPY_FROM:
+        return np.array([np.abs(rows - other).max(axis=1) for other in others]).T
+    from scipy.spatial.distance import cdist
+
+    return cdist(rows, others, "chebyshev")

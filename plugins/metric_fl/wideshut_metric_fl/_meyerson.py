@@ -122,7 +122,10 @@ class _OpenAtRequest:
         if not self._any_open:
             return self._opening(problem.cheapest(request, self._for_sale)[0])
         threshold = self._random() * self._reluctance
-        facility, distance = nearest(problem, request, self._open)
+        facility, distance = nearest(problem, request, prices)
+        worth_opening = prices.item(facility) > 0
+        if worth_opening:
+            facility, distance = nearest(problem, request, self._open)
         # The nearest site is at most twice as far from `facility` as the request is, so most
         # draws are settled without finding that site.
         if 2 * distance > threshold * self._least_price:
@@ -130,7 +133,7 @@ class _OpenAtRequest:
             price = prices.item(site)
             if price and self._farther_than(threshold * price, site, distance, offset):
                 return self._opening(site)
-        return _CHEAPEST_WAY if distance < self._least_price else ws.Decision((facility,))
+        return ws.Decision((facility,)) if worth_opening else _CHEAPEST_WAY
 
     def _farther_than(self, limit: float, site: int, distance: float, offset: float) -> bool:
         """Whether no facility is within `limit` of `site`, which is `offset` from the request."""

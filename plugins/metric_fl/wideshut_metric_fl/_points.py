@@ -14,6 +14,8 @@ import wideshut as ws
 if TYPE_CHECKING:
     from pulp import LpAffineExpression, LpConstraint, LpVariable
 
+_SITE = (int, np.integer)
+
 
 class PointLocation:
     """Facility location on the plane or the globe: a request pays its distance to an open site.
@@ -28,6 +30,7 @@ class PointLocation:
         self._costs = ws.as_prices(costs, sites.ids)
         self._sites_only = sites_only
         self._every_site = np.arange(len(sites))
+        self._every_site.flags.writeable = False
 
     @property
     def costs(self) -> ws.Prices:
@@ -46,12 +49,14 @@ class PointLocation:
 
     def cheapest(self, request: ws.Place, prices: ws.Prices, /) -> ws.Items:
         """The site of least price plus distance; the first of them on a tie."""
-        if self._sites_only and isinstance(request, tuple):
+        if self._sites_only and not isinstance(request, _SITE):
             raise ws.InputError(f"this instance takes only its sites as requests, not {request}")
         return (self.sites.cheapest(request, prices),)
 
     def service_cost(self, request: ws.Place, items: ws.Items, /) -> float:
         """The distance from `request` to the nearest of `items`."""
+        if len(items) == 1:
+            return self.sites.distance(request, items[0])
         return min([self.sites.distance(request, site) for site in items], default=math.inf)
 
     def candidates(self, request: ws.Place, /) -> tuple[ws.Indices, ws.Floats]:
@@ -74,7 +79,7 @@ class PointLocation:
 
     def narrowed(self, requests: Iterable[ws.Place], /) -> Self:
         """The same instance with `sites_only`, if every one of `requests` is a site."""
-        if any(isinstance(request, tuple) for request in requests):
+        if not all(isinstance(request, _SITE) for request in requests):
             return self
         narrow = copy.copy(self)
         narrow._sites_only = True

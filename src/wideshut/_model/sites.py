@@ -2,39 +2,49 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from wideshut._model.errors import InputError, Unservable
+from wideshut._model.site_index import SiteIndex, Spot
+from wideshut._model.surfaces import Globe, Plane
 from wideshut._model.types import Floats, Indices, Point, Prices
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-EARTH_RADIUS_KM = 6371.0088
-
 Place: TypeAlias = int | Point
 """A request among sites: a site by its position, or any point."""
 
+_INTEGERS = (int, np.integer)
 # So that a point on the boundary is not lost to rounding.
 _BOUNDARY_SLACK = 1e-9
+# Below this many sites, a scan is as quick as a search.
+_INDEX_FROM = 3000
+# Each memory of recent places holds about this many numbers at most.
+_REMEMBERED_NUMBERS = 2**19
 
 
 class Sites:
     """Where items are: rows of (x, y), or of (latitude, longitude) if `geographic`.
 
     Distances are Euclidean on the plane, and great-circle km on the globe. Wherever a method
-    takes a place, that is a point or the position of a site.
+    takes a place, that is a point or the position of a site. Many sites get a spatial index, which
+    gives exactly the answers of a scan. Returned arrays are read-only, and threads may share one
+    `Sites`.
     """
 
     def __init__(
         self, coordinates: ArrayLike, *, geographic: bool = False, ids: Sequence[str] | None = None
     ) -> None:
-        points = np.array(coordinates, dtype=np.float64)
+        try:
+            points = np.array(coordinates, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            points = np.empty(0)
         if points.ndim != 2 or points.shape[1] != 2 or not len(points):
             raise InputError("sites must be one or more rows of two coordinates")
         points.flags.writeable = False
@@ -43,10 +53,20 @@ class Sites:
         self.ids: Sequence[str] = tuple(map(str, range(len(points)) if ids is None else ids))
         if len(self.ids) != len(points):
             raise InputError(f"there are {len(self.ids)} ids for {len(points)} sites")
-        self._embedded = np.array(
-            [self._embed(self.point(tuple(p))) for p in points.tolist()]
-        ).T.copy()
-        self._recent = functools.lru_cache(max(4, 2**20 // len(points) // 8))(self._scan)
+        # Whatever is out of range or NaN is among the extremes.
+        for site in sorted({*points.argmin(axis=0).tolist(), *points.argmax(axis=0).tolist()}):
+            try:
+                self.point(self.point(site))
+            except InputError as error:
+                raise InputError(f"site {self.ids[site]!r}: {error}") from None
+        self._surface = Globe(points) if geographic else Plane(points)
+        self._index = SiteIndex(self._surface) if len(points) >= _INDEX_FROM else None
+        self._free = np.zeros(len(points))
+        # One request asks about its place several times, once for each ledger that serves it.
+        recent = lru_cache(min(max(_REMEMBERED_NUMBERS // len(points), 4), 4096), typed=True)
+        self._recent_spot = recent(self._locate)
+        self._recent_distances = recent(self._scan)
+        self._recent_within = recent(self._search)
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -55,7 +75,7 @@ class Sites:
 
     def point(self, place: Place, /) -> Point:
         """The coordinates of `place`. Raises `InputError` if there is no such place."""
-        if isinstance(place, int | np.integer):
+        if isinstance(place, _INTEGERS):
             if not 0 <= place < len(self):
                 raise InputError(f"site {place} is not a position from 0 to {len(self) - 1}")
             first, second = self.coordinates[place].tolist()
@@ -74,43 +94,59 @@ class Sites:
         return first, second
 
     def distance(self, place: Place, site: int, /) -> float:
-        """The distance from `place` to one site."""
-        return float(self.distances(place)[site])
+        """The distance from `place` to one site: exactly its entry in `distances`."""
+        if not 0 <= site < len(self.ids):
+            self.point(site)
+        spot = self._spot(place)
+        measured, distance = spot.measured
+        return distance if site == measured else self._surface.distance(spot.vector, site)
 
     def distances(self, place: Place, /) -> Floats:
         """The distance from `place` to every site."""
-        return self._recent(self.point(place))
-
-    def _scan(self, point: Point) -> Floats:
-        offsets = self._embedded - np.array(self._embed(point))[:, None]
-        straight: Floats = np.sqrt((offsets * offsets).sum(axis=0))
-        if self.geographic:
-            straight = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1.0))
-        straight.flags.writeable = False
-        return straight
+        return self._recent_distances(self._spot(place))
 
     def within(self, place: Place, radius: float, /) -> Indices:
         """The sites at most `radius` from `place`, in ascending order."""
-        return np.flatnonzero(self.distances(place) <= radius * (1 + _BOUNDARY_SLACK))
+        return self._recent_within(self._spot(place), radius * (1 + _BOUNDARY_SLACK))
 
     def nearest(self, place: Place, /) -> int:
         """The site nearest to `place`; the first of them on a tie."""
-        return int(self.distances(place).argmin())
+        return self.cheapest(place, self._free)
 
     def cheapest(self, place: Place, prices: Prices, /) -> int:
         """The site of least price plus distance; the first of them on a tie."""
-        totals = prices + self.distances(place)
-        site = int(totals.argmin())
-        if totals[site] == math.inf:
+        spot = self._spot(place)
+        if self._index is not None and (site := self._index.cheapest(spot, prices)) is not None:
+            return site
+        site = int((prices + self._recent_distances(spot)).argmin())
+        if prices.item(site) == math.inf:
             raise Unservable("no site is for sale")
         return site
 
-    def _embed(self, point: Point) -> tuple[float, ...]:
-        """Coordinates in which straight-line distance grows with the true distance."""
-        if not self.geographic:
-            return point
-        lat, lon = math.radians(point[0]), math.radians(point[1])
-        return math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)
+    def _spot(self, place: Place) -> Spot:
+        try:
+            return self._recent_spot(place)
+        except TypeError:  # a point given as a list or an array
+            return self._recent_spot(self.point(place))
+
+    def _locate(self, place: Place) -> Spot:
+        first, second = self.point(place)
+        point = float(first), float(second)
+        return Spot(point, self._surface.embed(point))
+
+    def _scan(self, spot: Spot) -> Floats:
+        distances = self._surface.distances(spot.vector, self._surface.columns)
+        distances.setflags(write=False)
+        return distances
+
+    def _search(self, spot: Spot, radius: float) -> Indices:
+        index = self._index
+        if index and radius >= 0 and (near := index.around(spot.point, radius)) is not None:
+            sites = np.sort(near[index.distances(spot.vector, near) <= radius])
+        else:
+            sites = (self._recent_distances(spot) <= radius).nonzero()[0]
+        sites.setflags(write=False)
+        return sites
 
     def __len__(self) -> int:
         return len(self.coordinates)
