@@ -1,0 +1,80 @@
+"""The two layouts of facility files. Both start with the numbers of facilities and of clients.
+
+cap:    each facility's capacity and opening cost; then each client's demand and connection costs.
+        Capacities are not modelled, and demands are in the costs already.
+simple: after a `FILE:` line and a 0, each facility's number, opening cost and connection costs.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+import wideshut as ws
+
+LAYOUTS = ("cap", "simple")
+
+
+def read_facilities(numbers: ws.Numbers) -> tuple[ws.Floats, ws.Floats]:
+    """The opening costs, and the connection costs with a row for each client."""
+    if numbers.format not in (None, *LAYOUTS):
+        raise ws.InputError(f"--format must be cap or simple here, not {numbers.format!r}")
+    facilities, clients = numbers.dimension(0, "facilities"), numbers.dimension(1, "clients")
+    layout = numbers.format or ("simple" if _is_simple(numbers, facilities, clients) else "cap")
+    opening, connection = (_simple if layout == "simple" else _cap)(numbers, facilities, clients)
+    return (
+        numbers.amounts(opening, "the opening cost of facility {}".format),
+        numbers.amounts(connection, "the cost of client {} at facility {}".format),
+    )
+
+
+def looks_like_facilities(numbers: ws.Numbers) -> bool:
+    """Whether the file has the length of a layout, or if it is damaged, the lines of one."""
+    if numbers.title is not None:
+        return numbers.title.upper().startswith("FILE:")
+    facilities, clients = numbers.dimension(0, "facilities"), numbers.dimension(1, "clients")
+    if len(numbers) == 2 + 2 * facilities + clients * (facilities + 1):
+        return True
+    widths = numbers.widths(facilities + 2)
+    first_client = widths[facilities + 1 :]
+    return _is_simple(numbers, facilities, clients) or (
+        set(widths[1 : min(facilities, 3) + 1]) == {2}
+        and (facilities > 3 or first_client in ([], [1], [facilities + 1]))
+    )
+
+
+def _is_simple(numbers: ws.Numbers, facilities: int, clients: int) -> bool:
+    sound = len(numbers) == 3 + facilities * (clients + 2) and numbers.widths(1) == [3]
+    return numbers.title is not None or (sound and numbers.values.item(2) == 0)
+
+
+def _cap(numbers: ws.Numbers, facilities: int, clients: int) -> tuple[ws.Indices, ws.Indices]:
+    opening = _block(numbers, 2, facilities, 2, "facility")
+    connection = _block(numbers, 2 + opening.size, clients, facilities + 1, "client")
+    _check_ends(numbers, connection, "client")
+    numbers.amounts(connection[:, 0], "the demand of client {}".format)
+    return opening[:, 1], connection[:, 1:]
+
+
+def _simple(numbers: ws.Numbers, facilities: int, clients: int) -> tuple[ws.Indices, ws.Indices]:
+    block = _block(numbers, 3, facilities, clients + 2, "facility")
+    for index in np.flatnonzero(numbers.values[block[:, 0]] != np.arange(facilities) + 1)[:1]:
+        raise numbers.wrong(block[index, 0], "the number of the next facility", str(index + 1))
+    _check_ends(numbers, block, "facility")
+    return block[:, 1], block[:, 2:].T
+
+
+def _block(numbers: ws.Numbers, start: int, count: int, width: int, what: str) -> ws.Indices:
+    """The positions of `count` records of `width` numbers, once they are known to be there."""
+    whole, rest = divmod(max(len(numbers) - start, 0), width)
+    if whole < count:
+        raise numbers.error(
+            len(numbers),
+            f"the file ends at {what} {whole + 1} of {count}, which needs {width} numbers and "
+            f"gives {rest}",
+        )
+    return np.arange(start, start + count * width).reshape(count, width)
+
+
+def _check_ends(numbers: ws.Numbers, block: ws.Indices, what: str) -> None:
+    if (end := block.item(-1) + 1) < len(numbers):
+        raise numbers.error(end, f"the file goes on after {what} {len(block)}, the last declared")

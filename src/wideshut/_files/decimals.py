@@ -1,0 +1,63 @@
+"""Numbers as people write them: decimal commas, thousands marks, currency signs and gaps."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+# What stands for "no value" among numbers and times. Among ids, each is an id.
+GAPS = frozenset(
+    ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "none", "nil")
+) | {"-", "--", "–", "—", "?", ".", "\\n", "unknown", "missing"}
+
+EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+"""1.200 and 1,200 are twelve hundred to some, and six fifths to others."""
+
+_EITHER_WAY = re.compile(EITHER_WAY)
+_DRESSING = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥°]$")
+_COMPASS = re.compile(r"([\d.,]+) ?°? ?([NESW])", re.I)
+
+
+def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '’])(?:\d{{2,3}}(?P=mark))*\d{{3}}"
+    whole = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?"
+    return re.compile(rf"[-+]?(?:{whole}|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.A)
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+def undressed(text: str) -> str:
+    """The digits, marks and sign alone: `−$1 200` is `-1 200`, and `33.9°S` is `-33.9`."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").strip()
+    if compass := _COMPASS.fullmatch(text):
+        return ("-" if compass[2] in "SWsw" else "") + compass[1]
+    return _DRESSING.sub(lambda found: found[1] or "", text)
+
+
+def is_ambiguous(text: str) -> bool:
+    return _EITHER_WAY.match(undressed(text)) is not None
+
+
+def read_number(text: str, mark: str) -> float | None:
+    """NaN for a gap, None for what is no number. The decimal `mark` only settles a doubt."""
+    if text.casefold() in GAPS:
+        return math.nan
+    text = undressed(text)
+    for decimal in (mark, "," if mark == "." else "."):
+        if found := _GRAMMARS[decimal].fullmatch(text):
+            digits = text.replace(found["mark"], "") if found["mark"] else text
+            return float(digits.replace(",", "."))
+    return None
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark that `texts` prove, if they prove one and not the other."""
+    proven = set()
+    for text in map(undressed, texts):
+        possible = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(text)]
+        if len(possible) == 1:
+            proven.add(possible[0])
+    return proven.pop() if len(proven) == 1 else None

@@ -1,0 +1,99 @@
+"""The roles that columns play, and the usual spellings of their names."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+# Each role's spellings, without case or punctuation, from the surest to the least sure.
+_SPELLINGS: Mapping[str, Sequence[str]] = {
+    "item": (
+        "item",
+        "site set facility",
+        "itemid siteid setid facilityid",
+        "id",
+        "items sites sets facilities itemname sitename setname facilityname",
+        "name",
+    ),
+    "request": (
+        "request",
+        "requestid",
+        "element client customer elementid clientid customerid",
+        "requests requestname",
+    ),
+    "cost": ("cost", "costs price prices openingcost fixedcost itemcost sitecost facilitycost"),
+    "distance": ("distance", "distances dist connectioncost servicecost travelcost transportcost"),
+    "lat": ("lat latitude",),
+    "lon": ("lon lng long longitude",),
+    "x": ("x", "xcoord xcoordinate easting"),
+    "y": ("y", "ycoord ycoordinate northing"),
+    "need": ("need", "needs"),
+    "weight": ("weight", "weights demand", "count frequency probability"),
+    "capacity": ("capacity", "capacities"),
+    "period": ("period", "periodid"),
+    "time": ("time", "timestamp datetime", "date"),
+}
+ROLES = tuple(_SPELLINGS)
+NUMERIC_ROLES = ("cost", "distance", "lat", "lon", "x", "y", "need", "weight", "capacity")
+AXES = (("lat", "lon"), ("x", "y"))
+
+_RANKED = {
+    spelling: (role, rank)
+    for role, ranks in _SPELLINGS.items()
+    for rank, spellings in enumerate(ranks)
+    for spelling in spellings.split()
+}
+_UNITS = {"km", "m", "mi", "miles", "deg", "degrees", "dd", "wgs84", "usd", "eur", "gbp", "utc"}
+# These keep their meaning after another word, as in `pickup_latitude` or `annual cost`.
+_LAST_WORDS = ("lat", "lon", "cost", "distance", "capacity")
+_WITH_UNIT, _AFTER_A_WORD = 10, 20
+
+
+def plain(name: str) -> str:
+    """A name without case, spaces or punctuation: `Date/Time` is `datetime`."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"[\W_]+", "", folded) or folded.strip()
+
+
+def role_named(name: str) -> str:
+    """The role that `name` spells, or else `name` itself in lower case."""
+    return _RANKED.get(plain(name), (name.strip().lower(),))[0]
+
+
+def usual_role(name: str) -> tuple[str, int] | None:
+    """The role of a column called `name`, with a rank that is lower the surer it is."""
+    if plain(name) in _RANKED:
+        return _RANKED[plain(name)]
+    bare = re.sub(r"\([^()]*\)|\[[^][]*\]", " ", name)
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    if words[1:] and words[-1] in _UNITS:
+        words.pop()
+    if found := _RANKED.get("".join(words)):
+        return found[0], found[1] + _WITH_UNIT
+    found = _RANKED.get(words[-1]) if 2 <= len(words) <= 3 else None
+    return (found[0], _AFTER_A_WORD) if found and found[0] in _LAST_WORDS else None
+
+
+def columns_called(name: str, names: Sequence[str]) -> list[int]:
+    """The columns with this very name, or failing that, with another spelling of it."""
+    exact = [column for column, each in enumerate(names) if each == name]
+    return exact or [column for column, each in enumerate(names) if plain(each) == plain(name)]
+
+
+def assign_roles(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    """The columns with the best claim to each role. The user's `chosen` ones come first."""
+    roles = {role: found for role, name in chosen.items() if (found := columns_called(name, names))}
+    taken = {column for found in roles.values() for column in found}
+    claims: dict[str, dict[int, list[int]]] = {}
+    for column, name in enumerate(names):
+        if column not in taken and (usual := usual_role(name)):
+            claims.setdefault(usual[0], {}).setdefault(usual[1], []).append(column)
+    return {role: by_rank[min(by_rank)] for role, by_rank in claims.items()} | roles
+
+
+def row_keys(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+    """The keys of a row, each with its column: the roles, and every name in lower case."""
+    named = {name.strip().lower(): at for at, name in reversed(list(enumerate(names)))}
+    keys = named | {role: found[0] for role, found in assign_roles(names, chosen).items()}
+    return {key: keys[key] for key in sorted(keys, key=keys.__getitem__) if key}

@@ -1,0 +1,248 @@
+"""The one table reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wideshut._files import decimals
+from wideshut._files.delimited import read_delimited
+from wideshut._files.options import ReadOptions, chosen_decimal_mark
+from wideshut._files.output import ESCAPED
+from wideshut._files.roles import (
+    AXES,
+    NUMERIC_ROLES,
+    ROLES,
+    assign_roles,
+    columns_called,
+    role_named,
+    row_keys,
+)
+from wideshut._files.sheet import Sheet, cleaned, only_data
+from wideshut._files.source import Input, Source, open_input
+from wideshut._files.structured import frame_sheet, read_json_lines, read_parquet
+from wideshut._files.workbook import read_workbook
+from wideshut._model.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from wideshut._model.types import Floats, Row
+
+_JSON_START = re.compile(rb'\s*(\[\s*)?\{\s*["}]')
+_LONGEST_SHOWN = 60
+
+
+def read_table(source: Source, options: ReadOptions | None = None) -> Table:
+    """Read CSV, TSV, xlsx, Parquet or JSON Lines, plain or packed, or a pandas or polars frame.
+
+    The content decides the format, the encoding, the separator and which row is the header. In
+    a loader, pass the path that `load` was given: it brings the user's options with it.
+    """
+    return open_input(source, options).once(table_of)
+
+
+def table_of(source: Input) -> Table:
+    if source.frame is not None:
+        sheet = frame_sheet(source.frame)
+    elif source.kind == "text":
+        sheet = (read_json_lines if _JSON_START.match(source.text) else read_delimited)(source)
+    else:
+        sheet = (read_workbook if source.kind == "workbook" else read_parquet)(source)
+    return Table(source.name, only_data(sheet, source.name), source.options)
+
+
+def shown(text: str) -> str:
+    """A user's text for a message: quoted, short, and with nothing that a terminal would obey."""
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
+
+
+class Table:
+    """Rows of text, from `read_table`. Rows count from 0; errors name the line in the file.
+
+    A column is asked for by its role, such as "cost", which finds `Price` too, or by any name,
+    such as "from", in any letter case. `--column ROLE=NAME` works for both.
+    """
+
+    def __init__(self, name: str, sheet: Sheet, options: ReadOptions) -> None:
+        self.name = name
+        self._sheet = sheet
+        self._options = options
+        self._roles = assign_roles(sheet.names, options.columns)
+        self._consulted: set[int] = set()
+        options._seen.update(sheet.names)
+        for role, chosen in options.columns.items():
+            if role in ROLES and columns_called(chosen, sheet.names):
+                options._applied.add(role)
+
+    @property
+    def columns(self) -> Sequence[str]:
+        """The names in the header, as typed."""
+        return tuple(name for name in self._sheet.names if name)
+
+    def has(self, *columns: str) -> bool:
+        """Whether the table has every one of `columns`."""
+        return all(map(self._candidates, columns))
+
+    def texts(self, column: str, *, default: str | None = None) -> list[str]:
+        """A column as text. A blank cell is an error, unless there is a `default`."""
+        if default is not None and not self.has(column):
+            return [default] * len(self)
+        position = self._find(column)
+        cells = self._texts(position)
+        if default is None and cells.has_nulls():
+            raise self.error(cells.is_null().arg_true()[0], f"no value for {self._title(position)}")
+        return cells.fill_null(default or "").to_list()
+
+    def numbers(
+        self, column: str, *, default: float | None = None, least: float | None = None
+    ) -> Floats:
+        """A column as finite numbers, none below `least`.
+
+        A blank cell, or one such as `NA`, is an error, unless there is a `default`.
+        """
+        if default is not None and not self.has(column):
+            return np.full(len(self), default, dtype=np.float64)
+        position = self._find(column)
+        values = self._numbers(position, degrees=role_named(column) in AXES[0])
+        gaps = np.isnan(values)
+        if default is None and gaps.any():
+            raise self._wrong_cell(int(gaps.argmax()), position, "must be a number")
+        if least is not None and (low := values < least).any():
+            raise self._wrong_cell(int(low.argmax()), position, f"must be {least:g} or more")
+        return values if default is None else np.where(gaps, default, values)
+
+    def rows(self) -> Iterator[Row]:
+        """Each row's filled cells, by role, and also by their own names in lower case."""
+        keys = self._keys()
+        columns = [
+            self._texts(self._find(key) if key in self._roles else keys[key]) for key in keys
+        ]
+        for cells in zip(*columns, strict=True):
+            yield {key: cell for key, cell in zip(keys, cells, strict=True) if cell is not None}
+
+    def where(self, row: int) -> str:
+        """The file and the place in it of `row`, such as "calls.csv, line 12"."""
+        return f"{self.name}, {self._place(row)}"
+
+    def error(self, row: int, message: str) -> InputError:
+        """An error to raise about `row`, which names the file and the line."""
+        return InputError(f"{self.where(row)}: {message}")
+
+    def __len__(self) -> int:
+        return len(self._sheet.lines)
+
+    def __repr__(self) -> str:
+        return f"<Table {self.name}: {len(self)} rows of {', '.join(self.columns)}>"
+
+    def _place(self, row: int) -> str:
+        return f"{self._sheet.unit} {self._sheet.lines[row]}"
+
+    def _title(self, position: int) -> str:
+        return shown(self._sheet.names[position])
+
+    def _keys(self) -> dict[str, int]:
+        return row_keys(self._sheet.names, self._options.columns)
+
+    def _candidates(self, column: str) -> list[int]:
+        key = column.strip().lower()
+        if key in self._roles or key in ROLES:
+            return self._roles.get(key, [])
+        return columns_called(column, self._sheet.names) or self._roles.get(role_named(key), [])
+
+    def _find(self, column: str) -> int:
+        found = self._candidates(column)
+        if not found:
+            raise self._lacks(column)
+        for other in found[1:]:
+            if not self._texts(other).equals(self._texts(found[0])):
+                same = self._title(found[0]) == self._title(other)
+                raise InputError(
+                    f"{self.name}: both {self._title(found[0])} and {self._title(other)} could be "
+                    f"the {column} column. "
+                    + ("Rename one" if same else f"Choose with --column {column}=NAME")
+                )
+        self._consulted.update(found)
+        if columns_called(self._options.columns.get(column, "\n"), self.columns):
+            self._options._applied.add(column)
+        return found[0]
+
+    def _lacks(self, column: str, what: str = "") -> InputError:
+        wanted = self._options.columns.get(column, column)
+        listed = ", ".join(map(shown, self.columns[:12])) + (", …" if self.columns[12:] else "")
+        return InputError(
+            f"{self.name}: there is no {what or f'{wanted!r} column'}."
+            f"{did_you_mean(wanted, self.columns)} The header has {listed or 'no names'}. "
+            f"Name the right one with --column {column}=NAME"
+        )
+
+    def _raw(self, position: int) -> pl.Series:
+        return self._sheet.cells.to_series(position)
+
+    def _texts(self, position: int, rows: Sequence[int] | None = None) -> pl.Series:
+        cells = cleaned(self._raw(position) if rows is None else self._raw(position).gather(rows))
+        if self._sheet.separator and cells.str.starts_with("'").any():
+            cells = cells.str.replace(ESCAPED, "$1")
+        return cells
+
+    def _wrong_cell(self, row: int, position: int, rule: str) -> InputError:
+        cell = self._texts(position, [row]).item()
+        found = "an empty cell" if cell is None else shown(cell)
+        return self.error(row, f"{self._title(position)} {rule}, not {found}")
+
+    def _numbers(self, position: int, *, degrees: bool) -> Floats:
+        """NaN where there is a gap."""
+        import polars as pl
+
+        raw = self._raw(position)
+        values = raw.cast(pl.Float64, strict=False)
+        odd = values.is_null() & raw.is_not_null()
+        if not degrees and self._sheet.separator:
+            odd |= raw.str.contains(decimals.EITHER_WAY).fill_null(False)
+        numbers: Floats = values.to_numpy(writable=True)
+        if odd.any():
+            texts = cleaned(raw.filter(odd)).fill_null("")
+            read = {}
+            mark = None
+            for text in texts.unique(maintain_order=True):
+                doubt = decimals.is_ambiguous(text)
+                if doubt and not degrees:
+                    mark = mark or self._decimal_mark(position, text)
+                own = "," if "," in text else "."
+                read[text] = decimals.read_number(text, mark if doubt and mark else own)
+                if read[text] is None:
+                    row = odd.arg_true()[texts.index_of(text) or 0]
+                    raise self._wrong_cell(row, position, "must be a number")
+            numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
+        if (endless := np.isinf(numbers)).any():
+            raise self._wrong_cell(int(endless.argmax()), position, "must be a finite number")
+        return numbers
+
+    def _decimal_mark(self, position: int, doubtful: str) -> str:
+        """The user settles a doubt, or else the column, the other numbers, or the separator."""
+        mark = chosen_decimal_mark(self._options) or self._mark_in([position]) or self._usual_mark
+        own = "," if "," in doubtful else "."
+        if mark or (own == ",") == (self._sheet.separator == ";"):
+            return mark or own
+        raise self.error(
+            cleaned(self._raw(position)).index_of(doubtful) or 0,
+            f"in {self._title(position)}, the {own!r} of {shown(doubtful)} could mark decimals or "
+            "thousands. Give --format decimal-point or --format decimal-comma",
+        )
+
+    @cached_property
+    def _usual_mark(self) -> str | None:
+        numeric = [self._roles[role][0] for role in NUMERIC_ROLES if role in self._roles]
+        degrees = [self._raw(self._roles[role][0]) for role in AXES[0] if role in self._roles]
+        # No latitude is in the thousands, so its mark is a decimal one.
+        marks = {mark for mark in ".," for d in degrees if d.str.contains(mark, literal=True).any()}
+        return marks.pop() if len(marks) == 1 else self._mark_in(numeric)
+
+    def _mark_in(self, positions: Sequence[int]) -> str | None:
+        return decimals.decimal_mark(
+            text for position in positions for text in self._raw(position).drop_nulls().unique()
+        )
