@@ -38,6 +38,7 @@ def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | 
                     rows.append(evolve(row, error=failure.reason))
                 continue
             measured = [each for each in results if isinstance(each, Measurement)]
+            measured = [_as_earned_in(stage.setting, each) for each in measured]
             row = _measured_row(row, measured, outcomes)
             if row.guarantee is None and any(each.guarantee for each in measured):
                 notes.append(_PARTLY_EARNED)
@@ -61,6 +62,13 @@ _PARTLY_EARNED = (
     "A row shows a guarantee only if every trial earned it, and some here had no sample to "
     "learn from."
 )
+
+
+def _as_earned_in(setting: str, measured: Measurement) -> Measurement:
+    """A guarantee that assumes another setting says nothing of this one."""
+    if measured.guarantee is None or measured.guarantee.setting in (setting, "any-order"):
+        return measured
+    return evolve(measured, guarantee=None)
 
 
 def _measured_row(
