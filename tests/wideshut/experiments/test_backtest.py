@@ -1,0 +1,67 @@
+import math
+
+import numpy as np
+import pytest
+
+import wideshut as ws
+from support.tiny import tiny
+from wideshut_set_cover import RadiusCover
+
+CASE = tiny("metric-points", 2, items=8, requests=40, equal_prices=True)
+LOG = [CASE.draw(np.random.default_rng(day), 6 + day % 3) for day in range(13)]
+REGISTRY = ws.Registry.installed()
+
+
+def backtest(log=LOG, problem=CASE.problem, **given):
+    return ws.backtest(problem, log, registry=REGISTRY, **given)
+
+
+def test_each_period_equals_a_run_with_only_earlier_periods_as_history():
+    found = backtest(setting=["prophet", "two-stage"], samples=5, count=3)
+    assert {trial.period for trial in found.trials} == {"11", "12", "13"}
+    for trial in found.trials:
+        row, day = trial.row, int(trial.period) - 1
+        names = {key: getattr(row, key) for key in ("setting", "algorithm", "mode", "strategy")}
+        setup = ws.choose(CASE.problem, LOG[day - 5 : day], registry=REGISTRY, **names)
+        result = ws.run(
+            CASE.problem, setup.strategy, LOG[day], advice=setup.advice, seed=trial.seed
+        )
+        assert (trial.cost, trial.items) == (result.cost, len(result.bought))
+        assert trial.worst_distance == max(step.service_cost for step in result.decisions)
+    assert found.trials[0].optimum == pytest.approx(CASE.optimum(LOG[10]))
+
+
+def test_changing_a_later_period_never_changes_an_earlier_one():
+    def costs(log):
+        trials = backtest(log, setting="all", start="9", count=3).trials
+        return [(trial.period, trial.cost, trial.items, trial.mean_distance) for trial in trials]
+
+    before, after = costs(LOG), costs([*LOG[:10], LOG[0] * 3, [], LOG[1]])
+    assert before != after
+    assert [t for t in before if t[0] != "11"] == [t for t in after if t[0] != "11"]
+
+
+def test_by_default_it_tests_the_latest_ten_and_warns_once_about_real_logs():
+    found = backtest(strategy="cheapest")
+    assert [trial.period for trial in found.trials] == [str(day) for day in range(4, 14)]
+    assert str(found).count("need not meet") == 1
+
+
+def test_a_period_with_no_history_earns_the_row_no_guarantee():
+    found = backtest(LOG[:3], algorithm="meyerson", mode="paper")
+    assert found.rows[0].guarantee is None
+    assert any("every trial earned it" in note for note in found.notes)
+    assert backtest(LOG[:3], algorithm="meyerson", mode="paper", count=2).rows[0].guarantee
+
+
+def test_a_covering_reports_the_distance_to_the_nearest_open_site():
+    problem = RadiusCover(ws.Sites([(0, 0), (6, 0)]), radius=5)
+    log = [[(-3.0, 0.0), (10.0, 0.0), (4.0, 0.0)], []]
+    (row,) = backtest(log, problem, strategy="cheapest").rows
+    assert (row.mean_distance, row.worst_distance, row.mean_items) == (3, 4, 1)
+    assert math.isclose(row.ratio, 1)
+
+
+def test_a_start_past_the_log_is_refused():
+    with pytest.raises(ws.InputError, match="no period '14'"):
+        backtest(start="14")
