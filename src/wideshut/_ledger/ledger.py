@@ -11,6 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._model.errors import PluginError, WideshutError, explain
+from wideshut._model.live_prices import LivePrices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
 from wideshut._model.types import Items, Prices, R, R_co
@@ -59,11 +60,10 @@ class Ledger(Generic[R]):
 
     def __init__(self, problem: Problem[R], prices: Prices) -> None:
         self._problem = problem
-        self._shown = np.array(prices, dtype=np.float64)
-        # A read-only buffer, because the flag on an ordinary view can be switched back.
-        self.prices: Prices = np.frombuffer(self._shown.data.toreadonly(), dtype=np.float64)
+        self._shown = LivePrices(prices)
+        self.prices: Prices = self._shown.view
         # Charges come from a copy that no policy can reach.
-        self._due: Any = self._shown.copy().data
+        self._due: Any = self.prices.copy().data
         self.bought: list[int] = []
         self._upfront = self._online = self._service = 0.0
 
@@ -88,7 +88,7 @@ class Ledger(Generic[R]):
         if not isinstance(opening, Opening):
             raise PluginError(f"{name_of(strategy)} started with {opening!r}, not an Opening")
         self._upfront += self._buy(self._checked(opening.upfront, strategy))
-        self._shown *= advice.markup
+        self._shown.mark_up(advice.markup)
         np.asarray(self._due)[:] *= advice.markup
         return opening
 
@@ -151,7 +151,8 @@ class Ledger(Generic[R]):
         for item in items:
             if price := self._due[item]:
                 paid += price
-                self._due[item] = self._shown[item] = 0.0
+                self._due[item] = 0.0
+                self._shown.own(item)
                 self.bought.append(item)
         return paid
 
