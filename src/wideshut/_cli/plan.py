@@ -1,0 +1,127 @@
+"""`wideshut plan`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import options
+from wideshut._cli.output import print_json, show, strict_json, waiting
+
+_INPUTS = {"instance_file": "the instance", "history": "--history", "requests": "--requests"}
+_OUTPUTS = {"out": "--out", "map_file": "--map", "geojson": "--geojson"}
+
+
+@click.command(short_help="Work out what to buy from history, and save it for serving.")
+@click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
+@click.option("--history", type=options.FILE, help="Past runs; in with-sample, the sample.")
+@options.period
+@click.option("--out", type=options.OUTPUT, required=True, help="Where to save the plan, as JSON.")
+@click.option("--map", "map_file", type=options.OUTPUT, help="Write the universal map, as CSV.")
+@click.option("--requests", type=options.FILE, help="The requests to map. Default: all there are.")
+@click.option("--geojson", type=options.OUTPUT, help="Write the plan's sites for a map tool.")
+@options.one_strategy_flags
+@options.instance_flags
+@options.unservable
+@options.seed
+@options.as_json
+def plan(**given: Any) -> None:
+    """Show what would be bought, early or when first needed, and save a plan for `serve`.
+
+    The choices and defaults are those of `run`, but with-sample needs --fraction.
+
+    \b
+    Examples:
+      wideshut plan scp41.txt --history past.csv --out plan.json --map map.csv
+      wideshut plan sites.csv --problem metric-fl:cost=20 --history calls.csv \\
+        --period day --out plan.json --geojson sites.geojson
+    """
+    from wideshut._files.output import write_whole
+
+    _check_files(given)
+    registry = ws.Registry.installed(given["plugin_files"])
+    reading = options.read_options(given)
+    instance = ws.load_instance(
+        given["instance_file"], given["problem"], options=reading, registry=registry
+    )
+    owned = options.owned_items(instance, given["owned"])
+    log = given["history"] and ws.read_log(
+        instance, given["history"], period=given["period"], options=reading
+    )
+    requests = given["requests"] and ws.read_requests(
+        instance, given["requests"], options=reading, unservable=given["unservable"]
+    )
+    reading.check_columns_used()
+    names = {key: given[key] for key in options.CHOICE_KEYS}
+    with waiting("planning"):
+        made = ws.make_plan(
+            instance, () if log is None else log, owned=owned, seed=given["seed"],
+            registry=registry, **names,
+        )  # fmt: skip
+    # All that can be refused comes before the first file is written.
+    skip = given["unservable"] == "skip"
+    rows = given["map_file"] and made.universal_map().rows(requests, skip_unservable=skip)
+    sites = given["geojson"] and strict_json(made.to_geojson())
+    if given["map_file"]:
+        ws.write_csv(given["map_file"], ["request", "item"], rows)
+    if given["geojson"]:
+        write_whole(given["geojson"], sites + "\n")
+    made.save(given["out"])
+    if given["as_json"]:
+        print_json(made.to_dict())
+    else:
+        _show(made, given)
+
+
+def _check_files(given: Mapping[str, Any]) -> None:
+    if given["requests"] and not given["map_file"]:
+        raise ws.InputError("--requests says which requests to map, so it needs --map")
+    if given["period"] and not given["history"]:
+        raise ws.InputError("--period cuts the history into runs, so it needs --history")
+    taken = {given[name].resolve(): flag for name, flag in _INPUTS.items() if given[name]}
+    for name, flag in _OUTPUTS.items():
+        if given[name] and (other := taken.setdefault(given[name].resolve(), flag)) != flag:
+            raise ws.InputError(f"{given[name]}: {flag} would overwrite the file of {other}")
+
+
+def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
+    from wideshut._model.presentation import counted, number, printable
+
+    items = made.to_dict()["items"]
+    show(_table(items) if items else "Nothing is planned: items are bought as requests need them.")
+    cost = "unknown" if made.expected_cost is None else number(made.expected_cost)
+    show(
+        f"\nStrategy: {made.choice}, in the {made.choice.setting} setting.",
+        f"Buys {counted(len(made.upfront), 'item')} early, and expects to buy "
+        f"{len(made.when_needed):,} when first needed.",
+        f"Expected cost of a period: {cost} ({made.expected_cost_method}).",
+        f"Guarantee: {made.guarantee or 'none'}.",
+    )
+    if given["map_file"]:
+        frozen = made.universal_map()
+        earned = f"Its guarantee: {frozen.guarantee}" if frozen.guarantee else "It has no guarantee"
+        show(f"The map is frozen on {counted(len(frozen.items), 'item')}. {earned}.")
+    written = ", ".join(str(given[name]) for name in _OUTPUTS if given[name])
+    show(f"Wrote {printable(written)}.")
+
+
+def _table(items: Sequence[Mapping[str, Any]]) -> object:
+    from wideshut._model.presentation import number, text_table
+
+    axes = [axis for axis in ("lat", "lon", "x", "y") if axis in items[0]]
+    lines = [
+        [
+            item["item"],
+            item["when"],
+            number(item["price"]),
+            *(f"{item[axis]:.9g}" for axis in axes),
+            "-" if item["share"] is None else f"{item['share']:.1%}",
+        ]
+        for item in items
+    ]
+    headers = ["item", "bought", ">price", *(f">{axis}" for axis in axes), ">share of demand"]
+    return text_table(headers, lines)

@@ -1,0 +1,90 @@
+"""`wideshut serve`: JSON Lines in, JSON Lines out."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+
+import click
+
+import wideshut as ws
+from wideshut._cli import options
+
+
+@click.command(short_help="Serve live requests from a plan, safely across crashes.")
+@click.argument("plan", type=options.FILE)
+@click.option(
+    "--journal", type=options.FILE, required=True, metavar="FILE",
+    help="Where decisions are stored before they are answered. Give the same file to go on.",
+)  # fmt: skip
+@options.plugin
+def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
+    """Read one JSON request a line, and answer each with one JSON line.
+
+    A request has the column names of a request table, and may have a "key", which makes a retry
+    safe. A bad line gets {"error": ..., "code": ...}, and serving goes on.
+
+    \b
+    Lines:
+      {"key": "call-17", "lat": 48.14, "lon": 11.58}
+      {"request": "4"}
+      {"command": "status"}
+      {"command": "new-period", "key": "2025-03-04"}
+
+    \b
+    Examples:
+      wideshut serve plan.json --journal journal.db < requests.jsonl
+      echo '{"command": "status"}' | wideshut serve plan.json --journal journal.db
+    """
+    from wideshut._live.lines import waiting_lines
+
+    answers = sys.stdout
+    # What a plugin prints must not be taken for an answer.
+    with _Stopper() as stopper, redirect_stdout(sys.stderr):
+        loaded = ws.load_plan(plan, registry=ws.Registry.installed(plugin_files))
+        with ws.LiveRun(loaded, journal) as live:
+            for lines in waiting_lines(sys.stdin.buffer.read1):  # type: ignore[union-attr]
+                with stopper.put_off():
+                    answers.write("\n".join(live.answer(lines)) + "\n")
+                    answers.flush()
+
+
+class _Stopper:
+    """Makes a first Ctrl-C or SIGTERM wait until what is being stored has been answered."""
+
+    def __init__(self) -> None:
+        self._busy = False
+        self._received: int | None = None
+
+    def __enter__(self) -> _Stopper:
+        in_main = threading.current_thread() is threading.main_thread()
+        numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+        self._before = {number: signal.signal(number, self._receive) for number in numbers}
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, handler)
+
+    @contextmanager
+    def put_off(self) -> Iterator[None]:
+        self._busy = True
+        yield
+        self._busy = False
+        self._stop_if_asked()
+
+    def _receive(self, number: int, _: object) -> None:
+        at_once = not self._busy or self._received is not None
+        self._received = number
+        if at_once:
+            self._stop_if_asked()
+
+    def _stop_if_asked(self) -> None:
+        if self._received == signal.SIGINT:
+            raise KeyboardInterrupt
+        if self._received is not None:
+            sys.exit(128 + self._received)

@@ -1,0 +1,82 @@
+"""Everything that settles a plan's decisions, in its first period and in later ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Generic
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from wideshut._model.checks import opening_prices
+from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance
+from wideshut._model.strategy import Strategy
+from wideshut._model.types import Items, Prices, R
+from wideshut._model.values import Advice, Guarantee
+from wideshut._registry.choice import Choice
+from wideshut._registry.registry import Registry
+from wideshut._strategies.shadow import Shadow
+
+
+@frozen(kw_only=True, eq=False)
+class Recipe(Generic[R]):
+    """`later_choice` takes over once a period has finished, and `samples` bounds its history."""
+
+    instance: Instance[Any, R]
+    choice: Choice
+    later_choice: Choice
+    advice: Advice[R]
+    samples: int | None
+    owned: Items
+    seed: int
+    registry: Registry
+    strategy: Strategy[Any] = field(init=False)
+    prices: Prices = field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "strategy", self.choice.build(self.registry))
+        object.__setattr__(self, "prices", opening_prices(self.instance.problem.costs, self.owned))
+
+    def late_prices(self, bought: Sequence[int]) -> Prices:
+        """The prices once requests come, with `bought` owned."""
+        prices = self.prices * self.advice.markup
+        prices[list(bought)] = 0.0
+        prices.flags.writeable = False
+        return prices
+
+    def guarantee(self) -> Guarantee | None:
+        return self.strategy.guarantee(self.instance.problem, self.prices, self.advice)
+
+    def objection(self) -> str | None:
+        return self.strategy.objection(self.instance.problem, self.advice)
+
+    def start(self) -> Shadow[R]:
+        """Open the strategy on a ledger of its own, with the draws that `run` gives it."""
+        if (objection := self.objection()) is not None:
+            raise InputError(f"{self.choice} cannot run here: {objection}")
+        rng = np.random.default_rng(self.seed)
+        return Shadow(self.instance.problem, self.strategy, self.prices, self.advice, rng)
+
+    def after(self, finished: Sequence[Sequence[R]]) -> Recipe[R]:
+        """The recipe of the period that follows the `finished` ones."""
+        if not finished:
+            return self
+        # Parts of runs cannot share one `Advice` with whole ones.
+        partial = self.advice.fraction < 1 or self.choice.setting == "with-sample"
+        runs = [*(() if partial else self.advice.runs), *finished]
+        if self.later_choice.setting == "random-order":
+            runs = []
+        advice = Advice(runs=latest_runs(runs, self.samples), markup=self.advice.markup)
+        return evolve(self, choice=self.later_choice, advice=advice)
+
+
+def latest_runs(runs: Sequence[Sequence[R]], samples: int | None) -> Sequence[Sequence[R]]:
+    return runs if samples is None else runs[max(len(runs) - samples, 0) :]
+
+
+def choice_for_later(choice: Choice, *, awaits_history: bool) -> Choice:
+    """A revealed sample is of one run only, and a default setting follows the history there is."""
+    if choice.setting == "with-sample" or (choice.setting == "random-order" and awaits_history):
+        return evolve(choice, setting="prophet", reduction=choice.reduction and "prophet")
+    return choice
