@@ -2,13 +2,102 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import click
+
+import wideshut as ws
 from wideshut._cli import options
+from wideshut._cli.command_line import command_line
+from wideshut._cli.output import waiting
 
-picture_flags = options.together()
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SUFFIXES = {"report": (".html", ".htm"), "figure": (".svg", ".pdf", ".png")}
+_PLOTS = {
+    "run": ("costs", "map"),
+    "compare": ("ratios", "costs", "sweep", "map"),
+    "backtest": ("ratios", "costs", "periods", "sweep", "map"),
+}
 
 
-def write_pictures(result: object, given: Mapping[str, Any], **details: Any) -> None:
-    return None
+def _check_suffix(_: click.Context, flag: click.Parameter, path: Path | None) -> Path | None:
+    *others, last = suffixes = _SUFFIXES[flag.name or ""]
+    if path is not None and path.suffix.lower() not in suffixes:
+        raise click.BadParameter(f"{str(path)!r} must end in {', '.join(others)} or {last}")
+    return path
+
+
+def _check_plot(context: click.Context, _: click.Parameter, plot: str | None) -> str | None:
+    plots = _PLOTS[context.command.name or ""]
+    if plot is not None and plot not in plots:
+        raise click.BadParameter(f"{context.command.name} draws {', '.join(plots)}; not {plot!r}")
+    # --figure is eager, so it has been read by now.
+    if plot is not None and not isinstance(context.params.get("figure"), Path):
+        raise click.BadParameter("it says what --figure draws, so give --figure FILE too")
+    return plot
+
+
+picture_flags = options.together(
+    click.option(
+        "--report",
+        type=options.OUTPUT,
+        callback=_check_suffix,
+        help="Write one self-contained HTML page: the answer, figures and tables.",
+    ),
+    click.option(
+        "--figure",
+        type=options.OUTPUT,
+        callback=_check_suffix,
+        is_eager=True,
+        help="Write one plot as SVG, PDF or PNG.",
+    ),
+    click.option(
+        "--plot",
+        metavar="NAME",
+        callback=_check_plot,
+        help="What --figure draws: costs or map, and in experiments ratios, sweep or periods. "
+        "Default: the costs of a run, the sweep if there is one, and else ratios.",
+    ),
+)
+
+
+def write_pictures(
+    result: ws.Comparison | ws.RunResult[Any],
+    given: Mapping[str, Any],
+    *,
+    choice: ws.Choice | None = None,
+    **about_run: Any,
+) -> None:
+    """`about_run` is the `instance` of a run, and what it `owned`."""
+    if not (given["report"] or given["figure"]):
+        return
+    from wideshut._report.saving import save_figure
+    from wideshut._report.scenes import optimum_of
+
+    if isinstance(result, ws.RunResult):
+        with waiting("solving for the optimum"):
+            about_run["optimum"] = optimum_of(result, about_run["owned"], None)
+    with waiting("drawing"):
+        if given["report"]:
+            command = command_line(click.get_current_context())
+            ws.write_report(result, given["report"], command=command, choice=choice, **about_run)
+        if given["figure"]:
+            save_figure(_figure(result, given["plot"], about_run), given["figure"])
+
+
+def _figure(
+    result: ws.Comparison | ws.RunResult[Any], plot: str | None, about_run: Mapping[str, Any]
+) -> Figure:
+    if plot is not None:
+        named: Figure = getattr(ws, f"plot_{plot}")(result, **about_run)
+        return named
+    if isinstance(result, ws.Comparison):
+        for first_choice in (ws.plot_sweep, ws.plot_ratios):
+            with contextlib.suppress(ws.InputError):
+                return first_choice(result)
+    return ws.plot_costs(result, **about_run)

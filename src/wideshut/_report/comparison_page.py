@@ -1,0 +1,99 @@
+"""The report of a compare or a backtest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from wideshut._experiments import verdict
+from wideshut._experiments.display import _key as guarantee_key
+from wideshut._experiments.results import Comparison
+from wideshut._model.presentation import counted
+from wideshut._report import answer
+from wideshut._report.content import Exhibit, Page, Section
+from wideshut._report.costs import plot_costs
+from wideshut._report.demand_map import plot_map
+from wideshut._report.periods import plot_periods
+from wideshut._report.ratios import plot_ratios
+from wideshut._report.selection import Group, families, featured, shortlist
+from wideshut._report.sweep import PARAMETERS, plot_sweep
+from wideshut._report.tables import group_table, picks_table
+
+# Past this many pairs of instance and setting, the rest get tables only.
+_MOST_DRAWN = 12
+_MODES = (
+    "In paper mode a strategy runs as published. Lazy mode puts off each purchase until it is "
+    "used. Guided mode follows a planner, and keeps the guarantee by falling back when it must."
+)
+_PICK = (
+    "The strategy to use is the cheapest one with a guarantee; among costs within 1% of it, the "
+    "one with the strongest guarantee."
+)
+
+
+def comparison_page(comparison: Comparison) -> Page:
+    cases, groups = families(comparison), verdict.groups(comparison)
+    drawn = cases[:_MOST_DRAWN]
+    sections = [Section("Every case", tables=[picks_table(groups)])] * (len(groups) > len(drawn))
+    for family in drawn:
+        first = family[0][0]
+        title = "The evidence" if len(cases) == 1 else f"{first.instance}: {first.setting}"
+        sections.append(Section(title, _exhibits(comparison, family)))
+    sections.append(Section("Every row", tables=list(map(group_table, groups))))
+    cautions = []
+    if failed := comparison.failed:
+        cautions.append(f"{counted(len(failed), 'row')} failed. The tables give the reasons.")
+    if len(cases) > len(drawn):
+        cautions.append(f"Only the first {len(drawn)} cases are drawn. The tables have them all.")
+    rows = comparison.rows
+    notes = [_PICK, guarantee_key(rows)] if any(row.guarantee for row in rows) else []
+    notes += [_MODES] * any(row.mode for row in rows)
+    kind = "Backtest" if any(row.arrivals is None for row in rows) else "Simulation"
+    instances = {row.instance for row in rows}
+    named = instances.pop() if len(instances) == 1 else counted(len(instances), "instance")
+    return Page(
+        subject=f"{kind} on {named}",
+        headline=answer.headline(list(map(featured, cases))),
+        cards=[answer.card(featured(family)) for family in drawn],
+        cautions=cautions,
+        sections=sections,
+        notes=[*comparison.notes, *notes],
+    )
+
+
+def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
+    group = featured(family)
+    few = shortlist(group)
+    trial = "period" if group[0].arrivals is None else "trial"
+    bars = " Bars are 95% intervals." if group[0].interval else ""
+    sweeps = [
+        Exhibit(
+            f"Ratio by {words}",
+            f"Everything else is held as it is.{bars}",
+            partial(plot_sweep, comparison, parameter, rows=few),
+        )
+        for parameter, words in PARAMETERS.items()
+    ]
+    return [
+        Exhibit(
+            "Cost against the optimum",
+            f"Further left is cheaper, and 1 is the best that hindsight can do.{bars}",
+            partial(plot_ratios, comparison, rows=group),
+        ),
+        Exhibit(
+            "Cost as requests arrive",
+            f"In the last {trial}. A line that starts above 0 bought before any request came.",
+            partial(plot_costs, comparison, rows=few),
+        ),
+        Exhibit(
+            "Ratio by period",
+            "Each period starts afresh, and is scored against its own optimum.",
+            partial(plot_periods, comparison, rows=few),
+        ),
+        *sweeps,
+        Exhibit(
+            "Demand, and the sites opened",
+            f"In the last {trial}. A triangle in a ring is a site that hindsight would open too.",
+            partial(plot_map, comparison, rows=few[:1]),
+        ),
+    ]

@@ -1,0 +1,60 @@
+"""What a page is made of. All of it is plain text, which the template escapes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from attrs import frozen
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@frozen(kw_only=True)
+class Card:
+    """One answer: a strategy, a `score` in some `unit`, and (topic, sentence) `facts`."""
+
+    conditions: str
+    title: str
+    score: str = ""
+    unit: str = ""
+    facts: Sequence[tuple[str, str]] = ()
+
+
+@frozen
+class Exhibit:
+    """A figure, which is left out of the page if `plot` says that it does not apply."""
+
+    title: str
+    caption: str
+    plot: Callable[[], Figure]
+
+
+@frozen(kw_only=True)
+class Table:
+    """A header that starts with `>` holds numbers. The line at `marked` stands out."""
+
+    title: str
+    caption: str = ""
+    headers: Sequence[str]
+    lines: Sequence[Sequence[str]]
+    marked: int | None = None
+    faults: Sequence[str] = ()
+
+
+@frozen
+class Section:
+    title: str
+    exhibits: Sequence[Exhibit] = ()
+    tables: Sequence[Table] = ()
+
+
+@frozen(kw_only=True)
+class Page:
+    subject: str
+    headline: str
+    cards: Sequence[Card]
+    cautions: Sequence[str] = ()
+    sections: Sequence[Section]
+    notes: Sequence[str] = ()

@@ -1,0 +1,103 @@
+"""A result as one self-contained HTML page."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import platform
+from collections.abc import Iterable
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from wideshut._experiments.results import Comparison
+from wideshut._files.output import write_whole
+from wideshut._ledger.result import RunResult
+from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance
+from wideshut._optimum.solution import Solution
+from wideshut._registry.choice import Choice
+from wideshut._report.comparison_page import comparison_page
+from wideshut._report.content import Page, Section
+from wideshut._report.lettering import legible
+from wideshut._report.run_page import run_page
+from wideshut._report.saving import inline_svg
+from wideshut._report.scenes import named_instance, optimum_of
+
+# Those that a result can depend on, and the one that draws it.
+_LIBRARIES = ("numpy", "scipy", "highspy", "pulp", "polars", "matplotlib")
+
+
+def write_report(
+    result: Comparison | RunResult[Any],
+    path: str | os.PathLike[str],
+    *,
+    command: str | None = None,
+    instance: Instance[Any, Any] | None = None,
+    owned: Iterable[int] = (),
+    optimum: Solution | None = None,
+    choice: Choice | None = None,
+) -> None:
+    """Write `result` as one HTML page that loads nothing from elsewhere, whole or not at all.
+
+    It gives the answer in words, then every figure that applies and the full tables. It ends with
+    the seed, the versions, and the `command` that reproduces it, if one is given.
+
+    The rest is for a run. `instance` gives ids and coordinates, `owned` is as given to `run`, and
+    `choice` names the strategy. Unless `optimum` comes from a `solve` of your own, the run's
+    requests are solved for at most 30 seconds, and an unproven optimum is shown as a bound.
+    """
+    if isinstance(result, RunResult):
+        owned = tuple(owned)
+        optimum = optimum_of(result, owned, optimum)
+        page = run_page(result, named_instance(result, instance), owned, optimum, choice)
+    elif isinstance(result, Comparison):
+        page = comparison_page(result)
+    else:
+        raise InputError(f"a report needs a Comparison or a RunResult, not {type(result).__name__}")
+    write_whole(Path(path), _html(page, command, result.seed))
+
+
+def _html(page: Page, command: str | None, seed: int) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # The test leaves alone the figures, which are markup.
+        finalize=lambda value: legible(value) if type(value) is str else value,
+    )
+    drawn = [_drawn(section, f"s{index}") for index, section in enumerate(page.sections)]
+    return environment.get_template("page.html").render(
+        page=page,
+        sections=[
+            (s, svgs) for s, svgs in zip(page.sections, drawn, strict=True) if svgs or s.tables
+        ],
+        command=command,
+        seed=seed,
+        versions=_versions(),
+    )
+
+
+def _drawn(section: Section, prefix: str) -> list[tuple[object, str]]:
+    """The exhibits that apply, each with its SVG."""
+    import matplotlib.style
+
+    drawn: list[tuple[object, str]] = []
+    for index, exhibit in enumerate(section.exhibits):
+        # The page has one look, whatever style the user has set for figures of their own.
+        with matplotlib.style.context("default"), contextlib.suppress(InputError):
+            drawn.append((exhibit, inline_svg(exhibit.plot(), f"{prefix}f{index}", exhibit.title)))
+    return drawn
+
+
+def _versions() -> str:
+    plugins = {point.dist.name for point in metadata.entry_points(group="wideshut") if point.dist}
+    versions = []
+    for name in dict.fromkeys(["wideshut", *sorted(plugins), *_LIBRARIES]):
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions.append(f"{name} {metadata.version(name)}")
+    return ", ".join([*versions, f"Python {platform.python_version()}"])

@@ -1,0 +1,100 @@
+"""Every strategy's ratio to the optimum, with its interval."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from wideshut._experiments import verdict
+from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._model.errors import InputError
+from wideshut._report import canvas
+from wideshut._report.lettering import wrapped
+from wideshut._report.selection import Group, whole_groups
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MODE_LOOKS = {
+    "guided": (canvas.BLUE, "o"),
+    "lazy": (canvas.GREEN, "s"),
+    "paper": (canvas.VERMILION, "^"),
+    None: (canvas.INK, "D"),
+}
+_NAME_COLUMNS = 22
+
+
+def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None) -> Figure:
+    """Mean cost over mean optimum, with 95% intervals: a band for each strategy, a mark a mode.
+
+    There is a panel for each instance and setting, with the most history and arrivals that were
+    tried. Give `rows`, from `comparison.rows`, to draw just those. Raises `InputError` if no row
+    has a ratio.
+    """
+    groups = [[r for r in g if r.ratio is not None] for g in whole_groups(comparison, rows)]
+    if not (groups := list(filter(None, groups))):
+        raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")
+    lines = max(sum(map(_lines_high, _bands(group))) for group in groups)
+    return canvas.figure_of(groups, _draw, 0.2 + canvas.LINE_HEIGHT * lines)
+
+
+def _bands(group: Group) -> list[Group]:
+    """The modes of each strategy together, the cheapest strategy first."""
+    modes = list(_MODE_LOOKS)
+    return [
+        sorted((row for row in group if row.name == name), key=lambda row: modes.index(row.mode))
+        for name in dict.fromkeys(row.name for row in group)
+    ]
+
+
+def _label(band: Group) -> str:
+    return wrapped(band[0].name, _NAME_COLUMNS)
+
+
+def _lines_high(band: Group) -> float:
+    return max(0.55 * len(band), 0.8 * len(_label(band).splitlines())) + 0.45
+
+
+def _draw(axes: Axes, group: Group) -> None:
+    bands, best = _bands(group), verdict.recommended(group)
+    edges = [0.0, *itertools.accumulate(map(_lines_high, bands))]
+    middles = [(top + bottom) / 2 for top, bottom in itertools.pairwise(edges)]
+    for index, (band, middle) in enumerate(zip(bands, middles, strict=True)):
+        if index % 2 == 0:
+            axes.axhspan(edges[index], edges[index + 1], color="#F4F6F9", linewidth=0, zorder=0)
+        for lane, row in enumerate(band):
+            level, look = middle + 0.55 * (lane - (len(band) - 1) / 2), _look(row.mode)
+            if row.interval:
+                axes.plot(row.interval, (level, level), color=look["color"], linewidth=1.3)
+            fill = look["color"] if row.guarantee else "white"
+            axes.plot([row.ratio or 0.0], [level], markerfacecolor=fill, **look)
+    spread = [value for row in group for value in row.interval or (row.ratio or 0.0,)]
+    canvas.set_ratio_axis(axes, "x", spread, proven=group[0].optimum_proven)
+    axes.set_yticks(middles, list(map(_label, bands)))
+    for label, band in zip(axes.get_yticklabels(), bands, strict=True):
+        if best in band:
+            label.set_color(canvas.BLUE)
+    axes.set_ylim(edges[-1], 0)
+    axes.tick_params(axis="y", length=0)
+    axes.yaxis.grid(False)
+    axes.spines["left"].set_visible(False)
+    canvas.add_title(axes, verdict.heading(group[0]))
+    canvas.add_legend(axes, _key(group), columns=3)
+
+
+def _look(mode: str | None) -> dict[str, Any]:
+    colour, marker = _MODE_LOOKS[mode]
+    return {"color": colour, "marker": marker, "markersize": 5.5, "linestyle": ""}
+
+
+def _key(group: Group) -> list[tuple[Artist, str]]:
+    from matplotlib.lines import Line2D
+
+    modes = [mode for mode in _MODE_LOOKS if any(row.mode == mode for row in group)]
+    key: list[tuple[Artist, str]] = [(Line2D([], [], **_look(m)), m or "baseline") for m in modes]
+    for fill, meaning in ((canvas.GREY, "filled: guaranteed"), ("white", "hollow: no guarantee")):
+        key.append((Line2D([], [], ls="", marker="o", color=canvas.GREY, mfc=fill), meaning))
+    return key

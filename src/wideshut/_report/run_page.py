@@ -1,0 +1,115 @@
+"""The report of one run."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from wideshut._experiments.display import _ratio as ratio_text
+from wideshut._ledger.result import RunResult
+from wideshut._model.instance import Instance, label
+from wideshut._model.presentation import counted, number
+from wideshut._model.types import Items
+from wideshut._optimum.solution import Solution
+from wideshut._registry.choice import Choice
+from wideshut._report.answer import promise, yardstick
+from wideshut._report.content import Card, Exhibit, Page, Section, Table
+from wideshut._report.costs import plot_costs
+from wideshut._report.demand_map import plot_map
+
+
+def run_page(
+    result: RunResult[Any],
+    instance: Instance[Any, Any],
+    owned: Items,
+    optimum: Solution,
+    choice: Choice | None,
+) -> Page:
+    total, proven = result.cost.total, optimum.status == "optimal"
+    headline, score, unit = f"This run cost {number(total)}", number(total), "in all"
+    if optimum.bound:
+        ratio = ratio_text(total / optimum.bound)
+        headline = f"This run cost {'' if proven else 'at most '}{ratio} times the optimum"
+        score, unit = f"{ratio}×", yardstick(proven=proven)
+    requests = counted(len(result.decisions), "request")
+    card = Card(
+        conditions=f"{requests}, in the {choice.setting} setting" if choice else requests,
+        title=str(choice) if choice else f"{counted(len(result.bought), 'item')} bought",
+        score=score,
+        unit=unit,
+        facts=_facts(result, optimum),
+    )
+    exhibits = [
+        Exhibit(
+            "Cost as requests arrive",
+            "What was bought before any request came is counted from the start.",
+            partial(plot_costs, result, instance=instance, optimum=optimum),
+        ),
+        Exhibit(
+            "Demand, and the sites opened",
+            "A triangle in a ring is a site that hindsight would open too.",
+            partial(plot_map, result, instance=instance, owned=owned, optimum=optimum),
+        ),
+    ]
+    name = getattr(instance, "name", None)
+    return Page(
+        subject=f"Run on {name}" if name else "Run",
+        headline=headline,
+        cards=[card],
+        sections=[
+            Section("How it went", exhibits),
+            Section("Items bought", tables=[_purchases(result, instance, optimum)]),
+        ],
+        notes=[
+            "The optimum knows every request in advance, and buys at normal prices.",
+            "A guarantee bounds the average over runs, so a single run may lie above it. In a "
+            "bound, m counts items, and n requests.",
+        ],
+    )
+
+
+def _facts(result: RunResult[Any], optimum: Solution) -> list[tuple[str, str]]:
+    cost = {part: number(amount, 6) for part, amount in result.cost.to_dict().items()}
+    best = f"{number(optimum.cost, 6)}, with {counted(len(optimum.items), 'item')}"
+    hindsight = f"{best} (proven)."
+    if optimum.status != "optimal":
+        why = "The solver ran out of time" if optimum.status == "time-limit" else "Not proven"
+        hindsight = f"{why}: at least {number(optimum.bound, 6)}. The best found costs {best}."
+    spent = (
+        f"{cost['total']}: {cost['upfront']} on items bought early, {cost['online']} on items "
+        f"bought as requests came, and {cost['service']} on service."
+    )
+    facts = [("Cost", spent), ("Optimum", hindsight), *promise(result.guarantee)]
+    if followed := result.followed:
+        planner, fallback = counted(followed["adviser"], "request"), followed["guaranteed"]
+        facts.append(
+            ("Followed", f"The planner on {planner}, the guaranteed side on {fallback:,}.")
+        )
+    return facts
+
+
+def _purchases(result: RunResult[Any], instance: Instance[Any, Any], optimum: Solution) -> Table:
+    prices, chosen = instance.problem.costs, set(optimum.items)
+    uses = Counter(item for step in result.decisions for item in step.use)
+    payments = [(result.upfront, result.cost.upfront, "early", "")]
+    payments += [
+        (step.buy, step.paid, f"request {position:,}", label(instance.row(step.request)))
+        for position, step in enumerate(result.decisions, start=1)
+        if step.buy
+    ]
+    lines = []
+    for items, paid, when, request in payments:
+        # What is bought together has one markup, so each item's share follows its price.
+        markup = paid / (math.fsum(prices[item] for item in items) or 1.0)
+        for item in items:
+            share, served = number(markup * float(prices[item]), 6), f"{uses[item]:,}"
+            agreed = "yes" if item in chosen else "no"
+            lines.append([instance.item_ids[item], when, share, served, agreed, request])
+    best = "in the optimum" if optimum.status == "optimal" else "in the best found"
+    return Table(
+        title=f"{counted(len(lines), 'item')}, in the order of purchase",
+        headers=["item", "bought", ">paid", ">requests served", best, "bought for"],
+        lines=lines,
+    )

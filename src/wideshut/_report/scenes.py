@@ -1,0 +1,59 @@
+"""A single run beside its optimum, in the form that the runs of a comparison have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT
+from wideshut._experiments.measure import cost_curve
+from wideshut._experiments.results import Scene
+from wideshut._ledger.result import RunResult
+from wideshut._model.checks import opening_prices
+from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance, as_instance
+from wideshut._model.presentation import counted
+from wideshut._optimum.solution import Solution
+from wideshut._optimum.solve import solve
+
+
+def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | None) -> Solution:
+    """The `known` optimum of a run's requests, or else the best that a timed solve finds."""
+    if known is not None:
+        return known
+    owned = tuple(owned)
+    prices = opening_prices(result._problem.costs, owned)
+    unpaid = {item for step in result.decisions for item in step.use}.difference(result.bought)
+    if any(prices[item] for item in unpaid):
+        raise InputError("the run used items that it did not buy: give the same `owned` as to run")
+    requests = [step.request for step in result.decisions]
+    return solve(result._problem, requests, owned=owned, time_limit=DEFAULT_TIME_LIMIT)
+
+
+def named_instance(
+    result: RunResult[Any], instance: Instance[Any, Any] | None
+) -> Instance[Any, Any]:
+    return instance or as_instance(result._problem)
+
+
+def run_scene(
+    result: RunResult[Any],
+    instance: Instance[Any, Any] | None,
+    owned: Iterable[int],
+    optimum: Solution | None,
+) -> Scene:
+    owned = tuple(owned)
+    optimum = optimum_of(result, owned, optimum)
+    requests = counted(len(result.decisions), "request")
+    name = getattr(instance, "name", None)
+    return Scene(
+        instance=named_instance(result, instance),
+        caption=f"{name}: {requests}" if name else requests,
+        requests=[step.request for step in result.decisions],
+        owned=owned,
+        bought=result.bought,
+        curve=cost_curve(result),
+        optimum=optimum.cost,
+        optimum_proven=optimum.status == "optimal",
+        optimum_items=optimum.items,
+    )

@@ -1,0 +1,72 @@
+"""Which of a comparison's many rows to draw, so that a figure stays readable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from attrs import evolve
+
+from wideshut._experiments import verdict
+from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._model.errors import InputError
+
+Group: TypeAlias = Sequence[ComparisonRow]
+"""Rows that ran under the same conditions, cheapest first."""
+Rows: TypeAlias = Iterable[ComparisonRow] | None
+
+_MOST_LINES = 5
+
+
+def families(comparison: Comparison) -> list[list[Group]]:
+    """The groups of each instance and setting. They differ only in swept parameters."""
+    found: dict[tuple[str, str], list[Group]] = {}
+    for group in verdict.groups(comparison):
+        found.setdefault((group[0].instance, group[0].setting), []).append(group)
+    return list(found.values())
+
+
+def featured(family: Sequence[Group]) -> Group:
+    """The group that stands for a family: the first with the most history and arrivals."""
+    return max(family, key=lambda g: (bool(_measured(g)), g[0].samples, g[0].arrivals or 0))
+
+
+def shortlist(group: Group) -> list[ComparisonRow]:
+    """The recommended row, the cheapest, what it improves on, and then its closest rivals."""
+    rows, best = _measured(group), verdict.recommended(group)
+    if best is None:
+        return []
+    plain = [row for row in rows if row.name == best.name and row.mode == "paper"]
+    chosen = [best, rows[0], *plain, *(row for row in rows if row.strategy == "cheapest")]
+    # Guided rows all follow one planner, so their lines would lie on top of each other.
+    chosen += [row for row in rows if row.name != best.name and row.mode != best.mode]
+    return list(dict.fromkeys([*chosen, *rows]))[:_MOST_LINES]
+
+
+def whole_groups(comparison: Comparison, rows: Rows) -> list[Group]:
+    """One group for each panel: those of `rows`, or else the featured ones. None has failed."""
+    if not isinstance(comparison, Comparison):
+        raise InputError("this plot needs the result of a compare or a backtest")
+    if rows is None:
+        groups = [featured(family) for family in families(comparison)]
+    else:
+        wanted = set(rows)
+        if not wanted or not wanted.issubset(comparison.rows):
+            raise InputError("rows must be one or more of this comparison's own rows")
+        kept = [row for row in comparison.rows if row in wanted]
+        groups = list(verdict.groups(evolve(comparison, rows=kept)))
+    if not (groups := list(filter(None, map(_measured, groups)))):
+        raise InputError("there is nothing to plot: every row failed")
+    return groups
+
+
+def short_groups(comparison: Comparison, rows: Rows) -> list[Group]:
+    """The same, for plots with a line to a row: unless `rows` are given, a few of each group."""
+    if rows is None:
+        return [shortlist(group) for group in whole_groups(comparison, None)]
+    given = list(rows)
+    return [sorted(group, key=given.index) for group in whole_groups(comparison, given)]
+
+
+def _measured(group: Group) -> Group:
+    return [row for row in group if row.mean_cost is not None]

@@ -1,0 +1,63 @@
+"""A comparison's tables, for a page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from wideshut._experiments import verdict
+from wideshut._experiments.display import _ratio as ratio_text
+from wideshut._experiments.results import ComparisonRow
+from wideshut._model.presentation import number
+from wideshut._report.content import Table
+from wideshut._report.selection import Group
+
+_SCORES = (">ratio", ">95% interval", ">mean cost")
+
+
+def group_table(group: Group) -> Table:
+    """Every row of a group."""
+    best = verdict.recommended(group)
+    with_distances = any(row.worst_distance for row in group)
+    lines = []
+    for row in group:
+        distances = [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
+        measures = [*_scores(row), number(row.mean_items, 3), *distances]
+        lines.append([verdict.full_name(row), *measures, _guarantee(row)])
+    headers = [*_SCORES, ">items", *[">mean distance", ">worst distance"] * with_distances]
+    return Table(
+        title=verdict.heading(group[0]),
+        caption=verdict.yardstick(group[0]),
+        headers=["strategy", *headers, "guarantee"],
+        lines=lines,
+        marked=None if best is None else group.index(best),
+        faults=[f"{verdict.full_name(row)} failed: {row.error}" for row in group if row.error],
+    )
+
+
+def picks_table(groups: Sequence[Group]) -> Table:
+    """The recommended row of every group."""
+    picks = list(filter(None, map(verdict.recommended, groups)))
+    proven = all(row.optimum_proven for row in picks)
+    return Table(
+        title="What to use in each case",
+        caption="" if proven else "Where an optimum is unproven, the ratio is to a lower bound.",
+        headers=["case", "strategy", *_SCORES, "guarantee"],
+        lines=[
+            [verdict.heading(row), verdict.full_name(row), *_scores(row), _guarantee(row)]
+            for row in picks
+        ],
+    )
+
+
+def _scores(row: ComparisonRow) -> list[str]:
+    interval = "–".join(map(ratio_text, row.interval or (None,)))
+    return [ratio_text(row.ratio), interval, number(row.mean_cost)]
+
+
+def _guarantee(row: ComparisonRow) -> str:
+    if row.error is not None:
+        return "failed"
+    if row.guarantee is None:
+        return "none"
+    against = "" if row.guarantee.against == "optimum" else f" × {row.guarantee.yardstick}"
+    return row.guarantee.bound + against
