@@ -1,0 +1,102 @@
+"""The truth about a specimen, from `service_cost` alone: every set of items is tried."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wideshut._model.types import Floats, Items, Prices
+from wideshut._model.views import Covering, Locating
+from wideshut.testing._rules import Cases, Violation, blaming
+from wideshut.testing._specimen import MOST_ITEMS, Specimen
+
+_WINDOW = 8
+
+
+class Subsets:
+    """Every subset of `items`. Subset number `s` holds `items[i]` if bit `i` of `s` is set."""
+
+    def __init__(self, items: Sequence[int]) -> None:
+        self.items = list(items)
+        numbers = np.arange(2 ** len(items))
+        self.holds = (numbers[:, None] >> np.arange(len(items))) & 1 == 1
+
+    def __getitem__(self, number: int) -> Items:
+        return tuple(item for bit, item in enumerate(self.items) if number >> bit & 1)
+
+    def __len__(self) -> int:
+        return len(self.holds)
+
+    def price(self, prices: Prices) -> Floats:
+        totals: Floats = np.where(self.holds, prices[self.items], 0.0).sum(axis=1)
+        return totals
+
+    def best_within(self, service: Floats) -> Floats:
+        """For each subset, the least service cost of any part of it."""
+        best = service.copy()
+        for bit, holding in enumerate(self.holds.T):
+            with_it = np.flatnonzero(holding)
+            best[with_it] = np.minimum(best[with_it], best[with_it - (1 << bit)])
+        return best
+
+
+class BruteForce(Specimen):
+    """A specimen with tables of service costs. Of a large one, only a few likely items are in."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._tables: dict[Any, tuple[Subsets, Floats]] = {}
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.costs) <= MOST_ITEMS
+
+    def window_note(self) -> Cases:
+        if not self.is_small:
+            yield (
+                f"{self} has {len(self.costs):,} items, so only the sets of {_WINDOW} likely "
+                "ones are tried for each request"
+            )
+
+    def table(self, request: Any) -> tuple[Subsets, Floats]:
+        """Subsets of the items, and the service cost of `request` with each."""
+        if request not in self._tables:
+            subsets = Subsets(range(len(self.costs)) if self.is_small else self._window(request))
+            service = np.empty(len(subsets))
+            for number in range(len(subsets)):
+                items = subsets[number]
+                try:
+                    with blaming("it"):
+                        service[number] = float(self.problem.service_cost(request, items))
+                    if not service[number] >= 0:
+                        raise Violation(f"it gave {service[number]:g}")
+                except Violation as violation:
+                    raise Violation(
+                        f"{self.about(request)}, service_cost was asked about the items "
+                        f"{self.show_items(items)}, and {violation}"
+                    ) from None
+            self._tables[request] = subsets, service
+        return self._tables[request]
+
+    def optimum(self, requests: Sequence[Any], prices: Prices) -> tuple[Items, float]:
+        """The best purchase and its cost, repeats included. Only for a small specimen."""
+        subsets = self.table(requests[0])[0]
+        totals = subsets.price(prices)
+        for request in requests:
+            totals += subsets.best_within(self.table(request)[1])
+        return subsets[int(totals.argmin())], float(totals.min())
+
+    def _window(self, request: Any) -> list[int]:
+        likely = list(self.way(request, self.costs) or ())
+        if isinstance(self.problem, Locating):
+            items, service = map(np.asarray, self.problem.candidates(request))
+            likely += items[np.argsort(self.costs[items] + service)[:3]].tolist()
+        elif isinstance(self.problem, Covering):
+            likely += list(self.problem.holders(request)[:3])
+        likely += self.sample(range(len(self.costs)), 1)
+        for prices in self.price_lists(request):
+            likely += self.way(request, prices) or ()
+        likely += self.sample(range(len(self.costs)), _WINDOW)
+        return sorted(list(dict.fromkeys(map(int, likely)))[:_WINDOW])

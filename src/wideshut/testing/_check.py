@@ -1,0 +1,92 @@
+"""The kit's one entrance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import wideshut as ws
+from wideshut._model.checks import check_count
+from wideshut._model.instance import as_instance
+from wideshut._registry.entry import split_spec
+from wideshut.testing._bench import Bench
+from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._report import Report
+from wideshut.testing._rules import failure
+from wideshut.testing._subject import Subject, bare, named
+
+if TYPE_CHECKING:
+    from wideshut._files.options import ReadOptions
+
+_LOAD_MEND = (
+    "a plugin imports without error, and each of its hooks is marked with @wideshut.hookimpl and "
+    "returns {name: class}, under names that no other plugin has."
+)
+
+
+def check(
+    subject: object,
+    *instances: str | PathLike[str] | ws.Instance[Any, Any] | ws.Problem[Any],
+    requests: str | PathLike[str] | Iterable[Any] | None = None,
+    problem: str | None = None,
+    options: ReadOptions | None = None,
+    registry: ws.Registry | None = None,
+    seed: int = 0,
+) -> Report:
+    """Hold a plugin to the rules that the framework relies on, and report what is found.
+
+    `subject` is a registered name, with options if wanted, or the name of a plugin, for all that
+    it registers. It may also be a bare object: a problem, instance, loader, algorithm, free-order
+    algorithm, reduction, strategy or setting.
+
+    It is tried on `instances`, which are objects or files. With none, a problem is tried on its
+    loader's examples, and the other kinds on those of every problem in `registry`. `requests`,
+    as values or a file, stand in for each instance's universe. `problem` and `options` say how to
+    read the files. Large instances are sampled, and the report says so.
+
+    A faulty plugin is a failed finding, and so is one that nothing could be checked on. Only a
+    mistake in the call raises: `InputError`, for an unknown name or a malformed file.
+    """
+    check_count("seed", seed, 0)
+    registry = registry or ws.Registry.installed()
+    subjects, faults = (
+        named(subject, registry) if isinstance(subject, str) else ([bare(subject)], [])
+    )
+    if not (requests is None or isinstance(requests, str | PathLike)):
+        requests = list(requests)
+    on_examples = not instances and all(each.kind != "instance" for each in subjects)
+    if on_examples and (requests is not None or problem is not None):
+        raise ws.InputError("requests and a problem belong to an instance: name its file too")
+    own_problems = [each for each in subjects if each.kind == "problem"]
+
+    def load(source: Any, reader: Subject | None) -> tuple[str, Any]:
+        if not isinstance(source, str | PathLike):
+            return type(getattr(source, "problem", source)).__name__, source
+        path = Path(source)
+        if reader and not reader.spec:
+            return path.name, reader.make().load(path)
+        spec = problem or (reader and reader.spec)
+        return path.name, ws.load_instance(path, spec, options=options, registry=registry)
+
+    def specimen(name: str, instance: Any) -> BruteForce:
+        wanted: Any = requests
+        if isinstance(requests, str | PathLike):
+            wanted = ws.read_requests(as_instance(instance), Path(requests), options=options)
+        return BruteForce(name, instance, wanted, seed)
+
+    def given(each: Subject) -> list[BruteForce]:
+        reader = each if each.kind == "problem" else next(iter(own_problems), None)
+        sources = (subject, *instances) if each.kind == "instance" else instances
+        return [specimen(*load(source, reader)) for source in sources]
+
+    if problem and any(split_spec(p.name)[0] != split_spec(problem)[0] for p in own_problems):
+        raise ws.InputError(f"{own_problems[0]} cannot be checked on an instance of {problem}")
+    findings = [
+        failure(f"plugin {fault.owner}", "loads", fault.message, _LOAD_MEND) for fault in faults
+    ]
+    bench = Bench(registry, seed, given)
+    for each in subjects:
+        findings += bench.examine(each)
+    return Report(tuple(findings))

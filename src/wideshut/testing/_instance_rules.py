@@ -1,0 +1,113 @@
+"""What an instance and its loader must do with text. A bare problem has neither."""
+
+from __future__ import annotations
+
+import tempfile
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+from wideshut._model.instance import Instance, Placed, ProblemLoader
+from wideshut._registry.conformity import mismatch
+from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._rules import Cases, Rule, Violation, blaming
+
+_MOST_ROWS = 500
+
+
+def _instance(specimen: BruteForce) -> Cases:
+    if not specimen.has_text_form:
+        return
+    if wrong := mismatch(specimen.subject, Instance):
+        raise Violation(f"on {specimen}, {wrong}")
+    ids = specimen.instance.item_ids
+    if len(ids) != len(specimen.problem.costs):
+        raise Violation(f"{specimen} has {len(ids)} ids for {len(specimen.problem.costs)} items")
+    for name, count in Counter(ids).items():
+        if count > 1 or not isinstance(name, str):
+            raise Violation(f"on {specimen}, {count} item(s) have the id {name!r}")
+    yield None
+
+
+def _round_trip(specimen: BruteForce) -> Cases:
+    if not specimen.has_text_form:
+        return
+    instance = specimen.instance
+    for request, count in Counter(specimen.all_requests).items():
+        if count > 1:
+            raise Violation(f"on {specimen}, universe lists the request {request!r} {count} times")
+    for request in dict.fromkeys(
+        [*specimen.requests, *specimen.sample(specimen.all_requests, _MOST_ROWS)]
+    ):
+        with blaming(f"on {specimen}, row({request!r})"):
+            row = instance.row(request)
+        cells = [*row, *row.values()] if isinstance(row, Mapping) else [None]
+        if not all(isinstance(cell, str) for cell in cells):
+            raise Violation(f"on {specimen}, row({request!r}) gave {row!r}, which is not all text")
+        with blaming(f"on {specimen}, parse({row!r})"):
+            back = instance.parse(row)
+        if back != request:
+            raise Violation(f"on {specimen}, {request!r} became {row!r}, and then {back!r}")
+        yield None
+
+
+def _placed(specimen: BruteForce) -> Cases:
+    instance = specimen.instance
+    if not isinstance(instance, Placed):
+        return
+    if len(instance.sites) != len(specimen.costs):
+        raise Violation(
+            f"{specimen} has {len(instance.sites)} sites for {len(specimen.costs)} items"
+        )
+    for request in specimen.requests:
+        with blaming(f"{specimen.about(request)}, place"):
+            first, second = instance.place(request)
+            instance.sites.point((first, second))
+        yield None
+
+
+def _inference(loader: ProblemLoader) -> Cases:
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "other.csv")
+        table.write_text("colour,flavour\nred,sweet\n", encoding="utf-8")
+        with blaming("asked about a table with the columns colour and flavour, objection"):
+            try:
+                objection: object = loader.objection(table)
+            except ValueError as refusal:
+                objection = str(refusal)
+    if not isinstance(objection, str | None):
+        raise Violation(f"objection gave {objection!r}, which is neither a reason nor None")
+    yield None
+    if objection is None:
+        yield "it claims a table that is not its own, so other problems' files will need --problem"
+
+
+INSTANCE_RULE: Rule[BruteForce] = Rule(
+    "instance",
+    _instance,
+    "give each item its own id, as text. wideshut.ListedInstance is a ready-made instance.",
+    needs=("members",),
+)
+
+TEXT_RULES: tuple[Rule[BruteForce], ...] = (
+    Rule(
+        "round-trip",
+        _round_trip,
+        "row gives text by column name, and parse(row(request)) must equal the request. Write "
+        "floats with repr, and list each request once.",
+        needs=("requests",),
+    ),
+    Rule(
+        "placed",
+        _placed,
+        "sites has one site for each item, and place gives two coordinates of the same kind.",
+        needs=("requests",),
+    ),
+)
+
+LOADER_RULE: Rule[ProblemLoader] = Rule(
+    "inference",
+    _inference,
+    "objection is asked about every file whose problem is not named. Return a reason for any "
+    "file that is not plainly yours, and None for one that is.",
+)

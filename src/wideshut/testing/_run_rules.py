@@ -1,0 +1,232 @@
+"""What algorithms, reductions and strategies must do. Each is tried as a strategy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from attrs import define, evolve
+
+from wideshut._model.strategy import Setting, Strategy
+from wideshut._model.values import Guarantee
+from wideshut._registry.conformity import located, root_cause
+from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._rules import (
+    PICKLE_MEND,
+    Cases,
+    Rule,
+    Violation,
+    blaming,
+    shrink,
+    through_pickle,
+)
+from wideshut.testing._scenarios import Dice, Scenario, scenarios
+
+_SHUFFLES = 30
+_STANDARD_ERRORS = 4
+
+
+@define(slots=False, eq=False)
+class Contest:
+    """One plugin on one specimen. `make` gives a new strategy, and `compose` is a reduction's."""
+
+    specimen: BruteForce
+    make: Callable[[], Strategy[Any]]
+    settings: Sequence[Setting]
+    compose: Callable[[Any], Strategy[Any]] | None = None
+
+    def __str__(self) -> str:
+        return str(self.specimen)
+
+    @cached_property
+    def offered(self) -> list[Scenario]:
+        return scenarios(self.specimen, self.settings)
+
+    @cached_property
+    def first_plays(self) -> list[tuple[Scenario, list[Any] | BaseException]]:
+        """How each scenario that it accepts went when it was first played."""
+        accepted = [each for each in self.offered if each.objection(self.make()) is None]
+        return [(scenario, self.attempt(scenario)) for scenario in accepted]
+
+    @property
+    def played(self) -> list[tuple[Scenario, list[Any]]]:
+        return [(each, play) for each, play in self.first_plays if isinstance(play, list)]
+
+    def attempt(self, scenario: Scenario) -> list[Any] | BaseException:
+        try:
+            return scenario.play(self.make())
+        except (Exception, SystemExit) as error:
+            return error
+
+
+def _objection(contest: Contest) -> Cases:
+    for scenario in contest.offered:
+        with blaming(f"{scenario}, objection"):
+            answers: list[object] = [scenario.objection(contest.make()) for _ in range(2)]
+        if answers[0] == "" or not isinstance(answers[0], str | None):
+            raise Violation(f"{scenario}, objection gave {answers[0]!r}, not a reason or None")
+        if answers[0] != answers[1]:
+            raise Violation(f"{scenario}, objection gave {answers[0]!r}, and then {answers[1]!r}")
+        if contest.compose and scenario.objection(contest.compose(Dice("it never runs"))) is None:
+            raise Violation(
+                f"{scenario}, the algorithm objects, and the composed strategy does not"
+            )
+        yield None
+    for _, play in contest.first_plays:
+        cause = root_cause(play) if isinstance(play, BaseException) else None
+        if isinstance(cause, AttributeError) and cause.obj is contest.specimen.problem:
+            raise Violation(
+                f"on {contest}, objection gave None, and then the run needed the problem's "
+                f"{cause.name!r}, which it lacks: {located(cause)}"
+            )
+
+
+def _serves(contest: Contest) -> Cases:
+    for scenario, play in contest.first_plays:
+        if isinstance(play, BaseException):
+            raise Violation(_smallest_crash(contest, scenario, play))
+        yield None
+
+
+def _smallest_crash(contest: Contest, scenario: Scenario, error: BaseException) -> str:
+    def fails(smaller: Scenario) -> bool:
+        if smaller.objection(contest.make()) is not None:
+            return False
+        again = contest.attempt(smaller)
+        return isinstance(again, BaseException) and type(root_cause(again)) is kind
+
+    def with_runs(runs: Sequence[Sequence[Any]]) -> Scenario:
+        return evolve(scenario, advice=evolve(scenario.advice, runs=runs))
+
+    kind = type(root_cause(error))
+    small = with_runs(shrink(scenario.advice.runs, lambda runs: fails(with_runs(runs))))
+    fewer = shrink(small.requests, lambda requests: fails(evolve(small, requests=requests)))
+    small = evolve(small, requests=fewer)
+    if isinstance(again := contest.attempt(small), BaseException):
+        scenario, error = small, again
+    return f"{scenario}: {located(error)}"
+
+
+def _same(scenario: Scenario, first: list[Any], second: list[Any], otherwise: str) -> None:
+    if first != second:
+        before, after = scenario.contrast(first, second)
+        raise Violation(f"{scenario}, it {before}; {otherwise}, it {after}")
+
+
+def _one_seed(contest: Contest) -> Cases:
+    for scenario, first in contest.played:
+        _same(scenario, first, scenario.play(contest.make()), "with a new object and the same seed")
+        yield None
+
+
+def _fresh_start(contest: Contest) -> Cases:
+    """One object plays every scenario, two at a time and turn by turn, as wrappers make it do."""
+    used, played = contest.make(), contest.played
+    for pair in zip(played[::2], [*played[1::2], *played[:1]], strict=False):
+        with blaming(f"{pair[0][0]}, on an object that has other runs too, it"):
+            turns = list(zip(*(scenario.steps(used) for scenario, _ in pair), strict=False))
+        for (scenario, first), again in zip(pair, zip(*turns, strict=True), strict=True):
+            _same(
+                scenario, first[: len(again)], list(again), "on an object that has other runs too"
+            )
+            yield None
+
+
+def _advice_untouched(contest: Contest) -> Cases:
+    for scenario, _ in contest.played[:4]:
+        if scenario.advice.runs:
+            advice = scenario.fresh_advice()
+            list(scenario.steps(contest.make(), advice))
+            if advice != scenario.fresh_advice():
+                raise Violation(f"{scenario}, the past runs were changed")
+            yield None
+
+
+def _pickles(contest: Contest) -> Cases:
+    for scenario, first in contest.played[:2]:
+        copy = through_pickle(contest.make(), "it")
+        _same(scenario, first, scenario.play(copy), "after pickling")
+        yield None
+
+
+def _guarantee(contest: Contest) -> Cases:
+    problem = contest.specimen.problem
+    for at, (scenario, _) in enumerate(contest.played):
+        with blaming(f"{scenario}, guarantee"):
+            claim: object = contest.make().guarantee(problem, scenario.prices, scenario.advice)
+        if not isinstance(claim, Guarantee | None):
+            raise Violation(f"{scenario}, guarantee gave {claim!r}, not a Guarantee or None")
+        if claim and contest.compose:
+            raise Violation(f"{scenario}, it claims {claim.bound} on an algorithm that has none")
+        if claim and not at:
+            _try_to_refute(contest, scenario, claim)
+        yield None
+
+
+def _try_to_refute(contest: Contest, scenario: Scenario, claim: Guarantee) -> None:
+    """A bound with no hidden constant, which holds for any one multiset, can be measured."""
+    measurable = claim.growth is None and claim.against == "optimum"
+    shuffled = claim.setting in ("random-order", "any-order") and scenario.advice.markup == 1
+    if not (measurable and shuffled and contest.specimen.is_small):
+        return
+    rng, prices, costs = contest.specimen.rng(4), scenario.prices, []
+    requests = [*contest.specimen.servable, *scenario.requests]
+    for seed in range(_SHUFFLES):
+        order = [requests[at] for at in rng.permutation(len(requests)).tolist()]
+        early, *steps = evolve(scenario, requests=order, seed=seed).play(contest.make())
+        costs.append(prices[list(early)].sum() + sum(s.paid + s.service_cost for s in steps))
+    least = contest.specimen.optimum(requests, prices)[1]
+    doubt = _STANDARD_ERRORS * np.std(costs, ddof=1) / math.sqrt(_SHUFFLES)
+    if np.mean(costs) - doubt > claim.factor * least * (1 + 1e-9):
+        raise Violation(
+            f"on {contest} it claims a ratio of {claim.bound}, but {_SHUFFLES} shuffles of "
+            f"{contest.specimen.show_requests(requests)} cost {np.mean(costs):g} on average, "
+            f"and the optimum is {least:g}"
+        )
+
+
+RUN_RULES: tuple[Rule[Contest], ...] = (
+    Rule(
+        "objection",
+        _objection,
+        "return a reason wherever it cannot run, and None only where it can. Test for a view with "
+        "isinstance(problem, wideshut.Covering); a reduction passes on its algorithm's objection.",
+    ),
+    Rule(
+        "serves",
+        _serves,
+        "answer each request with a Decision whose items serve it; Decision() takes the cheapest "
+        "way. Expect owned items, repeats and empty history, or else object to them.",
+        needs=("objection",),
+    ),
+    Rule(
+        "one-seed",
+        _one_seed,
+        "draw only from the rng that start is given, never from random, numpy.random or the "
+        "clock, and keep nothing in a class attribute or a global.",
+        needs=("serves",),
+    ),
+    Rule(
+        "fresh-start",
+        _fresh_start,
+        "hold only options on the object. Keep what a run learns in a new policy, made in start.",
+        needs=("one-seed",),
+    ),
+    Rule(
+        "advice-untouched",
+        _advice_untouched,
+        "other strategies get the same advice. Copy a past run before shuffling or changing it.",
+        needs=("serves",),
+    ),
+    Rule("pickles", _pickles, PICKLE_MEND, needs=("fresh-start",)),
+    Rule(
+        "guarantee",
+        _guarantee,
+        "return a wideshut.Guarantee only where its proof applies, and None elsewhere. A "
+        "reduction has none if algorithm.guarantee(problem, prices) is None.",
+        needs=("serves",),
+    ),
+)

@@ -1,0 +1,107 @@
+"""What is to be checked: from a name, or from a bare object."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from attrs import frozen
+
+from wideshut._model.errors import InputError, did_you_mean
+from wideshut._registry.entry import Entry, split_spec
+from wideshut._registry.hooks import HOOKS
+from wideshut._registry.registry import Fault, Registry, stem
+
+# The member that gives away the kind of a bare object.
+_TELLING = {
+    "load": "problem",
+    "compose": "reduction",
+    "stage": "setting",
+    "train": "free-order algorithm",
+    "problem": "instance",
+    "cheapest": "instance",
+    "service_cost": "instance",
+    "costs": "instance",
+}
+
+
+@frozen
+class Subject:
+    """`make` gives a new object each time. `spec` is set if it is registered."""
+
+    kind: str
+    name: str
+    make: Callable[[], Any]
+    spec: str | None = None
+
+    def __str__(self) -> str:
+        return f"{'problem' if self.kind == 'instance' else self.kind} {self.name}"
+
+
+def named(spec: str, registry: Registry) -> tuple[list[Subject], list[Fault]]:
+    """Every entry that has this name or this owner, and what went wrong in loading them."""
+    name, options = split_spec(spec)
+    everything = [entry for kind in HOOKS for entry in registry.entries(kind)]
+    entries = [e for e in everything if name == e.name or (name == e.owner and not options)]
+    if not entries and not options:
+        entries = [entry for entry in everything if stem(entry.owner) == stem(name)]
+    owners = {entry.owner for entry in entries}
+    faults = [
+        fault
+        for fault in registry.faults
+        if fault.owner in owners or stem(name) in (stem(fault.owner), stem(fault.name or ""))
+    ]
+    if not entries and not faults:
+        # A file that failed to load may well have been the one to bring this name.
+        faults = [fault for fault in registry.faults if fault.owner.endswith(".py")]
+    if not name or (not entries and not faults):
+        known = [*(e.name for e in everything), *(e.owner for e in everything)]
+        raise InputError(
+            f"nothing is registered as {name!r}.{did_you_mean(name, known)} "
+            "`wideshut plugins` lists what is."
+        )
+    # A reduction and a setting may share a name, and the options belong to one of them.
+    takers = [e for e in entries if {key.replace("-", "_") for key in options} <= set(e.options)]
+    return [
+        _registered(entry, spec if options else entry.name) for entry in takers or entries
+    ], faults
+
+
+def _registered(entry: Entry, spec: str) -> Subject:
+    make = partial(entry.create, split_spec(spec)[1])
+    make()  # A wrong option is the user's mistake, not a finding.
+    return Subject(entry.kind, spec, make, spec)
+
+
+def bare(plugin: object) -> Subject:
+    """An object, or a class whose options all have defaults."""
+    if isinstance(plugin, type):
+        try:
+            return Subject(_kind(plugin()), plugin.__name__, plugin)
+        except TypeError as error:
+            raise InputError(f"pass an object, since {plugin.__name__}() fails: {error}") from error
+    name = str(getattr(plugin, "_display_name", type(plugin).__name__))
+    return Subject(_kind(plugin), name, partial(_copy, plugin))
+
+
+def _copy(plugin: object) -> object:
+    # What cannot be copied cannot be pickled either, which has a rule of its own.
+    with suppress(Exception):
+        return copy.deepcopy(plugin)
+    return plugin
+
+
+def _kind(plugin: Any) -> str:
+    if callable(getattr(plugin, "start", None)):
+        return "strategy" if len(inspect.signature(plugin.start).parameters) > 3 else "algorithm"
+    for member, kind in _TELLING.items():
+        if hasattr(plugin, member):
+            return kind
+    raise InputError(
+        f"{type(plugin).__name__} is no problem, instance, loader, algorithm, reduction, strategy "
+        f"or setting: it has none of start, {', '.join(_TELLING)}"
+    )

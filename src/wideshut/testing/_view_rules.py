@@ -1,0 +1,246 @@
+"""Each view must tell the same story as `service_cost`. A rule passes over other problems."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wideshut._model.types import Floats, Prices
+from wideshut._model.views import Covering, Finite, Locating, Metric, MetricTraits, Narrowable
+from wideshut._registry.conformity import members, mismatch
+from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._formulation import formulation_cases
+from wideshut.testing._rules import Cases, Rule, Violation
+from wideshut.testing._specimen import differ
+
+_MOST_SITES = 24
+# Distances on the globe lose more digits than sums of prices do.
+_ROUNDING = 1e-7
+
+
+def _whole(specimen: BruteForce) -> Cases:
+    """Half a view is silently no view, which is never what its author meant."""
+    problem = specimen.problem
+    for view, telling in ((Covering, 2), (MetricTraits, 1)):
+        if sum(hasattr(problem, name) for name in members(view)) >= telling:
+            if wrong := mismatch(problem, view):
+                raise Violation(f"on {specimen}, {wrong}")
+            yield None
+
+
+def _covering(specimen: BruteForce) -> Cases:
+    problem = specimen.problem
+    for request in specimen.requests if isinstance(problem, Covering) else ():
+        holders, need = problem.holders(request), problem.need(request)
+        _check_positions(specimen, request, "holders", holders)
+        if not (isinstance(need, int | np.integer) and 0 <= need <= problem.max_need):
+            raise Violation(
+                f"{specimen.about(request)}, need is {need!r} and max_need is {problem.max_need!r}"
+            )
+        subsets, _ = specimen.table(request)
+        holding = subsets.holds[:, np.isin(subsets.items, holders)].sum(axis=1)
+        claim = f"holders are {specimen.show_items(holders)} and need is {need}"
+        _check_service(specimen, request, np.where(holding >= need, 0.0, math.inf), claim)
+        least = np.sort(specimen.costs[holders])[:need].sum() if need <= len(holders) else math.inf
+        _check_total(specimen, request, least, claim)
+        yield None
+
+
+def _locating(specimen: BruteForce) -> Cases:
+    problem = specimen.problem
+    for request in specimen.requests if isinstance(problem, Locating) else ():
+        items, service = problem.candidates(request)
+        _check_positions(specimen, request, "candidates", items)
+        if not (isinstance(service, np.ndarray) and service.shape == items.shape):
+            raise Violation(
+                f"{specimen.about(request)}, candidates gave {len(items)} items with the service "
+                f"costs {service!r:.80}, not an array with one for each"
+            )
+        at, (subsets, _) = _service_at(specimen, request), specimen.table(request)
+        claimed = np.where(subsets.holds, at[subsets.items], math.inf).min(axis=1, initial=math.inf)
+        claim = f"the candidates are {specimen.show_items(items)}"
+        _check_service(specimen, request, claimed, claim)
+        _check_total(specimen, request, (specimen.costs + at).min(initial=math.inf), claim)
+        yield None
+
+
+def _metric(specimen: BruteForce) -> Cases:
+    problem, count = specimen.problem, len(specimen.costs)
+    if not isinstance(problem, Metric):
+        return
+    traits = problem if isinstance(problem, MetricTraits) else None
+    if traits and not traits.is_metric:
+        yield f"{specimen} says that it is not a metric, so its distances are not checked"
+        return
+    if count > _MOST_SITES:
+        yield f"{specimen}: a sample of {_MOST_SITES} of its {count:,} sites is tried"
+    sites = specimen.sample(range(count), _MOST_SITES)
+    rows = [problem.distances(site) for site in sites]
+    for site, row in zip(sites, rows, strict=True):
+        if not (isinstance(row, np.ndarray) and row.shape == (count,) and (row >= 0).all()):
+            raise Violation(f"on {specimen}, distances({site}) gave {row!r:.80}")
+    names = [str(specimen.instance.item_ids[site]) for site in sites]
+    between = np.array(rows)[:, sites]
+    for at, name in enumerate(names):
+        if between[at, at]:
+            raise Violation(f"on {specimen}, d({name}, {name}) = {between[at, at]:g}")
+        _check_triangles(specimen, name, between[at], names, between)
+        yield None
+    for request in specimen.requests:
+        reach = _service_at(specimen, request)
+        name = f"request {specimen.show_request(request)}"
+        _check_triangles(specimen, name, reach[sites], names, between)
+        if traits and traits.sites_only and reach.min() > 0:
+            raise Violation(f"on {specimen}, sites_only is true, but {name} is at no site")
+        yield None
+
+
+def _check_triangles(
+    specimen: BruteForce, point: str, reach: Floats, sites: list[str], between: Floats
+) -> None:
+    """Every triangle of `point` and two sites. With `point` a site, that includes symmetry."""
+    shrunk = 1 - _ROUNDING
+    for long, broken in enumerate(
+        (shrunk * reach > reach[:, None] + between, shrunk * between > reach[:, None] + reach)
+    ):
+        for a, b in np.argwhere(broken)[:1]:
+            to_a = f"d({point}, {sites[a]}) = {reach[a]:g}"
+            to_b = f"d({point}, {sites[b]}) = {reach[b]:g}"
+            across = f"d({sites[a]}, {sites[b]}) = {between[a, b]:g}"
+            longest, other = (across, to_b) if long else (to_b, across)
+            raise Violation(f"on {specimen}, {longest} is more than {to_a} plus {other}")
+
+
+def _finite(specimen: BruteForce) -> Cases:
+    problem = specimen.problem
+    if not isinstance(problem, Finite) or (universe := problem.universe()) is None:
+        return
+    if not hasattr(universe, "__getitem__") or len(set(universe)) < len(universe):
+        raise Violation(f"on {specimen}, universe gave {universe!r:.80}")
+    if list(problem.universe() or ()) != list(universe):
+        raise Violation(f"on {specimen}, two calls to universe gave different lists")
+    for request in specimen.sample(universe, _MOST_SITES):
+        specimen.way(request, specimen.costs)
+        yield None
+
+
+def _narrowable(specimen: BruteForce) -> Cases:
+    problem = specimen.problem
+    if not isinstance(problem, Narrowable):
+        return
+    before = _traits(problem)
+    narrow: dict[Any, Any] = {}
+    for request in specimen.requests:
+        narrow[request] = problem.narrowed(iter([request, specimen.requests[0]]))
+        if _traits(problem) != before:
+            raise Violation(f"{specimen.about(request)}, narrowed changed the problem itself")
+
+    def test(request: Any, prices: Prices) -> str | None:
+        copy = narrow[request]
+        ways = specimen.way(request, prices), specimen.way(request, prices, copy)
+        if ways[0] != ways[1]:
+            shown = map(specimen.show_items, ways)
+            return "cheapest gave {}, but {} once narrowed to this request".format(*shown)
+        if not np.array_equal(copy.costs, specimen.costs):
+            return "narrowed changed the costs"
+        if (
+            ways[0] is not None
+            and isinstance(copy, Covering)
+            and copy.need(request) > copy.max_need
+        ):
+            return f"narrowed to this request, max_need is {copy.max_need}, which is below its need"
+        return None
+
+    yield from specimen.at_any_prices(test)
+
+
+def _traits(problem: Any) -> list[object]:
+    return [getattr(problem, name, None) for name in ("max_need", *members(MetricTraits))]
+
+
+def _service_at(specimen: BruteForce, request: Any) -> Floats:
+    items, service = specimen.problem.candidates(request)
+    at = np.full(len(specimen.costs), math.inf)
+    at[items] = service
+    return at
+
+
+def _check_positions(specimen: BruteForce, request: Any, what: str, items: Any) -> None:
+    whole = isinstance(items, np.ndarray) and items.ndim == 1 and items.dtype.kind in "iu"
+    if not whole or len(np.intersect1d(items, np.arange(len(specimen.costs)))) < len(items):
+        raise Violation(
+            f"{specimen.about(request)}, {what} gave {items!r:.80}, not an integer array of "
+            f"distinct positions below {len(specimen.costs)}"
+        )
+
+
+def _check_service(specimen: BruteForce, request: Any, claimed: Floats, claim: str) -> None:
+    subsets, service = specimen.table(request)
+    actual = subsets.best_within(service)
+    for number in np.flatnonzero(~np.isclose(actual, claimed, rtol=_ROUNDING, atol=0))[:1]:
+        raise Violation(
+            f"{specimen.about(request)}, {claim}. By that view, owning "
+            f"{specimen.show_items(subsets[number])} leaves a service cost of "
+            f"{claimed[number]:g}, but service_cost says {actual[number]:g}"
+        )
+
+
+def _check_total(specimen: BruteForce, request: Any, claimed: float, claim: str) -> None:
+    if differ(actual := specimen.total(request, specimen.costs), claimed, _ROUNDING):
+        raise Violation(
+            f"{specimen.about(request)}, {claim}. By that view the cheapest way costs {claimed:g} "
+            f"at the list prices, but that of cheapest costs {actual:g}"
+        )
+
+
+VIEW_RULES: tuple[Rule[BruteForce], ...] = (
+    Rule(
+        "whole-views",
+        _whole,
+        "add what is missing. A problem that has only part of a view earns nothing from it.",
+        needs=("members",),
+    ),
+    Rule(
+        "covering",
+        _covering,
+        "items must serve a request, at no service cost, exactly when need(request) of them are "
+        "among holders(request), and no need may be above max_need. If not, drop the view.",
+        needs=("service-cost", "whole-views"),
+    ),
+    Rule(
+        "locating",
+        _locating,
+        "list each item that serves the request alone, with service_cost(request, (item,)) beside "
+        "it. If several items together can do better than any one, drop the view.",
+        needs=("service-cost",),
+    ),
+    Rule(
+        "metric",
+        _metric,
+        "distances are symmetric, 0 from a site to itself, and together with the service costs "
+        "obey the triangle inequality. Where they may not, say so with is_metric and sites_only.",
+        needs=("locating", "whole-views"),
+    ),
+    Rule(
+        "formulated",
+        formulation_cases,
+        "the constraints must hold exactly when the bought items can serve the request, and the "
+        "expression is its service cost alone, without prices. Take new variables from fresh().",
+        needs=("brute-force",),
+    ),
+    Rule(
+        "finite",
+        _finite,
+        "universe gives a sequence with every request once, in a fixed order, or None.",
+        needs=("feasible",),
+    ),
+    Rule(
+        "narrowable",
+        _narrowable,
+        "return a copy that treats the given requests just as the problem does. They may be an "
+        "iterator, so go through them once.",
+        needs=("deterministic",),
+    ),
+)
