@@ -25,19 +25,9 @@ def comparison_tables(comparison: Comparison) -> RenderableType:
         ]
         parts.append(Text())
     if any(row.guarantee for row in comparison.rows):
-        parts.append(Text(_key(comparison.rows), "dim"))
+        parts.append(Text(verdict.guarantee_key(comparison.rows), "dim"))
     parts += [Text(note, "dim") for note in comparison.notes]
     return Group(*parts)
-
-
-def _key(rows: Sequence[ComparisonRow]) -> str:
-    key = "A guarantee is the most that mean cost can be, as a multiple of the mean optimum"
-    guarantees = [row.guarantee for row in rows if row.guarantee]
-    if any(guarantee.against == "best-online" for guarantee in guarantees):
-        key += " (in two-stage, of the best online policy)"
-    if any(guarantee.growth for guarantee in guarantees):
-        key += ". O() hides a constant; m counts items, and n requests"
-    return key + "."
 
 
 def _table(group: Sequence[ComparisonRow]) -> Table:
@@ -47,14 +37,10 @@ def _table(group: Sequence[ComparisonRow]) -> Table:
     headers += [">items"] * with_items + [">mean\ndist.", ">worst\ndist."] * with_distances
     lines = []
     for row in group:
-        cells = [row.name, row.mode or "", number(row.mean_cost), _ratio(row.ratio)]
-        cells.append("-".join(map(_ratio, row.interval or (None,))))
+        cells = [row.name, row.mode or "", number(row.mean_cost), verdict.ratio_text(row.ratio)]
+        cells.append("-".join(map(verdict.ratio_text, row.interval or (None,))))
         cells += [number(row.mean_items, 3)] * with_items
         cells += [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
         promise = row.guarantee.bound if row.guarantee else "none"
         lines.append([*cells, "failed" if row.error else promise])
     return text_table([*headers, "guarantee"], lines)
-
-
-def _ratio(ratio: float | None) -> str:
-    return f"{ratio:.2f}" if ratio is not None and ratio < 10 else number(ratio, 3)

@@ -66,11 +66,25 @@ def advice_in_words(row: ComparisonRow) -> str:
     cost = (
         f"{number(row.mean_cost)} on average"
         if row.ratio is None
-        else f"{row.ratio:.2f} times {against}"
+        else f"{ratio_text(row.ratio)} times {against}"
     )
     if row.guarantee is None:
         return f"Cheapest: {full_name(row)}, at {cost}. Nothing here has a guarantee."
     return f"Use {full_name(row)}: it cost {cost}. Guaranteed: {row.guarantee}."
+
+
+def guarantee_key(rows: Sequence[ComparisonRow]) -> str:
+    key = "A guarantee is the most that mean cost can be, as a multiple of the mean optimum"
+    guarantees = [row.guarantee for row in rows if row.guarantee]
+    if any(guarantee.against == "best-online" for guarantee in guarantees):
+        key += " (in two-stage, of the best online policy)"
+    if any(guarantee.growth for guarantee in guarantees):
+        key += ". O() hides a constant; m counts items, and n requests"
+    return key + "."
+
+
+def ratio_text(ratio: float | None) -> str:
+    return f"{ratio:.2f}" if ratio is not None and ratio < 10 else number(ratio, 3)
 
 
 def full_name(row: ComparisonRow) -> str:

@@ -34,7 +34,7 @@ class Tabular(ABC):
     def _repr_html_(self) -> str:
         import polars as pl
 
-        with pl.Config(tbl_rows=200, tbl_cols=-1):
+        with pl.Config(tbl_rows=200, tbl_cols=-1, fmt_str_lengths=1000, fmt_table_cell_list_len=-1):
             return self.to_frame()._repr_html_()
 
 
