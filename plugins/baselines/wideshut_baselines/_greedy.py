@@ -35,11 +35,13 @@ def greedy_order(
     counts = np.bincount(pair_sets, minlength=len(prices))
     starts = np.concatenate(([0], counts.cumsum()))
 
-    def rate(sets: ws.Indices) -> ws.Floats:
+    def rates_of(sets: ws.Indices) -> ws.Floats:
         sizes = np.sqrt(counts[sets]) if by_root else counts[sets]
-        return np.divide(prices[sets], sizes, out=np.full(len(sets), math.inf), where=sizes > 0)
+        rates = np.full(len(sets), math.inf)
+        np.divide(prices[sets], sizes, out=rates, where=sizes > 0)
+        return rates
 
-    rates = rate(np.arange(len(prices)))
+    rates = rates_of(np.arange(len(prices)))
     unmapped, left = np.ones(len(holders), dtype=bool), len(holders)
     order = []
     while left:
@@ -53,7 +55,7 @@ def greedy_order(
         left -= len(mapped)
         touched = np.concatenate([holders[element] for element in mapped.tolist()])
         np.subtract.at(counts, touched, 1)
-        rates[touched] = rate(touched)
+        rates[touched] = rates_of(touched)
     return tuple(order)
 
 
