@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import json
 import shlex
 from pathlib import Path
 
@@ -63,6 +64,20 @@ def example(name: str, out: Path | None, size: int | None, seed: int, force: boo
 
 
 @click.command()
-def demo() -> None:
-    """A small built-in comparison; needs no file."""
-    raise ws.InputError("the demo needs `compare` and `backtest`, which are not built yet")
+@_seed
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+def demo(seed: int, as_json: bool) -> None:
+    """A small built-in comparison; needs no file.
+
+    It runs the hub family, where the cheapest choice each time goes badly wrong, and a short
+    backtest of a generated town.
+
+    \b
+    Examples:
+      wideshut demo
+      wideshut demo --seed 1 --json
+    """
+    from wideshut_examples._demo import run_demo
+
+    result = run_demo(seed)
+    click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else str(result))

@@ -30,10 +30,13 @@ class Star:
         self._to_centre: ws.Floats = np.append(np.full(leaves, spoke), 0.0)
 
     def cheapest(self, request: int, prices: ws.Prices, /) -> ws.Items:
-        best = int((prices + self.distances(request)).argmin())
+        self._check(request)
+        # All other leaves are equally far, so only the cheapest of them is a rival.
+        rivals = sorted((int(prices[:-1].argmin()), request, len(prices) - 1))
+        best = min(rivals, key=lambda site: prices.item(site) + self.service_cost(request, (site,)))
         if prices[best] == math.inf:
             raise ws.Unservable("no site of the star is for sale")
-        return (best,)
+        return (int(best),)
 
     def service_cost(self, request: int, items: ws.Items, /) -> float:
         if request in items:
@@ -45,8 +48,7 @@ class Star:
         return np.arange(len(self.costs)), self.distances(request)
 
     def distances(self, site: int, /) -> ws.Floats:
-        if site not in self.universe():
-            raise ws.Unservable(f"the star has no site {site!r}")
+        self._check(site)
         row = self._to_centre + self._to_centre.item(site)
         row[site] = 0.0
         return row
@@ -58,3 +60,7 @@ class Star:
 
     def universe(self) -> Sequence[int]:
         return range(len(self.costs))
+
+    def _check(self, site: object) -> None:
+        if not (isinstance(site, int | np.integer) and 0 <= site < len(self.costs)):
+            raise ws.Unservable(f"the star has no site {site!r}")

@@ -37,6 +37,6 @@ class LivePrices:
 def book_of(prices: Prices) -> PriceBook | None:
     """The book behind `prices`, if they are the `view` of a `LivePrices`."""
     buffer: object = prices.base
-    if type(buffer) is memoryview and type(book := buffer.obj) is PriceBook:
+    if type(buffer) is memoryview and isinstance(book := buffer.obj, PriceBook):
         return book
     return None

@@ -130,7 +130,7 @@ def test_a_run_measures_few_sites(monkeypatch):
     ws.run(PointLocation(sites, 10), ws.Cheapest(), requests)
     for request in requests:
         sites.within(request, 1)
-    assert 0 < sum(measured) < len(sites) * len(requests) / 20
+    assert 0 < sum(measured) < len(sites) * len(requests) / 100
 
 
 def test_threads_may_share_sites():
