@@ -33,11 +33,12 @@ def _check_suffix(_: click.Context, flag: click.Parameter, path: Path | None) ->
 
 
 def _check_plot(context: click.Context, _: click.Parameter, plot: str | None) -> str | None:
-    plots = _PLOTS[context.command.name or ""]
-    if plot is not None and plot not in plots:
+    if plot is None:
+        return None
+    if plot not in (plots := _PLOTS[context.command.name or ""]):
         raise click.BadParameter(f"{context.command.name} draws {', '.join(plots)}; not {plot!r}")
     # --figure is eager, so it has been read by now.
-    if plot is not None and not isinstance(context.params.get("figure"), Path):
+    if not isinstance(context.params.get("figure"), Path):
         raise click.BadParameter("it says what --figure draws, so give --figure FILE too")
     return plot
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
-from wideshut._experiments.display import _ratio as ratio_text
 from wideshut._experiments.results import ComparisonRow
 from wideshut._model.presentation import counted, number
 from wideshut._model.values import Guarantee
 from wideshut._report.content import Card
-from wideshut._report.selection import Group
+from wideshut._report.selection import Group, apart
 
 
 def headline(groups: Sequence[Group]) -> str:
@@ -32,15 +32,20 @@ def card(group: Group) -> Card:
     if best is None:
         return Card(conditions=conditions, title="Failed", facts=[("Why", group[0].error or "")])
     facts = [("Cost", _cost(best)), *promise(best.guarantee)]
-    # The cheapest row is a rival worth naming, and `cheapest` is what people do unaided.
-    rivals = [r for r in group if r is not best and (r is group[0] or r.strategy == "cheapest")]
-    if rivals := [row for row in rivals if row.mean_cost is not None]:
+    # Worth naming: what was clearly cheaper, and `cheapest`, which is what people do unaided.
+    rivals = [r for r in group if r.strategy == "cheapest" or (r is group[0] and apart(r, best))]
+    if rivals := [row for row in rivals if row is not best and row.mean_cost is not None]:
         facts.append(("Beside it", " ".join(map(_rival, rivals))))
     score, unit = number(best.mean_cost), "on average"
     if best.ratio is not None:
-        score, unit = f"{ratio_text(best.ratio)}×", yardstick(proven=best.optimum_proven)
+        score, unit = f"{verdict.ratio_text(best.ratio)}×", yardstick(proven=best.optimum_proven)
     return Card(
-        conditions=conditions, title=verdict.full_name(best), score=score, unit=unit, facts=facts
+        conditions=conditions,
+        title=verdict.full_name(best),
+        score=score,
+        unit=unit,
+        facts=facts,
+        flags=_flags(best),
     )
 
 
@@ -65,11 +70,24 @@ def _cost(row: ComparisonRow) -> str:
     text = f"{number(row.mean_cost)} on average over {trials}, against {against}"
     text += " at normal prices." if row.markup != 1 else "."
     if row.interval:
-        text += f" The ratio's 95% interval is {' to '.join(map(ratio_text, row.interval))}."
+        text += (
+            f" The ratio's 95% interval is {' to '.join(map(verdict.ratio_text, row.interval))}."
+        )
     return text
 
 
+def _flags(row: ComparisonRow) -> str:
+    """What chooses this row's strategy in `run` and `plan`."""
+    names = {key: getattr(row, key) for key in ("setting", "strategy", "algorithm", "mode")}
+    if row.reduction != row.setting:
+        names["reduction"] = row.reduction
+    for key, unused in (("samples", 0), ("markup", 1), ("fraction", 1)):
+        if getattr(row, key) != unused:
+            names[key] = f"{getattr(row, key):.10g}"
+    return " ".join(f"--{key} {shlex.quote(name)}" for key, name in names.items() if name)
+
+
 def _rival(row: ComparisonRow) -> str:
-    cost = number(row.mean_cost) if row.ratio is None else f"{ratio_text(row.ratio)}×"
+    cost = number(row.mean_cost) if row.ratio is None else f"{verdict.ratio_text(row.ratio)}×"
     name = f"The baseline {row.name}" if row.mode is None else f"In {row.mode} mode, {row.name}"
     return f"{name} cost {cost}{'' if row.guarantee else ', with no guarantee'}."

@@ -21,47 +21,48 @@ BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, INK, GREY = "#E69F00", "#56B4E9", "#1D2430", "#667085"
 
 # Inches and points. At this width, text is readable on a phone and in a column of a paper.
-PANEL_WIDTH = 4.8
-FONT_SIZE = 9.5
-LINE_HEIGHT = 0.2
+_PANEL_WIDTH = 4.6
+_FONT_SIZE = 10
+LINE_HEIGHT = 0.21
 
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.4)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
-_TITLE_COLUMNS = 56
-_LEGEND_COLUMNS = 52
+_TITLE_COLUMNS = 52
+_LEGEND_COLUMNS = 48
 _LOGARITHMIC_FROM = 4.0
 
 
 def figure_of(subjects: Sequence[T], draw: Callable[[Axes, T], None], height: float) -> Figure:
     """A panel for each subject, with `height` inches for what is between title and legend."""
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     columns = 1 if len(subjects) == 1 else 2 if len(subjects) <= 6 else 3
     rows = math.ceil(len(subjects) / columns)
-    figure = Figure(layout="constrained")
+    figure = Figure(layout=ConstrainedLayoutEngine(h_pad=0.06))
     panels = figure.subfigures(rows, columns, squeeze=False).ravel()
     most_lines = 0
     for panel, subject in zip(panels, subjects, strict=False):
         axes = panel.add_subplot()
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[:].set_color(GREY)
-        axes.tick_params(which="both", color=GREY, labelcolor=INK, labelsize=FONT_SIZE, length=3)
+        axes.tick_params(which="both", color=GREY, labelcolor=INK, labelsize=_FONT_SIZE, length=3)
         axes.grid(color="#E6E9EE", linewidth=0.7)
         axes.set_axisbelow(True)
         draw(axes, subject)
         for label in (axes.xaxis.label, axes.yaxis.label):
-            label.set(fontsize=FONT_SIZE, color=INK)
+            label.set(fontsize=_FONT_SIZE, color=INK)
         texts = [*panel.texts, *(text for legend in panel.legends for text in legend.get_texts())]
         most_lines = max(most_lines, sum(text.get_text().count("\n") + 1 for text in texts))
-    figure.set_size_inches(PANEL_WIDTH * columns, (height + LINE_HEIGHT * most_lines) * rows)
+    figure.set_size_inches(_PANEL_WIDTH * columns, (height + LINE_HEIGHT * most_lines) * rows)
     set_as_typed(figure)
     return figure
 
 
 def add_title(axes: Axes, *lines: str) -> None:
     text = "\n".join(wrapped(line, _TITLE_COLUMNS) for line in lines)
-    axes.figure.suptitle(text, x=0.01, ha="left", fontsize=FONT_SIZE, color=GREY)
+    axes.figure.suptitle(text, x=0.01, ha="left", fontsize=_FONT_SIZE, color=GREY)
 
 
 def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 1) -> None:
@@ -72,10 +73,11 @@ def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int =
         loc="outside lower left",
         ncols=columns,
         frameon=False,
-        fontsize=FONT_SIZE,
+        fontsize=_FONT_SIZE,
         labelcolor=INK,
         handlelength=2.8 if columns == 1 else 1.0,
-        columnspacing=1.4,
+        columnspacing=1.2,
+        handletextpad=0.6,
     )
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(wrapped(label, _LEGEND_COLUMNS))
@@ -90,6 +92,7 @@ def line_style(position: int) -> dict[str, Any]:
         "linewidth": 1.4 if position else 2.2,
         "markersize": 4 if position else 6,
         "markerfacecolor": "white" if position else _COLOURS[0],
+        "zorder": 2 if position else 3,
     }
 
 
@@ -103,7 +106,7 @@ def set_ratio_axis(axes: Axes, which: str, ratios: Sequence[float], *, proven: b
 
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = min([1.0, *ratios]), max([1.1, *ratios])
-    label = "cost ÷ optimum" if proven else "cost ÷ lower bound"
+    label = "cost / optimum" if proven else "cost / lower bound"
     if low > 0 and high / low >= _LOGARITHMIC_FROM:
         axes.set(**{f"{which}scale": "log"})
         steps = (1, 2, 3, 5) if high / low < 30 else (1, 3) if high / low < 1000 else (1,)
@@ -125,6 +128,6 @@ def name_ticks(axes: Axes, positions: Sequence[float], labels: Sequence[str]) ->
 
     texts = [wrapped(label, 14) for label in labels]
     widest = max((cell_len(line) for text in texts for line in text.splitlines()), default=1)
-    step = math.ceil(len(texts) / max(44 // (widest + 3), 2))
+    step = math.ceil(len(texts) / max(41 // (widest + 3), 2))
     start = (len(texts) - 1) % step
     axes.set_xticks(positions[start::step], texts[start::step])

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from wideshut._experiments import verdict
-from wideshut._experiments.display import _key as guarantee_key
 from wideshut._experiments.results import Comparison
 from wideshut._model.presentation import counted
 from wideshut._report import answer
@@ -46,7 +45,7 @@ def comparison_page(comparison: Comparison) -> Page:
     if len(cases) > len(drawn):
         cautions.append(f"Only the first {len(drawn)} cases are drawn. The tables have them all.")
     rows = comparison.rows
-    notes = [_PICK, guarantee_key(rows)] if any(row.guarantee for row in rows) else []
+    notes = [_PICK, verdict.guarantee_key(rows)] if any(row.guarantee for row in rows) else []
     notes += [_MODES] * any(row.mode for row in rows)
     kind = "Backtest" if any(row.arrivals is None for row in rows) else "Simulation"
     instances = {row.instance for row in rows}

@@ -64,7 +64,7 @@ def plot_map(
     maps = [_Map(title, s, s.instance) for title, s in scenes if isinstance(s.instance, Placed)]
     if not maps:
         raise InputError(_NO_COORDINATES)
-    height = 0.25 + 4.0 * max(each.frame.height_to_width for each in maps)
+    height = 0.4 + 3.8 * max(each.frame.height_to_width for each in maps)
     return canvas.figure_of(maps, lambda axes, each: each.draw(axes), height)
 
 

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 _MOST_LABELS = 30
 # In points. The size of a map is known only once it is laid out, so the least is assumed.
-_MAP_WIDTH = 250.0
-_FONT_SIZE = 9.0
+_MAP_WIDTH = 240.0
+_FONT_SIZE = 9.5
 _MARK_RADIUS = 6.5
 _GAP = 1.5
 

@@ -38,7 +38,7 @@ def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None 
     if not (groups := list(filter(None, groups))):
         raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")
     lines = max(sum(map(_lines_high, _bands(group))) for group in groups)
-    return canvas.figure_of(groups, _draw, 0.2 + canvas.LINE_HEIGHT * lines)
+    return canvas.figure_of(groups, _draw, 0.1 + canvas.LINE_HEIGHT * lines)
 
 
 def _bands(group: Group) -> list[Group]:

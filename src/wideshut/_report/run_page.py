@@ -7,7 +7,7 @@ from collections import Counter
 from functools import partial
 from typing import Any
 
-from wideshut._experiments.display import _ratio as ratio_text
+from wideshut._experiments.verdict import ratio_text
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance, label
 from wideshut._model.presentation import counted, number

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
@@ -16,6 +17,7 @@ Group: TypeAlias = Sequence[ComparisonRow]
 Rows: TypeAlias = Iterable[ComparisonRow] | None
 
 _MOST_LINES = 5
+_VISIBLE = 0.02
 
 
 def families(comparison: Comparison) -> list[list[Group]]:
@@ -32,15 +34,22 @@ def featured(family: Sequence[Group]) -> Group:
 
 
 def shortlist(group: Group) -> list[ComparisonRow]:
-    """The recommended row, the cheapest, what it improves on, and then its closest rivals."""
+    """The recommended row, the plain baseline, and a few rivals whose costs stand apart."""
     rows, best = _measured(group), verdict.recommended(group)
     if best is None:
         return []
     plain = [row for row in rows if row.name == best.name and row.mode == "paper"]
-    chosen = [best, rows[0], *plain, *(row for row in rows if row.strategy == "cheapest")]
-    # Guided rows all follow one planner, so their lines would lie on top of each other.
-    chosen += [row for row in rows if row.name != best.name and row.mode != best.mode]
-    return list(dict.fromkeys([*chosen, *rows]))[:_MOST_LINES]
+    chosen = list(dict.fromkeys([best, *(row for row in rows if row.strategy == "cheapest")]))
+    for row in [rows[0], *plain, *rows]:
+        # Guided rows all follow one planner, and their lines would lie on top of each other.
+        if row not in chosen and (len(rows) <= _MOST_LINES or all(apart(row, c) for c in chosen)):
+            chosen.append(row)
+    return chosen[:_MOST_LINES]
+
+
+def apart(row: ComparisonRow, other: ComparisonRow) -> bool:
+    """Whether two rows differ in cost by enough to see."""
+    return not math.isclose(row.mean_cost or 0.0, other.mean_cost or 0.0, rel_tol=_VISIBLE)
 
 
 def whole_groups(comparison: Comparison, rows: Rows) -> list[Group]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
-from wideshut._experiments.display import _ratio as ratio_text
 from wideshut._experiments.results import ComparisonRow
 from wideshut._model.presentation import number
 from wideshut._report.content import Table
@@ -50,8 +49,8 @@ def picks_table(groups: Sequence[Group]) -> Table:
 
 
 def _scores(row: ComparisonRow) -> list[str]:
-    interval = "–".join(map(ratio_text, row.interval or (None,)))
-    return [ratio_text(row.ratio), interval, number(row.mean_cost)]
+    interval = "–".join(map(verdict.ratio_text, row.interval or (None,)))
+    return [verdict.ratio_text(row.ratio), interval, number(row.mean_cost)]
 
 
 def _guarantee(row: ComparisonRow) -> str:
