@@ -84,7 +84,7 @@ def _show(registry: ws.Registry, applies: Survey) -> None:
     lines = []
     for problem, algorithms in applies.items():
         rows = [
-            ["", entry.name, " or ".join(map(_earned, algorithms[entry.name]))]
+            ["", entry.name, " or ".join(sorted(map(_earned, algorithms[entry.name])))]
             for entry in registry.entries("algorithm")
             if entry.name in algorithms
         ] or [["", "unknown", "its loader supplies no examples"]]
