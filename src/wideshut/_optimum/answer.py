@@ -18,12 +18,14 @@ class Answer:
     """The best `items` found, or None, what they `cost`, and a `bound` on the optimum.
 
     If the search `finished`, the items are optimal, and None means that no solution exists.
+    If it `gave_up`, more time would not have helped.
     """
 
     items: Items | None = None
     cost: float = math.inf
     bound: float = 0.0
     finished: bool = False
+    gave_up: bool = False
 
 
 @frozen

@@ -11,13 +11,16 @@ by the volume algorithm (Barahona and Anbil, 2000), which also estimates the fra
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 
 from wideshut._model.types import Floats
 from wideshut._optimum.deadline import Deadline
+
+Mask: TypeAlias = NDArray[np.bool_]
 
 _ROUNDING = 1e-13
 _MEMORY = 0.1
@@ -39,9 +42,6 @@ class Relaxation(Protocol):
     @property
     def units(self) -> Floats:
         """A small positive size for each multiplier, where the ascent starts."""
-
-    def reduced(self, multipliers: Floats, /) -> Floats:
-        """The reduced cost of each item."""
 
     def relax(self, multipliers: Floats, /) -> tuple[Floats, Floats]:
         """The reduced costs, and what each request lacks when the negative ones are bought."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import Any
 
@@ -10,24 +11,24 @@ from numpy.typing import NDArray
 
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Covering
+from wideshut._optimum.ascent import Dual, Mask
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.task import Task
-
-Mask = NDArray[np.bool_]
 
 
 class CoverTable:
     """Row i needs `needs[i]` of its columns in `matrix`. Column j is item `items[j]`.
 
-    Every row needs something and every column costs something.
+    Every column costs something. One that is decided costs inf, so that it is not bought again.
     """
 
     def __init__(self, matrix: Any, needs: Floats, costs: Floats, items: Indices) -> None:
         self.matrix, self.needs, self.costs, self.items = matrix, needs, costs, items
         self.by_column = matrix.T.tocsr()
         self.caps = np.full(len(needs), math.inf)
-        self.sizes = np.diff(self.by_column.indptr)
-        self.units = 0.2 * self.least_in_rows(costs / np.maximum(self.sizes, 1))
+        self.entries: int = matrix.nnz
+        sizes = np.diff(self.by_column.indptr)
+        self.units = 0.2 * self.least_in_rows(costs / np.maximum(sizes, 1))
 
     @staticmethod
     def read(problem: Covering[Any], task: Task, deadline: Deadline) -> CoverTable | None:
@@ -91,6 +92,25 @@ class CoverTable:
         matrix = self.matrix[rows][:, kept]
         return CoverTable(matrix, lacking[rows], self.costs[kept], self.items[kept]), rows
 
+    def undecided(self) -> Mask:
+        useful: Mask = self.by_column @ self.needs > 0
+        return useful & (self.costs < math.inf)
+
+    def cost(self, bought: Mask, /) -> float:
+        return math.inf if (self.lacking(bought) > 0).any() else float(self.costs[bought].sum())
+
+    def rounded(self, dual: Dual, /) -> Mask:
+        return self.greedy(dual.multipliers, dual.usage > 0.7)
+
+    def decided(self, bought: Mask, barred: Mask, dual: Dual, slack: float, /) -> CoverTable | None:
+        if (self.lacking(~barred & (self.costs < math.inf)) > 0).any():
+            return None
+        rest = copy.copy(self)
+        rest.needs = np.maximum(self.lacking(bought), 0)
+        rest.caps = np.where(rest.needs > 0, math.inf, 0.0)
+        rest.costs = np.where(bought | barred, math.inf, self.costs)
+        return rest
+
     def greedy(self, multipliers: Floats, start: Mask) -> Mask:
         """A cover that extends `start`, by the scores of Caprara, Fischetti and Toth (1999).
 
@@ -100,10 +120,10 @@ class CoverTable:
         ranks = np.empty(count, dtype=np.intp)
         while (rows := self.lacking(bought) > 0).any():
             sizes = self.by_column @ rows.astype(np.float64)
-            reduced = self.reduced(multipliers * rows)
-            scores = np.where(reduced > 0, reduced / np.maximum(sizes, 1), reduced * sizes)
             useful = np.flatnonzero(~bought & (sizes > 0))
-            order = useful[scores[useful].argsort(kind="stable")]
+            reduced, held = self.reduced(multipliers * rows)[useful], sizes[useful]
+            scores = np.where(reduced > 0, reduced / held, reduced * held)
+            order = useful[scores.argsort(kind="stable")]
             ranks[:] = count
             ranks[order] = np.arange(len(order))
             wins = np.bincount(self.least_in_rows(ranks)[rows], minlength=len(order))

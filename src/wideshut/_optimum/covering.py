@@ -8,29 +8,31 @@ from typing import Any, cast
 import numpy as np
 
 from wideshut._model.formulations import formulate_covering
-from wideshut._model.types import Floats, Indices, Items
+from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Covering
 from wideshut._optimum.answer import Answer, Grain
-from wideshut._optimum.ascent import Dual, ascend, lagrangian
-from wideshut._optimum.cover_table import CoverTable, Mask
+from wideshut._optimum.ascent import Dual, Mask, ascend, lagrangian
+from wideshut._optimum.branching import branch
+from wideshut._optimum.cover_table import CoverTable
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.highs import minimise
 from wideshut._optimum.program import write_program
 from wideshut._optimum.task import Task
 
-# Up to this many entries, HiGHS finds good covers sooner than a dive does.
+# Up to this many entries, branching finds good covers sooner than a dive does.
 _EASY_ENTRIES = 1500
 _CORE_COLUMNS_PER_ROW = 5
-_PRICINGS = 12
+_STAGES = 8
+_BRANCHING_EFFORT = 5_000_000
 
 
-def solve_covering(problem: Covering[Any], task: Task, deadline: Deadline) -> Answer:
+def solve_covering(problem: Covering[Any], task: Task, deadline: Deadline, quick: bool) -> Answer:
     table = CoverTable.read(problem, task, deadline)
     if table is None:
         return Answer()
     if not len(table.needs):
         return Answer((), 0.0, 0.0, finished=True)
-    return _Search(table, deadline).run()
+    return _Search(table, deadline).run(quick)
 
 
 class _Search:
@@ -51,33 +53,35 @@ class _Search:
     def over(self) -> bool:
         return self.bound > self.goal or self.deadline.passed
 
-    def run(self) -> Answer:
-        self.complete(self.table, np.zeros_like(self.multipliers), np.zeros_like(self.table.costs))
+    def run(self, quick: bool) -> Answer:
+        nothing = np.zeros(len(self.table.costs), dtype=bool)
+        self.offer(self.table, self.table.greedy(np.zeros_like(self.multipliers), nothing))
         self.raise_bound()
-        if not self.over and self.table.matrix.nnz > _EASY_ENTRIES:
+        if not self.over and self.table.entries > _EASY_ENTRIES:
             self.dive(self.core(self.multipliers))
             self.drop_columns()
         if not self.over:
-            self.prove()
-        items: Items = tuple(self.best.tolist())
-        return Answer(items, self.cost, self.grain.round_up(self.bound), self.bound > self.goal)
+            self.branch()
+        if not self.over and not quick:
+            self.ask_highs()
+        # A search that was cut short may have broken a tie differently, so it claims nothing.
+        in_time = not self.deadline.passed
+        finished, bound = in_time and self.bound > self.goal, self.grain.round_up(self.bound)
+        return Answer(tuple(self.best.tolist()), self.cost, bound, finished, in_time and quick)
 
     def raise_bound(self) -> None:
-        """Ascend on a core of promising columns, and price all the others in between."""
-        multipliers = self.multipliers
-        for _ in range(_PRICINGS):
+        """Ascend in stages, each on fewer columns than the last, until the bound settles."""
+        for _ in range(_STAGES):
+            before = self.bound
+            dual = ascend(
+                self.table, self.multipliers, self.goal, self.deadline, rounds=200, stall=1e-3
+            )
+            self.bound, self.multipliers = max(before, dual.bound), dual.multipliers
+            self.offer(self.table, self.table.rounded(dual))
             if self.over:
                 return
-            core = self.core(multipliers)
-            dual = ascend(core, multipliers, self.goal, self.deadline, rounds=120, stall=1e-3)
-            multipliers = dual.multipliers
-            bound = lagrangian(self.table, multipliers, self.table.reduced(multipliers))
-            settled = dual.bound - min(bound, self.bound) <= 2e-3 * bound
-            if bound > self.bound:
-                self.bound, self.multipliers = bound, multipliers
-            self.complete(core, multipliers, dual.usage)
             self.drop_columns()
-            if settled:
+            if self.bound - before <= 2e-3 * self.bound:
                 return
 
     def core(self, multipliers: Floats) -> CoverTable:
@@ -103,14 +107,24 @@ class _Search:
                 return
             columns = core.items.searchsorted(rest.items)
             cover = fixed.copy()
-            cover[columns[rest.greedy(dual.multipliers, dual.usage > 0.7)]] = True
+            cover[columns[rest.rounded(dual)]] = True
             self.offer(core, core.pruned(cover))
             bought = _most_used(dual)
             fixed[columns[bought]] = True
             rest, rows = rest.after(bought)
             multipliers = dual.multipliers[rows]
 
-    def prove(self) -> None:
+    def branch(self) -> None:
+        table, start = self.table, self.multipliers
+        cover, proven = branch(
+            table, self.chosen(), start, self.grain, _BRANCHING_EFFORT, self.deadline
+        )
+        self.offer(table, cover)
+        if proven:
+            self.bound = self.cost
+
+    def ask_highs(self) -> None:
+        self.drop_columns()
         view = cast("Covering[int]", self.table)
         program = write_program(
             lambda row, bought, _: formulate_covering(view, row, bought),
@@ -133,11 +147,8 @@ class _Search:
         if not kept.all():
             self.table = self.table.restricted(kept)
 
-    def complete(self, table: CoverTable, multipliers: Floats, usage: Floats) -> None:
-        self.offer(table, table.greedy(multipliers, usage > 0.7))
-
     def offer(self, table: CoverTable, cover: Mask) -> None:
-        if (cost := math.fsum(table.costs[cover])) < self.cost:
+        if (cost := table.cost(cover)) < self.cost:
             self.best, self.cost = table.items[cover], cost
 
     def chosen(self) -> Mask:

@@ -11,20 +11,28 @@ from wideshut._optimum.answer import PRECISION, Answer
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.task import Purchase, Task
 
-TINY = 16
-"""With no more priced items than this, the enumeration always runs to its end."""
-
-# Effort, in calls to `cheapest`, for each of the three steps on a larger problem.
+# With no more priced items than this, the enumeration always runs to its end.
+_TINY = 16
+# Effort, in calls to `cheapest`, for each step that is not run to its end.
 _CALLS = 4000
+_QUICK_CALLS = 400
 _MOST_SHARES = 2_000_000
 
 
 def solve_general(task: Task, start: Purchase, deadline: Deadline) -> Answer:
-    trials = max(_CALLS // len(task.requests), 10)
-    if np.count_nonzero(task.prices) <= TINY:
-        return _enumerate(task, start, 0.0, math.inf, deadline)
-    bound, best = _share_prices(task, start, min(trials, 200), deadline)
-    return _enumerate(task, _drop_items(task, best, trials, deadline), bound, trials, deadline)
+    bound, best, trials = 0.0, start, math.inf
+    if np.count_nonzero(task.prices) > _TINY:
+        trials = passes = max(_CALLS // len(task.requests), 10)
+        bound, best = _share_prices(task, start, min(passes, 200), deadline)
+        best = _drop_items(task, best, passes, deadline)
+    best, finished = _enumerate(task, best, trials, deadline)
+    return Answer(best.items, best.cost, bound, finished, gave_up=not deadline.passed)
+
+
+def improve_by_trial(task: Task, start: Purchase, deadline: Deadline) -> Purchase:
+    """A purchase no dearer than `start`, for little effort."""
+    trials = _QUICK_CALLS // len(task.requests)
+    return _enumerate(task, _drop_items(task, start, trials, deadline), trials, deadline)[0]
 
 
 def _share_prices(
@@ -75,9 +83,12 @@ def _drop_items(task: Task, best: Purchase, trials: int, deadline: Deadline) -> 
 
 
 def _enumerate(
-    task: Task, best: Purchase, bound: float, trials: float, deadline: Deadline
-) -> Answer:
-    """Branch on each item: bought or barred. Service is cheapest with all that is not barred."""
+    task: Task, best: Purchase, trials: float, deadline: Deadline
+) -> tuple[Purchase, bool]:
+    """The best purchase, and whether the search ended. Each item in use is bought or barred.
+
+    No branch can cost less than what it has bought plus the service with all that is not barred.
+    """
     everything = frozenset(range(len(task.prices)))
     branches: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), frozenset())]
     while branches and trials > 0 and not deadline.passed:
@@ -95,4 +106,4 @@ def _enumerate(
             if task.prices[item]:
                 branches.append((bought, barred | {item}))
                 bought |= {item}
-    return Answer(best.items, best.cost, bound, finished=not branches)
+    return best, not branches

@@ -10,46 +10,70 @@ import numpy as np
 
 from wideshut._model.types import Floats, Items
 from wideshut._optimum.answer import Answer
+from wideshut._optimum.child import call_in_child
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.program import FRESH, Program
 
 # HiGHS's tolerances are absolute, so costs are scaled until a known purchase costs about 2^20.
 _SCALED_EXPONENT = 20
 # Capping a cost keeps every bound valid, and HiGHS stalls on those near its infinity.
-_CAP = 2.0**40
-_GRACE_SECONDS = 0.25
+_CAP = 2.0**30
+# On more entries than this, HiGHS can go for seconds without heeding the clock or an interrupt.
+_LARGE_ENTRIES = 10_000
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+# On a small program with a good start, these cost more time than they save.
+_SMALL_OPTIONS = _OPTIONS | {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def minimise(program: Program, start: Items, known_cost: float, deadline: Deadline) -> Answer:
     """Solve `program`, starting from the items `start`, which cost `known_cost` in all."""
-    import highspy
-
     if not len(program.items):
         if (program.lower > 0).any() or (program.upper < 0).any():
             return Answer(bound=math.inf, finished=True)
         return Answer((), program.constant, program.constant, finished=True)
+    if len(program.values) <= _LARGE_ENTRIES:
+        return _minimise(program, start, known_cost, deadline)
+    # HiGHS is asked to stop a little early, so that its answer usually comes before the end.
+    sooner = deadline.earlier(min(0.1 * deadline.remaining, 1.0))
+    answer = call_in_child(_minimise, (program, start, known_cost, sooner), deadline)
+    return answer or Answer()
+
+
+def _minimise(program: Program, start: Items, known_cost: float, deadline: Deadline) -> Answer:
+    import highspy
+
     shift = _SCALED_EXPONENT - math.frexp(known_cost)[1]
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in _OPTIONS.items():
+    options = _SMALL_OPTIONS if len(program.values) <= _LARGE_ENTRIES else _OPTIONS
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     _load(highs, program, shift)
     binary = np.flatnonzero(program.items != FRESH)
     highs.setSolution(len(binary), binary, np.isin(program.items[binary], start).astype(float))
-    if not _run(highs, deadline):
-        return Answer()
+    highs.setOptionValue("time_limit", deadline.remaining)
+    _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
         return Answer(bound=math.inf, finished=True)
-    bound = program.constant + math.ldexp(info.mip_dual_bound, -shift) if len(binary) else 0.0
+    stopped = status == highspy.HighsModelStatus.kTimeLimit
+    bound = 0.0
+    if stopped and len(binary) and math.isfinite(info.mip_dual_bound):
+        bound = program.constant + math.ldexp(info.mip_dual_bound, -shift)
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Answer(bound=bound)
+        return Answer(bound=bound, gave_up=not stopped)
     values: Floats = np.array(highs.getSolution().col_value)
     items = tuple(program.items[binary[values[binary] > 0.5]].tolist())
     cost = program.constant + math.ldexp(info.objective_function_value, -shift)
     if status == highspy.HighsModelStatus.kOptimal:
         return Answer(items, cost, cost, finished=True)
-    return Answer(items, cost, bound)
+    return Answer(items, cost, bound, gave_up=not stopped)
 
 
 def _load(highs: Any, program: Program, shift: int) -> None:
@@ -77,16 +101,12 @@ def _load(highs: Any, program: Program, shift: int) -> None:
     )
 
 
-def _run(highs: Any, deadline: Deadline) -> bool:
-    """Whether HiGHS came back in time.
+def _run(highs: Any) -> None:
+    """Run HiGHS in a thread of its own, since Python sees no signal during a call to it.
 
-    It runs in a thread of its own, since Python sees no signal during a call to it. That also
-    gives it a scheduler of its own, whatever thread count this process has used before.
+    That also gives it a scheduler of its own, whatever thread count this process has used before.
     """
-    if deadline.passed:
-        return False
-    highs.setOptionValue("time_limit", deadline.remaining)
-    done = threading.Event()
+    cancelled, done = threading.Event(), threading.Event()
 
     def work() -> None:
         try:
@@ -94,13 +114,13 @@ def _run(highs: Any, deadline: Deadline) -> bool:
         finally:
             done.set()
 
-    threading.Thread(target=work, name="highs", daemon=True).start()
-    late = deadline.earlier(-_GRACE_SECONDS)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled.is_set()))
+    thread = threading.Thread(target=work, name="highs")
     try:
-        while not done.wait(0.05) and not late.passed:
+        thread.start()
+        while not done.wait(0.1):
             pass
-    except BaseException:
-        highs.setOptionValue("time_limit", 0.0)
-        done.wait(_GRACE_SECONDS)
-        raise
-    return done.is_set()
+    finally:
+        cancelled.set()
+        if thread.is_alive():
+            thread.join()

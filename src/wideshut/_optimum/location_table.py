@@ -10,7 +10,7 @@ from attrs import evolve, field, frozen
 
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Locating
-from wideshut._optimum.cover_table import Mask
+from wideshut._optimum.ascent import Dual, Mask
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.task import Task
 
@@ -35,9 +35,6 @@ class LocationTable:
     def _one_each(self) -> Floats:
         return np.ones(len(self.caps))
 
-    def reduced(self, multipliers: Floats, /) -> Floats:
-        return self.relax(multipliers)[0]
-
     def relax(self, multipliers: Floats, /) -> tuple[Floats, Floats]:
         gains = np.maximum(multipliers.take(self.rows) - self.service, 0.0)
         reduced = self.costs - np.bincount(self.columns, gains, len(self.costs))
@@ -48,6 +45,26 @@ class LocationTable:
         return evolve(
             self, rows=self.rows[pairs], columns=self.columns[pairs], service=self.service[pairs]
         )
+
+    @property
+    def entries(self) -> int:
+        return len(self.rows)
+
+    def undecided(self) -> Mask:
+        return np.bincount(self.columns, minlength=len(self.costs)) > 0
+
+    def rounded(self, dual: Dual, /) -> Mask:
+        return dual.usage > 0.5
+
+    def decided(self, bought: Mask, barred: Mask, dual: Dual, slack: float, /) -> LocationTable:
+        caps = self.paid(bought)
+        pairs = self.affordable(dual, slack) & ~barred[self.columns]
+        return evolve(self.restricted(pairs & (self.service < caps[self.rows])), caps=caps)
+
+    def affordable(self, dual: Dual, slack: float) -> Mask:
+        """The pairs whose use would raise the bound by no more than `slack`."""
+        detours = np.maximum(self.service - dual.multipliers[self.rows], 0)
+        return np.maximum(dual.reduced, 0)[self.columns] + detours <= slack
 
     def paid(self, bought: Mask) -> Floats:
         """What each request pays for service when the items `bought` are."""
@@ -108,14 +125,15 @@ class Neighbours:
         return True
 
     def _units(self, caps: Floats) -> Floats:
-        return np.maximum(0.02 * caps, 0.1 * self.own_costs / len(caps))
+        units: Floats = np.maximum(0.02 * caps, 0.1 * self.own_costs / len(caps))
+        return units
 
     def _read(self, row: int, width: int) -> _Row:
         request = self._task.requests[row]
-        items, service = map(np.asarray, self._problem.candidates(request))
+        items, distances = self._problem.candidates(request)
         if not len(items):
             raise self._task.fault(f"serves request {self._task.name(request)} with no candidate")
-        service = service * float(self._task.counts[row])
+        service = np.asarray(distances, dtype=np.float64) * self._task.counts[row]
         floor = float(service.min())
         service -= floor
         totals = self._task.prices[items] + service

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from wideshut._model.checks import check_positive, opening_prices
-from wideshut._model.errors import InputError, WideshutError, explain
+from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance, as_instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
@@ -16,7 +16,7 @@ from wideshut._model.views import Covering, Formulated, Locating
 from wideshut._optimum.answer import Answer
 from wideshut._optimum.covering import solve_covering
 from wideshut._optimum.deadline import Deadline
-from wideshut._optimum.general import solve_general
+from wideshut._optimum.general import improve_by_trial, solve_general
 from wideshut._optimum.highs import minimise
 from wideshut._optimum.locating import solve_locating
 from wideshut._optimum.program import write_program
@@ -35,12 +35,16 @@ def solve(
     *,
     owned: Iterable[int] = (),
     time_limit: float | None = 300.0,
+    quick: bool = False,
 ) -> Solution:
     """The cheapest way to serve `requests` when all are known; by default, every request once.
 
     Each repeat of a request pays its service cost. `owned` are the positions of items that cost
     nothing. After `time_limit` seconds, model building included, the best solution so far comes
     back with a lower bound; None is no limit. An optimal solution does not depend on the limit.
+
+    `quick` leaves out HiGHS, the one step whose effort is not bounded by a count. With no time
+    limit, the result then depends only on the input, though it may be "unproven".
 
     Raises `Unservable` at a request that nothing serves, and `PluginError` if the problem's
     formulation or view disagrees with its `service_cost`.
@@ -49,58 +53,57 @@ def solve(
         check_positive("time_limit", time_limit)
     deadline = Deadline.after(time_limit)
     instance = as_instance(problem)
-    if requests is None and (requests := instance.universe()) is None:
+    if requests is None and not (requests := instance.universe()):
         raise InputError("this instance cannot list its requests, so give the requests to solve")
     owned = tuple(owned)
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
-    status, best, bound = _search(task, deadline)
+    status, best, bound = _search(task, deadline, quick)
     items = tuple(sorted(set(best.items).difference(owned)))
     ids = instance.item_ids
     return Solution(status, best.cost, bound, items, ids=tuple(ids[item] for item in items))
 
 
-def _search(task: Task, deadline: Deadline) -> tuple[Status, Purchase, float]:
+def _search(task: Task, deadline: Deadline, quick: bool) -> tuple[Status, Purchase, float]:
     began = time.monotonic()
     best, bound = task.in_turn()
     if bound >= best.cost:
         return "optimal", best, best.cost
     # Checking the answer takes another pass over the requests.
     deadline = deadline.earlier(1.5 * (time.monotonic() - began))
-    source, answer = _ask(task, best, deadline)
+    source, answer, best = _ask(task, best, deadline, quick)
     best = _checked(task, source, answer, best)
     if not answer.finished:
-        status: Status = "time-limit" if deadline.passed else "unproven"
+        status: Status = "unproven" if answer.gave_up else "time-limit"
         return status, best, min(max(bound, answer.bound), best.cost)
     dear = [item for item in best.items if task.prices[item] > _DWARFED**2 * best.cost]
     if 0 < task.price(set(best.items).difference(dear)) + best.service < _DWARFED * best.cost:
-        status, rest, _ = _search(task.owning(dear), deadline)
+        status, rest, _ = _search(task.owning(dear), deadline, quick)
         if status != "optimal":
             return status, best, best.cost * (1 - _AGREEMENT)
         best = task.settle(rest.items) or best
     return "optimal", best, best.cost
 
 
-def _ask(task: Task, start: Purchase, deadline: Deadline) -> tuple[str, Answer]:
-    """The answer of the best method that the problem allows, and what that method relied on."""
+def _ask(
+    task: Task, start: Purchase, deadline: Deadline, quick: bool
+) -> tuple[str, Answer, Purchase]:
+    """What the best method for the problem relies on, its answer, and a purchase to rival it."""
     problem = task.problem
-    if deadline.passed:
-        return "time", Answer()
     if isinstance(problem, Covering):
-        return "Covering view", solve_covering(problem, task, deadline)
+        return "`Covering` view", solve_covering(problem, task, deadline, quick), start
     if isinstance(problem, Locating):
-        return "Locating view", solve_locating(problem, task, deadline)
-    if not isinstance(problem, Formulated):
-        return "`cheapest`", solve_general(task, start, deadline)
+        return "`Locating` view", solve_locating(problem, task, deadline, quick), start
+    if quick or not isinstance(problem, Formulated):
+        return "`cheapest`", solve_general(task, start, deadline), start
+    # A good rival both starts the solver and shows up a formulation that is too strict.
+    start = improve_by_trial(task, start, deadline)
     demand = zip(task.requests, task.counts, strict=True)
     try:
         program = write_program(problem.formulate, demand, task.prices, deadline)
-    except WideshutError:
-        raise
     except Exception as error:
         raise task.fault(f"has a `formulate` that failed: {explain(error)}") from error
-    if program is None:
-        return "time", Answer()
-    return "formulation", minimise(program, start.items, start.cost, deadline)
+    answer = Answer() if program is None else minimise(program, start.items, start.cost, deadline)
+    return "formulation", answer, start
 
 
 def _checked(task: Task, source: str, answer: Answer, start: Purchase) -> Purchase:

@@ -113,7 +113,7 @@ class Task:
                 use = self.problem.cheapest(request, shown)
             except Unservable as error:
                 raise Unservable(
-                    f"request {self.name(request)} cannot be served: {error}"
+                    f"nothing can serve request {self.name(request)}: {error}"
                 ) from None
             service = self.service(request, use)
             services.append(count * service)
