@@ -13,25 +13,37 @@ from wideshut._model.types import Floats, Indices, Items, Prices, R
 from wideshut._model.values import Advice, Decision
 from wideshut._model.views import Covering
 from wideshut._strategies.cheapest import CHEAPEST_WAY
-from wideshut._strategies.planner import futures
-from wideshut._strategies.planner.demand import Demand, ranks
+from wideshut._strategies.planner.anneal import anneal
+from wideshut._strategies.planner.demand import Demand
+from wideshut._strategies.planner.effort import Allowance
 from wideshut._strategies.planner.pool import Described, Pool
-from wideshut._strategies.planner.search import search
+from wideshut._strategies.planner.regret import Regret
+from wideshut._strategies.planner.routes import LEAST_SHARE
+from wideshut._strategies.planner.search import Plan, most_valuable_first, search
 from wideshut._strategies.planner.table import Choices, Table
+from wideshut._strategies.planner.uncovered import Uncovered
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 _MOST_REMEMBERED = 20_000
-INFLATE = 1.0
-PLAN = 0.0
-XW = 0.0
-REGRET = 2.0
+# Requests that a plan misses come to share items too, so each costs less than its own cheapest.
+_SHARING = 0.7
+_ENTRIES_PER_STEP, _LEAST_STEPS, _MOST_STEPS = 20, 16, 400
+_FIRST_EFFORT = 8
+_LARGEST_ANNEALED = 4_000_000
+# Counted in entries that a new plan reads, with a charge for each plan and each annealing step.
+_LUMP, _EACH, _PER_PLAN, _PER_STEP = 40_000_000, 2_000, 10_000, 500
 EARLY = 1.0
-SELF = True
 
 
 class CoveringPlanner(Generic[R]):
+    """At each request that is not covered, plans the rest of the run with that request in it.
+
+    A plan minimises its price plus, for each request that it misses, the chance that it comes
+    times the price of its cheapest item. Only what the present request needs is bought.
+    """
+
     def __init__(
         self,
         problem: Covering[R],
@@ -43,22 +55,31 @@ class CoveringPlanner(Generic[R]):
         self._problem, self._rng, self._markup = problem, rng, advice.markup
         self._for_sale = prices < math.inf
         self._pool = Pool(self._describe, advice, universe, rng)
-        self._table = Table(self._pool)
+        # Arrivals are covered once served, so only the rows of the history are planned for.
+        self._uncovered = Uncovered(Table(self._pool), prices, max(advice.markup, 1.0) * EARLY)
         self._covered: set[R] = set()
-        self._regret = np.zeros(len(prices))
-        self._chosen = np.zeros(len(prices), bool)
+        self._regret, self._allowance = Regret(len(prices)), Allowance(_LUMP, _EACH)
+        self._chosen = np.zeros(len(prices), dtype=bool)
+        self._worth = np.zeros(len(prices))
+        # Ties fall at random: the first of equal sites is often at the edge of them all.
+        self._lots = 1 + LEAST_SHARE * rng.random(len(prices))
 
     def plan(self, prices: Prices) -> Items:
-        demand, items = self._demand(
-            prices * max(self._markup, 1.0) * (EARLY if self._markup > 1 else 1), None
-        )
-        found = search(demand, prices[items], np.zeros(len(items), dtype=bool), 200)
-        chosen = np.flatnonzero(found.chosen)
-        self._chosen[items[chosen]] = True
-        value = found.worth[chosen] / prices[items[chosen]]
-        return tuple(items[chosen[np.argsort(-value, kind="stable")]].tolist())
+        """The items of the first plan that are not owned, most valuable first."""
+        early = self._markup > 1
+        chances = self._chances(1.0 if early else _SHARING)
+        if early:
+            chances *= self._markup * EARLY
+        else:
+            # What is likelier than not to be needed belongs in a plan that people read.
+            chances[chances > 0.9] = 1.0
+        demand, items = self._uncovered.demand(prices, chances)
+        start = search(demand, prices[items], self._chosen[items], 100).chosen
+        found = self._improve(demand, items, prices[items], start, _FIRST_EFFORT)
+        return tuple(items[most_valuable_first(found, prices[items])].tolist())
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
+        """Buy what `request` lacks: planned items first, or else those worth most of their price."""
         row = self._pool.add(request)
         if request in self._covered:
             return CHEAPEST_WAY
@@ -67,81 +88,48 @@ class CoveringPlanner(Generic[R]):
         self._covered.add(request)
         holders = self._problem.holders(request)
         asked = prices[holders]
-        lacking = self._problem.need(request) - np.count_nonzero(asked == 0)
+        lacking = self._problem.need(request) - int(np.count_nonzero(asked == 0))
         if lacking <= 0:
             return CHEAPEST_WAY
         offered = holders[(asked > 0) & (asked < math.inf)]
-        after = np.array(prices)
-        bought = []
-        for _ in range(lacking):
-            demand, items = self._demand(after, row if SELF else None)
-            worth = np.zeros(len(prices))
-            if len(items):
-                if PLAN < 1:
-                    futures.X = 0
-                    worth[items] = (
-                        futures.future_worth(demand, after[items], self._rng)
-                        + XW * futures.X * after[items]
-                    )
-                if PLAN:
-                    found = search(demand, after[items], self._chosen[items], 30)
-                    self._chosen[:] = False
-                    self._chosen[items] = found.chosen
-                    worth[items] += PLAN * np.where(
-                        found.chosen, after[items], np.minimum(found.worth, after[items]) * 0.5
-                    )
-            bonus = np.maximum(self._regret[offered] - REGRET * after[offered], 0)
-            best = int(offered[np.argmin(after[offered] * 1.001 - worth[offered] - bonus)])
-            bought.append(best)
-            after[best] = 0.0
-            offered = offered[offered != best]
-        self._regret[offered] += prices[bought].max()
-        return Decision(extra=tuple(bought))
+        if len(offered) > lacking and self._allowance.allows(self._pool.served):
+            chances = self._chances(_SHARING)
+            demand, items = self._uncovered.demand(prices, chances, (offered, lacking))
+            self._improve(demand, items, prices[items], self._chosen[items], 1)
+        asked, worth = prices[offered], self._worth[offered]
+        net = asked * self._lots[offered] - np.minimum(worth, asked)
+        net = np.where(self._chosen[offered], -LEAST_SHARE * worth, net)
+        best = (net - self._regret.credit(offered, asked)).argsort(kind="stable")[:lacking]
+        self._regret.record(offered, asked[best].max() * self._pool.surprise(row))
+        return Decision(extra=tuple(offered[best].tolist()))
 
     def _describe(self, request: R) -> Described[Choices]:
         holders, need = self._problem.holders(request), self._problem.need(request)
-        holders = holders[self._for_sale[holders]]
+        holders = holders[self._for_sale[holders]].astype(np.intp, copy=False)
         if len(holders) < need:
             raise Unservable(f"too few items hold {request!r}")
         row = Choices(holders, np.zeros(len(holders)), need)
         return Described((holders.tobytes(), need), row, row.size)
 
-    def _demand(self, prices: Prices, present: int | None) -> tuple[Demand, Indices]:
-        table = self._table
-        table.update()
-        expected, due = self._pool.expected()
-        chance = np.where(
-            due >= 0.5,
-            1.0,
-            -np.expm1(
-                -expected * self._pool.outlook.regularity * (INFLATE if self._pool.served else 1)
-            ),
-        )
-        if present is not None:
-            chance[present] = 1.0
-        asked = prices[table.items]
-        lacking = table.need - np.bincount(table.rows[asked == 0], minlength=len(chance))
-        live = np.flatnonzero(((lacking > 0) & (chance > 0))[table.rows] & (asked > 0))
-        rows, items, asked = table.rows[live], table.items[live], asked[live]
-        fallback = np.zeros(len(chance))
-        if lacking.max(initial=0) > 1:
-            order = np.lexsort((asked, rows))
-            last = order[ranks(rows) == lacking[rows] - 1]
-            fallback[rows[last]] = asked[last]
-        elif len(rows):
-            firsts = np.flatnonzero(np.diff(rows, prepend=-1))
-            fallback[rows[firsts]] = np.minimum.reduceat(asked, firsts)
-        useful = np.bincount(items, fallback[rows], len(prices)) >= prices / max(
-            self._markup * EARLY if not self._pool.served else 1, 1
-        )
-        keep = useful[items]
-        rows, items = rows[keep], items[keep]
-        chance[fallback == 0] = 0
-        return Demand(
-            rows=rows,
-            items=items,
-            service=np.zeros(len(rows)),
-            weight=chance,
-            fallback=fallback * 1.001,
-            need=np.maximum(lacking, 0),
-        ).compact()
+    def _chances(self, sharing: float) -> Floats:
+        """The chance that each row comes in the rest of the run."""
+        expected, certain = self._pool.expected()
+        chances = -np.expm1(-expected * (sharing * self._pool.outlook.regularity))
+        return np.where(certain > 0, 1.0, chances)
+
+    def _improve(
+        self, demand: Demand, items: Indices, prices: Prices, start: np.ndarray, effort: int
+    ) -> Plan:
+        entries = len(demand.items)
+        cells = len(demand.need) * len(items)
+        if 0 < cells <= _LARGEST_ANNEALED:
+            steps = effort * min(max(entries // _ENTRIES_PER_STEP, _LEAST_STEPS), _MOST_STEPS)
+            found = search(demand, prices, anneal(demand, prices, start, steps, self._rng), 0)
+            self._allowance.spend(steps * (_PER_STEP + len(items) // 8) + cells // 64)
+        else:
+            found = search(demand, prices, start, 2)
+            self._allowance.spend(2 * entries)
+        self._allowance.spend(_PER_PLAN + entries + len(self._chosen) // 8)
+        self._chosen[:], self._worth[:] = False, 0.0
+        self._chosen[items], self._worth[items] = found.chosen, found.worth
+        return found

@@ -40,3 +40,12 @@ def ranks(rows: Indices) -> Indices:
     """The position of each entry within its row, for sorted `rows`."""
     sizes = np.bincount(rows)
     return np.arange(len(rows)) - (sizes.cumsum() - sizes)[rows]
+
+
+def row_minima(rows: Indices, values: Floats, row_count: int) -> Floats:
+    """The least of `values` in each row, for sorted `rows`; 0 for a row with no entry."""
+    minima = np.zeros(row_count)
+    if len(rows):
+        firsts = np.append(0, np.flatnonzero(rows[1:] != rows[:-1]) + 1)
+        minima[rows[firsts]] = np.minimum.reduceat(values, firsts)
+    return minima

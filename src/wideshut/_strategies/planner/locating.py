@@ -13,20 +13,32 @@ from wideshut._model.types import Floats, Indices, Items, Prices, R
 from wideshut._model.values import Advice, Decision
 from wideshut._model.views import Locating, Metric
 from wideshut._strategies.cheapest import CHEAPEST_WAY
-from wideshut._strategies.planner.demand import Demand
+from wideshut._strategies.planner.demand import Demand, row_minima
+from wideshut._strategies.planner.effort import Allowance, Schedule
 from wideshut._strategies.planner.pool import Described, Pool
-from wideshut._strategies.planner.search import search
+from wideshut._strategies.planner.routes import LEAST_SHARE
+from wideshut._strategies.planner.search import most_valuable_first, search
 from wideshut._strategies.planner.table import Choices, Table
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-NEAR = 48
-KEY = 3
-GROW = 1.15
+_FIRST_ROUNDS, _LATER_ROUNDS = 200, 8
+_GROWTH = 1.2
+# How many candidates a row keeps at each scale, in a metric and elsewhere.
+_NEAR_SITES, _NEAR_ITEMS = 64, 512
+# In a metric, requests share a row if their nearest so many sites are the same.
+_MERGING_SITES = 3
+# Counted in entries of the table that a new plan reads.
+_LUMP, _EACH = 10_000_000, 5_000
 
 
 class LocatingPlanner(Generic[R]):
+    """Keeps a plan for the rest of the run, and opens an item of it when a request is nearest it.
+
+    It plans again before each purchase, and each time the run has grown by a fifth.
+    """
+
     def __init__(
         self,
         problem: Locating[R],
@@ -35,78 +47,86 @@ class LocatingPlanner(Generic[R]):
         universe: Sequence[R],
         rng: Generator,
     ) -> None:
-        self._problem, self._markup = problem, advice.markup
+        self._problem = problem
         self._is_metric = isinstance(problem, Metric)
-        self._late = prices * max(advice.markup, 1.0)
-        self._level = rng.random(len(prices))
+        self._late_prices = prices * advice.markup
+        self._lots = np.where(prices == 0, 0.0, rng.random(len(prices)))
         self._pool = Pool(self._describe, advice, universe, rng)
         self._table = Table(self._pool)
+        self._schedule, self._allowance = Schedule(_GROWTH), Allowance(_LUMP, _EACH)
         self._chosen = np.zeros(len(prices), dtype=bool)
-        self._net = np.array(prices)
-        self._next = 1.0
+        self._net_prices = self._late_prices.copy()
 
     def plan(self, prices: Prices) -> Items:
-        worth = self._replan(prices, self._late, None, 300)
-        chosen = np.flatnonzero(self._chosen & (prices > 0))
-        return tuple(chosen[np.argsort(-worth[chosen] / prices[chosen], kind="stable")].tolist())
+        """The items of the first plan that are not owned, most valuable first."""
+        best_prices = np.minimum(prices, self._late_prices)
+        return self._replan(best_prices, self._late_prices, None, _FIRST_ROUNDS)
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
-        pool = self._pool
+        """Serve it the cheapest way as if the plan were owned."""
+        problem, pool = self._problem, self._pool
         row = pool.add(request)
-        way = self._problem.cheapest(request, self._net)
-        if prices[way[0]] or pool.served >= self._next:
-            self._next = max(self._next, pool.served * GROW + 1)
-            self._replan(prices, prices, row, 10)
-            way = self._problem.cheapest(request, self._net)
-        if not prices[way[0]]:
+        way = problem.cheapest(request, self._net_prices)
+        buying = any(map(prices.item, way))
+        if self._schedule.is_due(pool.served) or (buying and self._allowance.allows(pool.served)):
+            self._replan(prices, prices, row, _LATER_ROUNDS)
+            way = problem.cheapest(request, self._net_prices)
+            buying = any(map(prices.item, way))
+        if not buying:
             return CHEAPEST_WAY
-        self._net[way[0]] = 0.0
+        self._net_prices[list(way)] = 0.0
         return Decision(way)
 
     def _describe(self, request: R) -> Described[Choices]:
         items, service = self._problem.candidates(request)
-        fallback = (service + self._late[items]).min(initial=math.inf)
+        totals = service + self._late_prices[items]
+        fallback = totals.min(initial=math.inf)
         if fallback == math.inf:
             raise Unservable(f"no item for sale serves {request!r}")
-        near = np.flatnonzero((service <= fallback) & (self._late[items] < math.inf))
-        near = near[np.argsort(service[near], kind="stable")]
-        key = items[near[:KEY]].tobytes() if self._is_metric else request
-        late = self._late[items[near]]
-        near = near[
-            (self._level[items[near]] * np.arange(len(near)) < NEAR)
-            | (service[near] + late <= fallback)
-            | (not self._is_metric)
-        ]
-        row = Choices(items[near], service[near], 1)
+        useful = np.flatnonzero((service <= fallback) & (totals < math.inf))
+        count = _NEAR_SITES if self._is_metric else _NEAR_ITEMS
+        if len(useful) > count:
+            kept = _at_every_scale(service[useful], self._lots[items[useful]], count)
+            useful = np.union1d(useful[kept], totals.argmin())
+        useful = useful[service[useful].argsort(kind="stable")]
+        row = Choices(items[useful].astype(np.intp), service[useful].astype(np.float64), 1)
+        key = row.items[:_MERGING_SITES].tobytes() if self._is_metric else request
         return Described(key, row, row.size)
 
-    def _replan(self, prices: Prices, late: Prices, present: int | None, rounds: int) -> Floats:
+    def _replan(self, prices: Prices, late: Prices, present: int | None, rounds: int) -> Items:
         table = self._table
         table.update()
-        expected, due = self._pool.expected()
-        weight = expected + due
+        self._allowance.spend(len(table.items) + len(prices))
+        expected, certain = self._pool.expected()
+        weight = expected + certain
         if present is not None:
             weight[present] += 1
-        if not len(weight):
-            return np.zeros(len(prices))
-        firsts = np.flatnonzero(np.diff(table.rows, prepend=-1))
-        fallback = np.minimum.reduceat(table.service + late[table.items], firsts)
-        demand, items = (
-            Demand(
-                rows=table.rows,
-                items=table.items,
-                service=table.service,
-                weight=weight,
-                fallback=fallback * (1 + 1e-6),
-                need=table.need,
-            )
-            .only(np.flatnonzero(table.service <= fallback[table.rows]))
-            .compact()
+        fallback = row_minima(table.rows, table.service + late[table.items], len(weight))
+        demand = Demand(
+            rows=table.rows,
+            items=table.items,
+            service=table.service,
+            weight=weight,
+            # A shade more, so that what a request would buy anyway is part of the plan.
+            fallback=fallback * (1 + LEAST_SHARE),
+            need=table.need,
         )
+        demand, items = demand.only(np.flatnonzero(table.service <= fallback[table.rows])).compact()
         found = search(demand, prices[items], self._chosen[items], rounds)
         self._chosen[:] = False
         self._chosen[items] = found.chosen
-        worth = np.zeros(len(prices))
-        worth[items] = found.worth
-        self._net = np.where(self._chosen, 0.0, prices)
-        return worth
+        self._net_prices = np.where(self._chosen, LEAST_SHARE * late, late)
+        return tuple(items[most_valuable_first(found, prices[items])].tolist())
+
+
+def _at_every_scale(service: Floats, lots: Floats, count: int) -> Indices:
+    """The `count` nearest, then as many of a quarter of the items, of a sixteenth, and so on.
+
+    An item's lot is the same for every request, so distant requests agree on which to keep.
+    """
+    kept, among, share = [], np.arange(len(service)), 1.0
+    while len(among) > count and share > LEAST_SHARE:
+        kept.append(among[service[among].argpartition(count)[:count]])
+        share /= 4
+        among = among[lots[among] < share]
+    return np.concatenate([*kept, among[:count]])

@@ -106,6 +106,12 @@ class Pool(Generic[R, T]):
         due[: self._fixed] = self._due
         return shares * max(self.outlook.remaining(self.served) - self._still_due, 0), due
 
+    def surprise(self, row: int | None) -> float:
+        """The chance, by the history alone, that a whole run would not have brought `row`."""
+        if row is None or row >= self._fixed:
+            return 1.0
+        return math.exp(-self._past[row] * self.outlook.remaining(0))
+
     def _present_share(self) -> float:
         """How much of the forecast rests on this run, as against the history."""
         if not self._fixed:

@@ -41,6 +41,12 @@ def search(demand: Demand, prices: Prices, start: NDArray[np.bool_], rounds: int
         rounds -= 1
 
 
+def most_valuable_first(plan: Plan, prices: Prices) -> Indices:
+    """The chosen items that are not owned, by what each saves for a unit of its price."""
+    items = np.flatnonzero(plan.chosen & (prices > 0))
+    return items[np.argsort(-plan.worth[items] / prices[items], kind="stable")]
+
+
 class _Standing:
     """What every move would change, after Resende and Werneck's fast swap for the p-median."""
 

@@ -12,8 +12,8 @@ from wideshut._model.strategy import Opening
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
 from wideshut._model.views import Covering, Finite, Locating
-from wideshut._strategies.cheapest import CheapestPolicy
 from wideshut._strategies.planner.covering import CoveringPlanner
+from wideshut._strategies.planner.general import GeneralPlanner
 from wideshut._strategies.planner.locating import LocatingPlanner
 
 if TYPE_CHECKING:
@@ -42,13 +42,13 @@ class Planner:
     ) -> Opening[Any]:
         """Make the first plan."""
         universe = _small_universe(problem)
-        policy: CoveringPlanner[Any] | LocatingPlanner[Any]
+        policy: CoveringPlanner[Any] | LocatingPlanner[Any] | GeneralPlanner[Any]
         if isinstance(problem, Covering):
             policy = CoveringPlanner(problem, prices, advice, universe, rng)
         elif isinstance(problem, Locating):
             policy = LocatingPlanner(problem, prices, advice, universe, rng)
         else:
-            return Opening(CheapestPolicy())
+            policy = GeneralPlanner(problem, prices, advice, universe, rng)
         if advice.markup > 1:
             return Opening(policy, upfront=policy.plan(prices))
         return Opening(policy, planned=policy.plan(prices))
