@@ -6,16 +6,17 @@ rail: for each column, its cost, how many rows it covers, and which.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 import wideshut as ws
 from wideshut_set_cover._problem import SetCover
 
+Reading = tuple[ws.Floats, ws.Indices, ws.Indices]
+"""The cost of each column, and the row and the column of each entry."""
 
-def read_cover(numbers: ws.Numbers, cost: float | None) -> SetCover[str]:
-    """The instance in the layout that the user chose, or in the only one that fits."""
+
+def try_layouts(numbers: ws.Numbers) -> tuple[dict[str, Reading], dict[str, ws.InputError]]:
+    """What each layout that fits makes of the file, and the error of each that does not."""
     if numbers.format is not None and numbers.format not in LAYOUTS:
         raise ws.InputError(f"--format must be scp or rail here, not {numbers.format!r}")
     if numbers.title is not None:
@@ -27,35 +28,37 @@ def read_cover(numbers: ws.Numbers, cost: float | None) -> SetCover[str]:
             read[layout] = LAYOUTS[layout](numbers, rows, columns)
         except ws.InputError as error:
             errors[layout] = error
+    return read, errors
+
+
+def read_cover(numbers: ws.Numbers, cost: float | None) -> SetCover[str]:
+    """The instance in the layout that the user chose, or in the only one that fits."""
+    read, errors = try_layouts(numbers)
     if len(read) > 1:
         raise ws.InputError("it is valid in two layouts. Give --format scp or --format rail")
     if not read:
         likely = numbers.format or ("rail" if _has_a_line_for_each_column(numbers) else "scp")
         raise ws.InputError(f"{errors[likely]} (read in the {likely} layout)")
     costs, row, column = read.popitem()[1]
-    pairs = ws.Pairs(_ids(rows), row, column)
-    return SetCover(pairs, _ids(columns), costs if cost is None else cost)
+    pairs = ws.Pairs(_ids(numbers.dimension(0, "rows")), row, column)
+    return SetCover(pairs, _ids(len(costs)), costs if cost is None else cost)
 
 
-def _scp(numbers: ws.Numbers, rows: int, columns: int) -> tuple[ws.Floats, ws.Indices, ws.Indices]:
-    if len(numbers) < 2 + columns:
-        raise numbers.error(
-            len(numbers), f"the header declares {columns} columns, and {len(numbers) - 2} have costs"
-        )  # fmt: skip
+def _scp(numbers: ws.Numbers, rows: int, columns: int) -> Reading:
+    if (given := len(numbers) - 2) < columns:
+        declared = f"the header declares {columns} columns"
+        raise numbers.error(len(numbers), f"{declared}, and the file ends after {given} costs")
     costs = _costs(numbers, np.arange(2, 2 + columns))
     _, row, column = _lists(numbers, 2 + columns, 0, ("row", rows), ("column", columns))
     return costs, row, column
 
 
-def _rail(numbers: ws.Numbers, rows: int, columns: int) -> tuple[ws.Floats, ws.Indices, ws.Indices]:
+def _rail(numbers: ws.Numbers, rows: int, columns: int) -> Reading:
     counts_at, column, row = _lists(numbers, 2, 1, ("column", columns), ("row", rows))
     return _costs(numbers, counts_at - 1), row, column
 
 
-LAYOUTS: dict[str, Callable[[ws.Numbers, int, int], tuple[ws.Floats, ws.Indices, ws.Indices]]] = {
-    "scp": _scp,
-    "rail": _rail,
-}
+LAYOUTS = {"scp": _scp, "rail": _rail}
 
 
 def _costs(numbers: ws.Numbers, positions: ws.Indices) -> ws.Floats:
@@ -101,7 +104,7 @@ def _lists(
 
 
 def _has_a_line_for_each_column(numbers: ws.Numbers) -> bool:
-    """Line breaks mean nothing in a sound file, but they show what a damaged one was meant to be."""
+    """Line breaks mean nothing in a sound file, but show what a damaged one was meant to be."""
     at, *widths = numbers.widths(12)
     fitting = 0
     for width in widths:

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import Attribute, field, frozen
 
 import wideshut as ws
-from wideshut_set_cover._layouts import LAYOUTS, read_cover
+from wideshut_set_cover._layouts import LAYOUTS, read_cover, try_layouts
 from wideshut_set_cover._problem import SetCover
 from wideshut_set_cover._radius import RadiusCover
 
@@ -85,9 +85,5 @@ def _objection_to_numbers(numbers: ws.Numbers) -> str | None:
     if numbers.format is not None:
         return None if numbers.format in LAYOUTS else "its layouts are --format scp and rail"
     # Under the header, lines of two numbers are the mark of another kind of file.
-    if numbers.title is not None or set(numbers.widths(4)[1:]) == {2}:
-        try:
-            read_cover(numbers, None)
-        except ws.InputError as error:
-            return None if "two layouts" in str(error) else "it is not a set cover file"
-    return None
+    unlikely = numbers.title is not None or set(numbers.widths(4)[1:]) == {2}
+    return "it is not a set cover file" if unlikely and not try_layouts(numbers)[0] else None

@@ -1,4 +1,4 @@
-"""CSV and its kin. polars reads what is regular; the csv module reads the rest, and finds faults."""
+"""CSV and its kin. polars reads what is regular; the csv module reads the rest and its faults."""
 
 from __future__ import annotations
 

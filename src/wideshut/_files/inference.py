@@ -8,11 +8,13 @@ from typing import Any
 
 from wideshut._files.catalogue import read_catalogue
 from wideshut._files.numbers import Numbers
+from wideshut._files.options import ReadOptions
 from wideshut._files.source import Input
 from wideshut._model.errors import InputError, PluginError, WideshutError, explain
 from wideshut._model.instance import Instance, ProblemLoader
 from wideshut._registry.registry import Registry
 
+_COMMON_SUFFIXES = (".csv", ".tsv", ".txt")
 _MEMBERS = ("problem", "item_ids", "parse", "row", "universe")
 
 
@@ -20,7 +22,8 @@ def load_with(loader: ProblemLoader, name: str, source: Input) -> Instance[Any, 
     try:
         instance: object = loader.load(source.carrier())
     except ValueError as error:
-        if isinstance(error, InputError) and str(error).startswith(source.name):
+        placed = (f"{source.name}:", f"{source.name},")
+        if isinstance(error, InputError) and str(error).startswith(placed):
             raise
         raise InputError(f"{source.name}: {error}") from error
     except WideshutError:
@@ -67,11 +70,10 @@ def _objection(loader: ProblemLoader, source: Input) -> str | None:
 
 def _takes_anything(loader: ProblemLoader, source: Input) -> bool:
     """A loader that also claims a file of nonsense has told us nothing about this one."""
-    suffix = source.path.suffix
-    tabular = source.frame is not None or suffix.lower() in (".csv", ".tsv", ".txt", "")
-    decoy = Input(Path("nonsense" + (suffix if tabular else "")), source.options)
+    suffix = source.path.suffix if source.path.suffix.lower() in _COMMON_SUFFIXES else ""
+    decoy = Input(Path(f"nonsense{suffix}"), ReadOptions())
     decoy.stored = b"nonsense\n"
-    return source.options.format is None and _objection(loader, decoy) is None
+    return _objection(loader, decoy) is None
 
 
 def _attempts(

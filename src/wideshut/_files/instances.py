@@ -12,7 +12,7 @@ from wideshut._files.options import ReadOptions
 from wideshut._files.source import Input, Source, open_input
 from wideshut._files.table import table_of
 from wideshut._files.unused import WEIGHTY_ROLES, warn_of_column
-from wideshut._model.instance import Instance, Placed
+from wideshut._model.instance import Placed
 from wideshut._registry.entry import split_spec
 from wideshut._registry.registry import Registry
 
@@ -98,13 +98,12 @@ def load_instance(
     """
     registry = registry or Registry.installed()
     opened = open_input(source, options)
-    loader = None if problem is None else registry.create("problem", problem)
+    loader = registry.create("problem", problem) if problem else None
     file = (opened.path.name + ("" if opened.frame is None else ".parquet"), opened.stored)
-    instance: Instance[Any, Any]
-    if problem is None:
-        problem, instance = infer(opened, registry)
-    else:
+    if problem and loader is not None:
         instance = load_with(loader, split_spec(problem)[0], opened)
+    else:
+        problem, instance = infer(opened, registry)
     _warn_of_unused_columns(opened)
     kind = _PlacedInstance if isinstance(instance, Placed) else LoadedInstance
     return kind(instance, opened.path.name, problem.strip(), opened.options, file)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
+from wideshut._files.decimals import GAPS
 from wideshut._files.options import ReadOptions
 from wideshut._files.periods import PERIODS, Calendar, without_strays
 from wideshut._files.rows import Parsed, RowReader, check_unservable
 from wideshut._files.source import Source
 from wideshut._files.table import Table, read_table, shown
-from wideshut._files.times import read_times, time_columns
+from wideshut._files.times import Times, read_times, time_columns
 from wideshut._files.unused import warn_of_rows
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
@@ -139,8 +140,13 @@ def _usable_rows(table: Table, gaps: NDArray[np.bool_], what: str) -> Indices:
 
 def _by_label(reader: RowReader[R], placeless: NDArray[np.bool_]) -> Log[R]:
     cells = reader.table.texts("period", default="")
-    labels = {label: at for at, label in enumerate(filter(None, dict.fromkeys(cells)))}
-    periods = np.array([labels.get(cell, -1) for cell in cells], dtype=np.intp)
+    labels: dict[str, int] = {}
+    numbers = {
+        cell: labels.setdefault(unicodedata.normalize("NFKC", cell), len(labels))
+        for cell in dict.fromkeys(cells)
+        if cell.casefold() not in GAPS
+    }
+    periods = np.array([numbers.get(cell, -1) for cell in cells], dtype=np.intp)
     rows = _usable_rows(reader.table, placeless | (periods < 0), "with no place or period")
     rows = rows[periods[rows].argsort(kind="stable")]
     return Log(reader, list(labels), rows, periods[rows])
@@ -161,31 +167,37 @@ def _by_time(reader: RowReader[R], placeless: NDArray[np.bool_], calendar: Calen
     times = times[rows]
     numbers = calendar.numbers(times)
     _check_silences(table, rows, numbers, calendar.period)
-    periods = np.arange(numbers[0], numbers[-1] + 1)
-    labels = calendar.labels(periods)
-    cut_first, cut_last = calendar.partly_covered(times)
-    whole = labels[int(cut_first) : len(labels) - int(cut_last)]
-    partial = dict.fromkeys(labels[:1] * int(cut_first) + labels[-1:] * int(cut_last))
-    which = " and ".join(f"the {calendar.period} of {label}" for label in partial)
-    if partial and not np.any((numbers >= numbers[0] + cut_first) & (numbers <= numbers[-1] - cut_last)):  # fmt: skip
-        warn(f"{table.name}: it covers only part of {which}, but has no whole one to use instead")
-        whole, cut_first = labels, False
-    elif partial:
+    first, last = _whole_periods(table, calendar, times, numbers)
+    return Log(reader, calendar.labels(np.arange(first, last + 1)), rows, numbers - first, calendar)
+
+
+def _whole_periods(
+    table: Table, calendar: Calendar, times: Times, numbers: Indices
+) -> tuple[int, int]:
+    """The numbers of the first and the last period to use."""
+    ends, cut = numbers[[0, -1]], np.array(calendar.partly_covered(times))
+    first, last = (ends + cut * [1, -1]).tolist()
+    if not cut.any():
+        return first, last
+    labels = dict.fromkeys(calendar.labels(ends[cut]))
+    which = " and ".join(f"the {calendar.period} of {label}" for label in labels)
+    if np.any((first <= numbers) & (numbers <= last)):
         warn(f"{table.name}: left out {which}, which the log covers only in part")
-    return Log(reader, whole, rows, numbers - numbers[0] - int(cut_first), calendar)
+        return first, last
+    warn(f"{table.name}: it covers only part of {which}, but has no whole one to use instead")
+    return ends.item(0), ends.item(1)
 
 
 def _check_silences(table: Table, rows: Indices, numbers: Indices, period: str) -> None:
+    """Warn if one silence is most of the log, and refuse a log of countless empty periods."""
     silences = np.maximum(np.diff(numbers) - 1, 0)
-    longest = int(silences.max(initial=0))
-    if longest > max(_LONG_SILENCE, (numbers[-1] - numbers[0]) // 2, 0) or (
-        silences.sum() > _MOST_EMPTY_PERIODS
-    ):
-        before, after = next(pairwise(rows[silences.argmax() :]))
+    longest, too_many = int(silences.max(initial=0)), silences.sum() > _MOST_EMPTY_PERIODS
+    if too_many or longest > max(_LONG_SILENCE, (numbers[-1] - numbers[0]) // 2):
+        before, after = map(table._place, rows[silences.argmax() :][:2])
         message = (
             f"{table.name}: {longest:,} {period}s in a row have no requests, between the times on "
-            f"{table._place(before)} and {table._place(after)}. Is one of those dates wrong?"
+            f"{before} and {after}. Is one of those dates wrong?"
         )
-        if silences.sum() > _MOST_EMPTY_PERIODS:
+        if too_many:
             raise InputError(f"{message} If not, choose a longer --period")
         warn(message)

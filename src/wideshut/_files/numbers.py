@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 # Blank lines, remarks, and at most one line such as "FILE: name".
 _PREAMBLE = re.compile(rb"(?:\s*+#.*\n)*+(?:\s*+([A-Za-z]+:.*)\n)?")
 _LINE_OF_NUMBERS = re.compile(rb"\s*+(?:[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?(?:[ \t]++|(?=\n)))++\n")
-_TWO_NUMBERS = re.compile(rb"\s*+[-+]?\d\S*\s++[-+]?\d")
+_TWO_NUMBERS = re.compile(rb"\s*+[-+]?\d\S*\s++(?:[-+]?\d|\Z)")
+_SPACE = re.compile(rb"\s")
+_PIECE_BYTES = 1 << 16
 
 
 def read_numbers(source: Source, options: ReadOptions | None = None) -> Numbers:
@@ -75,7 +77,7 @@ class Numbers:
         value = self.values.item(position)
         if not (value >= 1 and (value.is_integer() or value == math.inf)):
             raise self.wrong(position, f"the number of {what}", "a whole number, 1 or more")
-        declared = f"{self._where(position)}: the header's {value:,.0f} {what}"
+        declared = f"{self._where(position)}: the header's {value:,.15g} {what}"
         check_limit(self._options, "max_dimension", value, declared)
         if value > max(len(self), 1000):
             raise InputError(f"{declared} cannot be in {len(self):,} numbers. Is it cut short?")
@@ -125,8 +127,19 @@ class Numbers:
 
 
 def _values(body: bytes) -> Floats:
-    words = body.split()
-    if b"_" not in body:
+    """Piece by piece, since a word takes many times the memory of its number."""
+    pieces, start = [np.empty(0)], 0
+    while start < len(body):
+        space = _SPACE.search(body, start + _PIECE_BYTES)
+        stop = space.end() if space else len(body)
+        pieces.append(_piece_values(body[start:stop]))
+        start = stop
+    return np.concatenate(pieces)
+
+
+def _piece_values(piece: bytes) -> Floats:
+    words = piece.split()
+    if b"_" not in piece:
         try:
             return np.fromiter(map(float, words), np.float64, len(words))
         except ValueError:

@@ -44,7 +44,7 @@ def read_places(table: Table, axes: tuple[str, str], *, gaps: bool = False) -> F
     return np.column_stack((first, second))
 
 
-def warn_if_swapped(table: Table, places: Floats, sites: Sites) -> None:
+def warn_if_swapped(name: str, places: Floats, sites: Sites) -> None:
     """Warn if most places are far from every site, and would be near one the other way round."""
     sample = places[:: max(len(places) // _SAMPLE, 1)]
     sample = sample[np.isfinite(sample).all(axis=1) & (np.abs(sample[:, 1]) <= 90)]
@@ -56,6 +56,6 @@ def warn_if_swapped(table: Table, places: Floats, sites: Sites) -> None:
     )
     if given > max(_FAR_KM, _TIMES_NEARER * swapped):
         warn(
-            f"{table.name}: latitude and longitude look swapped, here or in the sites. A typical "
+            f"{name}: latitude and longitude look swapped, here or in the sites. A typical "
             f"row is {given:,.0f} km from the nearest site, and would be {swapped:,.1f} km"
         )

@@ -11,7 +11,7 @@ from wideshut._files.options import ReadOptions
 from wideshut._files.rows import RowReader, check_unservable
 from wideshut._files.source import Source
 from wideshut._files.table import read_table
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R, R_co
@@ -56,9 +56,11 @@ def read_requests(
     """
     check_unservable(unservable)
     table = read_table(source, options)
-    if not len(table):
-        raise InputError(f"{table.name}: there are no rows under the header")
     reader = RowReader(instance, table)
+    if not len(table):
+        if not reader.has_usual_columns:
+            raise InputError(f"{table.name}: there are no rows under the header")
+        warn(f"{table.name}: there are no requests under the header")
     parsed = reader.parse(reader.placed_rows(unservable))
     reader.review_columns()
     reader.settle(parsed.refused, unservable)

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._files.places import axes_of, read_places, warn_if_swapped
-from wideshut._files.roles import AXES, ROLES
+from wideshut._files.roles import AXES, NUMERIC_ROLES, ROLES
 from wideshut._files.table import Table, shown
 from wideshut._files.unused import warn_of_column, warn_of_rows
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
@@ -54,21 +54,23 @@ class RowReader(Generic[R]):
         self._keys = table._keys()
         self._numbers: dict[str, Floats] = {}
         self._axes: tuple[str, ...] = ()
-        if table.has("request"):
-            table._find("request")
-        elif table.has("item") and self._names_requests_alone():
-            self._keys["request"] = table._find("item")
         if isinstance(self._instance, Placed):
             self._read_places(self._instance)
-        for role in filter(table.has, ("need", "weight", *AXES[0], *AXES[1])):
-            # Whether these must be numbers is for the problem to say.
-            if role not in self._numbers and role in self._keys:
-                with suppress(InputError):
-                    self._tidy_numbers(role)
+        if table.has("request") and not self._axes:
+            self._keys["request"] = table._find("request")
+        elif table.has("item") and self._names_requests_alone():
+            self._keys["request"] = table._find("item")
+        for role in NUMERIC_ROLES:
+            if role in self._keys and role not in self._numbers and table.has(role):
+                self._tidy_numbers(role)
+
+    @property
+    def has_usual_columns(self) -> bool:
+        return bool(self._axes) or "request" in self._keys
 
     def placeless(self) -> NDArray[np.bool_]:
         """For each row, whether it fails to say where or what its request is."""
-        if not self._axes and "request" not in self._keys:
+        if not self.has_usual_columns:
             return np.zeros(len(self.table), dtype=bool)
         if not self._axes:
             return self.table._texts(self._keys["request"]).is_null().to_numpy()
@@ -92,7 +94,7 @@ class RowReader(Generic[R]):
         warn_of_rows(self.table, rows, "with no place")
         return np.flatnonzero(~placeless)
 
-    def names(self, rows: Sequence[int]) -> list[str | None]:
+    def names(self, rows: list[int]) -> list[str | None]:
         if "request" not in self._keys:
             return [None] * len(rows)
         return self.table._texts(self._keys["request"], rows).to_list()
@@ -161,7 +163,7 @@ class RowReader(Generic[R]):
         table, axes = self.table, instance.sites.axes
         if table.has(*axes):
             places = read_places(table, axes, gaps=True)
-            warn_if_swapped(table, places, instance.sites)
+            warn_if_swapped(table.name, places, instance.sites)
             self._axes = axes
             self._numbers = dict(zip(axes, places.T, strict=True))
             for axis in AXES[axes == AXES[0]]:
@@ -173,7 +175,15 @@ class RowReader(Generic[R]):
             )
 
     def _tidy_numbers(self, role: str) -> None:
-        self._numbers[role] = self.table.numbers(role, default=math.nan)
+        """Rewrite numbers such as `1,5`. Whether a cell must be one is for the problem to say."""
+        import polars as pl
+
+        texts = self.table._texts(self._keys[role])
+        if texts.cast(pl.Float64, strict=False).count() < texts.count():
+            with suppress(InputError):
+                numbers = self.table.numbers(role, default=math.nan)
+                if np.count_nonzero(~np.isnan(numbers)) == texts.count():
+                    self._numbers[role] = numbers
 
     def _cells(self, rows: Indices) -> Iterator[Row]:
         listed = rows.tolist()
@@ -205,7 +215,7 @@ class RowReader(Generic[R]):
     def _malformed(self, row: int, error: Exception) -> InputError:
         if isinstance(error, KeyError):
             return self.table.error(row, f"no value or entry for {error}")
-        if "request" not in self._keys and not self._axes and "'request'" in str(error):
+        if not self.has_usual_columns and "'request'" in str(error):
             columns = "'request' column"
             if isinstance(self._instance, Placed):
                 columns += ", nor {!r} and {!r}".format(*self._instance.sites.axes)

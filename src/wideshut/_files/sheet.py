@@ -12,6 +12,7 @@ from attrs import evolve, frozen
 
 from wideshut._files.decimals import read_number
 from wideshut._files.options import check_limit
+from wideshut._files.roles import NUMERIC_ROLES, usual_role
 from wideshut._model.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 PADDING = " \t\n\r\f\v\0\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 MOST_COLUMNS = 16_384
+_UNIT = re.compile(r"|[-–$€£°]|k?m|mi(les)?|deg(rees)?|usd|eur|gbp|[(\[]\D*[)\]]", re.I)
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.I)
 
 
@@ -52,15 +54,15 @@ def check_size(source: Input, rows: int, columns: int) -> None:
 
 
 def cleaned(cells: pl.Series) -> pl.Series:
-    """Without padding, null where blank, and with accents in one form whatever system saved it."""
+    """Without padding, null where blank, and one form for accents and spaces that look alike."""
     cells = cells.str.strip_chars(PADDING)
     if cells.str.len_bytes().sum() != cells.str.len_chars().sum():
-        cells = cells.str.normalize("NFC")
+        cells = cells.str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")
     return cells.replace("", None)
 
 
 def only_data(sheet: Sheet, name: str) -> Sheet:
-    """Leave out blank rows, repeats of the header, and a last row of totals."""
+    """Leave out blank rows, repeats of the header, a row of units, and a last row of totals."""
     import polars as pl
 
     if not sheet.names:
@@ -74,10 +76,27 @@ def only_data(sheet: Sheet, name: str) -> Sheet:
             same = zip(texts, sheet.names, strict=True)
             idle |= pl.all_horizontal(pl.lit(text == header) for text, header in same)
         sheet = sheet.without(suspects.filter(pl.select(idle).to_series()).to_list())
+    if _starts_with_units(sheet):
+        warn(f"{name}, {sheet.unit} {sheet.lines[0]}: left out a row of units")
+        sheet = sheet.without([0])
     if _ends_in_totals(sheet):
         warn(f"{name}, {sheet.unit} {sheet.lines[-1]}: left out a row of totals")
         sheet = sheet.without([len(sheet.lines) - 1])
     return sheet
+
+
+def _starts_with_units(sheet: Sheet) -> bool:
+    """Nothing but units, with one of them above a number."""
+    if len(sheet.lines) < 2 or len(sheet.names) < 2:
+        return False
+    first, second = ([(cell or "").strip(PADDING) for cell in sheet.cells.row(at)] for at in (0, 1))
+    if not all(map(_UNIT.fullmatch, first)):
+        return False
+    roles = (usual_role(name) for name in sheet.names)
+    return any(
+        unit and role and role[0] in (*NUMERIC_ROLES, "period") and re.search(r"\d", below)
+        for unit, role, below in zip(first, roles, second, strict=True)
+    )
 
 
 def _ends_in_totals(sheet: Sheet) -> bool:

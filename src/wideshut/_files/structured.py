@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
     from wideshut._files.source import Input
 
+_BETWEEN_RECORDS = re.compile(r"[,\s]+|(//|#).*")
 # Numbers stay as typed: an id of 1.10 is not 1.1.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 
@@ -80,8 +82,8 @@ def _records(source: Input) -> Iterator[tuple[int, object]]:
         text, at = text[:-1], at + 1
     line, counted = 1, 0
     while at < len(text):
-        if text[at] in ", \t\n":
-            at += 1
+        if between := _BETWEEN_RECORDS.match(text, at):
+            at = between.end()
             continue
         line, counted = line + text.count("\n", counted, at), at
         try:

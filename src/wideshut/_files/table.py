@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
     from wideshut._model.types import Floats, Row
 
-_JSON_START = re.compile(rb'\s*(\[\s*)?\{\s*["}]')
+_JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
 _LONGEST_SHOWN = 60
 
 
@@ -75,9 +75,7 @@ class Table:
         self._roles = assign_roles(sheet.names, options.columns)
         self._consulted: set[int] = set()
         options._seen.update(sheet.names)
-        for role, chosen in options.columns.items():
-            if role in ROLES and columns_called(chosen, sheet.names):
-                options._applied.add(role)
+        options._applied.update(filter(self._chosen, ROLES))
 
     @property
     def columns(self) -> Sequence[str]:
@@ -148,6 +146,11 @@ class Table:
     def _keys(self) -> dict[str, int]:
         return row_keys(self._sheet.names, self._options.columns)
 
+    def _chosen(self, role: str) -> list[int]:
+        """The columns that the user named for `role`."""
+        name = self._options.columns.get(role)
+        return columns_called(name, self._sheet.names) if name else []
+
     def _candidates(self, column: str) -> list[int]:
         key = column.strip().lower()
         if key in self._roles or key in ROLES:
@@ -167,7 +170,7 @@ class Table:
                     + ("Rename one" if same else f"Choose with --column {column}=NAME")
                 )
         self._consulted.update(found)
-        if columns_called(self._options.columns.get(column, "\n"), self.columns):
+        if self._chosen(column):
             self._options._applied.add(column)
         return found[0]
 
@@ -183,7 +186,7 @@ class Table:
     def _raw(self, position: int) -> pl.Series:
         return self._sheet.cells.to_series(position)
 
-    def _texts(self, position: int, rows: Sequence[int] | None = None) -> pl.Series:
+    def _texts(self, position: int, rows: list[int] | None = None) -> pl.Series:
         cells = cleaned(self._raw(position) if rows is None else self._raw(position).gather(rows))
         if self._sheet.separator and cells.str.starts_with("'").any():
             cells = cells.str.replace(ESCAPED, "$1")
@@ -201,7 +204,8 @@ class Table:
         raw = self._raw(position)
         values = raw.cast(pl.Float64, strict=False)
         odd = values.is_null() & raw.is_not_null()
-        if not degrees and self._sheet.separator:
+        # Other formats store true numbers, unless commas show that these were typed as text.
+        if not degrees and (self._sheet.separator or raw.str.contains(",", literal=True).any()):
             odd |= raw.str.contains(decimals.EITHER_WAY).fill_null(False)
         numbers: Floats = values.to_numpy(writable=True)
         if odd.any():

@@ -21,27 +21,28 @@ _DATES = (
     rf"{_YEAR}[- /](?P<B>{_MONTH})[- /](?P<d>\d\d?)",
 )
 _WEEKDAY = r"(?:(?P<A>(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*),? )?"
+_THEN_CLOCK = rf"(?:(?:[T_]|,? +| at ){_CLOCK})?"
 _SHAPES = [
-    *(re.compile(rf"{_WEEKDAY}{date}(?:(?:[T_]|,? +| at ){_CLOCK})?", re.I | re.A) for date in _DATES),
+    *(re.compile(_WEEKDAY + date + _THEN_CLOCK, re.I | re.A) for date in _DATES),
     re.compile(
         r"(?P<Y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)"
         r"(?:[T _]?(?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d))?Z?)?",
         re.A,
     ),
-]  # fmt: skip
+]
 _CLOCK_ALONE = re.compile(_CLOCK, re.I | re.A)
 
 
 @frozen
 class TimeFormat:
-    """A strftime `pattern`, in which a zone is literal text, and that zone's `offset` in minutes."""
+    """A strftime `pattern`, with any zone as literal text, and that zone's `offset` in minutes."""
 
     pattern: str
     offset: int | None = None
 
 
 def is_clock(text: str) -> bool:
-    return _CLOCK_ALONE.fullmatch(text) is not None
+    return ":" in text and _CLOCK_ALONE.fullmatch(text) is not None
 
 
 def time_format_of(text: str, *, day_first: bool = True) -> TimeFormat | None:

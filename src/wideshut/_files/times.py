@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wideshut._files.decimals import GAPS
-from wideshut._files.roles import columns_called, usual_role
+from wideshut._files.roles import usual_role
 from wideshut._files.sheet import cleaned
 from wideshut._files.table import Table, shown
 from wideshut._files.time_formats import is_clock, time_format_of
@@ -36,7 +36,7 @@ _ADVICE = "such as --time-format '%d/%m/%Y %H:%M'"
 def time_columns(table: Table) -> list[int]:
     """The columns that could be the time: those of a usual name, or else those of full dates."""
     names = table._sheet.names
-    if chosen := columns_called(table._options.columns.get("time", "\n"), names):
+    if chosen := table._chosen("time"):
         return chosen
     roles = {at: usual_role(name) for at, name in enumerate(names)}
     dated = [at for at in roles if _holds_dates(table, at)]
@@ -192,7 +192,8 @@ class _Column:
                 elif first != second and max(first, second) <= 12 and found[2] != ".":
                     doubt = index if doubt is None else doubt
         if len(proofs) == 2:
-            other = f"{shown(self._texts[proofs[True]])} on {self._table._place(self._row(proofs[True]))}"
+            where = self._table._place(self._row(proofs[True]))
+            other = f"{shown(self._texts[proofs[True]])} on {where}"
             raise self._error(proofs[False], f"has the month first, but {other} has the day first")
         if doubt is not None and not proofs:
             day, month = (time_format_of(self._texts[doubt], day_first=d) for d in (True, False))
@@ -218,4 +219,5 @@ def _on_one_clock(times: Times, offsets: NDArray[np.float64]) -> Times:
     if not len(zones) or zones[-1] - zones[0] <= 60:
         return times
     shifts = np.nan_to_num(zones[counts.argmax()] - offsets).astype(np.int64)
-    return times + shifts.astype("timedelta64[m]")
+    moved: Times = times + shifts.astype("timedelta64[m]")
+    return moved

@@ -19,8 +19,10 @@ from wideshut._files.options import ReadOptions, check_limit
 from wideshut._model.errors import InputError
 
 ZIP_MARK = b"PK\x03\x04"
+_GZIP_MARK = b"\x1f\x8b"
+_BEST_DEFLATE_RATIO = 1032
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    rb"\x1f\x8b": gzip.open,
+    _GZIP_MARK: gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
@@ -38,7 +40,7 @@ def read_file(path: Path, options: ReadOptions) -> bytes:
         with path.open("rb") as file:
             chunks, size = [], 0
             # A pipe has no size to ask for.
-            while chunk := file.read(_KEPT_UNMEASURED):
+            while chunk := file.read(_CHUNK):
                 chunks.append(chunk)
                 size += len(chunk)
                 check_limit(options, "max_file_bytes", size, what)
@@ -58,7 +60,10 @@ def unpack(data: bytes, name: str, options: ReadOptions) -> bytes:
             opener = _opener(data, name, options)
             if opener is None:
                 return data
-            data = read_stream(opener, name, options)
+            # A gz file ends with its unpacked size, which only reading it can confirm.
+            claimed = int.from_bytes(data[-4:], "little") if data.startswith(_GZIP_MARK) else 0
+            claimed *= claimed <= _BEST_DEFLATE_RATIO * len(data)
+            data = read_stream(opener, name, options, claimed)
     raise InputError(f"{name}: it is an archive inside an archive, too many times over")
 
 
@@ -75,7 +80,10 @@ def archive_errors(name: str) -> Iterator[None]:
         raise InputError(f"{name}: the archive is damaged or cut short ({error})") from None
 
 
-def read_stream(opener: Callable[[], IO[bytes]], name: str, options: ReadOptions) -> bytes:
+def read_stream(
+    opener: Callable[[], IO[bytes]], name: str, options: ReadOptions, claimed: int = 0
+) -> bytes:
+    """A `claimed` size is believed only of a stream that has proved to be large."""
     chunks, size = [], 0
     with opener() as stream:
         while chunk := stream.read(_CHUNK):
@@ -83,6 +91,8 @@ def read_stream(opener: Callable[[], IO[bytes]], name: str, options: ReadOptions
             _check_unpacked(size, name, options)
             if size <= _KEPT_UNMEASURED:
                 chunks.append(chunk)
+            else:
+                _check_unpacked(claimed, name, options)
     if size <= _KEPT_UNMEASURED:
         return b"".join(chunks)
     with opener() as stream:
@@ -104,6 +114,9 @@ def _opener(data: bytes, name: str, options: ReadOptions) -> Callable[[], IO[byt
     _check_unpacked(sum(member.file_size for member in members), name, options)
     if any(member.flag_bits & 1 for member in members):
         raise InputError(f"{name}: the archive has a password. Unpack it first")
+    # zipfile unpacks its other methods in pieces of any size, whatever was asked for.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise InputError(f"{name}: the archive is packed in an unusual way. Unpack it first")
     if "xl/workbook.xml" in archive.namelist():
         return None
     if not {"mimetype", "[Content_Types].xml"}.isdisjoint(archive.namelist()):

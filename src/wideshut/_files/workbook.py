@@ -30,6 +30,7 @@ _FILLED_CELL = re.compile(
 def read_workbook(source: Input) -> Sheet:
     """The first visible sheet that names a role, or else the first with anything on it."""
     import fastexcel
+    import polars as pl
 
     _check_extent(source)
     with damage_reported(source, "workbook"):
@@ -47,6 +48,8 @@ def read_workbook(source: Input) -> Sheet:
         title, cells, header = tables[0]
         names = [(name or "").strip(PADDING) for name in cells.row(header.row)]
         cells = _with_every_digit(cells, book, title)
+        # A time of day alone comes with the day before the calendar of spreadsheets starts.
+        cells = cells.select(pl.all().str.strip_prefix("1899-12-31 "))
     if len(tables) > 1:
         warn(f"{source.name}: read only the sheet {title!r}, the first of {len(tables)} tables")
     lines = np.arange(header.row + 1, len(cells)) + 1
