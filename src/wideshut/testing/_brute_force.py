@@ -91,8 +91,8 @@ class BruteForce(Specimen):
     def _window(self, request: Any) -> list[int]:
         likely = list(self.way(request, self.costs) or ())
         if isinstance(self.problem, Locating):
-            items, service = map(np.asarray, self.problem.candidates(request))
-            likely += items[np.argsort(self.costs[items] + service)[:3]].tolist()
+            items, service = self.problem.candidates(request)
+            likely += [items[at] for at in np.argsort(self.costs[items] + service)[:3]]
         elif isinstance(self.problem, Covering):
             likely += list(self.problem.holders(request)[:3])
         likely += self.sample(range(len(self.costs)), 1)

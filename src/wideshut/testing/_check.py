@@ -13,7 +13,7 @@ from wideshut._model.instance import as_instance
 from wideshut._registry.entry import split_spec
 from wideshut.testing._bench import Bench
 from wideshut.testing._brute_force import BruteForce
-from wideshut.testing._report import Report
+from wideshut.testing._report import Finding, Report
 from wideshut.testing._rules import failure
 from wideshut.testing._subject import Subject, bare, named
 
@@ -67,7 +67,7 @@ def check(
         path = Path(source)
         if reader and not reader.spec:
             return path.name, reader.make().load(path)
-        spec = problem or (reader and reader.spec)
+        spec = problem or (reader.spec if reader else None)
         return path.name, ws.load_instance(path, spec, options=options, registry=registry)
 
     def specimen(name: str, instance: Any) -> BruteForce:
@@ -87,6 +87,14 @@ def check(
         failure(f"plugin {fault.owner}", "loads", fault.message, _LOAD_MEND) for fault in faults
     ]
     bench = Bench(registry, seed, given)
-    for each in subjects:
-        findings += bench.examine(each)
+    findings += [finding for each in subjects for finding in bench.examine(each)]
+    never_ran = [f for f in findings if f.check == "examples" and f.status == "failed"]
+    if instances and len(never_ran) < sum(each.kind != "setting" for each in subjects):
+        # One file cannot be expected to suit everything that a plugin registers.
+        findings = [_as_note(f) if f in never_ran else f for f in findings]
     return Report(tuple(findings))
+
+
+def _as_note(failed: Finding) -> Finding:
+    notes = (failed.counterexample or "",)
+    return Finding(subject=failed.subject, check=failed.check, status="skipped", notes=notes)

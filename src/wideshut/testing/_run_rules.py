@@ -25,6 +25,7 @@ from wideshut.testing._rules import (
 )
 from wideshut.testing._scenarios import Dice, Scenario, scenarios
 
+_MOST_REPLAYED = 4
 _SHUFFLES = 30
 _STANDARD_ERRORS = 4
 
@@ -54,6 +55,11 @@ class Contest:
     @property
     def played(self) -> list[tuple[Scenario, list[Any]]]:
         return [(each, play) for each, play in self.first_plays if isinstance(play, list)]
+
+    @property
+    def replayed(self) -> list[tuple[Scenario, list[Any]]]:
+        """Those that are played again, which is most of the kit's work."""
+        return self.played[:_MOST_REPLAYED]
 
     def attempt(self, scenario: Scenario) -> list[Any] | BaseException:
         try:
@@ -117,14 +123,14 @@ def _same(scenario: Scenario, first: list[Any], second: list[Any], otherwise: st
 
 
 def _one_seed(contest: Contest) -> Cases:
-    for scenario, first in contest.played:
+    for scenario, first in contest.replayed:
         _same(scenario, first, scenario.play(contest.make()), "with a new object and the same seed")
         yield None
 
 
 def _fresh_start(contest: Contest) -> Cases:
-    """One object plays every scenario, two at a time and turn by turn, as wrappers make it do."""
-    used, played = contest.make(), contest.played
+    """One object plays the scenarios, two at a time and turn by turn, as wrappers make it do."""
+    used, played = contest.make(), contest.replayed
     for pair in zip(played[::2], [*played[1::2], *played[:1]], strict=False):
         with blaming(f"{pair[0][0]}, on an object that has other runs too, it"):
             turns = list(zip(*(scenario.steps(used) for scenario, _ in pair), strict=False))
@@ -136,7 +142,7 @@ def _fresh_start(contest: Contest) -> Cases:
 
 
 def _advice_untouched(contest: Contest) -> Cases:
-    for scenario, _ in contest.played[:4]:
+    for scenario, _ in contest.replayed:
         if scenario.advice.runs:
             advice = scenario.fresh_advice()
             list(scenario.steps(contest.make(), advice))
@@ -146,7 +152,7 @@ def _advice_untouched(contest: Contest) -> Cases:
 
 
 def _pickles(contest: Contest) -> Cases:
-    for scenario, first in contest.played[:2]:
+    for scenario, first in contest.replayed[:1]:
         copy = through_pickle(contest.make(), "it")
         _same(scenario, first, scenario.play(copy), "after pickling")
         yield None

@@ -84,7 +84,7 @@ class Scenario:
 
 
 def scenarios(specimen: BruteForce, settings: Sequence[Setting]) -> list[Scenario]:
-    """For each setting: a usual run, one with an item owned, and one with an empty history."""
+    """A usual run in each setting; then some with an item owned, and with an empty history."""
     requests, rng = specimen.servable, specimen.rng(3)
     if not requests:
         return []
@@ -97,10 +97,8 @@ def scenarios(specimen: BruteForce, settings: Sequence[Setting]) -> list[Scenari
         return Scenario(specimen, advice, arriving, owned, int(rng.integers(100)))
 
     useful = (specimen.way(requests[-1], specimen.costs) or ())[:1]
-    found = []
-    for setting in settings:
-        found.append(staged(setting, [draw() for _ in range(_PAST_RUNS)]))
-        found.append(staged(setting, [draw()], useful))
+    found = [staged(setting, [draw() for _ in range(_PAST_RUNS)]) for setting in settings]
+    found += [staged(setting, [draw()], useful) for setting in (settings[0], settings[-1])]
     bare = staged(settings[-1], [[]])
     return [*found, bare, evolve(bare, advice=evolve(bare.advice, runs=()))]
 

@@ -43,10 +43,10 @@ class Subject:
 
 
 def named(spec: str, registry: Registry) -> tuple[list[Subject], list[Fault]]:
-    """Every entry that has this name or this owner, and what went wrong in loading them."""
+    """Every entry of this name, or else of this owner, and what went wrong in loading them."""
     name, options = split_spec(spec)
     everything = [entry for kind in HOOKS for entry in registry.entries(kind)]
-    entries = [e for e in everything if name == e.name or (name == e.owner and not options)]
+    entries = [entry for entry in everything if entry.name == name]
     if not entries and not options:
         entries = [entry for entry in everything if stem(entry.owner) == stem(name)]
     owners = {entry.owner for entry in entries}

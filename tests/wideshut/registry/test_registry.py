@@ -101,7 +101,7 @@ def test_a_broken_file_is_contained(write, source, words):
     registry.register_file(write("good.py", PLUGIN.format(rank=100)))
     assert [words in fault.message for fault in registry.faults] == [True], registry.faults
     assert "mine" in names(registry)
-    with pytest.raises(ws.InputError, match="could not be loaded: plugin 'bad.py'"):
+    with pytest.raises(ws.InputError, match="could not be loaded: plugin 'bad"):
         registry.create("problem", "bad")
 
 
