@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
@@ -39,9 +40,18 @@ class FacilityLocation(Generic[C]):
     ) -> FacilityLocation[D]:
         """From `{facility: {client: connection cost}}`. The clients are the requests."""
         numbers: dict[D, int] = {}
-        rows, columns, service = [], [], []
-        for item, clients in enumerate(connections.values()):
+        rows: list[int] = []
+        columns: list[int] = []
+        service: list[float] = []
+        for item, (name, clients) in enumerate(connections.items()):
+            if not isinstance(clients, Mapping):
+                raise ws.InputError(f"facility {name!r} needs a mapping from clients to costs")
             for client, cost in clients.items():
+                given: object = cost
+                if not isinstance(given, Real):
+                    raise ws.InputError(
+                        f"the cost of {client!r} at {name!r} must be a number, not {cost!r}"
+                    )
                 rows.append(numbers.setdefault(client, len(numbers)))
                 columns.append(item)
                 service.append(cost)
@@ -57,7 +67,10 @@ class FacilityLocation(Generic[C]):
         one every entry not stored is, and a stored 0 is a free connection.
         """
         if not hasattr(matrix, "tocoo"):
-            matrix = np.asarray(matrix, dtype=np.float64)
+            try:
+                matrix = np.asarray(matrix, dtype=np.float64)
+            except (TypeError, ValueError):
+                raise ws.InputError("connection costs must be equal rows of numbers") from None
         if matrix.ndim != 2:
             raise ws.InputError(f"the matrix must have 2 dimensions, not {matrix.ndim}")
         if hasattr(matrix, "tocoo"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -30,11 +31,16 @@ class SetCover(Generic[E]):
             raise ws.InputError(f"a pair names item {pairs.item_count - 1}, which does not exist")
         self._pairs = pairs
         self.item_ids: Sequence[str] = tuple(item_ids)
+        if len(set(self.item_ids)) < len(self.item_ids):
+            twice = Counter(self.item_ids).most_common(1)[0][0]
+            raise ws.InputError(f"two items have the id {twice!r}")
         self._costs = ws.as_prices(costs, self.item_ids)
 
     @staticmethod
     def from_sets(sets: Mapping[Any, Iterable[F]], costs: ws.Costs = 1.0) -> SetCover[F]:
         """From `{name: elements}`. The elements themselves are the requests."""
+        if not isinstance(sets, Mapping):
+            raise ws.InputError(f"sets must be a mapping by name, not a {type(sets).__name__}")
         numbers: dict[F, int] = {}
         rows, columns = [], []
         for item, elements in enumerate(sets.values()):
@@ -51,12 +57,15 @@ class SetCover(Generic[E]):
         Requests are row numbers, from 0.
         """
         if not hasattr(matrix, "tocoo"):
-            matrix = np.asarray(matrix)
+            try:
+                matrix = np.asarray(matrix, dtype=np.float64)
+            except (TypeError, ValueError):
+                raise ws.InputError("the matrix must be equal rows of numbers") from None
         if matrix.ndim != 2:
             raise ws.InputError(f"the matrix must have 2 dimensions, not {matrix.ndim}")
         entries = matrix.tocoo().data if hasattr(matrix, "tocoo") else matrix
         if (wrong := entries[(entries != 0) & (entries != 1)]).size:
-            raise ws.InputError(f"the matrix must hold only 0 and 1, not {wrong[0]}")
+            raise ws.InputError(f"the matrix must hold only 0 and 1, not {wrong[0]:g}")
         elements, sets = matrix.shape
         pairs = ws.Pairs(range(elements), *matrix.nonzero())
         return SetCover(
@@ -113,6 +122,8 @@ def _in_stable_order(elements: Iterable[F]) -> Iterable[F]:
     """A set of strings iterates differently in each process, and one seed must give one run."""
     if isinstance(elements, str):
         raise ws.InputError(f"a set must be a collection of elements, not the text {elements!r}")
+    if not isinstance(elements, Iterable):
+        raise ws.InputError(f"a set must be a collection of elements, not {elements!r}")
     if not isinstance(elements, set | frozenset):
         return elements
     try:
