@@ -1,36 +1,43 @@
-"""One request from named values, whose names are read as a table's header is."""
+"""One request from named values, which are read as a row of a table is."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
-from numbers import Real
-from typing import Any, Generic, NamedTuple, TypeAlias
+from typing import Any, Generic, TypeAlias
+from unicodedata import normalize
+
+from attrs import define
 
 from wideshut._files.instances import LoadedInstance
-from wideshut._files.roles import assign_roles
-from wideshut._model.errors import InputError, WideshutError
+from wideshut._files.roles import assign_roles, row_keys
+from wideshut._files.sheet import PADDING
+from wideshut._files.unused import WEIGHTY_ROLES
+from wideshut._model.errors import InputError, WideshutError, warn
 from wideshut._model.instance import Instance
-from wideshut._model.types import R
+from wideshut._model.types import R, Row
 
 Named: TypeAlias = tuple[R, str | None]
 """A request, and the `request` value that it came with."""
 
-_OF_A_REQUEST = {"request", "lat", "lon", "x", "y", "need"}
+_OF_A_REQUEST = ("request", "lat", "lon", "x", "y", "need")
 # With only these for company, an `id` or `site` names the request.
-_BESIDE_AN_ID = {"item", "key", "period", "time", "need", "weight"}
+_BESIDE_AN_ID = ("item", "key", "period", "time", "need", "weight")
 
 
-class _Layout(NamedTuple):
-    """Where the value of each key of a row is; and pairs of values that claim one role."""
+@define
+class _Layout:
+    """Where the value of each key of a row is, and the pairs of values that claim one role."""
 
     positions: Sequence[tuple[str, int]]
     rivals: Sequence[tuple[str, int, int]]
+    reviewed: bool = False
 
 
 class FieldReader(Generic[R]):
     def __init__(self, instance: Instance[Any, R]) -> None:
-        self._parse = instance.parse
+        self._instance = instance
         self._chosen = instance.options.columns if isinstance(instance, LoadedInstance) else {}
         self._layout = lru_cache(maxsize=64)(self._lay_out)
 
@@ -38,42 +45,51 @@ class FieldReader(Generic[R]):
         return self.read(tuple(map(str, fields)), tuple(fields.values()))
 
     def read(self, names: tuple[str, ...], values: Sequence[object]) -> Named[R]:
-        """Whatever is neither text nor a number counts as an empty cell."""
-        positions, rivals = self._layout(names)
+        layout = self._layout(names)
         row = {}
-        for key, position in positions:
+        for key, position in layout.positions:
             value = values[position]
             if isinstance(value, str):
-                if cell := value.strip():
-                    row[key] = cell
-            elif isinstance(value, Real):
+                if cell := value.strip(PADDING):
+                    row[key] = cell if cell.isascii() else normalize("NFC", cell)
+            elif isinstance(value, list | tuple | dict):
+                if key in _OF_A_REQUEST:
+                    raise InputError(f"{names[position]!r} must be text or a number")
+            elif value is not None:
                 row[key] = str(value)
-        for role, first, other in rivals:
+        for role, first, other in layout.rivals:
             if values[first] != values[other]:
                 raise InputError(f"both {names[first]!r} and {names[other]!r} could be the {role}")
         if "need" in row:
             row["need"] = row["need"].removesuffix(".0")
         try:
-            return self._parse(row), row.get("request")
+            request = self._instance.parse(row)
         except WideshutError:
             raise
         except KeyError as error:
             raise InputError(f"no value or entry for {error}") from error
         except ValueError as error:
             raise InputError(str(error)) from error
+        if not layout.reviewed:
+            layout.reviewed = True
+            self._review(row, request)
+        return request, row.get("request")
 
     def _lay_out(self, names: tuple[str, ...]) -> _Layout:
-        roles = assign_roles(names, self._chosen)
-        taken = {position for found in roles.values() for position in found}
-        keys = {name.strip().lower(): at for at, name in enumerate(names) if at not in taken}
-        if "item" in roles and _BESIDE_AN_ID.issuperset([*keys, *roles]):
-            roles["request"] = roles["item"]
-        keys |= {names[at].strip().lower(): at for at in taken}
-        keys |= {role: found[0] for role, found in roles.items()}
+        keys, roles = row_keys(names, self._chosen), assign_roles(names, self._chosen)
+        if "item" in keys and set(keys.values()) <= set(map(keys.get, _BESIDE_AN_ID)):
+            keys["request"] = keys["item"]
+        keys.pop("key", None)
         rivals = [
-            (role, first, other)
-            for role, (first, *others) in roles.items()
-            for other in others
-            if role in _OF_A_REQUEST
+            (role, roles[role][0], other)
+            for role in _OF_A_REQUEST
+            for other in roles.get(role, [])[1:]
         ]
-        return _Layout([(key, at) for key, at in keys.items() if key != "key"], rivals)
+        return _Layout(list(keys.items()), rivals)
+
+    def _review(self, row: Row, request: R) -> None:
+        """Warn of what the sender may think counts, and does not."""
+        for role in ("need", "weight"):
+            with suppress(ValueError, WideshutError):
+                if role in row and self._instance.parse({**row, role: "987654321"}) == request:
+                    warn(f"the {role} of a request is not used: {WEIGHTY_ROLES[role]}")

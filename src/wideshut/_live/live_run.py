@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -45,6 +45,8 @@ class LiveRun(Generic[R]):
         """
         if isinstance(request, Mapping):
             named = self._reader.read_mapping(request)
+        elif not isinstance(request, Hashable):
+            raise InputError(f"a request must be hashable, such as a tuple, not {request!r}")
         else:
             named = request, None
             if self._journaled:

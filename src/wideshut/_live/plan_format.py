@@ -42,10 +42,16 @@ def source_to_dict(instance: LoadedInstance) -> dict[str, Any]:
 def source_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
     content = source["text"].encode() if "text" in source else base64.b64decode(source["base64"])
     options = ReadOptions(**source["options"])
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, Path(source["file"]).name)
-        file.write_bytes(content)
-        return load_instance(file, source["problem"], options=options, registry=registry)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, Path(source["file"]).name)
+            file.write_bytes(content)
+            return load_instance(file, source["problem"], options=options, registry=registry)
+    except OSError as error:
+        raise InputError(
+            f"its instance cannot be put in a temporary folder to be read: {error.strerror}. "
+            "Free some disk space, or set TMPDIR"
+        ) from error
 
 
 def recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
