@@ -69,7 +69,7 @@ def job(name, mode, items, requests):
 def figures(name, mode):
     sizes = (ITEMS, REQUESTS), (ITEMS, 10 * REQUESTS), (10 * ITEMS, REQUESTS)
     jobs = [job(name, mode, *size) for size in sizes]
-    times = best_times(*jobs, repeats=2)
+    times = best_times(*jobs, repeats=5 if mode == "paper" else 1)
     for what, (base, *grown) in (("time", times), ("peak memory", map(peak_bytes, jobs))):
         for more, value in zip(("requests", "items"), grown, strict=True):
             title = f"{name}, {mode}: {what} at ten times the {more}"

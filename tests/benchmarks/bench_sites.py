@@ -69,7 +69,7 @@ def figures(where, geographic):
     )
     for what, indexed, scanned, target in (
         ("metric-fl", *times[:2], 20),
-        ("set cover by radius", *times[2:], 1),
+        ("set cover by radius", *times[2:], 5),
     ):
         speed_up = (scanned / SCANNED) / (indexed / REQUESTS)
         title = f"{what}, 100,000 sites {where}: a whole run against one scan a request"

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
 from wideshut._ledger.ledger import Ledger
 from wideshut._model.errors import Unservable, warn
-from wideshut._model.problem import P, ProblemOf
+from wideshut._model.problem import P
 from wideshut._model.strategy import RandomOrderAlgorithm
-from wideshut._model.types import Items, Prices, R
+from wideshut._model.types import Items, Prices
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -26,19 +26,19 @@ class MockRun:
 
 
 def mock_run(
-    problem: ProblemOf[P, R],
+    problem: P,
     algorithm: RandomOrderAlgorithm[P],
     prices: Prices,
-    requests: Sequence[R],
+    requests: Sequence[Any],
     rng: Generator,
 ) -> MockRun:
     """Feed `algorithm` a shuffle of `requests`, repeats included, on a ledger of its own.
 
     Requests that nothing can serve are skipped with a warning, as stale history.
     """
-    ledger: Ledger[R] = Ledger(problem, prices)
+    ledger = Ledger(problem, prices)
     order = rng.permutation(len(requests)).tolist()
-    policy = algorithm.start(problem, ledger.prices, rng)  # type: ignore[arg-type]
+    policy = algorithm.start(problem, ledger.prices, rng)
     skipped = 0
     for position in order:
         try:

@@ -67,6 +67,7 @@ class Sites:
         self._recent_spot = recent(self._locate)
         self._recent_distances = recent(self._scan)
         self._recent_within = recent(self._search)
+        self._latest: tuple[Place, Spot] = 0, self._recent_spot(0)
 
     @property
     def axes(self) -> tuple[str, str]:
@@ -124,10 +125,14 @@ class Sites:
         return site
 
     def _spot(self, place: Place) -> Spot:
-        try:
-            return self._recent_spot(place)
-        except TypeError:  # a point given as a list or an array
-            return self._recent_spot(self.point(place))
+        latest, spot = self._latest
+        if place is not latest:
+            try:
+                spot = self._recent_spot(place)
+            except TypeError:  # a point given as a list or an array
+                return self._recent_spot(self.point(place))
+            self._latest = place, spot
+        return spot
 
     def _locate(self, place: Place) -> Spot:
         first, second = self.point(place)

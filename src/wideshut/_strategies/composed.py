@@ -31,7 +31,7 @@ class Composed(Generic[P_contra]):
         return self.algorithm.objection(problem) or markup_objection(advice)
 
     def _buy_mock_run(
-        self, problem: Any, prices: Prices, sample: Sequence[Any], rng: Generator
+        self, problem: P_contra, prices: Prices, sample: Sequence[Any], rng: Generator
     ) -> Opening[Any]:
         return backed_up(mock_run(problem, self.algorithm, prices, sample, rng).items)
 

@@ -63,7 +63,7 @@ class TwoStageStrategy(Composed[P_contra]):
         return self._against_online(problem, prices, advice, factor)
 
     def rehearse(
-        self, problem: Any, prices: Prices, advice: Advice[Any], rng: Generator
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator
     ) -> MockRun:
         sample = latest(advice, math.ceil(advice.markup))
         return mock_run(problem, self.algorithm, prices * advice.markup, sample, rng)

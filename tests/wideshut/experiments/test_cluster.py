@@ -13,8 +13,6 @@ from support.tiny import tiny
 PROBLEM = tiny("nmfl", 0, items=12, requests=30).problem
 GIVEN = {"setting": ["prophet", "two-stage"], "trials": 12, "samples": 5}
 
-pytestmark = pytest.mark.xdist_group("cluster")
-
 
 @pytest.fixture(scope="module")
 def cluster():
