@@ -84,6 +84,8 @@ def _listed(cover: SetCover[str], *, complete: bool) -> ws.Instance[Any, Any]:
 def _objection_to_numbers(numbers: ws.Numbers) -> str | None:
     if numbers.format is not None:
         return None if numbers.format in LAYOUTS else "its layouts are --format scp and rail"
-    # Under the header, lines of two numbers are the mark of another kind of file.
-    unlikely = numbers.title is not None or set(numbers.widths(4)[1:]) == {2}
+    # Under the header, lines of two numbers, or a word and a number, mark another kind of file.
+    widths = numbers.widths(4)[1:]
+    worded = widths[:1] == [2] and math.isnan(numbers.values[2])
+    unlikely = numbers.title is not None or set(widths) == {2} or worded
     return "it is not a set cover file" if unlikely and not try_layouts(numbers)[0] else None

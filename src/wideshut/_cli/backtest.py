@@ -29,7 +29,8 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
 
     \b
     Examples:
-      wideshut backtest sites.csv calls.csv --problem metric-fl:cost=20 --period day
+      wideshut backtest sites.csv calls.csv --problem metric-fl:cost=20 \\
+        --period day
       wideshut backtest sites.csv calls.csv --problem set-cover:radius=6 \\
         --period week --from 2016-03-07 --count 8 --samples 1,4,14
     """

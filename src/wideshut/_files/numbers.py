@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # Blank lines, remarks, and at most one line such as "FILE: name".
 _PREAMBLE = re.compile(rb"(?:\s*+#.*\n)*+(?:\s*+([A-Za-z]+:.*)\n)?")
 _LINE_OF_NUMBERS = re.compile(rb"\s*+(?:[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?(?:[ \t]++|(?=\n)))++\n")
+_ONE_LINE = re.compile(rb"\s*+.*+\s*+\Z")
 _TWO_NUMBERS = re.compile(rb"\s*+[-+]?\d\S*\s++(?:[-+]?\d|\Z)")
 _SPACE = re.compile(rb"\s")
 _PIECE_BYTES = 1 << 16
@@ -63,8 +64,11 @@ class Numbers:
         if chosen_layout(opened.options):
             return True
         preamble = _PREAMBLE.match(opened.text) if opened.kind == "text" else None
-        return preamble is not None and all(
-            start.match(opened.text, preamble.end()) for start in (_LINE_OF_NUMBERS, _TWO_NUMBERS)
+        if preamble is None or not _TWO_NUMBERS.match(opened.text, preamble.end()):
+            return False
+        # A title may start with numbers too, but has a table under it.
+        return any(
+            start.match(opened.text, preamble.end()) for start in (_LINE_OF_NUMBERS, _ONE_LINE)
         )
 
     def dimension(self, position: int, what: str) -> int:

@@ -1,0 +1,250 @@
+import csv
+import re
+import warnings
+from collections import Counter
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import wideshut as ws
+from support.files import load, no_stray_warnings, workbook
+
+pytestmark = no_stray_warnings
+
+MOMENTS = [datetime(2024, 3, 14, 13, 5), datetime(2024, 3, 2, 0, 30), datetime(2024, 3, 2, 12, 0)]
+MONDAY = datetime(2024, 1, 1)
+
+
+@pytest.fixture(scope="module")
+def line():
+    """An instance that serves any point, so that x can number the rows."""
+    return load(pl.DataFrame({"x": [0], "y": [0]}), "metric-fl:cost=1")
+
+
+def log_of(instance, times, period, **options):
+    frame = pl.DataFrame({"time": times, "x": range(len(times)), "y": [0] * len(times)})
+    return ws.read_log(instance, frame, period=period, options=ws.ReadOptions(**options))
+
+
+def filled(log):
+    runs = zip(log.labels, log.runs(), strict=True)
+    return {label: [x for x, _ in run] for label, run in runs if run}
+
+
+def every(step, count, start=MONDAY):
+    return [start + number * step for number in range(count)]
+
+
+BY_HOUR = {"2024-03-02 00:00": [1], "2024-03-02 12:00": [2], "2024-03-14 13:00": [0]}
+
+
+def twelve_silent_days():
+    return pytest.warns(ws.WideshutWarning, match="288 hours in a row have no requests")
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "%Y-%m-%d %H:%M:%S",
+        "%Y-%m-%dT%H:%M:%S.%fZ",
+        "%Y-%m-%dT%H:%M:%S+05:30",
+        "%Y-%m-%d %H:%M:%S -0800",
+        "%Y-%m-%d %H:%M UTC",
+        "%Y/%m/%d %H:%M",
+        "%m/%d/%Y %I:%M:%S %p",
+        "%m/%d/%y %H:%M",
+        "%d/%m/%Y %H:%M",
+        "%d.%m.%Y, %H:%M",
+        "%d-%b-%y %H:%M",
+        "%B %d, %Y %I:%M%p",
+        "%a, %d %b %Y %H:%M:%S GMT",
+        "%Y%m%dT%H%M%S",
+        "%Y%m%d%H%M",
+    ],
+)
+def test_usual_spellings_of_times(line, pattern):
+    texts = [moment.strftime(pattern) for moment in MOMENTS]
+    with twelve_silent_days():
+        assert filled(log_of(line, texts, "hour")) == BY_HOUR
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        MOMENTS,
+        pl.Series(MOMENTS).dt.replace_time_zone("Asia/Tokyo"),
+        [(moment - datetime(1970, 1, 1)).total_seconds() for moment in MOMENTS],
+        [(moment - datetime(1970, 1, 1)).total_seconds() * 1000 for moment in MOMENTS],
+        [(moment - datetime(1899, 12, 30)) / timedelta(days=1) for moment in MOMENTS],
+        ["3/14/2024 1:05 pm", " 2024-03-02T00:30", "2 March 2024 12:00:00.5"],
+        ["2024-03-14T13:05+02:00", "2024-03-02T00:30+01:00", "2024-03-02T12:00+01:00"],
+        ["2024-03-14T08:05-05:00", "2024-03-02T00:30Z", "2024-03-02T12:00Z"],
+    ],
+)
+def test_times_as_values_numbers_and_mixtures(line, times):
+    with twelve_silent_days():
+        assert filled(log_of(line, times, "hour")) == BY_HOUR
+
+
+def test_times_from_pandas_a_workbook_and_two_columns(line, write):
+    rows = [(moment, x, 0) for x, moment in enumerate(MOMENTS)]
+    apart = [(moment.date(), moment.time(), x, y) for moment, x, y in rows]
+    frame = pd.DataFrame(rows, columns=["when", "x", "y"])
+    for source in (
+        frame,
+        frame.assign(when=frame["when"].dt.tz_localize("UTC")).set_index("when"),
+        write("a.xlsx", workbook([("Created", "x", "y"), *rows])),
+        write("b.xlsx", workbook([("Date", "Time", "x", "y"), *apart])),
+        pd.DataFrame(apart, columns=["Date", "Time", "x", "y"]),
+    ):
+        with twelve_silent_days():
+            assert filled(ws.read_log(line, source, period="hour")) == BY_HOUR
+
+
+def test_day_or_month_first_is_settled_by_a_date_or_by_the_flag(line):
+    texts = ["01/02/2024", "02/02/2024"]
+    with pytest.raises(ws.InputError, match=r"row 1: .*--time-format '%d/%m/%Y' or"):
+        log_of(line, texts, "day")
+    assert log_of(line, texts, "day", time_format="%d/%m/%Y").labels[0] == "2024-02-01"
+    assert log_of(line, [*texts, "13/02/2024"], "day").labels[0] == "2024-02-01"
+    assert log_of(line, [*texts, "01/13/2024"], "day").labels[0] == "2024-01-02"
+    with pytest.raises(ws.InputError, match=r"row 2: .* month first, but .* row 1 has the day"):
+        log_of(line, ["13/01/2024", "01/13/2024"], "day")
+
+
+@pytest.mark.parametrize(
+    ("second", "options", "message"),
+    [
+        ("soon", {}, "row 2: 'soon' in 'time' is not a date.*--time-format"),
+        ("2024-02-30", {}, "row 2: '2024-02-30'"),
+        ("2024-01-02 10:00", {"time_format": "%Y-%m-%d"}, "row 2: .* does not fit --time-format"),
+    ],
+)
+def test_a_wrong_time_is_named(line, second, options, message):
+    with pytest.raises(ws.InputError, match=message):
+        log_of(line, ["2024-01-01", second], "day", **options)
+
+
+def test_two_columns_of_dates_need_a_choice(line, write):
+    write("a.csv", "opened,closed,x,y ⏎ 2024-01-01,2024-02-02,0,0")
+    with pytest.raises(ws.InputError, match=r"'opened', 'closed'.*--column time=NAME"):
+        ws.read_log(line, "a.csv", period="day")
+    options = ws.ReadOptions(columns={"time": "closed"})
+    assert ws.read_log(line, "a.csv", period="day", options=options).labels == ("2024-02-02",)
+
+
+def test_a_period_column_keeps_first_appearance(line, write):
+    log = ws.read_log(line, write("h.csv", "period,x,y ⏎ b,0,0 ⏎ a,1,0 ⏎ b,2,0"))
+    assert list(filled(log).items()) == [("b", [0, 2]), ("a", [1])]
+    assert log.position("a") == 1
+
+
+def test_with_no_period_history_is_one_run(line, write):
+    assert ws.read_log(line, write("h.csv", "x,y ⏎ 0,0 ⏎ 1,0")).runs() == [[(0, 0), (1, 0)]]
+    with pytest.warns(ws.WideshutWarning, match=r"one run.*--period"):
+        assert len(log_of(line, MOMENTS, None)) == 1
+
+
+def test_order_is_by_time_and_stable_and_an_empty_period_is_an_empty_run(line):
+    log = log_of(line, ["2024-01-03", "2024-01-01", "2024-01-03", "2024-01-01"], "day")
+    assert log.runs() == [[(1, 0), (3, 0)], [], [(0, 0), (2, 0)]]
+    assert log.runs(-1) == log.runs(2, 9) == [[(0, 0), (2, 0)]]
+    assert log.position("2024-01-02 17:00") == 1
+    with pytest.raises(ws.InputError, match="from 2024-01-01 to 2024-01-03"):
+        log.position("2024-02-01")
+
+
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+WORKDAYS = [day for day in every(DAY, 21) if day.weekday() < 5]
+OFFICE_HOURS = [moment for moment in every(HOUR / 4, 96 * 3) if 9 <= moment.hour < 17]
+
+
+@pytest.mark.parametrize(
+    ("times", "period", "first", "count"),
+    [
+        (every(DAY, 14), "week", "2024-01-01", 2),
+        (WORKDAYS, "week", "2024-01-01", 3),
+        (every(DAY, 60), "month", "2024-01", 2),
+        (OFFICE_HOURS, "day", "2024-01-01", 3),
+        ([*every(HOUR / 60, 1440 * 3)[:-18]], "day", "2024-01-01", 3),
+        ([MONDAY + 20 * HOUR, MONDAY + 36 * HOUR, MONDAY + 50 * HOUR], "day", "2024-01-01", 3),
+    ],
+)
+def test_whole_periods_are_kept(line, times, period, first, count):
+    log = log_of(line, times, period)
+    assert (log.labels[0], len(log), sum(map(len, log.runs()))) == (first, count, len(times))
+
+
+@pytest.mark.parametrize(
+    ("times", "period", "left_out", "labels"),
+    [
+        (every(DAY, 16), "week", "week of 2024-01-15", ("2024-01-01", "2024-01-08")),
+        (WORKDAYS[1:], "week", "week of 2024-01-01", ("2024-01-08", "2024-01-15")),
+        (every(DAY, 70)[5:], "month", "2024-01 and the month of 2024-03", ("2024-02",)),
+        (every(HOUR, 60), "day", "day of 2024-01-03", ("2024-01-01", "2024-01-02")),
+        (every(HOUR / 60, 150)[20:], "hour", "00:00 and .*02:00", ("2024-01-01 01:00",)),
+    ],
+)
+def test_a_partly_covered_period_is_left_out(line, times, period, left_out, labels):
+    with pytest.warns(ws.WideshutWarning, match=f"left out .*{left_out}"):
+        log = log_of(line, times, period)
+    assert log.labels == labels
+    for label, rows in filled(log).items():
+        assert times[int(rows[0])].isoformat(" ").startswith(label)
+
+
+def test_leaving_out_never_leaves_nothing(line):
+    with pytest.warns(ws.WideshutWarning, match=r"only part of .* no whole one"):
+        assert len(log_of(line, every(DAY, 9)[3:], "week")) == 2
+
+
+@pytest.mark.parametrize("stray", [datetime(1970, 1, 1), datetime(9999, 12, 31)])
+def test_a_stray_date_is_left_out(line, stray):
+    with pytest.warns(ws.WideshutWarning, match=f"1 row dated far .* row 49: {stray.date()}"):
+        assert len(log_of(line, [*every(HOUR, 48), stray], "hour")) == 48
+
+
+def test_countless_empty_periods_are_refused(line):
+    with pytest.raises(ws.InputError, match=r"hours in a row .* row 1 and row 2"):
+        log_of(line, [datetime(1900, 1, 1), MONDAY], "hour")
+
+
+def test_rows_are_parsed_only_for_the_periods_asked_for(write):
+    instance = load(write("i.csv", "item,request ⏎ A,u"))
+    log = ws.read_log(instance, write("h.csv", "period,request ⏎ 1,u ⏎ 2,old ⏎ 3,gone ⏎ 3,u"))
+    assert log.runs(0, 1) == [["u"]]
+    with pytest.warns(ws.WideshutWarning, match=r"skipped 2 rows .* line 3: .*'old'") as caught:
+        assert log.runs() == [["u"], [], ["u"]]
+    assert len(caught) == 1
+    with pytest.raises(ws.Unservable, match="line 4"):
+        log.runs(2, unservable="fail")
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "days", "point"),
+    [
+        ("montgomery_ems.csv", "2015-12-11", 257, (40.2, -75.3)),
+        ("chicago_assaults.csv.gz", "2010-01-01", 3652, (41.8, -87.7)),
+        ("uber_nyc_april_2014.csv.zip", "2014-04-01", 30, (40.7, -74.0)),
+    ],
+)
+def test_the_real_logs_load_with_no_flags(data, name, first, days, point):
+    instance = load(pl.DataFrame({"lat": [point[0]], "lon": [point[1]]}), "metric-fl:cost=1")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*covers only in part")
+        log = ws.read_log(instance, data / "logs" / name, period="day")
+    assert (log.labels[0], len(log)) == (first, days)
+    assert np.median(log.runs(5, 6)[0], axis=0) == pytest.approx(point, abs=0.2)
+
+
+def test_days_of_a_real_log_agree_with_a_plain_count(data):
+    path = data / "logs" / "montgomery_ems.csv"
+    with path.open(newline="") as file:
+        counts = Counter(row["timeStamp"][:10] for row in csv.DictReader(file))
+    instance = load(data / "logs" / "montgomery_sites.csv", "metric-fl:cost=1")
+    with pytest.warns(ws.WideshutWarning, match=re.escape("2015-12-10 and the day of 2016-08-24")):
+        log = ws.read_log(instance, path, period="day")
+    assert list(map(len, log.runs(-20))) == [counts[label] for label in log.labels[-20:]]
