@@ -17,10 +17,10 @@ def headline(groups: Sequence[Group]) -> str:
     picks = list(filter(None, map(verdict.recommended, groups)))
     if not picks:
         return "Every strategy failed"
-    names = {verdict.full_name(row) for row in picks}
+    names = set(map(_in_words, picks))
     guaranteed = all(row.guarantee for row in picks)
     if len(names) == 1:
-        return f"Use {names.pop()}" if guaranteed else f"The cheapest was {names.pop()}"
+        return f"Use {names.pop()}" if guaranteed else f"Lowest cost: {names.pop()}"
     modes = {row.mode for row in picks}
     if guaranteed and len(modes) == 1 and None not in modes:
         return f"Use the {modes.pop()} mode, with the strategy that fits your case"
@@ -31,11 +31,10 @@ def card(group: Group) -> Card:
     conditions, best = verdict.heading(group[0]), verdict.recommended(group)
     if best is None:
         return Card(conditions=conditions, title="Failed", facts=[("Why", group[0].error or "")])
-    facts = [("Cost", _cost(best)), *promise(best.guarantee)]
+    facts = [("Cost", _cost(best)), promise(best.guarantee)]
     # Worth naming: what was clearly cheaper, and `cheapest`, which is what people do unaided.
     rivals = [r for r in group if r.strategy == "cheapest" or (r is group[0] and apart(r, best))]
-    if rivals := [row for row in rivals if row is not best and row.mean_cost is not None]:
-        facts.append(("Beside it", " ".join(map(_rival, rivals))))
+    facts += [("Against", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]
     score, unit = number(best.mean_cost), "on average"
     if best.ratio is not None:
         score, unit = f"{verdict.ratio_text(best.ratio)}×", yardstick(proven=best.optimum_proven)
@@ -53,20 +52,22 @@ def yardstick(*, proven: bool) -> str:
     return "the optimum in hindsight" if proven else "a lower bound on the optimum"
 
 
-def promise(guarantee: Guarantee | None) -> list[tuple[str, str]]:
+def promise(guarantee: Guarantee | None) -> tuple[str, str]:
     if guarantee is None:
-        return [("Guaranteed", "Nothing: no bound is proven for this strategy here.")]
-    bound = f"On average, at most {guarantee.bound} times {guarantee.yardstick}."
-    if guarantee.growth:
-        bound += " O() hides a constant."
-    return [("Guaranteed", bound), ("That holds", f"{guarantee.assumption}.")]
+        return "Guaranteed", "Nothing: no bound is proven for this strategy here."
+    text, hidden = str(guarantee), " O() hides a constant." if guarantee.growth else ""
+    return "Guaranteed", f"{text[0].upper()}{text[1:]}.{hidden}"
+
+
+def _in_words(row: ComparisonRow) -> str:
+    return row.name if row.mode is None else f"{row.name} in {row.mode} mode"
 
 
 def _cost(row: ComparisonRow) -> str:
     trials = counted(row.trials, "period" if row.arrivals is None else "trial")
     against = f"{number(row.mean_optimum)} for the optimum"
     if not row.optimum_proven:
-        against = f"an optimum between {number(row.mean_bound)} and {number(row.mean_optimum)}"
+        against = f"at least {number(row.mean_bound)} for the optimum"
     text = f"{number(row.mean_cost)} on average over {trials}, against {against}"
     text += " at normal prices." if row.markup != 1 else "."
     if row.interval:
@@ -76,7 +77,7 @@ def _cost(row: ComparisonRow) -> str:
     return text
 
 
-def _flags(row: ComparisonRow) -> str:
+def _flags(row: ComparisonRow) -> list[str]:
     """What chooses this row's strategy in `run` and `plan`."""
     names = {key: getattr(row, key) for key in ("setting", "strategy", "algorithm", "mode")}
     if row.reduction != row.setting:
@@ -84,10 +85,10 @@ def _flags(row: ComparisonRow) -> str:
     for key, unused in (("samples", 0), ("markup", 1), ("fraction", 1)):
         if getattr(row, key) != unused:
             names[key] = f"{getattr(row, key):.10g}"
-    return " ".join(f"--{key} {shlex.quote(name)}" for key, name in names.items() if name)
+    return [f"--{key} {shlex.quote(name)}" for key, name in names.items() if name]
 
 
 def _rival(row: ComparisonRow) -> str:
     cost = number(row.mean_cost) if row.ratio is None else f"{verdict.ratio_text(row.ratio)}×"
-    name = f"The baseline {row.name}" if row.mode is None else f"In {row.mode} mode, {row.name}"
-    return f"{name} cost {cost}{'' if row.guarantee else ', with no guarantee'}."
+    name = "always taking the cheapest way" if row.strategy == "cheapest" else _in_words(row)
+    return f"{cost} for {name}{'' if row.guarantee else ', which has no guarantee'}."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -61,8 +62,18 @@ def figure_of(subjects: Sequence[T], draw: Callable[[Axes, T], None], height: fl
 
 
 def add_title(axes: Axes, *lines: str) -> None:
-    text = "\n".join(wrapped(line, _TITLE_COLUMNS) for line in lines)
+    text = "\n".join(wrapped(part, _TITLE_COLUMNS) for line in lines for part in _clauses(line))
     axes.figure.suptitle(text, x=0.01, ha="left", fontsize=_FONT_SIZE, color=GREY)
+
+
+def _clauses(line: str) -> list[str]:
+    """`line` broken after commas where it is too long, so that "trial 4" stays together."""
+    parts = [""]
+    for clause in re.split("(?<=, )", line):
+        if parts[-1] and len(parts[-1] + clause.rstrip()) > _TITLE_COLUMNS:
+            parts.append("")
+        parts[-1] += clause
+    return parts
 
 
 def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 1) -> None:
@@ -78,6 +89,7 @@ def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int =
         handlelength=2.8 if columns == 1 else 1.0,
         columnspacing=1.2,
         handletextpad=0.6,
+        borderpad=0.7,
     )
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(wrapped(label, _LEGEND_COLUMNS))

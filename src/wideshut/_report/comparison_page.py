@@ -11,7 +11,7 @@ from wideshut._model.presentation import counted
 from wideshut._report import answer
 from wideshut._report.content import Exhibit, Page, Section
 from wideshut._report.costs import plot_costs
-from wideshut._report.demand_map import plot_map
+from wideshut._report.demand_map import MAP_KEY, plot_map
 from wideshut._report.periods import plot_periods
 from wideshut._report.ratios import plot_ratios
 from wideshut._report.selection import Group, families, featured, shortlist
@@ -21,8 +21,12 @@ from wideshut._report.tables import group_table, picks_table
 # Past this many pairs of instance and setting, the rest get tables only.
 _MOST_DRAWN = 12
 _MODES = (
-    "In paper mode a strategy runs as published. Lazy mode puts off each purchase until it is "
+    "In paper mode a strategy is the bare rule. Lazy mode puts off each purchase until it is "
     "used. Guided mode follows a planner, and keeps the guarantee by falling back when it must."
+)
+_UNPROVEN = (
+    "Not every optimum is proven. Where it is not, the ratio is against a lower bound, and the "
+    "true ratio may be smaller. If the solver ran out of time, raise --time-limit."
 )
 _PICK = (
     "The strategy to use is the cheapest one with a guarantee; among costs within 1% of it, the "
@@ -45,6 +49,7 @@ def comparison_page(comparison: Comparison) -> Page:
     if len(cases) > len(drawn):
         cautions.append(f"Only the first {len(drawn)} cases are drawn. The tables have them all.")
     rows = comparison.rows
+    cautions += [_UNPROVEN] * any(not row.optimum_proven for row in rows)
     notes = [_PICK, verdict.guarantee_key(rows)] if any(row.guarantee for row in rows) else []
     notes += [_MODES] * any(row.mode for row in rows)
     kind = "Backtest" if any(row.arrivals is None for row in rows) else "Simulation"
@@ -64,11 +69,12 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
     group = featured(family)
     few = shortlist(group)
     trial = "period" if group[0].arrivals is None else "trial"
+    one = answer.yardstick(proven=group[0].optimum_proven)
     bars = " Bars are 95% intervals." if group[0].interval else ""
     sweeps = [
         Exhibit(
             f"Ratio by {words}",
-            f"Everything else is held as it is.{bars}",
+            f"All other parameters are held fixed.{bars}",
             partial(plot_sweep, comparison, parameter, rows=few),
         )
         for parameter, words in PARAMETERS.items()
@@ -76,23 +82,23 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
     return [
         Exhibit(
             "Cost against the optimum",
-            f"Further left is cheaper, and 1 is the best that hindsight can do.{bars}",
+            f"Further left is cheaper, and 1 is {one}.{bars} The pick is named in blue.",
             partial(plot_ratios, comparison, rows=group),
         ),
         Exhibit(
             "Cost as requests arrive",
-            f"In the last {trial}. A line that starts above 0 bought before any request came.",
+            f"In the last {trial}. A line starts above 0 if items were bought early.",
             partial(plot_costs, comparison, rows=few),
         ),
         Exhibit(
             "Ratio by period",
-            "Each period starts afresh, and is scored against its own optimum.",
+            f"Each period starts afresh, and is scored on its own against {one}.",
             partial(plot_periods, comparison, rows=few),
         ),
         *sweeps,
         Exhibit(
             "Demand, and the sites opened",
-            f"In the last {trial}. A triangle in a ring is a site that hindsight would open too.",
+            f"In the last {trial}. {MAP_KEY}",
             partial(plot_map, comparison, rows=few[:1]),
         ),
     ]

@@ -20,7 +20,7 @@ class Card:
     score: str = ""
     unit: str = ""
     facts: Sequence[tuple[str, str]] = ()
-    flags: str = ""
+    flags: Sequence[str] = ()
 
 
 @frozen

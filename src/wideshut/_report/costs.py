@@ -69,7 +69,11 @@ def _draw(axes: Axes, race: _Race) -> None:
     from matplotlib.ticker import MaxNLocator
 
     first, *_ = scenes = list(race.scenes.values())
-    ceiling = _CEILING * max(first.curve[-1][1], first.optimum) or float("inf")
+    totals = [scene.curve[-1][1] for scene in scenes]
+    # A solver that was stopped early may be far behind the runs, and must not set the scale.
+    known = first.optimum if first.optimum_proven or first.optimum <= min(totals) else None
+    level = race.bound if known is None else known
+    ceiling = _CEILING * max(totals[0], level) or float("inf")
     key: list[tuple[Artist, str]] = []
     for position, (name, scene) in enumerate(race.scenes.items()):
         served, costs = zip(*scene.curve, strict=True)
@@ -77,15 +81,16 @@ def _draw(axes: Axes, race: _Race) -> None:
         (line,) = axes.plot(served, costs, drawstyle="steps-post", markevery=[-1], **style)
         remark = " (off the top)" if costs[-1] > ceiling else ""
         key.append((line, f"{name}: {number(costs[-1])}{remark}"))
-    level = axes.axhline(first.optimum, color=canvas.INK, linewidth=0.9, zorder=1)
+    line = axes.axhline(level, color=canvas.INK, linewidth=0.9, zorder=1)
     if first.optimum_proven:
-        key.append((level, f"optimum in hindsight: {number(first.optimum)}"))
+        key.append((line, f"optimum in hindsight: {number(level)}"))
+    elif known is None:
+        key.append((line, f"optimum: at least {number(level)}"))
     else:
         band = axes.axhspan(race.bound, first.optimum, color="#D0D5DD", alpha=0.6, lw=0, zorder=0)
         key.append((band, f"optimum: between {number(race.bound)} and {number(first.optimum)}"))
-    highest = max(first.optimum, *(scene.curve[-1][1] for scene in scenes))
     axes.set(xlabel="requests served", ylabel="cost so far")
-    axes.set_ylim(0, 1.06 * min(highest, ceiling) or 1)
+    axes.set_ylim(0, 1.06 * min(max(level, *totals), ceiling) or 1)
     axes.set_xlim(0, 1.03 * max(len(first.requests), 1))
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 2.5, 5, 10]))
     for axis in (axes.xaxis, axes.yaxis):

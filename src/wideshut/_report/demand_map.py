@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+MAP_KEY = "Triangles are the sites opened, and rings are those chosen in hindsight."
+
 # More marks than this become one image in SVG and PDF, so that size does not grow with the log.
 _MOST_VECTOR_MARKS = 500
 _NO_COORDINATES = "there is no map to plot: the instance has no coordinates"
@@ -86,7 +88,7 @@ class _Map:
         scene, sites, frame = self._scene, self._sites.coordinates, self.frame
         # Marks shrink as they multiply, so that a city's worth of sites stays apart.
         area = min(max(30 / max(len(self._in_use), 1), 0.12), 1.0)
-        best = "optimum" if scene.optimum_proven else "best found"
+        best = "optimum" if scene.optimum_proven else "solver's best"
         layers: list[tuple[str, Sequence[int], dict[str, Any]]] = [
             ("owned", scene.owned, {"marker": "s", "s": 40 * area, "color": canvas.GREEN}),
             ("opened", scene.bought, {"marker": "^", "s": 48 * area, "color": canvas.BLUE}),

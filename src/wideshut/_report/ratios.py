@@ -11,7 +11,7 @@ from wideshut._experiments.results import Comparison, ComparisonRow
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
 from wideshut._report.lettering import wrapped
-from wideshut._report.selection import Group, whole_groups
+from wideshut._report.selection import Group, extent, whole_groups
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -25,6 +25,8 @@ _MODE_LOOKS = {
     None: (canvas.INK, "D"),
 }
 _NAME_COLUMNS = 22
+# Inches, for the ticks and the label under the bands.
+_AXIS_HEIGHT = 0.55
 
 
 def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None) -> Figure:
@@ -38,7 +40,7 @@ def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None 
     if not (groups := list(filter(None, groups))):
         raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")
     lines = max(sum(map(_lines_high, _bands(group))) for group in groups)
-    return canvas.figure_of(groups, _draw, 0.1 + canvas.LINE_HEIGHT * lines)
+    return canvas.figure_of(groups, _draw, _AXIS_HEIGHT + canvas.LINE_HEIGHT * lines)
 
 
 def _bands(group: Group) -> list[Group]:
@@ -71,8 +73,7 @@ def _draw(axes: Axes, group: Group) -> None:
                 axes.plot(row.interval, (level, level), color=look["color"], linewidth=1.3)
             fill = look["color"] if row.guarantee else "white"
             axes.plot([row.ratio or 0.0], [level], markerfacecolor=fill, **look)
-    spread = [value for row in group for value in row.interval or (row.ratio or 0.0,)]
-    canvas.set_ratio_axis(axes, "x", spread, proven=group[0].optimum_proven)
+    canvas.set_ratio_axis(axes, "x", extent(group), proven=group[0].optimum_proven)
     axes.set_yticks(middles, list(map(_label, bands)))
     for label, band in zip(axes.get_yticklabels(), bands, strict=True):
         if best in band:
@@ -82,7 +83,8 @@ def _draw(axes: Axes, group: Group) -> None:
     axes.yaxis.grid(False)
     axes.spines["left"].set_visible(False)
     canvas.add_title(axes, verdict.heading(group[0]))
-    canvas.add_legend(axes, _key(group), columns=3)
+    key = _key(group)
+    canvas.add_legend(axes, key, columns=len(key) // 2)
 
 
 def _look(mode: str | None) -> dict[str, Any]:
@@ -95,6 +97,8 @@ def _key(group: Group) -> list[tuple[Artist, str]]:
 
     modes = [mode for mode in _MODE_LOOKS if any(row.mode == mode for row in group)]
     key: list[tuple[Artist, str]] = [(Line2D([], [], **_look(m)), m or "baseline") for m in modes]
+    # A blank keeps the last two entries in a column of their own.
+    key += [(Line2D([], [], linestyle=""), "")] * (len(key) % 2)
     for fill, meaning in ((canvas.GREY, "filled: guaranteed"), ("white", "hollow: no guarantee")):
         key.append((Line2D([], [], ls="", marker="o", color=canvas.GREY, mfc=fill), meaning))
     return key

@@ -17,7 +17,7 @@ from wideshut._registry.choice import Choice
 from wideshut._report.answer import promise, yardstick
 from wideshut._report.content import Card, Exhibit, Page, Section, Table
 from wideshut._report.costs import plot_costs
-from wideshut._report.demand_map import plot_map
+from wideshut._report.demand_map import MAP_KEY, plot_map
 
 
 def run_page(
@@ -49,10 +49,14 @@ def run_page(
         ),
         Exhibit(
             "Demand, and the sites opened",
-            "A triangle in a ring is a site that hindsight would open too.",
+            MAP_KEY,
             partial(plot_map, result, instance=instance, owned=owned, optimum=optimum),
         ),
     ]
+    notes = ["The optimum knows every request in advance, and buys at normal prices."]
+    if result.guarantee:
+        notes.append("A guarantee bounds the average over runs, so a single run may lie above it.")
+        notes += ["In a bound, m counts items, and n requests."] * bool(result.guarantee.growth)
     name = getattr(instance, "name", None)
     return Page(
         subject=f"Run on {name}" if name else "Run",
@@ -62,11 +66,7 @@ def run_page(
             Section("How it went", exhibits),
             Section("Items bought", tables=[_purchases(result, instance, optimum)]),
         ],
-        notes=[
-            "The optimum knows every request in advance, and buys at normal prices.",
-            "A guarantee bounds the average over runs, so a single run may lie above it. In a "
-            "bound, m counts items, and n requests.",
-        ],
+        notes=notes,
     )
 
 
@@ -75,13 +75,13 @@ def _facts(result: RunResult[Any], optimum: Solution) -> list[tuple[str, str]]:
     best = f"{number(optimum.cost, 6)}, with {counted(len(optimum.items), 'item')}"
     hindsight = f"{best} (proven)."
     if optimum.status != "optimal":
-        why = "The solver ran out of time" if optimum.status == "time-limit" else "Not proven"
-        hindsight = f"{why}: at least {number(optimum.bound, 6)}. The best found costs {best}."
+        why = "ran out of time" if optimum.status == "time-limit" else "has no proof"
+        hindsight = f"At least {number(optimum.bound, 6)}. The solver {why}; its best costs {best}."
     spent = (
         f"{cost['total']}: {cost['upfront']} on items bought early, {cost['online']} on items "
         f"bought as requests came, and {cost['service']} on service."
     )
-    facts = [("Cost", spent), ("Optimum", hindsight), *promise(result.guarantee)]
+    facts = [("Cost", spent), ("Optimum", hindsight), promise(result.guarantee)]
     if followed := result.followed:
         planner, fallback = counted(followed["adviser"], "request"), followed["guaranteed"]
         facts.append(
@@ -107,7 +107,7 @@ def _purchases(result: RunResult[Any], instance: Instance[Any, Any], optimum: So
             share, served = number(markup * float(prices[item]), 6), f"{uses[item]:,}"
             agreed = "yes" if item in chosen else "no"
             lines.append([instance.item_ids[item], when, share, served, agreed, request])
-    best = "in the optimum" if optimum.status == "optimal" else "in the best found"
+    best = "in the optimum" if optimum.status == "optimal" else "in the solver's best"
     return Table(
         title=f"{counted(len(lines), 'item')}, in the order of purchase",
         headers=["item", "bought", ">paid", ">requests served", best, "bought for"],

@@ -52,6 +52,19 @@ def apart(row: ComparisonRow, other: ComparisonRow) -> bool:
     return not math.isclose(row.mean_cost or 0.0, other.mean_cost or 0.0, rel_tol=_VISIBLE)
 
 
+def extent(rows: Group) -> list[float]:
+    """The ratios that an axis must hold to show `rows` with their intervals."""
+    return [value for row in rows for value in row.interval or (row.ratio or 0.0,)]
+
+
+def split_headings(rows: Group) -> tuple[str, list[str]]:
+    """The conditions that all of `rows` share, and what is left of each one's heading."""
+    headings = [verdict.heading(row).split(", ") for row in rows]
+    shared = [part for first in headings[:1] for part in first if all(part in h for h in headings)]
+    own = [", ".join(part for part in heading if part not in shared) for heading in headings]
+    return ", ".join(shared), own
+
+
 def whole_groups(comparison: Comparison, rows: Rows) -> list[Group]:
     """One group for each panel: those of `rows`, or else the featured ones. None has failed."""
     if not isinstance(comparison, Comparison):

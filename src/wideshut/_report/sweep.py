@@ -9,7 +9,7 @@ from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
-from wideshut._report.selection import Group, short_groups
+from wideshut._report.selection import Group, extent, short_groups, split_headings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,15 +78,8 @@ def _draw(axes: Axes, sweep: tuple[str, dict[str, Group]]) -> None:
             if row.interval:
                 axes.plot((place, place), row.interval, color=style["color"], linewidth=1)
         key.append((axes.plot(places, [row.ratio or 0.0 for row in line], **style)[0], name))
-    spread = [value for row in rows for value in row.interval or (row.ratio or 0.0,)]
-    canvas.set_ratio_axis(axes, "y", spread, proven=all(row.optimum_proven for row in rows))
+    canvas.set_ratio_axis(axes, "y", extent(rows), proven=all(row.optimum_proven for row in rows))
     canvas.name_ticks(axes, range(len(values)), list(map(canvas.plain_numbers, values)))
     axes.set_xlabel(PARAMETERS[parameter])
-    canvas.add_title(axes, _held_conditions(rows))
+    canvas.add_title(axes, split_headings(rows)[0])
     canvas.add_legend(axes, key)
-
-
-def _held_conditions(rows: Group) -> str:
-    """The parts of their headings that all of `rows` share."""
-    first, *others = (verdict.heading(row).split(", ") for row in rows)
-    return ", ".join(part for part in first if all(part in other for other in others))

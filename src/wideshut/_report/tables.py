@@ -8,7 +8,7 @@ from wideshut._experiments import verdict
 from wideshut._experiments.results import ComparisonRow
 from wideshut._model.presentation import number
 from wideshut._report.content import Table
-from wideshut._report.selection import Group
+from wideshut._report.selection import Group, split_headings
 
 _SCORES = (">ratio", ">95% interval", ">mean cost")
 
@@ -37,13 +37,16 @@ def picks_table(groups: Sequence[Group]) -> Table:
     """The recommended row of every group."""
     picks = list(filter(None, map(verdict.recommended, groups)))
     proven = all(row.optimum_proven for row in picks)
+    shared, cases = split_headings(picks)
+    caption = [f"In every case, {shared}."] * bool(shared)
+    caption += ["Where an optimum is unproven, the ratio is to a lower bound."] * (not proven)
     return Table(
         title="What to use in each case",
-        caption="" if proven else "Where an optimum is unproven, the ratio is to a lower bound.",
+        caption=" ".join(caption),
         headers=["case", "strategy", *_SCORES, "guarantee"],
         lines=[
-            [verdict.heading(row), verdict.full_name(row), *_scores(row), _guarantee(row)]
-            for row in picks
+            [case or verdict.heading(row), verdict.full_name(row), *_scores(row), _guarantee(row)]
+            for case, row in zip(cases, picks, strict=True)
         ],
     )
 

@@ -1,0 +1,114 @@
+import shlex
+from pathlib import Path
+
+import pytest
+
+from support.reports import Parsed
+
+PROBLEM = ("--problem", "metric-fl:cost=4")
+
+
+@pytest.fixture
+def run(cli, write):
+    sites = write("my sites.csv", "site,x,y ⏎ <script>,0,0 ⏎ $x^2$,30,0 ⏎ Łódź,0,30")
+    requests = write("today.csv", "x,y ⏎ 0,1 ⏎ 30,2 ⏎ 1,30")
+    return lambda *flags: cli("run", sites, "--requests", requests, *PROBLEM, *flags)
+
+
+@pytest.fixture
+def compare(cli, write):
+    sites = write("it's.csv", "site,x,y ⏎ a,0,0 ⏎ b,30,0")
+    quick = ("--trials", 2, "--strategy", "cheapest")
+    return lambda *flags: cli("compare", sites, *PROBLEM, *quick, *flags)
+
+
+def page(name):
+    return Parsed(Path(name).read_text(encoding="utf-8"))
+
+
+def test_the_command_on_the_page_writes_the_same_page(cli, compare):
+    flags = ("--markup", "2,2.5", "--setting", "two-stage", "--seed", 7, "--json")
+    assert compare(*flags, "--report", "./-a page.html").exit_code == 0
+    first = Path("-a page.html").read_bytes()
+    command = page("-a page.html").text.partition("To reproduce it")[2].strip().splitlines()[0]
+    Path("-a page.html").unlink()
+    program, *words = shlex.split(command)
+    assert (program, cli(*words).exit_code) == ("wideshut", 0)
+    assert Path("-a page.html").read_bytes() == first
+    assert "--markup 2,2.5" in command and "--jobs" not in command
+
+
+def test_the_flags_on_the_page_choose_the_strategy_that_it_names(cli, write):
+    sites, past = write("s.csv", "site,x,y ⏎ a,0,0 ⏎ b,30,0"), write("r.csv", "x,y ⏎ 0,1")
+    chosen = ("--algorithm", "fotakis", "--mode", "paper", "--markup", 2, "--samples", 2)
+    cli("compare", sites, *PROBLEM, *chosen, "--trials", 2, "--report", "r.html")
+    flags = page("r.html").text.partition("these flags:")[2].splitlines()[0]
+    record = cli.json("run", sites, *PROBLEM, "--requests", past, "--history", past, *flags.split())
+    names = [record[key] for key in ("setting", "algorithm", "mode")]
+    assert names == ["two-stage", "fotakis", "paper"]
+
+
+def test_a_report_on_the_uber_log_stays_under_5_mb(cli, write, data):
+    log = data / "logs" / "uber_nyc_april_2014.csv.zip"
+    sites = write("sites.csv", cli("sites", log, "--grid", 1).stdout.encode())
+    flags = ("--problem", "metric-fl:cost=100", "--period", "day", "--count", 1, "--samples", 1)
+    quick = ("--strategy", "cheapest", "--time-limit", 1)
+    assert cli("backtest", sites, log, *flags, *quick, "--report", "uber.html").exit_code == 0
+    assert "requests (36,251)" in page("uber.html").text
+    assert Path("uber.html").stat().st_size < 5_000_000
+
+
+def test_a_run_is_scored_with_what_it_owned(run):
+    result = run("--strategy", "cheapest", "--owned", "Łódź", "--report", "run.html")
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert "12, with 2 items (proven)" in page("run.html").text
+    assert [row[0] for row in page("run.html").rows[1:]] == ["<script>", "$x^2$"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("f.svg", b"<?xml"), ("f.PDF", b"%PDF"), ("f.png", b"\x89PNG")]
+)
+def test_a_figure_has_the_format_of_its_suffix(run, name, start):
+    result = run("--plot", "map", "--figure", name)
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert Path(name).read_bytes().startswith(start)
+    assert b"/Type3" not in Path(name).read_bytes()
+
+
+def test_the_default_figure_is_the_sweep_if_there_is_one(compare):
+    compare("--figure", "ratios.svg")
+    compare("--figure", "sweep.svg", "--markup", "2,3")
+    assert "no guarantee" in page("ratios.svg").text
+    assert "markup λ" in page("sweep.svg").text
+
+
+def test_a_character_that_no_font_has_is_kept_in_svg_and_owned_up_to_in_png(cli, write):
+    sites = write("s.csv", "site,x,y ⏎ a\U0010fffd,0,0")
+    command = ("run", sites, "--requests", write("r.csv", "x,y ⏎ 0,1"), *PROBLEM, "--plot", "map")
+    assert cli(*command, "--figure", "f.svg").stderr == ""
+    assert "a\U0010fffd" in page("f.svg").text
+    (warning,) = cli(*command, "--figure", "f.png").stderr.splitlines()
+    assert "no installed font" in warning
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--figure", "f.jpg"), "must end in .svg, .pdf or .png"),
+        (("--report", "today.csv"), "must end in .html or .htm"),
+        (("--report", "nowhere/r.html"), "does not exist"),
+        (("--figure", "f.svg", "--plot", "periods"), "run draws costs, map"),
+        (("--plot", "map"), "give --figure FILE too"),
+    ],
+)
+def test_a_wrong_flag_is_refused_before_the_work(run, flags, message):
+    result = run(*flags)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+def test_a_plot_that_does_not_apply_loses_nothing_else(compare):
+    result = compare("--report", "r.html", "--figure", "f.svg", "--plot", "sweep")
+    assert result.exit_code == 2 and "no sweep" in result.stderr
+    assert "cheapest" in result.stdout
+    assert Path("r.html").exists() and not Path("f.svg").exists()
