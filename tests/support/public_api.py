@@ -117,7 +117,9 @@ def _class(name, cls):
         yield f"{name}: protocol of {', '.join(members(cls))}"
     else:
         yield f"{name}: class"
-        if any({"__init__", "_fields"} & vars(base).keys() for base in ours):
+        # Such a docstring sends users to a function, and the constructor takes private parts.
+        handed_out = "Get one from" in (cls.__doc__ or "")
+        if not handed_out and any({"__init__", "_fields"} & vars(base).keys() for base in ours):
             yield from signature_lines(name, cls)
     if issubclass(cls, BaseException):
         yield from (f"{name}: is a {base.__name__}" for base in cls.__mro__[1:-2])
