@@ -65,5 +65,16 @@ def test_every_mistake_is_rejected(errors):
     assert [line for number, line in MISTAKES.items() if number not in reported] == []
 
 
+def test_the_docs_explain_messages_that_mypy_gives(errors):
+    def plain(text):
+        return re.sub(r'"[^"]*"', '""', text)
+
+    page = (ROOT / "docs" / "typing.md").read_text("utf-8").partition("## The messages")[2]
+    explained = re.findall(r"^\| `(.+?)` \|", page, re.MULTILINE)
+    given = [plain(message) for *_, message in errors[CASES / "rejected.py"]]
+    assert explained
+    assert [text for text in explained if not any(plain(text) in each for each in given)] == []
+
+
 def test_nothing_else_is_rejected(errors):
     assert [error for error in errors[CASES / "rejected.py"] if error[0] not in MISTAKES] == []

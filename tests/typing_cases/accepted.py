@@ -59,4 +59,11 @@ assert_type(ws.run(cover, setup.strategy, ["u"], advice=setup.advice), ws.RunRes
 assert_type(ws.solve(cover, ["u"]).cost, float)
 assert_type(ws.compare(cover, trials=2).rows[0], ws.ComparisonRow)
 assert_type(ws.backtest(cover, [["u"], ["v"]]), ws.Comparison)
+
+plan = ws.make_plan(cover, [["u"]], mode="lazy")
+assert_type(plan.universal_map(), ws.UniversalMap[str])
+with ws.LiveRun(plan) as live:
+    assert_type(live.serve("u", key=1), ws.Step[str])
+    assert_type(live.cost.total, float)
+
 assert_type(check(cover).failures, tuple[Finding, ...])

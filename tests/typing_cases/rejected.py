@@ -85,6 +85,8 @@ ws.run(cover, covering, ["u"], advice=ws.Advice(runs=[[1, 2]]))  # rejected
 ws.run(matrix, metric, [0], advice=ws.Advice(runs=[0, 1]))  # rejected
 ws.run(cover, covering, ["u"], advice=[["u"]])  # rejected
 ws.solve(cover, [1, 2])  # rejected
+ws.LiveRun(ws.make_plan(cover)).serve(1)  # rejected
+ws.make_plan(cover).universal_map()(1)  # rejected
 
 # A plugin that lacks a method.
 ws.Prophet().compose(NoGuarantee())  # rejected

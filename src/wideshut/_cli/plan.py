@@ -66,11 +66,11 @@ def plan(**given: Any) -> None:
     skip = given["unservable"] == "skip"
     rows = given["map_file"] and made.universal_map().rows(requests, skip_unservable=skip)
     sites = given["geojson"] and strict_json(made.to_geojson())
+    made.save(given["out"])
     if given["map_file"]:
         ws.write_csv(given["map_file"], ["request", "item"], rows)
     if given["geojson"]:
         write_whole(given["geojson"], sites + "\n")
-    made.save(given["out"])
     if given["as_json"]:
         print_json(made.to_dict())
     else:

@@ -35,33 +35,40 @@ class Answers(Generic[R]):
         text = self._texts.get((step, name))
         if text is None:
             record = step_to_dict(step, self._instance)
-            text = json.dumps(record | {"request": self.row(step.request, name)})
+            text = json.dumps(record | {"request": self._row(step.request, name)})
             if len(self._texts) >= _MOST_REMEMBERED:
                 self._texts.clear()
             if len(text) <= _LONGEST_REMEMBERED:
                 self._texts[step, name] = text
         return text
 
-    def row(self, request: R, name: str | None) -> Row:
-        """A request as answers show it: as in `run`, a point keeps the name it came with."""
-        row = self._instance.row(request)
-        return dict(row) if name is None else {"request": name, **row}
+    def is_same(self, stored: Row, request: R, name: str | None) -> bool:
+        """Whether a stored row is this request, however an earlier release spelt it."""
+        return self._row(self._request(stored), stored.get("request")) == self._row(request, name)
 
     def read(self, entry: Entry) -> Step[R]:
         _, _, paid, text = entry
         answer = json.loads(text)
-        try:
-            request = self._instance.parse(answer["request"])
-        except (ValueError, WideshutError) as error:
-            raise JournalError(
-                f"{self._journal_name}: its request {answer['request']} no longer fits the plan's "
-                f"instance: {explain(error)}"
-            ) from error
+        request = self._request(answer["request"])
         buy, use = self.items(answer["buy"]), self.items(answer["use"])
         return Step(request, buy, use, answer["service_cost"], paid)
 
     def items(self, ids: Sequence[str]) -> Items:
         return tuple([self._positions[name] for name in ids])
+
+    def _request(self, stored: Row) -> R:
+        try:
+            return self._instance.parse(stored)
+        except (ValueError, WideshutError) as error:
+            raise JournalError(
+                f"{self._journal_name}: its request {stored} no longer fits the plan's "
+                f"instance: {explain(error)}"
+            ) from error
+
+    def _row(self, request: R, name: str | None) -> Row:
+        """A request as answers show it: as in `run`, a point keeps the name it came with."""
+        row = self._instance.row(request)
+        return dict(row) if name is None else {"request": name, **row}
 
 
 class StoredRun(Sequence[R]):

@@ -93,7 +93,11 @@ class Desk(Generic[R]):
 
     def _retried(self, entry: Entry, asked: Named[R] | Command) -> Entry | InputError:
         first = json.loads(entry[-1]).get("request")
-        if first == (None if isinstance(asked, Command) else self.answers.row(*asked)):
+        if isinstance(asked, Command):
+            same = first is None
+        else:
+            same = first is not None and self.answers.is_same(first, *asked)
+        if same:
             return entry
         what = "new-period" if first is None else json.dumps(first)
         return InputError(f"this key was already used for a different request: {what}")

@@ -105,7 +105,9 @@ def _pairs(line: bytes | str) -> tuple[tuple[str, Any], ...]:
         raise InputError(f"the line is not UTF-8 text, at byte {error.start + 1}") from None
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at")
-        raise InputError(f"the line is not JSON: {cause} at column {error.colno}") from None
+        raise InputError(
+            f"the line is not JSON: {cause} at column {error.colno}. Send one whole object a line"
+        ) from None
     except RecursionError:
         raise InputError("the line is nested too deeply") from None
     if type(pairs) is not tuple:

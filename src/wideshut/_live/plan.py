@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
 
 from attrs import asdict
 
 from wideshut._files.instances import LoadedInstance, load_instance
-from wideshut._files.log import Log, read_log
 from wideshut._files.options import ReadOptions
 from wideshut._live import plan_format
-from wideshut._live.estimate import MOST_TESTS
 from wideshut._live.fields import FieldReader
 from wideshut._live.geojson import feature_collection
+from wideshut._live.history import past_runs
 from wideshut._live.outline import Outline, draw_up
 from wideshut._live.plan_file import damaged, digest, read_document, write_document
 from wideshut._live.recipe import Recipe, choice_for_later
@@ -147,7 +147,8 @@ class Plan(Tabular, Generic[R]):
             plugins = plan_format.plugins_used(self._recipe, instance.spec)
         planned = plan_format.outline_to_dict(self._outline, instance)
         # Of the inputs alone, so that planning again after an upgrade keeps the journal.
-        return {"id": digest(inputs), "plugins": plugins, "planned": planned, **inputs}
+        head = {"id": digest(inputs), "release": version("wideshut")}
+        return {**head, "plugins": plugins, "planned": planned, **inputs}
 
     def _axes(self) -> Sequence[str]:
         return self.instance.sites.axes if isinstance(self.instance, Placed) else ()
@@ -173,6 +174,35 @@ class Plan(Tabular, Generic[R]):
         ]
 
 
+class _Keywords(TypedDict, total=False):
+    """Those of `make_plan`, so that its overloads need not repeat them."""
+
+    problem: str | None
+    period: str | None
+    options: ReadOptions | None
+    setting: str | None
+    reduction: str | None
+    algorithm: str | None
+    mode: str | None
+    strategy: str | None
+    samples: int | None
+    markup: float | None
+    fraction: float | None
+    owned: Iterable[int]
+    seed: int
+    registry: Registry | None
+
+
+@overload
+def make_plan(
+    instance: Problem[R] | Instance[Any, R],
+    history: Sequence[Sequence[R]] = (),
+    **keywords: Unpack[_Keywords],
+) -> Plan[R]: ...
+@overload
+def make_plan(
+    instance: object, history: object = (), **keywords: Unpack[_Keywords]
+) -> Plan[Any]: ...
 def make_plan(
     instance: Any,
     history: Any = (),
@@ -205,7 +235,7 @@ def make_plan(
     elif problem is not None:
         raise InputError("`problem` says how to load a file or frame, and this is loaded already")
     named = as_instance(instance)
-    runs = _past_runs(named, history, period, options, samples)
+    runs = past_runs(named, history, period, options, samples)
     owned = tuple(dict.fromkeys(owned))
     setup = choose(
         named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
@@ -249,22 +279,3 @@ def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) ->
         raise InputError(f"{file}: {error}") from error
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(file, explain(error)) from error
-
-
-def _past_runs(
-    instance: Instance[Any, R],
-    history: Any,
-    period: str | None,
-    options: ReadOptions | None,
-    samples: int | None,
-) -> Sequence[Sequence[R]]:
-    if isinstance(history, Sequence) and not isinstance(history, str):
-        if any(isinstance(run, str) or not isinstance(run, Iterable) for run in history):
-            raise InputError("history must be a list of past runs, each a list of requests")
-        return [list(run) for run in history]
-    if not isinstance(history, Log):
-        history = read_log(instance, history, period=period, options=options)
-    # Beyond the samples, only the runs that the estimate plans from are wanted.
-    wanted = len(history.labels) if samples is None else max(samples, 0) + MOST_TESTS
-    runs: list[list[R]] = history.runs(max(len(history.labels) - wanted, 0))
-    return runs

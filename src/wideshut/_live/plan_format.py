@@ -75,12 +75,15 @@ def recipe_from_dict(
     stored: Mapping[str, Any], instance: Instance[Any, Any], registry: Registry
 ) -> Recipe[Any]:
     if stored["items"] != {"ids": list(instance.item_ids), "prices": _prices(instance)}:
-        raise _read_differently("its items or prices are not the ones that were planned with")
+        raise _read_differently(
+            stored, "its items or prices are not the ones that were planned with"
+        )
     try:
         requests = [instance.parse(row) for row in stored["history"]["rows"]]
     except (ValueError, WideshutError) as error:
-        raise _read_differently(f"its history no longer fits: {explain(error)}") from error
-    runs = [[requests[number] for number in run] for run in stored["history"]["runs"]]
+        raise _read_differently(stored, f"its history no longer fits: {explain(error)}") from error
+    # A tool that lays JSON out again may write 4 as 4.0, which the checksum allows.
+    runs = [[requests[int(number)] for number in run] for run in stored["history"]["runs"]]
     return Recipe(
         instance=instance,
         choice=Choice(**stored["choice"]),
@@ -88,7 +91,7 @@ def recipe_from_dict(
         advice=Advice(
             runs=runs, markup=float(stored["markup"]), fraction=float(stored["fraction"])
         ),
-        samples=stored["samples"],
+        samples=None if stored["samples"] is None else int(stored["samples"]),
         owned=item_positions(instance, stored["owned"]),
         seed=int(stored["seed"]),
         registry=registry,
@@ -162,8 +165,8 @@ def _prices(instance: Instance[Any, Any]) -> list[float]:
     return list(map(float, instance.problem.costs))
 
 
-def _read_differently(how: str) -> InputError:
+def _read_differently(stored: Mapping[str, Any], how: str) -> InputError:
     return InputError(
-        f"the plan's instance is now read differently: {how}. Use the release and plugins that "
-        "made the plan, or plan again"
+        f"the plan's instance is now read differently: {how}. Use wideshut {stored['release']} "
+        "and the plugins that made the plan, or plan again"
     )
