@@ -47,7 +47,7 @@ def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
     with _Stopper() as stopper, redirect_stdout(sys.stderr):
         loaded = ws.load_plan(plan, registry=ws.Registry.installed(plugin_files))
         with ws.LiveRun(loaded, journal) as live:
-            for lines in waiting_lines(sys.stdin.buffer.read1):  # type: ignore[union-attr]
+            for lines in waiting_lines(stopper.read):
                 with stopper.put_off():
                     answers.write("\n".join(live.answer(lines)) + "\n")
                     answers.flush()
@@ -69,6 +69,14 @@ class _Stopper:
     def __exit__(self, *_: object) -> None:
         for number, handler in self._before.items():
             signal.signal(number, handler)
+
+    def read(self, most: int) -> bytes:
+        """Wait for standard input, or for a signal."""
+        # Importing polars puts in a handler under which Ctrl-C does not end a wait.
+        for number in self._before:
+            signal.signal(number, self._receive)
+        content: bytes = sys.stdin.buffer.read1(most)  # type: ignore[union-attr]
+        return content
 
     @contextmanager
     def put_off(self) -> Iterator[None]:
