@@ -1,6 +1,7 @@
 """The plugins in docs/examples, against brute force, and the tutorial that lists them."""
 
 import itertools
+import json
 import re
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 
 import wideshut as ws
 from support.data import ROOT
+from support.serving import as_lines
 from support.tiny import KINDS, tiny
 from wideshut.testing import check
 from wideshut_set_cover import SetCover
@@ -68,10 +70,39 @@ def test_the_steiner_optimum_is_the_best_spanning_tree_over_some_nodes(registry)
     assert (instance.problem_name, solution.status, solution.cost) == ("steiner", "optimal", least)
 
 
+def test_with_no_formulation_compare_enumerates_or_says_that_it_has_a_bound(cli, write):
+    def rows(file, formulated):
+        words = ["compare", file, "--plugin", STEINER / "__init__.py", "--strategy", "cheapest"]
+        words += ["--problem", f"steiner:formulated={formulated}", "--trials", 2]
+        (row,) = cli.json(*words)["rows"]
+        return row, cli(*words).stdout
+
+    small = write("small.csv", "from,to,cost ⏎ r,a,4 ⏎ r,b,3 ⏎ a,b,2 ⏎ a,c,2 ⏎ b,c,5")
+    (exact, _), (plain, text) = rows(small, True), rows(small, False)
+    assert plain["optimum_proven"] and plain["mean_optimum"] == exact["mean_optimum"]
+    assert "lower bound" not in text
+    large = EXAMPLES / "steiner" / "network.csv"
+    (exact, _), (plain, text) = rows(large, True), rows(large, False)
+    assert not plain["optimum_proven"] and plain["mean_bound"] <= exact["mean_optimum"]
+    assert plain["ratio"] >= exact["ratio"] and "lower bound" in " ".join(text.split())
+
+
+def test_steiner_is_planned_mapped_and_served_as_it_is_run(cli, write):
+    plugin, terminals = ["--plugin", STEINER / "__init__.py"], ["harbour", "ridge", "farm"]
+    given = [EXAMPLES / "steiner" / "network.csv", *plugin]
+    given += ["--history", write("h.csv", "period,request ⏎ 1,farm ⏎ 1,orchard ⏎ 2,ridge")]
+    ran = cli.json("run", *given, "--requests", write("r.csv", " ⏎ ".join(["request", *terminals])))
+    assert cli.json("plan", *given, "--out", "plan.json", "--map", "map.csv")["guarantee"]
+    assert set(terminals) <= set(ws.read_table("map.csv").texts("request"))
+    lines = as_lines({"request": terminal} for terminal in terminals)
+    served = cli("serve", "plan.json", "--journal", "journal.db", *plugin, stdin=lines)
+    assert list(map(json.loads, served.stdout.splitlines())) == ran["decisions"]
+
+
 def test_parking_gets_learn_or_cover_and_the_optimum(registry):
     instance = ws.load_instance(EXAMPLES / "permits.csv", registry=registry)
     assert ws.choose(instance.problem, registry=registry).choice.algorithm == "learn-or-cover"
-    assert ws.solve(instance, [1, 2, 3, 4, 40]).ids == ("day@40", "week@1")
+    assert ws.solve(instance, [1, 2, 3, 4, 40]).to_dict()["items"] == ["day@40", "week@1"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
