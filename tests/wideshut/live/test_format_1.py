@@ -1,0 +1,147 @@
+"""Plans and journals of format 1, on invented instances. Never write those files again.
+
+Each folder in format_1 has what `plan` read and wrote, the lines that `serve` was sent, and its
+answers and journal. Nothing here depends on what a strategy decides today.
+"""
+
+import hashlib
+import json
+import shutil
+import warnings
+from pathlib import Path
+
+import pytest
+
+import wideshut as ws
+from support.serving import answer
+
+STORED = Path(__file__).with_name("format_1")
+# How each plan was asked for: its instance file, and the keywords of `make_plan`.
+ASKED = {
+    "cover": (
+        "instance.csv",
+        {"problem": "set-cover", "algorithm": "learn-or-cover", "owned": [5], "seed": 2**70},
+    ),
+    "sites": (
+        "instance.csv.gz",
+        {"problem": "metric-fl", "algorithm": "meyerson", "markup": 2.0, "samples": 4}
+        | {"options": ws.ReadOptions(columns={"lat": "north"})},
+    ),
+}
+
+
+@pytest.fixture(params=ASKED)
+def folder(request, tmp_path):
+    return shutil.copytree(STORED / request.param, tmp_path / request.param)
+
+
+class Upgraded:
+    """A later release of any strategy: it buys early an item that no stored period did."""
+
+    def __init__(self):
+        self.history = None
+
+    def objection(self, problem, advice, /):
+        return None
+
+    def start(self, problem, prices, advice, rng, /):
+        self.history = [list(run) for run in advice.runs]
+        return ws.Opening(ws.CheapestPolicy(), upfront=(2,))
+
+    def guarantee(self, problem, prices, advice, /):
+        return ws.Guarantee(factor=9)
+
+
+@pytest.fixture
+def upgraded(monkeypatch):
+    strategy = Upgraded()
+    monkeypatch.setattr(ws.Choice, "build", lambda *_: strategy)
+    return strategy
+
+
+@pytest.fixture(params=["this release", "a later one"])
+def any_release(request):
+    if request.param == "a later one":
+        request.getfixturevalue("upgraded")
+
+
+def lines(path):
+    return path.read_text("utf-8").splitlines()
+
+
+def reopen(plan, folder):
+    """The run, and whether it warned that the strategy now decides differently."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ws.WideshutWarning)
+        live = ws.LiveRun(plan, folder / "journal.db")
+    return live, any("replay differs" in str(each.message) for each in caught)
+
+
+def holds(now, then):
+    """Whether `now` has all that `then` had. A later release may add fields."""
+    if isinstance(then, dict):
+        return all(name in now and holds(now[name], then[name]) for name in then)
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+def test_the_files_are_as_they_were_first_written():
+    files = sorted(STORED.glob("*/*"))
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    assert digest == "4d36abd7ad73f5621b77bc1bc10d728d76ebc55138bf187d97e4ab52a64fd1b8"
+
+
+def test_the_plan_opens_whole(folder, any_release):
+    (folder / ASKED[folder.name][0]).unlink()
+    plan = ws.load_plan(folder / "plan.json")
+    assert holds(plan.to_dict(), json.loads((folder / "summary.json").read_bytes()))
+    assert list(map(",".join, plan.universal_map().rows())) == lines(folder / "map.csv")[1:]
+    plan.save(folder / "again.json")
+    assert ws.load_plan(folder / "again.json").to_dict() == plan.to_dict()
+
+
+def test_the_journal_opens_whole_and_serving_goes_on(folder, any_release):
+    *sent, _ = lines(folder / "lines.jsonl")
+    *given, last = lines(folder / "answers.jsonl")
+    retries = {line: reply for line, reply in zip(sent, given, strict=True) if '"key"' in line}
+    then = json.loads(last)
+    del then["guarantee"]
+    plan = ws.load_plan(folder / "plan.json")
+    live, differs = reopen(plan, folder)
+    with live:
+        assert live.answer(retries) == list(retries.values())
+        assert holds(live.status(), then)
+        assert (live.status()["guarantee"] is None) == differs
+        decisions = answer(live, *map(plan.instance.row, plan.instance.universe()))
+        now = live.status()
+    bought = [item for decision in decisions for item in decision["buy"]]
+    assert now["owned"] == then["owned"] + bought and len(set(now["owned"])) == len(now["owned"])
+    assert now["served"] == then["served"] + len(decisions)
+    live, _ = reopen(plan, folder)
+    with live:
+        assert live.status() | {"guarantee": None} == now | {"guarantee": None}
+        assert live.new_period()["period"] == then["period"] + 1
+
+
+def test_a_later_strategy_gets_the_whole_history_and_a_warning(folder, upgraded):
+    plan, keywords = ws.load_plan(folder / "plan.json"), ASKED[folder.name][1]
+    history = ws.read_log(plan.instance, folder / "history.csv").runs()
+    history.append([])
+    for reply in map(json.loads, lines(folder / "answers.jsonl")):
+        if "request" in reply:
+            history[-1].append(plan.instance.parse(reply["request"]))
+        elif reply["served"] == 0:
+            history.append([])
+    live, differs = reopen(plan, folder)
+    with live:
+        assert differs
+        assert live.new_period()["guarantee"]["factor"] == 9
+    assert upgraded.history == history[-keywords.get("samples", len(history)) :]
+
+
+def test_planning_again_from_the_same_inputs_keeps_the_journal(folder, any_release):
+    file, keywords = ASKED[folder.name]
+    live, _ = reopen(ws.make_plan(folder / file, folder / "history.csv", **keywords), folder)
+    with live:
+        assert live.status()["cost"] == json.loads(lines(folder / "answers.jsonl")[-1])["cost"]
