@@ -1,0 +1,126 @@
+"""The appendix's two relaxed models, as settings on the tree family."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import wideshut as ws
+from benchmarks.claims import common
+from wideshut_examples import tree
+from wideshut_learn_or_cover import LearnOrCover
+from wideshut_set_cover import SetCover
+
+TITLE = "Noisy samples and nearly random order do not help"
+DEPTHS = (2, 4, 6, 8)
+TRIALS = 300
+FRACTION = 0.5
+PADDING_PER_LEAF = 4
+
+
+@dataclass(frozen=True)
+class NoisySample:
+    """A true sample, to which an adversary adds every one of `decoys` that it lacks."""
+
+    decoys: range
+    fraction: float
+
+    def stage(self, past, actual, rng):
+        advice, _ = ws.WithSampleSetting(fraction=self.fraction).stage(past, actual, rng)
+        noisy = sorted({*advice.runs[0], *self.decoys})
+        return ws.Advice(runs=[noisy], fraction=advice.fraction), actual
+
+
+@dataclass(frozen=True)
+class NearlyRandomOrder:
+    """Requests come shuffled, but for those in `hard`, which come last and keep their order."""
+
+    hard: range
+
+    def stage(self, past, actual, rng):
+        easy = [request for request in actual if request not in self.hard]
+        advice, shuffled = ws.RandomOrderSetting().stage(past, easy, rng)
+        return advice, [*shuffled, *(request for request in actual if request in self.hard)]
+
+
+def padded_tree(depth, rng):
+    """The tree, and one free set of padding. Gives the problem, the nodes and the padding."""
+    leaves = 2**depth
+    nodes = range(1, 2 * leaves)
+    padding = range(nodes.stop, nodes.stop + PADDING_PER_LEAF * leaves)
+    bare, holds = tree(depth, rng).problem, np.zeros((padding.stop, leaves + 1), dtype=bool)
+    for node in nodes:
+        holds[node, bare.holders(node)] = True
+    holds[padding, leaves] = True
+    return SetCover.from_matrix(holds, [1] * leaves + [0]), nodes, padding
+
+
+def measure(rng):
+    sampled = ws.lazy(ws.WithSample().compose(LearnOrCover()))
+    alone = ws.RandomOrder().compose(LearnOrCover())
+    results = {}
+    for depth in DEPTHS:
+        problem, nodes, padding = padded_tree(depth, rng)
+        runs = [[*padding, *tree(depth, rng).requests] for _ in range(TRIALS)]
+        for name, strategy, setting in [
+            ("true sample", sampled, ws.WithSampleSetting(fraction=FRACTION)),
+            ("noisy sample", sampled, NoisySample(nodes, FRACTION)),
+            ("random order", alone, ws.RandomOrderSetting()),
+            ("nearly random order", alone, NearlyRandomOrder(nodes)),
+        ]:
+            costs = [common.staged_cost(problem, strategy, setting, run, rng) for run in runs]
+            results.setdefault(name, []).append(common.estimate(costs))
+    return results
+
+
+def holds(results):
+    floors = [1 + depth / 2 for depth in DEPTHS]
+    relaxed = [*results["noisy sample"], *results["nearly random order"]]
+    reached = all(ratio.high >= floor for ratio, floor in zip(relaxed, 2 * floors, strict=True))
+    beaten = all(results[name][-1].high < floors[-1] for name in ("true sample", "random order"))
+    return reached and beaten
+
+
+def draw(figure, results):
+    names = list(results)
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, (exact, relaxed) in zip(panels, (names[:2], names[2:]), strict=True):
+        common.line(axes, DEPTHS, results[relaxed], common.VERMILION, relaxed)
+        common.line(axes, DEPTHS, results[exact], common.BLUE, exact)
+        floor = [1 + depth / 2 for depth in DEPTHS]
+        axes.plot(DEPTHS, floor, label="1 + depth/2", zorder=3, **common.REFERENCE)
+        axes.set(xlabel="depth of the tree", xticks=DEPTHS)
+        axes.legend(loc="upper left")
+    panels[0].set(title="lazy with-sample", ylabel="cost / optimum", ylim=(0, None))
+    panels[1].set(title="learn-or-cover")
+
+
+def describe(results):
+    padding = PADDING_PER_LEAF * 2 ** DEPTHS[-1]
+    entropy = math.lgamma(padding + 1) / math.lgamma(padding + DEPTHS[-1] + 2)
+    method = f"""
+The paper's appendix hides a hard sequence, Korman's, among harmless requests. **The tree family
+is a stand-in for Korman's instance.** Its items are the leaves of a binary tree, and its requests
+follow a random path down from the root. The optimum is 1, and in that order every algorithm pays at
+least 1 + depth/2 on average. The padding is {PADDING_PER_LEAF} requests for each leaf, all in one
+free set. Each point is {TRIALS} runs. The two relaxed models are each a `Setting`:
+
+- **Noisy sample.** A random {FRACTION:.0%} of the run is revealed, and an adversary adds every node
+  of the tree, at most half as many requests as the run has. The path then comes top-down. Both
+  lines are in `lazy` mode, since the bare rule would buy every leaf.
+- **Nearly random order.** The padding comes shuffled, and then the path top-down. At depth
+  {DEPTHS[-1]} that order has {entropy:.1%} of the entropy of a uniform one.
+"""
+    rows = [(name, *ratios) for name, ratios in results.items()]
+    rows.append(("1 + depth/2", *(f"{1 + depth / 2:g}" for depth in DEPTHS)))
+    return (
+        method,
+        f"""
+{common.table(["setting", *(f"depth {depth}" for depth in DEPTHS)], rows)}
+
+At depth {DEPTHS[-1]}, a true sample and a truly random order both beat 1 + depth/2. In the relaxed
+models the cost is back at or above it, within sampling error. That shows how the two constructions
+work. It does not show their Ω(log m·log n): the tree forces only Ω(log m), and the paper's bound
+is for polynomial time.
+""",
+    )
