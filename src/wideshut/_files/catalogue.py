@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -10,14 +11,17 @@ import numpy as np
 
 from wideshut._files.options import ReadOptions
 from wideshut._files.places import axes_of, read_places
+from wideshut._files.roles import AXES
 from wideshut._files.source import Input, Source, open_input
 from wideshut._files.table import Table, shown, table_of
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, warn
 from wideshut._model.pairs import Pairs
 from wideshut._model.sites import Sites
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
+
+_LIST = re.compile(r"""[\[{](['"].*['"]|\d+(,? \d+)+)[\]}]""", re.S)
 
 
 def read_catalogue(source: Source, options: ReadOptions | None = None) -> Catalogue:
@@ -61,18 +65,23 @@ class Catalogue:
                 raise table.error(row, f"the id {shown(names[row])} is on {first} already")
             places = read_places(table, axes)
             self.sites = Sites(places, geographic=axes[0] == "lat", ids=item_ids)
+        else:
+            _warn_of_lists(table, item_ids, self._items)
+            _warn_of_lists(table, request_ids, self._requests)
 
     def costs(self) -> Floats | None:
         """The price of each item, or None with no `cost` column. One of its rows may give it."""
         if not self.table.has("cost"):
             return None
-        advice = "" if self.table.has("distance") else ". If it is the pair's, give --column "
-        advice += advice and f"distance={self.table._sheet.names[self.table._find('cost')]}"
+        position, advice = self.table._find("cost"), ""
+        if not self.table.has("distance"):
+            name = self.table._sheet.names[position]
+            advice = f". If it is the pair's, give --column distance={name}"
         given = self.table.numbers("cost", default=math.nan, least=0)
         costs = self._one_each(given, self._items, "the cost of this item", advice)
         for item in np.flatnonzero(np.isnan(costs))[:1]:
             row = int((self._items == item).argmax())
-            raise self.table._wrong_cell(row, self.table._find("cost"), "must be a number")
+            raise self.table._wrong_cell(row, position, "must be a number")
         return costs
 
     def pairs(self, *, distances: bool = False, within: float | None = None) -> Pairs[str]:
@@ -96,8 +105,10 @@ class Catalogue:
         if self.sites is not None or not self.table.has("need"):
             return {}
         given = self.table.numbers("need", default=math.nan, least=1)
-        for row in np.flatnonzero(given % 1 > 0)[:1].tolist():
-            raise self.table._wrong_cell(row, self.table._find("need"), "must be a whole number")
+        position = self.table._find("need")
+        filled = self.table._texts(position).is_not_null().to_numpy()
+        for row in np.flatnonzero(filled & (given % 1 != 0))[:1].tolist():
+            raise self.table._wrong_cell(row, position, "must be a whole number")
         needs = self._one_each(given, self._requests, "the need of this request").tolist()
         listed = zip(self.request_ids, needs, strict=True)
         return {request: int(need) for request, need in listed if not math.isnan(need)}
@@ -122,7 +133,14 @@ def _check_has_pairs(table: Table) -> None:
     if not table.has("item"):
         raise table._lacks("item", "column of items ('item', 'site', 'set', 'facility' or 'id')")
     if not table.has("request"):
-        raise table._lacks("request", "'request' column, nor 'lat' and 'lon', nor 'x' and 'y'")
+        what = "'request' column, nor 'lat' and 'lon', nor 'x' and 'y'"
+        raise table._lacks("request", what, instead=AXES[0])
+
+
+def _warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:
+    if listed := next(filter(_LIST.fullmatch, ids), None):
+        where = table.where(int((numbers == ids.index(listed)).argmax()))
+        warn(f"{where}: {shown(listed)} is read as one id. If it is a list, give each pair a row")
 
 
 def _numbered(names: Sequence[str]) -> tuple[tuple[str, ...], Indices]:

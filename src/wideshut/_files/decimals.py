@@ -9,8 +9,12 @@ from collections.abc import Iterable
 
 # What stands for "no value" among numbers and times. Among ids, each is an id.
 GAPS = frozenset(
-    ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "none", "nil")
-) | {"-", "--", "–", "—", "?", ".", "\\n", "unknown", "missing"}
+    ("", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)", "none", "nil")
+).union(
+    ("-", "--", "–", "—", "?", ".", "\\n", "unknown", "missing"),
+    ("#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"),
+    ("0000-00-00", "0000-00-00 00:00:00"),
+)
 
 EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 """1.200 and 1,200 are twelve hundred to some, and six fifths to others."""

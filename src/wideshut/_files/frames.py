@@ -25,7 +25,10 @@ def as_polars(frame: Any) -> pl.DataFrame:
             f"expected a path, or a pandas or polars frame, not a {type(frame).__name__}"
         )
     if any(frame.index.names) or getattr(frame.index.dtype, "kind", "") == "M":
-        frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+        repeated = [name for name in frame.index.names if name and name in frame.columns]
+        frame = frame.reset_index(repeated, drop=True) if repeated else frame
+        if any(frame.index.names) or not repeated:
+            frame = frame.reset_index(allow_duplicates=True)
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"frame: two columns are called {twice!r}")
@@ -40,7 +43,8 @@ def _from_pandas(cells: Any) -> pl.Series:
     array = cells.to_numpy()
     if array.dtype.kind == "M":
         return pl.Series(array.astype("datetime64[us]"))
-    if array.dtype.kind in "iuf":
+    # Whole numbers with a gap come out as floats, which would round a long id.
+    if array.dtype.kind in "iuf" and array.dtype.kind == cells.dtype.kind:
         return pl.Series(array)
     texts = [None if gap else str(cell) for cell, gap in zip(cells, cells.isna(), strict=True)]
     return pl.Series(texts, dtype=pl.String)

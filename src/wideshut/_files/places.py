@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _SAMPLE = 25
 _FAR_KM = 100.0
 _TIMES_NEARER = 10.0
+_FAR_DEGREES = 5.0
 
 
 def axes_of(table: Table) -> tuple[str, str] | None:
@@ -41,7 +42,20 @@ def read_places(table: Table, axes: tuple[str, str], *, gaps: bool = False) -> F
             raise table.error(row, f"latitude {first[row]:g} is not between -90 and 90{hint}")
         for row in np.flatnonzero((second < -180) | (second > 360))[:1]:
             raise table.error(row, f"longitude {second[row]:g} is not between -180 and 360")
+        _warn_of_zeros(table, first, second)
     return np.column_stack((first, second))
+
+
+def _warn_of_zeros(table: Table, lat: Floats, lon: Floats) -> None:
+    """Geocoders write 0,0 where they fail, and one such row outweighs a day of real distances."""
+    zeros = (lat == 0) & (lon == 0)
+    if zeros.any():
+        degrees_away = np.fmax(np.abs(lat), np.abs(lon))[~zeros]
+        if 2 * np.count_nonzero(degrees_away > _FAR_DEGREES) > len(degrees_away):
+            warn(
+                f"{table.where(int(zeros.argmax()))}: 0,0 is far from the other places, and is in "
+                f"{zeros.sum():,} of {len(zeros):,} rows. If it means no place, empty those cells"
+            )
 
 
 def warn_if_swapped(name: str, places: Floats, sites: Sites) -> None:

@@ -45,6 +45,7 @@ _RANKED = {
     for spelling in spellings.split()
 }
 _UNITS = {"km", "m", "mi", "miles", "deg", "degrees", "dd", "wgs84", "usd", "eur", "gbp", "utc"}
+_SPANS = {"hour", "day", "week", "month", "year", "period"}
 # These keep their meaning after another word, as in `pickup_latitude` or `annual cost`.
 _LAST_WORDS = ("lat", "lon", "cost", "distance", "capacity")
 _WITH_UNIT, _AFTER_A_WORD = 10, 20
@@ -67,6 +68,8 @@ def usual_role(name: str) -> tuple[str, int] | None:
         return _RANKED[plain(name)]
     bare = re.sub(r"\([^()]*\)|\[[^][]*\]", " ", name)
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    if words[2:] and words[-2] == "per" and words[-1] in _SPANS:
+        del words[-2:]
     if words[1:] and words[-1] in _UNITS:
         words.pop()
     if found := _RANKED.get("".join(words)):

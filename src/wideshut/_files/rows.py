@@ -216,10 +216,11 @@ class RowReader(Generic[R]):
         if isinstance(error, KeyError):
             return self.table.error(row, f"no value or entry for {error}")
         if not self.has_usual_columns and "'request'" in str(error):
-            columns = "'request' column"
-            if isinstance(self._instance, Placed):
-                columns += ", nor {!r} and {!r}".format(*self._instance.sites.axes)
-            return self.table._lacks("request", columns)
+            if not isinstance(self._instance, Placed):
+                return self.table._lacks("request")
+            axes = self._instance.sites.axes
+            what = "'request' column, nor {!r} and {!r}".format(*axes)
+            return self.table._lacks("request", what, instead=axes)
         return self.table.error(row, str(error))
 
 

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._files import decimals
 from wideshut._files.delimited import read_delimited
-from wideshut._files.options import ReadOptions, chosen_decimal_mark
+from wideshut._files.number_columns import read_column
+from wideshut._files.options import ReadOptions
 from wideshut._files.output import ESCAPED
 from wideshut._files.roles import (
     AXES,
-    NUMERIC_ROLES,
     ROLES,
     assign_roles,
     columns_called,
@@ -106,7 +104,7 @@ class Table:
         if default is not None and not self.has(column):
             return np.full(len(self), default, dtype=np.float64)
         position = self._find(column)
-        values = self._numbers(position, degrees=role_named(column) in AXES[0])
+        values = read_column(self, position, degrees=role_named(column) in AXES[0])
         gaps = np.isnan(values)
         if default is None and gaps.any():
             raise self._wrong_cell(int(gaps.argmax()), position, "must be a number")
@@ -174,13 +172,15 @@ class Table:
             self._options._applied.add(column)
         return found[0]
 
-    def _lacks(self, column: str, what: str = "") -> InputError:
+    def _lacks(self, column: str, what: str = "", instead: Sequence[str] = ()) -> InputError:
+        """`instead` are roles that together would do as well as `column`."""
+        others = " ".join(f"--column {role}=NAME" for role in instead)
         wanted = self._options.columns.get(column, column)
         listed = ", ".join(map(shown, self.columns[:12])) + (", …" if self.columns[12:] else "")
         return InputError(
             f"{self.name}: there is no {what or f'{wanted!r} column'}."
             f"{did_you_mean(wanted, self.columns)} The header has {listed or 'no names'}. "
-            f"Name the right one with --column {column}=NAME"
+            f"Name the right one with --column {column}=NAME{others and f', or {others}'}"
         )
 
     def _raw(self, position: int) -> pl.Series:
@@ -196,57 +196,3 @@ class Table:
         cell = self._texts(position, [row]).item()
         found = "an empty cell" if cell is None else shown(cell)
         return self.error(row, f"{self._title(position)} {rule}, not {found}")
-
-    def _numbers(self, position: int, *, degrees: bool) -> Floats:
-        """NaN where there is a gap."""
-        import polars as pl
-
-        raw = self._raw(position)
-        values = raw.cast(pl.Float64, strict=False)
-        odd = values.is_null() & raw.is_not_null()
-        # Other formats store true numbers, unless commas show that these were typed as text.
-        if not degrees and (self._sheet.separator or raw.str.contains(",", literal=True).any()):
-            odd |= raw.str.contains(decimals.EITHER_WAY).fill_null(False)
-        numbers: Floats = values.to_numpy(writable=True)
-        if odd.any():
-            texts = cleaned(raw.filter(odd)).fill_null("")
-            read = {}
-            mark = None
-            for text in texts.unique(maintain_order=True):
-                doubt = decimals.is_ambiguous(text)
-                if doubt and not degrees:
-                    mark = mark or self._decimal_mark(position, text)
-                own = "," if "," in text else "."
-                read[text] = decimals.read_number(text, mark if doubt and mark else own)
-                if read[text] is None:
-                    row = odd.arg_true()[texts.index_of(text) or 0]
-                    raise self._wrong_cell(row, position, "must be a number")
-            numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
-        if (endless := np.isinf(numbers)).any():
-            raise self._wrong_cell(int(endless.argmax()), position, "must be a finite number")
-        return numbers
-
-    def _decimal_mark(self, position: int, doubtful: str) -> str:
-        """The user settles a doubt, or else the column, the other numbers, or the separator."""
-        mark = chosen_decimal_mark(self._options) or self._mark_in([position]) or self._usual_mark
-        own = "," if "," in doubtful else "."
-        if mark or (own == ",") == (self._sheet.separator == ";"):
-            return mark or own
-        raise self.error(
-            cleaned(self._raw(position)).index_of(doubtful) or 0,
-            f"in {self._title(position)}, the {own!r} of {shown(doubtful)} could mark decimals or "
-            "thousands. Give --format decimal-point or --format decimal-comma",
-        )
-
-    @cached_property
-    def _usual_mark(self) -> str | None:
-        numeric = [self._roles[role][0] for role in NUMERIC_ROLES if role in self._roles]
-        degrees = [self._raw(self._roles[role][0]) for role in AXES[0] if role in self._roles]
-        # No latitude is in the thousands, so its mark is a decimal one.
-        marks = {mark for mark in ".," for d in degrees if d.str.contains(mark, literal=True).any()}
-        return marks.pop() if len(marks) == 1 else self._mark_in(numeric)
-
-    def _mark_in(self, positions: Sequence[int]) -> str | None:
-        return decimals.decimal_mark(
-            text for position in positions for text in self._raw(position).drop_nulls().unique()
-        )

@@ -1,4 +1,4 @@
-"""The time column of a log: which it is, and what it says."""
+"""What the time column of a log says."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wideshut._files.decimals import GAPS
-from wideshut._files.roles import usual_role
 from wideshut._files.sheet import cleaned
 from wideshut._files.table import Table, shown
-from wideshut._files.time_formats import is_clock, time_format_of
+from wideshut._files.time_columns import time_columns, with_clock
+from wideshut._files.time_formats import respelt, time_format_of, with_pattern
 from wideshut._model.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,31 +22,18 @@ Times: TypeAlias = NDArray[np.datetime64]
 
 _SAMPLE = 50
 _MOST_FORMATS = 100
+_MANY_TIMES = 4
 _DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([-/.]) ?(\d\d?)[-/.]", re.A)
-_ZONE = r"\s*(Z|UTC|[-+]\d\d:?\d\d)$"
+_SHORT_DATE = r"^(\d\d)[-/.](?:0[1-9]|1[0-2])[-/.](\d\d)(?:[ T_,]|$)"
 # Times as plain numbers: the range taken to mean each, microseconds in a unit, and 1970 in units.
 _COUNTS = (
     (20_000, 80_000, 86_400e6, 25_569),  # a spreadsheet's days
     (3e8, 5e9, 1e6, 0),
     (3e11, 5e12, 1e3, 0),
+    (3e14, 5e15, 1, 0),
+    (3e17, 5e18, 1e-3, 0),
 )
 _ADVICE = "such as --time-format '%d/%m/%Y %H:%M'"
-
-
-def time_columns(table: Table) -> list[int]:
-    """The columns that could be the time: those of a usual name, or else those of full dates."""
-    names = table._sheet.names
-    if chosen := table._chosen("time"):
-        return chosen
-    roles = {at: usual_role(name) for at, name in enumerate(names)}
-    dated = [at for at in roles if _holds_dates(table, at)]
-    ranks = {at: role[1] for at, role in roles.items() if role and role[0] == "time"}
-    usual = [at for at in ranks if at in dated] or [
-        at for at in ranks if not any(map(is_clock, _sample(table, at)))
-    ]
-    if usual:
-        return [at for at in usual if ranks[at] == min(ranks[each] for each in usual)]
-    return dated or list(ranks)
 
 
 def read_times(table: Table) -> Times:
@@ -55,75 +42,25 @@ def read_times(table: Table) -> Times:
 
     found = time_columns(table)
     if not found:
-        raise table._lacks("time", "'time' column, and no column holds full dates")
+        what = "'time' or 'period' column, and no column holds full dates"
+        raise table._lacks("time", what, instead=["period"])
     if len(found) > 1:
         raise InputError(
             f"{table.name}: each of {', '.join(map(table._title, found))} could be the time. "
             "Choose with --column time=NAME"
         )
-    raw = _with_clock(table, found[0])
-    # Logs repeat their times, so each is parsed once.
-    distinct = raw.drop_nulls().unique(maintain_order=True)
+    raw = with_clock(table, found[0])
+    # Finding the distinct texts takes longer than parsing, unless each comes many times.
+    repeats = _MANY_TIMES * int(raw.to_frame().select(pl.all().approx_n_unique()).item()) < len(raw)
+    distinct = raw.drop_nulls().unique(maintain_order=True) if repeats else raw
     times = _Column(table, table._title(found[0]), raw, distinct).parse()
-    if len(distinct) < len(raw):
+    if repeats:
         times = raw.replace_strict(distinct, times, default=None, return_dtype=pl.Datetime("us"))
     return times.to_numpy()
 
 
-def _sample(table: Table, position: int) -> list[str]:
-    cells = table._raw(position).drop_nulls()
-    texts = cleaned(cells.gather_every(max(len(cells) // _SAMPLE, 1))).drop_nulls()
-    return [text for text in texts if text.casefold() not in GAPS]
-
-
-def _holds_dates(table: Table, position: int) -> bool:
-    import polars as pl
-
-    sample = _sample(table, position)
-    dates = sum(not text.isdigit() and time_format_of(text) is not None for text in sample)
-    if pattern := table._options.time_format:
-        dates = max(dates, _with_pattern(pl.Series(sample, dtype=pl.String), pattern).count())
-    return 2 * dates > len(sample)
-
-
-def _with_clock(table: Table, position: int) -> pl.Series:
-    """A column of dates, joined to the time of day if that has a column of its own."""
-    raw, pattern = table._raw(position), table._options.time_format
-    clocks = [at for at in table._candidates("time") if at != position]
-    if not clocks or not all(map(is_clock, _sample(table, clocks[0]) or [""])):
-        return raw
-    if pattern and not re.search("%-?[HIRT]", pattern):
-        return raw
-    dates = cleaned(raw).str.replace(r"[ T]00:00:00$", "")
-    if dates.str.contains(":").any():
-        return raw
-    clock = cleaned(table._raw(clocks[0]))
-    gap = dates.str.to_lowercase().is_in(GAPS) | clock.str.to_lowercase().is_in(GAPS)
-    return (dates + " " + clock).set(gap.fill_null(False), None)
-
-
-def _with_pattern(texts: pl.Series, pattern: str) -> pl.Series:
-    """Null where a text does not fit. A zone is dropped, which keeps the local clock."""
-    import polars as pl
-
-    if re.search(r"%[:#]?z$", pattern):
-        texts, pattern = texts.str.replace(_ZONE, ""), re.sub(r"\s*%[:#]?z$", "", pattern)
-    # As Python writes fractions of a second; and polars will not take hours without minutes.
-    pattern = pattern.replace(".%f", "%.f")
-    if re.search("%-?[HI]", pattern) and not re.search("%-?M", pattern):
-        texts, pattern = texts + " 00", pattern + " %M"
-    try:
-        times = texts.str.to_datetime(pattern, time_unit="us", strict=False, cache=False)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"--time-format {pattern!r} cannot be used: {cause}") from None
-    times = times.dt.replace_time_zone(None)
-    # %Y would take the 14 of 4/1/14 for a year in antiquity.
-    return times.set(~times.dt.year().is_between(1000, 9999).fill_null(True), None)
-
-
 class _Column:
-    """The distinct texts of a time column, with the means to name the row of each."""
+    """The texts of a time column, perhaps without repeats, and the row of each."""
 
     def __init__(self, table: Table, title: str, raw: pl.Series, distinct: pl.Series) -> None:
         self._table, self._title, self._raw, self._distinct = table, title, raw, distinct
@@ -135,7 +72,7 @@ class _Column:
         if pattern is None:
             counted = self._as_counts()
             return self._as_dates() if counted is None else counted
-        times = _with_pattern(self._texts, pattern)
+        times = with_pattern(self._texts, pattern)
         failed = times.is_null() & self._texts.is_not_null()
         if failed.any():
             # One pattern serves every table, and another may well be written in the ISO way.
@@ -161,23 +98,40 @@ class _Column:
         """Take the format of the first text left, and read all that fit it, until none is left."""
         import polars as pl
 
-        day_first = self._is_day_first()
+        self._check_year_is_last()
+        day_first, texts = self._is_day_first(), respelt(self._texts)
         times = np.full(len(self._texts), np.datetime64("NaT", "us"))
         offsets = np.full(len(times), np.nan)
         left = self._texts.is_not_null().arg_true().to_numpy()
         for _ in range(_MOST_FORMATS):
             if not len(left):
                 return pl.Series(_on_one_clock(times, offsets))
-            written = time_format_of(self._texts[int(left[0])], day_first=day_first)
+            written = time_format_of(texts[int(left[0])], day_first=day_first)
             if written is None:
                 break
-            times[left] = _with_pattern(self._texts.gather(left), written.pattern).to_numpy()
+            times[left] = with_pattern(texts.gather(left), written.pattern).to_numpy()
             offsets[left] = np.nan if written.offset is None else written.offset
             if np.isnat(times[left[0]]):
                 break
             left = left[np.isnat(times[left])]
         advice = f"is not a date that can be read. If it is one, say how, with a flag {_ADVICE}"
         raise self._error(int(left[0]), advice)
+
+    def _check_year_is_last(self) -> None:
+        """24-03-11 may start with its year. It is likely to if a log has more years than days."""
+        first = self._texts.is_not_null().arg_max() or 0
+        if not self._texts.slice(first, 1).str.contains(_SHORT_DATE).any():
+            return
+        days, years = (self._texts.str.extract(_SHORT_DATE, at).drop_nulls() for at in (1, 2))
+        possible = len(years) == self._texts.count() and years.cast(int).is_between(1, 31).all()
+        written = time_format_of(self._texts[first])
+        if written and possible and years.n_unique() > days.n_unique():
+            turned = re.sub(r"%d(.%m.)%y", r"%y\1%d", written.pattern)
+            raise self._error(
+                first,
+                f"could have the year first or last. Give --time-format '{turned}' or "
+                f"--time-format '{written.pattern}'",
+            )
 
     def _is_day_first(self) -> bool:
         """One date that settles it settles the column. With dots, the day is first by custom."""

@@ -35,7 +35,7 @@ def test_a_wrong_need_in_requests_names_its_line(write, need):
         ws.read_requests(instance, write("r.csv", f"request,need ⏎ u,1 ⏎ u,{need}"))
 
 
-@pytest.mark.parametrize("need", ["0", "1.5", "2"])
+@pytest.mark.parametrize("need", ["0", "1.5", "2", "NA", "#REF!"])
 def test_a_wrong_need_in_pairs_names_its_line(write, need):
     with pytest.raises(ws.InputError, match=r"^i\.csv, line 3: .*need"):
         load(write("i.csv", f"item,request,need ⏎ A,u,1 ⏎ B,u,{need}"), "multicover")

@@ -37,6 +37,8 @@ INSTANCES = {
 LOGS = {
     "slashes": LOG,
     "iso": b"Date,Time,lat,lon\n2024-03-14,08:05+01:00,48.1,11.5\n2024-03-15,09:00,48.2,11.6\n",
+    "short years": b"time,request\n13-03-24 1:05 p.m.,A\n14-03-24 2 PM,B\n",
+    "words": b"when;request\nThu Mar 14 13:05:00 2024;A\nMarch 15th, 2024 9:00:01,250;B\n",
     "seconds": b"time,request\n1710403500,A\n1710503500,B\n",
     "periods": b"period,request,weight\n1,A,2\n2,B,1.5\n",
 }

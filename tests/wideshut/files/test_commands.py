@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import polars as pl
 import pytest
 
 PLANE = "site,x,y ⏎ P,0,0 ⏎ Q,10,0"
@@ -149,3 +150,34 @@ def test_a_period_the_log_covers_only_in_part(cli, write):
     row = cli.json(*words)["rows"][0]
     # An empty week, and one in which a site opens for 2 and serves seven requests at 1.
     assert (row["trials"], row["mean_optimum"]) == (2, pytest.approx(4.5))
+
+
+def test_a_later_day_of_an_unsorted_log_changes_no_earlier_one(cli, write):
+    def trials(last_day):
+        log = [f"2024-01-0{day},{day * x % 11},0" for x in range(1, 6) for day in (3, 1, 2)]
+        words = backtest(write, [*last_day, *log], "--period", "day", "--mode", "guided")
+        assert_ends(cli(*words, "--algorithm", "meyerson", "--csv", "trials.csv"), 0)
+        return pl.read_csv("trials.csv").partition_by("period")
+
+    before, after = trials(["2024-01-04,1,0"]), trials(["2024-01-04,9,5"] * 7)
+    assert [a.equals(b) for a, b in zip(before, after, strict=True)] == [True, True, True, False]
+
+
+def test_a_backtest_takes_owned_sites_and_skips_only_when_told(cli, write):
+    write("i.csv", PLANE)
+    write("log.csv", "run,x,y ⏎ 1,1,0 ⏎ 1,9,0 ⏎ 1,5,50")
+    words = "backtest", "i.csv", "log.csv", "--problem", "set-cover:radius=5", "--owned", "P"
+    words += "--strategy", "cheapest", "--column", "period=run"
+    assert_ends(cli(*words), 3, "log.csv, line 4")
+    assert_ends(cli(*words, "--unservable", "skip"), 0, "skipped 1 row")
+    assert cli.json(*words, "--unservable", "skip")["rows"][0]["mean_cost"] == 1
+
+
+@pytest.mark.parametrize(
+    "name", ["montgomery_ems.csv", "chicago_assaults.csv.gz", "uber_nyc_april_2014.csv.zip"]
+)
+def test_a_real_log_gives_sites_with_no_flag_but_the_grid(cli, data, name):
+    result = cli("sites", data / "logs" / name, "--grid", 2)
+    assert (result.exit_code, result.stderr) == (0, "")
+    sites = pl.read_csv(result.stdout.encode())
+    assert 39 < sites["lat"].median() < 43 and -89 < sites["lon"].median() < -73

@@ -3,6 +3,7 @@ import pickle
 from pathlib import Path
 
 import pandas as pd
+import polars as pl
 import pytest
 
 import wideshut as ws
@@ -77,6 +78,7 @@ def test_a_file_that_two_problems_can_read_is_not_guessed(write):
     ("content", "message"),
     [
         ("test,file ⏎ t,f", "no column of items.*'test', 'file'.*--column item=NAME"),
+        ("site,Breite,Länge ⏎ P,1,2", "--column lat=NAME --column lon=NAME"),
         ("site,lat ⏎ P,1", "no 'lon' column"),
         ("site,x,y ⏎ P,0,0 ⏎ Q,1,1 ⏎ P,2,2", "line 4: the id 'P' is on line 2 already"),
         ("site,lat,lon ⏎ P,139.7,35.7", "line 2: latitude 139.7 .* swapped"),
@@ -89,6 +91,33 @@ def test_a_file_that_two_problems_can_read_is_not_guessed(write):
 def test_a_faulty_table_gets_its_own_error(write, content, message):
     with pytest.raises(ws.InputError, match=f"^a.csv.*{message}"):
         load(write("a.csv", content))
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize(
+    ("problem", "optimum"),
+    [("set-cover:radius=5", 2), ("multicover:radius=5,need=2", 6), ("nmfl", 6), ("metric-fl", 6)],
+)
+def test_frames_go_in_and_come_out_for_every_problem(frame, problem, optimum):
+    sites = frame({"Site": ["P", "Q"], "Price": [2, 4], "X": [0, 3], "Y": [0, 4]})
+    instance = load(sites, problem)
+    requests = ws.read_requests(instance, frame({"x": [0, 3], "y": [0, 4]}))
+    solution = ws.solve(instance, requests)
+    assert solution.cost == optimum
+    assert solution.to_pandas().shape == solution.to_frame().shape == (len(solution.items), 2)
+
+
+def test_a_list_in_a_cell_is_not_quietly_taken_for_an_id(write):
+    columns = {"item": ["A"], "request": [["u", "v"]]}
+    for source in (
+        pl.DataFrame(columns),
+        pd.DataFrame(columns),
+        write("a.csv", pd.DataFrame(columns).to_csv(index=False)),
+        write("a.jsonl", '{"item": "A", "request": [1, 2]}'),
+    ):
+        with pytest.warns(ws.WideshutWarning, match=r"read as one id\. If it is a list"):
+            assert len(load(source).universe()) == 1
+    assert list(load(write("a.csv", "item,request ⏎ [A],[1]")).universe()) == ["[1]"]
 
 
 def test_a_missing_file_and_a_folder_are_named(write):

@@ -63,6 +63,14 @@ def twelve_silent_days():
         "%a, %d %b %Y %H:%M:%S GMT",
         "%Y%m%dT%H%M%S",
         "%Y%m%d%H%M",
+        "%Y-%m-%d %H:%M:%S,250",
+        "%Y-%m-%dT%H:%M+01:00[Europe/Paris]",
+        "%Y年%m月%d日 %H:%M",
+        "%d.%m.%Y %H:%M Uhr",
+        "%d/%b/%Y:%H:%M:%S +0000",
+        "%m/%d/%Y %I %p",
+        "%a %b %d %H:%M:%S %Y",
+        "%a %b %d %H:%M:%S UTC %Y",
     ],
 )
 def test_usual_spellings_of_times(line, pattern):
@@ -78,6 +86,9 @@ def test_usual_spellings_of_times(line, pattern):
         pl.Series(MOMENTS).dt.replace_time_zone("Asia/Tokyo"),
         [(moment - datetime(1970, 1, 1)).total_seconds() for moment in MOMENTS],
         [(moment - datetime(1970, 1, 1)).total_seconds() * 1000 for moment in MOMENTS],
+        [(moment - datetime(1970, 1, 1)) // timedelta(microseconds=1) for moment in MOMENTS],
+        pl.Series(MOMENTS).dt.epoch("ns"),
+        ["March 14th, 2024 1:05 p.m.", "2nd Mar 2024 12:30 a. m.", "2024-03-02 @ 12:00"],
         [(moment - datetime(1899, 12, 30)) / timedelta(days=1) for moment in MOMENTS],
         ["3/14/2024 1:05 pm", " 2024-03-02T00:30", "2 March 2024 12:00:00.5"],
         ["2024-03-14T13:05+02:00", "2024-03-02T00:30+01:00", "2024-03-02T12:00+01:00"],
@@ -115,6 +126,34 @@ def test_day_or_month_first_is_settled_by_a_date_or_by_the_flag(line):
         log_of(line, ["13/01/2024", "01/13/2024"], "day")
 
 
+def test_a_month_may_be_sept(line):
+    assert log_of(line, ["30 Sept 2024", "Sept. 29, 2024", "28 September 2024"], "day").labels == (
+        "2024-09-28",
+        "2024-09-29",
+        "2024-09-30",
+    )
+
+
+def test_a_short_year_that_may_be_first_is_not_taken_for_the_day(line):
+    texts = [None, "24-03-11 10:00", "24-03-12 10:00"]
+    with pytest.raises(ws.InputError, match=r"row 2: .* year first or last.*'%y-%m-%d %H:%M'"):
+        log_of(line, texts, "day")
+    assert log_of(line, texts[1:], "day", time_format="%y-%m-%d %H:%M").labels[0] == "2024-03-11"
+    assert log_of(line, ["31-12-23", "01-01-24"], "day").labels == ("2023-12-31", "2024-01-01")
+
+
+def test_hours_of_dates_alone_get_a_warning(line):
+    with pytest.warns(ws.WideshutWarning, match="no time of day"):
+        assert len(log_of(line, ["2024-01-01", "2024-01-02"], "hour")) == 25
+
+
+@pytest.mark.parametrize("row", ["#VALUE!,1,0", "0000-00-00,1,0", "2024-01-01,#DIV/0!,0"])
+def test_what_programs_write_for_no_value_is_a_gap(line, write, row):
+    write("a.csv", f"time,x,y ⏎ 2024-01-01,0,0 ⏎ {row}")
+    with pytest.warns(ws.WideshutWarning, match="skipped 1 row with no place or time, on line 3"):
+        assert ws.read_log(line, "a.csv", period="day").runs() == [[(0, 0)]]
+
+
 @pytest.mark.parametrize(
     ("second", "options", "message"),
     [
@@ -126,6 +165,18 @@ def test_day_or_month_first_is_settled_by_a_date_or_by_the_flag(line):
 def test_a_wrong_time_is_named(line, second, options, message):
     with pytest.raises(ws.InputError, match=message):
         log_of(line, ["2024-01-01", second], "day", **options)
+
+
+@pytest.mark.parametrize("copies", [1, 20])
+def test_repeated_times_read_as_single_ones_do(line, copies):
+    with pytest.warns(ws.WideshutWarning, match=r"no place or time.* row 2"):
+        log = log_of(line, ["1/14/2024", None, "2024-01-13", "NA"] * copies, "day")
+    rows = range(0, 4 * copies, 4)
+    assert filled(log) == {"2024-01-13": [row + 2 for row in rows], "2024-01-14": list(rows)}
+    with pytest.raises(ws.InputError, match=f"row {2 * copies + 1}: 'soon'"):
+        log_of(line, [*["1/14/2024", None] * copies, "soon"], "day")
+    with pytest.raises(ws.InputError, match="only rows with no place or time"):
+        log_of(line, pl.Series([None] * copies, dtype=pl.String), "day")
 
 
 def test_two_columns_of_dates_need_a_choice(line, write):
@@ -140,6 +191,21 @@ def test_a_period_column_keeps_first_appearance(line, write):
     log = ws.read_log(line, write("h.csv", "period,x,y ⏎ b,0,0 ⏎ a,1,0 ⏎ b,2,0"))
     assert list(filled(log).items()) == [("b", [0, 2]), ("a", [1])]
     assert log.position("a") == 1
+
+
+@pytest.mark.parametrize(
+    "labels", [("2023-12-31", "2024-01-01"), ("2024-09", "2024-10"), ("2023-W52", "2024-W01")]
+)
+def test_periods_named_by_date_are_sorted(line, labels):
+    log = ws.read_log(line, pl.DataFrame({"period": labels[::-1], "x": [1, 2], "y": 0}))
+    assert list(filled(log).items()) == [(labels[0], [2]), (labels[1], [1])]
+
+
+def test_numbered_periods_out_of_order_get_a_warning(line, write):
+    assert len(ws.read_log(line, write("h.csv", "period,x,y ⏎ 9,0,0 ⏎ 10,0,0 ⏎ 9,0,0"))) == 2
+    with pytest.warns(ws.WideshutWarning, match="'52' comes before '1'"):
+        log = ws.read_log(line, write("h.csv", "period,x,y ⏎ 52,0,0 ⏎ 1,0,0"))
+    assert log.labels == ("52", "1")
 
 
 def test_with_no_period_history_is_one_run(line, write):

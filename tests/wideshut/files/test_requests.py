@@ -72,12 +72,19 @@ def test_skipping_counts_in_one_warning(write, plane):
         ("x,y ⏎ 0,1 ⏎ NA,1", "line 3: 'x' must be a number, not 'NA'"),
         ("lat,lon ⏎ 0,1", "lat,lon, which cannot be mixed with the x,y"),
         ("x,z ⏎ 0,1", "no 'y' column"),
+        ("east,north ⏎ 0,1", "--column x=NAME --column y=NAME"),
         ("P", "no rows under the header"),
     ],
 )
 def test_bad_requests_get_a_place_and_a_cause(write, plane, content, message):
     with pytest.raises(ws.InputError, match=f"^r.csv.*{message}"):
         ws.read_requests(plane, write("r.csv", content))
+
+
+def test_zeros_for_no_place_get_a_warning_unless_the_rest_are_near(write):
+    globe = load(write("i.csv", "lat,lon ⏎ 0,0 ⏎ 1,1"), "metric-fl:cost=1")
+    with pytest.warns(ws.WideshutWarning, match=r"line 3: 0,0 is far .* 2 of 3 rows"):
+        assert len(ws.read_requests(globe, write("r.csv", "lat,lon ⏎ 48,11 ⏎ 0,0 ⏎ 0.0,0"))) == 3
 
 
 @pytest.mark.parametrize("column", ["weight", "demand", "need", "capacity"])

@@ -46,6 +46,7 @@ SAVED_AS = {
     "blank rows": CSV.replace("\nNA", "\n\n,\n  \nNA").encode() + b"\n,\n",
     "header twice": CSV.replace("\nNA", "\nsite,cost\nNA").encode(),
     "spellings": CSV.replace("site,cost", " Site ID ,PRICE (€)").encode(),
+    "cost for a period": CSV.replace("cost", "cost_per_day").encode(),
     "header on two lines": CSV.replace("site,cost", 'site,"cost\n(EUR)"').encode(),
     "spaces": 'cost, site\n1200.5, 007 \n 3, "Müller, Süd"\n0.25,NA\n12,\u00a01.10\n'.encode(),
     "spare separators": CSV.replace("\n", ",\n").replace("cost,", "cost").encode(),
@@ -79,6 +80,8 @@ def test_every_way_of_saving_reads_the_same(write, form):
         pl.LazyFrame(RECORDS),
         pd.DataFrame(RECORDS),
         pd.DataFrame(RECORDS).set_index("site"),
+        pd.DataFrame(RECORDS).set_index("site", drop=False),
+        pd.DataFrame(RECORDS).set_index(["site", "cost"], drop=False).drop(columns="site"),
         pd.DataFrame(RECORDS).convert_dtypes(),
         pd.DataFrame(RECORDS).astype({"site": "category", "cost": object}),
     ],
@@ -91,6 +94,11 @@ def test_frames_read_as_files_do(frame):
 def test_whole_ids_survive_the_floats_of_pandas():
     table = ws.read_table(pd.DataFrame({"request": [1, None, 3], "x": [1, 2, 3]}))
     assert table.texts("request", default="none") == ["1", "none", "3"]
+
+
+def test_a_long_id_beside_a_gap_keeps_every_digit():
+    frame = pd.DataFrame({"request": pd.array([2**60 + 1, None], dtype="Int64")})
+    assert ws.read_table(frame).texts("request") == [str(2**60 + 1)]
 
 
 def test_a_workbook_keeps_small_numbers_and_its_row_numbers(write):
