@@ -11,7 +11,7 @@ from wideshut._model.errors import InputError, UnknownId, Unservable, did_you_me
 from wideshut._model.point_instance import PointInstance
 from wideshut._model.presentation import counted
 from wideshut._model.problem import P_co, Problem
-from wideshut._model.sites import Sites
+from wideshut._model.sites import Sites, sites_of
 from wideshut._model.types import Items, Point, R, R_contra, Row
 from wideshut._model.views import Finite
 
@@ -114,7 +114,7 @@ def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any
     """An instance as it is; a bare problem with the names it has, or else positions."""
     if isinstance(subject, Instance):
         return subject
-    if isinstance(sites := getattr(subject, "sites", None), Sites):
+    if (sites := sites_of(subject)) is not None:
         return PointInstance(subject, sites)
     names = getattr(subject, "item_ids", None) or [str(j) for j in range(len(subject.costs))]
     universe = (subject.universe() if isinstance(subject, Finite) else None) or ()

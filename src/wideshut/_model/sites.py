@@ -160,5 +160,11 @@ class Sites:
         return _restore, (self.coordinates, self.geographic, self.ids)
 
 
+def sites_of(problem: object) -> Sites | None:
+    """The `sites` of a problem whose requests are places."""
+    sites = getattr(problem, "sites", None)
+    return sites if isinstance(sites, Sites) else None
+
+
 def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str]) -> Sites:
     return Sites(coordinates, geographic=geographic, ids=ids)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 # Temperatures, as shares of the price of the item that is drawn again.
-_HOT, _COLD = 0.15, 0.02
+_HOT, _COLD = 0.22, 0.02
 # Choosing no item counts for as much as a few choices of an item.
 _NO_ITEM_ODDS = 2.0
 _NOISE_OFFSETS = 1024

@@ -28,13 +28,12 @@ if TYPE_CHECKING:
 
 _MOST_REMEMBERED = 20_000
 # Requests that a plan misses come to share items too, so each costs less than its own cheapest.
-_SHARING = 0.7
-_ENTRIES_PER_STEP, _LEAST_STEPS, _MOST_STEPS = 20, 16, 400
+_SHARING = 0.85
+_ENTRIES_PER_STEP, _LEAST_STEPS, _MOST_STEPS = 12, 32, 600
 _FIRST_EFFORT = 8
 _LARGEST_ANNEALED = 4_000_000
 # Counted in entries that a new plan reads, with a charge for each plan and each annealing step.
-_LUMP, _EACH, _PER_PLAN, _PER_STEP = 40_000_000, 2_000, 10_000, 500
-EARLY = 1.0
+_LUMP, _EACH, _PER_PLAN, _PER_STEP = 80_000_000, 2_000, 10_000, 500
 
 
 class CoveringPlanner(Generic[R]):
@@ -56,7 +55,7 @@ class CoveringPlanner(Generic[R]):
         self._for_sale = prices < math.inf
         self._pool = Pool(self._describe, advice, universe, rng)
         # Arrivals are covered once served, so only the rows of the history are planned for.
-        self._uncovered = Uncovered(Table(self._pool), prices, max(advice.markup, 1.0) * EARLY)
+        self._uncovered = Uncovered(Table(self._pool), prices, max(advice.markup, 1.0))
         self._covered: set[R] = set()
         self._regret, self._allowance = Regret(len(prices)), Allowance(_LUMP, _EACH)
         self._chosen = np.zeros(len(prices), dtype=bool)
@@ -66,20 +65,19 @@ class CoveringPlanner(Generic[R]):
 
     def plan(self, prices: Prices) -> Items:
         """The items of the first plan that are not owned, most valuable first."""
-        early = self._markup > 1
-        chances = self._chances(1.0 if early else _SHARING)
-        if early:
-            chances *= self._markup * EARLY
+        chances = self._chances(1.0)
+        if self._markup > 1:
+            chances *= self._markup
         else:
             # What is likelier than not to be needed belongs in a plan that people read.
-            chances[chances > 0.9] = 1.0
+            chances[chances > 0.5] = 1.0
         demand, items = self._uncovered.demand(prices, chances)
         start = search(demand, prices[items], self._chosen[items], 100).chosen
         found = self._improve(demand, items, prices[items], start, _FIRST_EFFORT)
         return tuple(items[most_valuable_first(found, prices[items])].tolist())
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
-        """Buy what `request` lacks: planned items first, or else those worth most of their price."""
+        """Buy what `request` lacks: planned items first, then those that best repay a price."""
         row = self._pool.add(request)
         if request in self._covered:
             return CHEAPEST_WAY

@@ -39,7 +39,8 @@ class Demand:
 def ranks(rows: Indices) -> Indices:
     """The position of each entry within its row, for sorted `rows`."""
     sizes = np.bincount(rows)
-    return np.arange(len(rows)) - (sizes.cumsum() - sizes)[rows]
+    firsts: Indices = sizes.cumsum() - sizes
+    return np.arange(len(rows)) - firsts[rows]
 
 
 def row_minima(rows: Indices, values: Floats, row_count: int) -> Floats:

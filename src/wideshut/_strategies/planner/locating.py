@@ -17,13 +17,14 @@ from wideshut._strategies.planner.demand import Demand, row_minima
 from wideshut._strategies.planner.effort import Allowance, Schedule
 from wideshut._strategies.planner.pool import Described, Pool
 from wideshut._strategies.planner.routes import LEAST_SHARE
-from wideshut._strategies.planner.search import most_valuable_first, search
+from wideshut._strategies.planner.search import Plan, most_valuable_first, search, shaken
 from wideshut._strategies.planner.table import Choices, Table
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 _FIRST_ROUNDS, _LATER_ROUNDS = 200, 8
+_RESTARTS = 12
 _GROWTH = 1.2
 # How many candidates a row keeps at each scale, in a metric and elsewhere.
 _NEAR_SITES, _NEAR_ITEMS = 64, 512
@@ -47,7 +48,7 @@ class LocatingPlanner(Generic[R]):
         universe: Sequence[R],
         rng: Generator,
     ) -> None:
-        self._problem = problem
+        self._problem, self._rng, self._markup = problem, rng, advice.markup
         self._is_metric = isinstance(problem, Metric)
         self._late_prices = prices * advice.markup
         self._lots = np.where(prices == 0, 0.0, rng.random(len(prices)))
@@ -59,8 +60,18 @@ class LocatingPlanner(Generic[R]):
 
     def plan(self, prices: Prices) -> Items:
         """The items of the first plan that are not owned, most valuable first."""
-        best_prices = np.minimum(prices, self._late_prices)
-        return self._replan(best_prices, self._late_prices, None, _FIRST_ROUNDS)
+        weight = np.add(*self._pool.expected())
+        if self._markup <= 1:
+            # What is likelier than not to be needed belongs in a plan that people read.
+            weight[(weight > math.log(2)) & (weight < 1)] = 1.0
+        demand, items = self._demand(self._late_prices, weight)
+        asked = np.minimum(prices, self._late_prices)[items]
+        found = search(demand, asked, self._chosen[items], _FIRST_ROUNDS)
+        for _ in range(_RESTARTS):
+            rival = search(demand, asked, shaken(found.chosen, self._rng), _FIRST_ROUNDS)
+            found = rival if rival.cost < found.cost else found
+        self._adopt(found, items, self._late_prices)
+        return tuple(items[most_valuable_first(found, asked)].tolist())
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
         """Serve it the cheapest way as if the plan were owned."""
@@ -69,7 +80,7 @@ class LocatingPlanner(Generic[R]):
         way = problem.cheapest(request, self._net_prices)
         buying = any(map(prices.item, way))
         if self._schedule.is_due(pool.served) or (buying and self._allowance.allows(pool.served)):
-            self._replan(prices, prices, row, _LATER_ROUNDS)
+            self._replan(prices, row)
             way = problem.cheapest(request, self._net_prices)
             buying = any(map(prices.item, way))
         if not buying:
@@ -93,14 +104,19 @@ class LocatingPlanner(Generic[R]):
         key = row.items[:_MERGING_SITES].tobytes() if self._is_metric else request
         return Described(key, row, row.size)
 
-    def _replan(self, prices: Prices, late: Prices, present: int | None, rounds: int) -> Items:
-        table = self._table
-        table.update()
-        self._allowance.spend(len(table.items) + len(prices))
-        expected, certain = self._pool.expected()
-        weight = expected + certain
+    def _replan(self, prices: Prices, present: int | None) -> None:
+        weight = np.add(*self._pool.expected())
         if present is not None:
             weight[present] += 1
+        demand, items = self._demand(prices, weight)
+        found = search(demand, prices[items], self._chosen[items], _LATER_ROUNDS)
+        self._adopt(found, items, prices)
+
+    def _demand(self, late: Prices, weight: Floats) -> tuple[Demand, Indices]:
+        """The pool in compact form, where a row that a plan misses buys at the `late` prices."""
+        table = self._table
+        table.update()
+        self._allowance.spend(len(table.items) + len(late))
         fallback = row_minima(table.rows, table.service + late[table.items], len(weight))
         demand = Demand(
             rows=table.rows,
@@ -111,12 +127,12 @@ class LocatingPlanner(Generic[R]):
             fallback=fallback * (1 + LEAST_SHARE),
             need=table.need,
         )
-        demand, items = demand.only(np.flatnonzero(table.service <= fallback[table.rows])).compact()
-        found = search(demand, prices[items], self._chosen[items], rounds)
+        return demand.only(np.flatnonzero(table.service <= fallback[table.rows])).compact()
+
+    def _adopt(self, found: Plan, items: Indices, late: Prices) -> None:
         self._chosen[:] = False
         self._chosen[items] = found.chosen
         self._net_prices = np.where(self._chosen, LEAST_SHARE * late, late)
-        return tuple(items[most_valuable_first(found, prices[items])].tolist())
 
 
 def _at_every_scale(service: Floats, lots: Floats, count: int) -> Indices:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 from wideshut._model.types import Floats
 from wideshut._model.values import Advice
 
-LINDY = 1.0
-UNIV = 0.25
+# With no history, a run is taken to last as long again, plus this share of the known requests.
+_BLIND_SHARE = 0.25
+# Stand-ins count, all together, as so many past requests.
+_STAND_IN_WEIGHT = 1.0
 
 
 class Outlook:
@@ -28,11 +31,11 @@ class Outlook:
     def remaining(self, served: int) -> float:
         """How many requests are still to come once `served` have."""
         if not len(self._lengths):
-            return LINDY * served + UNIV * self._kinds
+            return served + _BLIND_SHARE * self._kinds
         longer = self._lengths[self._lengths >= served]
         if len(longer):
             return float(longer.mean()) - served
-        # A run that has outlasted every other is taken to go on for as long again as it has overrun.
+        # One that has outlasted every other is taken to go on for as long as it has overrun.
         return served - float(self._lengths.max())
 
 
@@ -43,7 +46,7 @@ def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
         return 1.0
     sets = [set(past) for past in runs]
     repeats = sum(map(len, runs)) - sum(map(len, sets))
-    shared = sum(len(first & second) for first, second in zip(sets, sets[1:], strict=False))
+    shared = sum(len(first & second) for first, second in pairwise(sets))
     if repeats or shared < 10:
         return 1.0
     share = min(shared / sum(map(len, sets[1:])), 0.999)
@@ -54,15 +57,18 @@ def smoothed(counts: Floats, listed: Sequence[int]) -> Floats:
     """Each row's share of the demand, drawn toward an even spread over the `listed` rows.
 
     The pull is that of a Dirichlet prior fitted by moments: strong where the counts vary no more
-    than chance would make them, and weak where some requests are plainly more common.
+    than chance would make them, and weak where some requests are plainly more common. A list that
+    lacks some of the history only stands in for the requests, and soon gives way to the counts.
     """
-    total = counts.sum()
+    total = float(counts.sum())
     if not len(listed):
         return counts / max(total, 1)
     even: Floats = np.bincount(listed, minlength=len(counts)) / len(listed)
-    if total < 2:
+    if not total:
         return even
-    mean = total * even
-    spread = ((counts - mean) ** 2).sum()
-    trust = max(1 - mean.sum() / spread, 0.0) if spread else 0.0
-    return trust * counts / total + (1 - trust) * even  # type: ignore[no-any-return]
+    if counts[even == 0].any():
+        trust = total / (total + _STAND_IN_WEIGHT)
+    else:
+        spread = ((counts - total * even) ** 2).sum()
+        trust = 1 - total / spread if spread > total else 0.0
+    return trust * counts / total + (1 - trust) * even

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -10,11 +11,13 @@ from wideshut._model.types import Floats, Indices, Prices
 from wideshut._strategies.planner.demand import Demand, ranks
 
 if TYPE_CHECKING:
+    from numpy.random import Generator
     from numpy.typing import NDArray
 
 # A move must gain this share of the whole cost, so that rounding cannot make the search cycle.
 _LEAST_GAIN = 1e-10
 _MOVES_PER_ROUND = 12
+_SHAKEN_SHARE = 0.3
 _NOTHING = -1
 
 
@@ -39,6 +42,16 @@ def search(demand: Demand, prices: Prices, start: NDArray[np.bool_], rounds: int
         if rounds <= 0 or not standing.improve():
             return Plan(chosen, standing.cost, standing.worth)
         rounds -= 1
+
+
+def shaken(chosen: NDArray[np.bool_], rng: Generator) -> NDArray[np.bool_]:
+    """`chosen` with some items exchanged at random: a start that may lead to a better plan."""
+    held = np.flatnonzero(chosen)
+    count = math.ceil(_SHAKEN_SHARE * len(held))
+    start = chosen.copy()
+    start[rng.permutation(held)[:count]] = False
+    start[rng.permutation(len(chosen))[:count]] = True
+    return start
 
 
 def most_valuable_first(plan: Plan, prices: Prices) -> Indices:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 
 from wideshut._model.problem import Problem
+from wideshut._model.sites import sites_of
 from wideshut._model.strategy import Opening
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
@@ -61,5 +62,8 @@ class Planner:
 
 
 def _small_universe(problem: Problem[Any]) -> Sequence[Any]:
+    """The requests to expect before any is seen. Where they are points, the sites stand in."""
     universe = problem.universe() if isinstance(problem, Finite) else None
+    if universe is None and (sites := sites_of(problem)) is not None:
+        universe = range(len(sites))
     return universe if universe is not None and len(universe) <= _LARGEST_UNIVERSE else ()

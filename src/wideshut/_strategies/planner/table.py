@@ -29,6 +29,11 @@ class Choices(NamedTuple):
 class Table:
     """`rows`, `items` and `service` have one value for each entry, and `need` one for each row."""
 
+    rows: Indices
+    items: Indices
+    service: Floats
+    need: Indices
+
     def __init__(self, pool: Pool[Any, Choices]) -> None:
         self._pool = pool
         self._clear()
@@ -46,7 +51,5 @@ class Table:
 
     def _clear(self) -> None:
         self._thinnings = self._pool.thinnings
-        self.rows: Indices = np.empty(0, dtype=np.intp)
-        self.items: Indices = np.empty(0, dtype=np.intp)
-        self.service: Floats = np.empty(0)
-        self.need: Indices = np.empty(0, dtype=np.intp)
+        self.rows = self.items = self.need = np.empty(0, dtype=np.intp)
+        self.service = np.empty(0)
