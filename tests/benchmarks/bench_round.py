@@ -34,7 +34,7 @@ def _instance(sets, highest_price):
     holders = [rng.choice(sets, DEGREE, replace=False) for _ in range(ROUNDS + 1)]
     rows = np.repeat(np.arange(len(holders)), DEGREE)
     pairs = ws.Pairs(range(len(holders)), rows, np.concatenate(holders))
-    return SetCover(pairs, [""] * sets, rng.integers(1, highest_price + 1, sets))
+    return SetCover(pairs, list(map(str, range(sets))), rng.integers(1, highest_price + 1, sets))
 
 
 def _rounds(problem, start, count):

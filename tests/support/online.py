@@ -36,3 +36,8 @@ def best_online(tiny, supports, markup):
 
 def draw_run(supports, rng):
     return [support[rng.integers(len(support))] for support in supports]
+
+
+def assert_at_most(samples, bound):
+    """The mean is at most `bound`, but for three standard errors."""
+    assert statistics.fmean(samples) <= bound + 3 * statistics.stdev(samples) / len(samples) ** 0.5

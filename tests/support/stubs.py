@@ -46,3 +46,11 @@ class Spy:
     def serve(self, request, prices):
         self.requests.append(request)
         return ws.Decision()
+
+
+class Bare:
+    """A problem stripped of its views, as a third party's might be."""
+
+    def __init__(self, problem):
+        self.costs, self.cheapest = problem.costs, problem.cheapest
+        self.service_cost = problem.service_cost

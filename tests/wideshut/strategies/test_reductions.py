@@ -1,11 +1,10 @@
-import statistics
 from collections import Counter
 
 import numpy as np
 import pytest
 
 import wideshut as ws
-from support.online import best_online, draw_run, expected_optimum
+from support.online import assert_at_most, best_online, draw_run, expected_optimum
 from support.stubs import Spy
 from support.tiny import tiny
 from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverNmfl, LearnOrCoverSmc
@@ -105,11 +104,6 @@ TRIALS = 400
 def steps(case, seed):
     rng = np.random.default_rng(seed)
     return [case.draw(rng, 2) for _ in range(3)], rng
-
-
-def assert_at_most(samples, bound):
-    """The mean is at most `bound`, but for three standard errors."""
-    assert statistics.fmean(samples) <= bound + 3 * statistics.stdev(samples) / len(samples) ** 0.5
 
 
 def alone(case, algorithm, requests, rng, markup=1.0):
