@@ -15,6 +15,7 @@ from wideshut._optimum.ascent import Dual, Mask, ascend, lagrangian
 from wideshut._optimum.branching import branch
 from wideshut._optimum.cover_table import CoverTable
 from wideshut._optimum.deadline import Deadline
+from wideshut._optimum.dominance import undominated
 from wideshut._optimum.highs import minimise
 from wideshut._optimum.program import write_program
 from wideshut._optimum.task import Task
@@ -32,7 +33,7 @@ def solve_covering(problem: Covering[Any], task: Task, deadline: Deadline, quick
         return Answer()
     if not len(table.needs):
         return Answer((), 0.0, 0.0, finished=True)
-    return _Search(table, deadline).run(quick)
+    return _Search(undominated(table), deadline).run(quick)
 
 
 class _Search:

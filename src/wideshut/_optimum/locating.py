@@ -35,7 +35,7 @@ _MOST_PAIRS = 6_000_000
 def solve_locating(problem: Locating[Any], task: Task, deadline: Deadline, quick: bool) -> Answer:
     near = Neighbours(problem, task)
     if not near.widen(near.widths + _FIRST_WIDTH, deadline):
-        return Answer()
+        return Answer(bound=near.floor)
     return _Search(near, deadline, quick).run()
 
 

@@ -99,6 +99,11 @@ class Neighbours:
         self._rows: dict[int, _Row] = {}
         self.widths = np.zeros(len(task.requests), dtype=np.intp)
 
+    @property
+    def floor(self) -> float:
+        """The service cost that the rows read so far pay whatever is bought."""
+        return math.fsum(row.floor for row in self._rows.values())
+
     def widen(self, widths: Indices, deadline: Deadline) -> bool:
         """Read again the rows that are narrower than `widths`. False if time ran out."""
         for row in np.flatnonzero(widths > self.widths).tolist():
@@ -108,8 +113,7 @@ class Neighbours:
             if known is None or known.cap < known.own_cost:
                 self._rows[row] = self._read(row, widths.item(row))
         self.widths = np.maximum(self.widths, widths)
-        items, service, floors, caps, own_items, own_costs = zip(*self._rows.values(), strict=True)
-        self.floor = math.fsum(floors)
+        items, service, _, caps, own_items, own_costs = zip(*self._rows.values(), strict=True)
         self.own_items, self.own_costs = np.array(own_items), np.array(own_costs)
         listed = np.concatenate([*items, self.own_items])
         self.items, columns = np.unique(listed, return_inverse=True)

@@ -48,18 +48,19 @@ class Task:
         return other
 
     def in_turn(self) -> tuple[Purchase, float]:
-        """Each request served the cheapest way after those before it, and the dearest of those.
+        """A first purchase in one pass, and the most that a request cost at its cheapest then.
 
         No optimum costs less than that. Raises `Unservable` at a request that nothing serves.
         """
-        return self._serve_in_turn(self.prices.copy())
+        least_price = float(self.prices.min(initial=math.inf, where=self.prices > 0))
+        return self._serve_in_turn(self.prices.copy(), least_price)
 
     def repair(self, kept: Iterable[int], barred: int) -> Purchase | None:
         """What the requests use and buy in turn, given `kept`, if they can do without `barred`."""
         prices = self.prices.copy()
         prices[list(kept)], prices[barred] = 0.0, math.inf
         try:
-            return self._serve_in_turn(prices)[0]
+            return self._serve_in_turn(prices, math.inf)[0]
         except Unservable:
             return None
 
@@ -103,11 +104,12 @@ class Task:
     def fault(self, complaint: str) -> PluginError:
         return PluginError(f"{name_of(self.problem)} {complaint}")
 
-    def _serve_in_turn(self, prices: Prices) -> tuple[Purchase, float]:
-        shown = prices.view()
-        shown.flags.writeable = False
+    def _serve_in_turn(self, prices: Prices, least_rent: float) -> tuple[Purchase, float]:
+        """Serve the cheapest way, or the nearest once service has cost as much as that does."""
+        shown, free = prices.view(), np.zeros(len(prices))
+        shown.flags.writeable = free.flags.writeable = False
         used: set[int] = set()
-        services, dearest = [], 0.0
+        services, dearest, rent = [], 0.0, 0.0
         for request, count in zip(self.requests, self.counts, strict=True):
             try:
                 use = self.problem.cheapest(request, shown)
@@ -116,8 +118,12 @@ class Task:
                     f"nothing can serve request {self.name(request)}: {error}"
                 ) from None
             service = self.service(request, use)
-            services.append(count * service)
             dearest = max(dearest, sum(map(prices.item, use)) + service)
+            if (rent := rent + count * service) >= least_rent:
+                nearest = self.problem.cheapest(request, free)
+                if 0 < sum(map(prices.item, nearest)) <= rent:
+                    use, service, rent = nearest, self.service(request, nearest), 0.0
+            services.append(count * service)
             used.update(use)
             for item in use:
                 prices[item] = 0.0

@@ -51,3 +51,17 @@ def test_out_of_time_there_is_still_a_cover_and_a_bound(data, limit):
     assert solution.status == "time-limit"
     assert 0 < solution.bound <= published_optimum(name) <= solution.cost
     assert recount(instance.problem, instance.universe(), solution) == solution.cost
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_dropping_dominated_rows_and_columns_keeps_the_optimum(seed):
+    # Discs on a coarse grid, so that many are equal or lie within others.
+    rng = np.random.default_rng(seed)
+    sites, points = rng.integers(5, size=(25, 2)), rng.integers(5, size=(30, 1, 2))
+    matrix = np.linalg.norm(points - sites, axis=2) <= 1.5
+    matrix = matrix[matrix.any(axis=1)]
+    costs = rng.integers(1, 2 + seed % 3, 25)
+    needs = np.minimum(rng.integers(1, 2 + seed % 4, len(matrix)), matrix.sum(axis=1))
+    problem = Multicover(SetCover.from_matrix(matrix, costs), dict(enumerate(needs.tolist())))
+    solution, optimum = ws.solve(problem), textbook_cover(matrix, costs, needs)
+    assert (solution.status, solution.cost) == ("optimal", pytest.approx(optimum))
