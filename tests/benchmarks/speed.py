@@ -5,6 +5,7 @@ python tests/benchmarks/speed.py [NAME...]    NAME is the part after `bench_` in
 
 import importlib
 import sys
+import warnings
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -12,6 +13,7 @@ HERE = Path(__file__).resolve().parent
 
 def main(names):
     sys.path.insert(0, str(HERE.parent))
+    warnings.filterwarnings("ignore", ".*covers only in part")
     known = [path.stem.removeprefix("bench_") for path in sorted(HERE.glob("bench_*.py"))]
     if unknown := set(names) - set(known):
         sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(known)}")

@@ -1,0 +1,43 @@
+"""`run` on one day of the Uber log with 14 days of history, as a whole command."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import wideshut as ws
+from support.data import DATA
+from support.timing import Figure
+
+LOG = DATA / "logs/uber_nyc_april_2014.csv.zip"
+PROBLEM = "metric-fl:cost=100"
+
+
+def write_files(folder):
+    sites = ws.grid_sites(LOG, 1)
+    sites.write_csv(folder / "sites.csv")
+    instance = ws.load_instance(sites, PROBLEM)
+    *past, today = ws.read_log(instance, LOG, period="day").runs(0, 15)
+    history = [(day, *point) for day, run in enumerate(past) for point in run]
+    ws.write_csv(folder / "past.csv", ["period", "lat", "lon"], history)
+    ws.write_csv(folder / "today.csv", ["lat", "lon"], today)
+    return ws.solve(instance, today, time_limit=60).bound
+
+
+def measure():
+    with tempfile.TemporaryDirectory() as folder:
+        bound = write_files(Path(folder))
+        words = ["run", "sites.csv", "--problem", PROBLEM, "--requests", "today.csv", "--json"]
+        words = [sys.executable, "-m", "wideshut", *words, "--history", "past.csv"]
+        start = time.perf_counter()
+        with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE) as command:
+            result = json.load(command.stdout)
+            kilobytes = os.wait4(command.pid, 0)[2].ru_maxrss
+        seconds = time.perf_counter() - start
+    what = f"`run` on an Uber day of {len(result['decisions']):,} requests"
+    yield Figure(f"{what}, time", seconds, "s", at_most=60)
+    yield Figure(f"{what}, peak memory", kilobytes / 2**20, "GB", at_most=2)
+    yield Figure(f"{what}, cost", result["cost"]["total"] / bound, "times the bound", at_most=1.14)
