@@ -8,7 +8,20 @@ from pathlib import Path
 import pytest
 
 PAIRS = "item,request,cost ⏎ A,u,1 ⏎ B,v,1 ⏎ [red]C:smile:,u,1.125 ⏎ [red]C:smile:,v,1.125"
-VERBS = ["demo", "example", "compare", "backtest", "run", "solve", "plan", "serve", "sites", "plugins", "check", "new-plugin"]
+VERBS = [
+    "demo",
+    "example",
+    "compare",
+    "backtest",
+    "run",
+    "solve",
+    "plan",
+    "serve",
+    "sites",
+    "plugins",
+    "check",
+    "new-plugin",
+]
 BROKEN_PLUGIN = """
 import wideshut as ws
 class Faulty(ws.Cheapest):

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 _FIRST_ROUNDS, _LATER_ROUNDS = 200, 8
-_RESTARTS = 12
+# A restart takes longer the more items a plan has, so a large plan gets fewer.
+_MOST_RESTARTS, _RESTARTED_ITEMS = 12, 300
 _GROWTH = 1.2
 # How many candidates a row keeps at each scale, in a metric and elsewhere.
 _NEAR_SITES, _NEAR_ITEMS = 64, 512
@@ -67,7 +68,7 @@ class LocatingPlanner(Generic[R]):
         demand, items = self._demand(self._late_prices, weight)
         asked = np.minimum(prices, self._late_prices)[items]
         found = search(demand, asked, self._chosen[items], _FIRST_ROUNDS)
-        for _ in range(_RESTARTS):
+        for _ in range(min(_MOST_RESTARTS, _RESTARTED_ITEMS // max(found.chosen.sum(), 1))):
             rival = search(demand, asked, shaken(found.chosen, self._rng), _FIRST_ROUNDS)
             found = rival if rival.cost < found.cost else found
         self._adopt(found, items, self._late_prices)
