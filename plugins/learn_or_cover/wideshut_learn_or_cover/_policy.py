@@ -20,7 +20,7 @@ MARGIN = 1 + 1e-9
 
 
 class LearnOrCoverPolicy(ABC):
-    """One run of a LearnOrCover variant, as its `start` gives it. Its state can be read."""
+    """One run of a LearnOrCover variant, whose state can be read. Get one from its `start`."""
 
     def __init__(self, costs: ws.Floats, rng: Generator) -> None:
         self._costs = costs

@@ -115,7 +115,7 @@ class Scene:
 class Comparison(Tabular):
     """The `rows` of an experiment, its `trials` one by one, and `notes` on how to read them.
 
-    It prints as tables, through `print` or rich.
+    Get one from `compare` or `backtest`. It prints as tables, through `print` or rich.
     """
 
     rows: Sequence[ComparisonRow]

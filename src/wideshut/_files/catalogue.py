@@ -37,7 +37,7 @@ def _catalogue_of(source: Input) -> Catalogue:
 
 
 class Catalogue:
-    """The items in a `table`, from `read_catalogue`. Ids are in order of first appearance.
+    """The items in a `table`, in order of first appearance. Get one from `read_catalogue`.
 
     A table of sites has `sites`, and no `request_ids`. In a table of pairs, `sites` is None.
     """

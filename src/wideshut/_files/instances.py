@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 
 @frozen(eq=False)
 class LoadedInstance:
-    """An `Instance` that knows where it came from. With coordinates, it is `Placed` too.
+    """An `Instance` that knows where it came from. Get one from `load_instance`.
 
+    With coordinates, it is `Placed` too.
     `name` is the file's, and `spec` is the problem with its options: "set-cover:radius=6".
     """
 

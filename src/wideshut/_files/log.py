@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Log(Generic[R]):
-    """Requests by period, oldest first, from `read_log`. `labels` names the periods."""
+    """Requests by period, oldest first, which `labels` names. Get one from `read_log`."""
 
     def __init__(
         self,

@@ -37,7 +37,7 @@ def read_numbers(source: Source, options: ReadOptions | None = None) -> Numbers:
 
 
 class Numbers:
-    """The numbers in a file, from `read_numbers`. Errors name the line of a position.
+    """The numbers in a file. Get one from `read_numbers`. Errors name the line of a position.
 
     `values` has NaN where the file has a word. `title` is a first line such as "FILE: name", or
     None. `format` is the layout that the user chose with `--format`, or None.

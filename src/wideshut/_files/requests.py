@@ -19,7 +19,7 @@ from wideshut._model.types import R, R_co
 
 @frozen(eq=False)
 class Requests(Sequence[R_co]):
-    """A sequence of requests, from `read_requests`.
+    """A sequence of requests. Get one from `read_requests`.
 
     `names` has the `request` cell of each, or None, and `skipped` counts the rows left out.
     """

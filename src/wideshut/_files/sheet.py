@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 import numpy as np
 from attrs import evolve, frozen
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from wideshut._model.types import Indices
 
 PADDING = " \t\n\r\f\v\0\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
+_FIXED_SPACES = "[\u00a0\u202f]"
 MOST_COLUMNS = 16_384
 _UNIT = re.compile(r"|[-–$€£°]|k?m|mi(les)?|deg(rees)?|usd|eur|gbp|[(\[]\D*[)\]]", re.I)
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.I)
@@ -57,8 +59,14 @@ def cleaned(cells: pl.Series) -> pl.Series:
     """Without padding, null where blank, and one form for accents and spaces that look alike."""
     cells = cells.str.strip_chars(PADDING)
     if cells.str.len_bytes().sum() != cells.str.len_chars().sum():
-        cells = cells.str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")
+        cells = cells.str.normalize("NFC").str.replace_all(_FIXED_SPACES, " ")
     return cells.replace("", None)
+
+
+def cleaned_cell(cell: str) -> str:
+    """`cleaned` for one cell, with no need for polars."""
+    cell = cell.strip(PADDING)
+    return cell if cell.isascii() else re.sub(_FIXED_SPACES, " ", normalize("NFC", cell))
 
 
 def only_data(sheet: Sheet, name: str) -> Sheet:

@@ -60,7 +60,7 @@ def shown(text: str) -> str:
 
 
 class Table:
-    """Rows of text, from `read_table`. Rows count from 0; errors name the line in the file.
+    """Rows of text, counted from 0; errors name the line in the file. Get one from `read_table`.
 
     A column is asked for by its role, such as "cost", which finds `Price` too, or by any name,
     such as "from", in any letter case. `--column ROLE=NAME` works for both.

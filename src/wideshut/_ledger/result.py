@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @frozen(kw_only=True)
 class RunResult(Tabular, Generic[R_co]):
-    """Every decision of a run, its cost, and the guarantee it earned.
+    """Every decision of a run, its cost, and the guarantee it earned. Get one from `run`.
 
     For a guarded strategy, `followed` counts the requests on which the "adviser" and the
     "guaranteed" side were followed. Items are positions; `to_dict` and `to_frame` give ids.

@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, Generic, TypeAlias
-from unicodedata import normalize
 
 from attrs import define
 
 from wideshut._files.instances import LoadedInstance
 from wideshut._files.roles import assign_roles, row_keys
-from wideshut._files.sheet import PADDING
+from wideshut._files.sheet import cleaned_cell
 from wideshut._files.unused import WEIGHTY_ROLES
 from wideshut._model.errors import InputError, WideshutError, warn
 from wideshut._model.instance import Instance
@@ -50,8 +49,8 @@ class FieldReader(Generic[R]):
         for key, position in layout.positions:
             value = values[position]
             if isinstance(value, str):
-                if cell := value.strip(PADDING):
-                    row[key] = cell if cell.isascii() else normalize("NFC", cell)
+                if cell := cleaned_cell(value):
+                    row[key] = cell
             elif isinstance(value, list | tuple | dict):
                 if key in _OF_A_REQUEST:
                     raise InputError(f"{names[position]!r} must be text or a number")

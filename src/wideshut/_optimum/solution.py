@@ -21,6 +21,7 @@ Status: TypeAlias = Literal["optimal", "time-limit", "unproven"]
 class Solution(Tabular):
     """What to buy for requests that are all known: `bound` ≤ the optimum ≤ `cost`.
 
+    Get one from `solve`.
     `status` is "optimal" only with proof, and then `bound` equals `cost`. It is "time-limit" if
     time ran out first, and "unproven" if more time would not help, as for a large problem with
     no formulation. `items` are positions, without those that are owned or that no request uses.

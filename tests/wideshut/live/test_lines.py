@@ -99,3 +99,10 @@ def test_an_endless_line_is_not_kept():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(lines[0]) > LONGEST_LINE and lines[1:] == [b"next"] and peak < 1_000_000
+
+
+def test_an_id_is_read_as_a_table_reads_it(write):
+    typed = "Cafe\u0301\u00a0Nord"
+    plan = ws.make_plan(write("pairs.csv", f"item,request ⏎ A,{typed} ⏎ B,other"))
+    with ws.LiveRun(plan) as live:
+        assert live.serve({"request": f" {typed}\u00a0"}).use == (0,)
