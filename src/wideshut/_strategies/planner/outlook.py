@@ -12,8 +12,9 @@ import numpy as np
 from wideshut._model.types import Floats
 from wideshut._model.values import Advice
 
-# With no history, a run is taken to last as long again, plus this share of the known requests.
-_BLIND_SHARE = 0.25
+# With no history, it expects these shares of the requests so far and of those listed. They are
+# modest, since what is bought ahead of need makes a guard turn to the other side.
+_SERVED_SHARE, _LISTED_SHARE = 0.6, 0.25
 # Stand-ins count, all together, as so many past requests.
 _STAND_IN_WEIGHT = 1.0
 
@@ -31,7 +32,7 @@ class Outlook:
     def remaining(self, served: int) -> float:
         """How many requests are still to come once `served` have."""
         if not len(self._lengths):
-            return served + _BLIND_SHARE * self._kinds
+            return _SERVED_SHARE * served + _LISTED_SHARE * self._kinds
         longer = self._lengths[self._lengths >= served]
         if len(longer):
             return float(longer.mean()) - served

@@ -22,6 +22,8 @@ T = TypeVar("T")
 
 _MOST_PAST_REQUESTS = 20_000
 _MOST_REMEMBERED = 20_000
+# That a request is listed says this much of what one arrival of it would.
+_LISTED_EVIDENCE = 0.1
 
 
 class Described(NamedTuple, Generic[T]):
@@ -63,7 +65,7 @@ class Pool(Generic[R, T]):
         past = np.zeros(self._fixed)
         past[list(counts)] = list(counts.values())
         self._past: list[float] = smoothed(past, listed).tolist()
-        self._evidence = float(past.sum()) + len(listed)
+        self._evidence = float(past.sum()) + _LISTED_EVIDENCE * len(listed)
         self._arrived = [0.0] * self._fixed
         self._promised: Counter[R] = Counter(runs[0] if self.outlook.is_revealed else ())
         self._due = past * self._promised.total() / max(past.sum(), 1)
