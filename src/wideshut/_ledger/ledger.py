@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 import numpy as np
 from attrs import frozen
 
-from wideshut._model.errors import PluginError, WideshutError, explain
+from wideshut._model.errors import InputError, PluginError, WideshutError, explain
 from wideshut._model.live_prices import LivePrices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
@@ -66,6 +66,8 @@ class Ledger(Generic[R]):
         self._due: Any = self.prices.copy().data
         self.bought: list[int] = []
         self._upfront = self._online = self._service = 0.0
+        # Requests that owned items serve best, with the service cost, until the prices change.
+        self._settled: dict[R, tuple[Items, float]] = {}
 
     @property
     def cost(self) -> Cost:
@@ -90,6 +92,7 @@ class Ledger(Generic[R]):
         self._upfront += self._buy(self._checked(opening.upfront, strategy))
         self._shown.mark_up(advice.markup)
         np.asarray(self._due)[:] *= advice.markup
+        self._settled.clear()
         return opening
 
     def serve(self, policy: Policy[R], request: R) -> Step[R]:
@@ -97,8 +100,13 @@ class Ledger(Generic[R]):
 
         An unservable request raises before the policy sees it, and changes nothing.
         """
-        problem = self._problem
-        use = problem.cheapest(request, self.prices)
+        try:
+            known = self._settled.get(request)
+        except TypeError:
+            raise InputError(
+                f"a request must be hashable, such as a tuple, not {request!r}"
+            ) from None
+        use = known[0] if known else self._problem.cheapest(request, self.prices)
         try:
             decision = policy.serve(request, self.prices)
         except PluginError:
@@ -109,13 +117,19 @@ class Ledger(Generic[R]):
             raise PluginError(f"{name_of(policy)} answered {decision!r}, not a Decision")
         if decision.use is None and type(use) is tuple and decision.extra is _NO_ITEMS:
             # Most requests are served by what is owned, and this path decides the speed of a run.
+            if known:
+                self._service += known[1]
+                return _new_step(Step, (request, (), use, known[1], 0.0))
             due = self._due
             for item in use:
                 if type(item) is not int or not 0 <= item < len(due) or due[item]:
                     break
             else:
-                service = problem.service_cost(request, use)
+                service = self._problem.service_cost(request, use)
                 if 0 <= service < math.inf:
+                    if len(self._settled) >= _MOST_SETTLED:
+                        self._settled.clear()
+                    self._settled[request] = use, service
                     self._service += service
                     return _new_step(Step, (request, (), use, service, 0.0))
         return self._settle(policy, request, decision, use)
@@ -154,12 +168,14 @@ class Ledger(Generic[R]):
                 self._due[item] = 0.0
                 self._shown.own(item)
                 self.bought.append(item)
+                self._settled.clear()
         return paid
 
 
 # Skips the Python-level constructor of the named tuple.
 _new_step: Callable[..., Step[Any]] = tuple.__new__
 _NO_ITEMS: Items = ()
+_MOST_SETTLED = 10_000
 
 
 def checked_items(items: Iterable[int], prices: Prices, author: object) -> Items:

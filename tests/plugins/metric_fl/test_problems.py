@@ -88,4 +88,6 @@ def test_repeats_move_the_optimum():
 def test_the_smaller_constant_cannot_be_kept_for_points(point):
     problem = PointLocation(ws.Sites([(0, 0), (1, 0)]), 1).narrowed([0, 1])
     with pytest.raises(ws.InputError, match="only its sites"):
+        problem.cheapest(point, problem.costs)
+    with pytest.raises(ws.InputError, match=r"only its sites|must be hashable, such as a tuple"):
         ws.run(problem, ws.Cheapest(), [point])
