@@ -1,7 +1,6 @@
 """`run` on one day of the Uber log with 14 days of history, as a whole command."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,12 @@ from support.timing import Figure
 
 LOG = DATA / "logs/uber_nyc_april_2014.csv.zip"
 PROBLEM = "metric-fl:cost=100"
+# A process inherits the peak memory of its parent, so a small one starts the command.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "wideshut", *sys.argv[1:]], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def write_files(folder):
@@ -31,12 +36,11 @@ def measure():
     with tempfile.TemporaryDirectory() as folder:
         bound = write_files(Path(folder))
         words = ["run", "sites.csv", "--problem", PROBLEM, "--requests", "today.csv", "--json"]
-        words = [sys.executable, "-m", "wideshut", *words, "--history", "past.csv"]
+        words = [sys.executable, "-c", LAUNCHER, *words, "--history", "past.csv"]
         start = time.perf_counter()
-        with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE) as command:
-            result = json.load(command.stdout)
-            kilobytes = os.wait4(command.pid, 0)[2].ru_maxrss
+        output = subprocess.check_output(words, cwd=folder)
         seconds = time.perf_counter() - start
+    result, kilobytes = map(json.loads, output.splitlines())
     what = f"`run` on an Uber day of {len(result['decisions']):,} requests"
     yield Figure(f"{what}, time", seconds, "s", at_most=60)
     yield Figure(f"{what}, peak memory", kilobytes / 2**20, "GB", at_most=2)
