@@ -15,6 +15,8 @@ from wideshut._model.values import Advice
 # With no history, it expects these shares of the requests so far and of those listed. They are
 # modest, since what is bought ahead of need makes a guard turn to the other side.
 _SERVED_SHARE, _LISTED_SHARE = 0.6, 0.25
+# A long list is no sign of a long run, until requests bear that out.
+_MOST_FOR_EACH = 5
 # Stand-ins count, all together, as so many past requests.
 _STAND_IN_WEIGHT = 1.0
 
@@ -32,7 +34,8 @@ class Outlook:
     def remaining(self, served: int) -> float:
         """How many requests are still to come once `served` have."""
         if not len(self._lengths):
-            return _SERVED_SHARE * served + _LISTED_SHARE * self._kinds
+            listed = min(_LISTED_SHARE * self._kinds, _MOST_FOR_EACH * (served + 1))
+            return _SERVED_SHARE * served + listed
         longer = self._lengths[self._lengths >= served]
         if len(longer):
             return float(longer.mean()) - served
