@@ -34,6 +34,7 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
       wideshut backtest sites.csv calls.csv --problem set-cover:radius=6 \\
         --period week --from 2016-03-07 --count 8 --samples 1,4,14
     """
+    options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)

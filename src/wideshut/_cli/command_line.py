@@ -17,7 +17,8 @@ def command_line(context: click.Context) -> str:
         if context.get_parameter_source(name) is not ParameterSource.COMMANDLINE:
             continue
         value = context.params[name]
-        for each in value if parameter.multiple or parameter.nargs == -1 else [value]:
+        repeated = parameter.nargs == -1 or (parameter.multiple and parameter.type.name != "list")
+        for each in value if repeated else [value]:
             if not isinstance(parameter, click.Option):
                 words.append(_typed(each))
             else:

@@ -23,7 +23,7 @@ from wideshut._cli.output import progress
 )
 @click.option(
     "--arrivals",
-    type=experiment.NumberList(click.IntRange(min=1)),
+    **experiment.number_list(click.IntRange(min=1)),
     help="Requests in a run, such as 50,100. Default: as many as are distinct.",
 )
 @click.option(
@@ -48,6 +48,7 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
     from wideshut._experiments.demand import MODELS
     from wideshut._experiments.results import joined
 
+    options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     is_model = demand.partition(":")[0] in MODELS

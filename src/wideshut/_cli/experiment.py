@@ -13,7 +13,7 @@ from wideshut._cli.output import print_json, show
 from wideshut._cli.pictures import picture_flags, write_pictures
 
 
-class NumberList(click.ParamType[Any]):
+class _NumberList(click.ParamType[Any]):
     name = "list"
 
     def __init__(self, each: click.ParamType[Any]) -> None:
@@ -21,6 +21,15 @@ class NumberList(click.ParamType[Any]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return tuple(self._each.convert(part.strip(), param, ctx) for part in value.split(","))
+
+
+def number_list(each: click.ParamType[Any]) -> dict[str, Any]:
+    """What makes a flag take `1,4`, and add up if it is repeated."""
+    return {
+        "type": _NumberList(each),
+        "multiple": True,
+        "callback": lambda context, flag, lists: sum(lists, ()) or None,
+    }
 
 
 def _filter(flag: str, what: str) -> Any:
@@ -39,17 +48,17 @@ flags = options.together(
     _filter("--strategy", "Only this baseline, beside the rows that other filters name."),
     click.option(
         "--samples",
-        type=NumberList(click.IntRange(min=0)),
+        **number_list(click.IntRange(min=0)),
         help="How many past runs to use, such as 0,1,4,14. Default: 14.",
     ),
     click.option(
         "--markup",
-        type=NumberList(click.FLOAT),
+        **number_list(click.FLOAT),
         help="λ: how many times dearer items are when late, such as 2,3. Default: 3.",
     ),
     click.option(
         "--fraction",
-        type=NumberList(click.FLOAT),
+        **number_list(click.FLOAT),
         help="α: the share of a run that is revealed, such as 0.1,0.5. Default: 0.25.",
     ),
     options.instance_flags,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from wideshut._model.errors import WideshutError, WideshutWarning, did_you_mean, explain
+from wideshut._model.errors import Unservable, WideshutError, WideshutWarning, did_you_mean, explain
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints
@@ -64,12 +64,20 @@ class _Verbs(click.Group):
                 raise
             except (KeyboardInterrupt, click.Abort):
                 _fail("interrupted", _INTERRUPTED)
+            except Unservable as error:
+                _fail(
+                    f"error: {error}\n--unservable skip leaves such requests out.",
+                    error.exit_status,
+                )
             except WideshutError as error:
                 _fail(f"error: {error}", error.exit_status)
             except OSError as error:
                 place = f"{error.filename}: " if error.filename else ""
                 _fail(f"error: {place}{error.strerror or error}", 2)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
+                # A plugin that calls `sys.exit()` must not make the command look done.
+                if isinstance(error, SystemExit) and error.code:
+                    raise
                 _fail(f"error: {explain(error)} (set WIDESHUT_DEBUG=1 to see where)", 1)
 
 

@@ -32,6 +32,20 @@ class _OutputFile(click.Path):
 OUTPUT = _OutputFile(path_type=Path, dir_okay=False, readable=False)
 
 
+def check_outputs() -> None:
+    """Refuse to write over a file that this command reads, or writes for another flag."""
+    context = click.get_current_context()
+    taken: dict[Path, str] = {}
+    for parameter in sorted(context.command.params, key=lambda each: each.type is OUTPUT):
+        value = context.params.get(parameter.name or "")
+        flag = parameter.opts[0] if isinstance(parameter, click.Option) else parameter.metavar
+        for each in value if isinstance(value, tuple) else [value]:
+            if isinstance(each, Path) or (flag == "--demand" and each):
+                other = taken.setdefault(Path(each).resolve(), str(flag))
+                if parameter.type is OUTPUT and other != flag:
+                    raise ws.InputError(f"{each}: {flag} would overwrite the file of {other}")
+
+
 def together(*flags: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for flag in reversed(flags):
@@ -85,7 +99,9 @@ instance_flags = together(
         help="The problem and its options; see `wideshut plugins`. Inferred where the file "
         "leaves no doubt.",
     ),
-    click.option("--owned", metavar="IDS", help="Ids of items owned already, comma-separated."),
+    click.option(
+        "--owned", multiple=True, metavar="IDS", help="Ids of items owned already, comma-separated."
+    ),
     table_flags,
     plugin,
 )
@@ -131,11 +147,11 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
     )
 
 
-def owned_items(instance: ws.Instance[Any, Any], owned: str | None) -> Items:
+def owned_items(instance: ws.Instance[Any, Any], owned: Sequence[str]) -> Items:
     """From `--owned`. An id with a comma in it is quoted, as in CSV."""
     import csv
 
-    ids: Sequence[str] = next(csv.reader([owned or ""], skipinitialspace=True), [])
+    ids = [name for line in csv.reader(owned, skipinitialspace=True) for name in line]
     try:
         return ws.item_positions(instance, filter(None, map(str.strip, ids)))
     except ws.UnknownId as error:

@@ -12,8 +12,7 @@ import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show, strict_json, waiting
 
-_INPUTS = {"instance_file": "the instance", "history": "--history", "requests": "--requests"}
-_OUTPUTS = {"out": "--out", "map_file": "--map", "geojson": "--geojson"}
+_OUTPUTS = ("out", "map_file", "geojson")
 
 
 @click.command(short_help="Work out what to buy from history, and save it for serving.")
@@ -82,10 +81,7 @@ def _check_files(given: Mapping[str, Any]) -> None:
         raise ws.InputError("--requests says which requests to map, so it needs --map")
     if given["period"] and not given["history"]:
         raise ws.InputError("--period cuts the history into runs, so it needs --history")
-    taken = {given[name].resolve(): flag for name, flag in _INPUTS.items() if given[name]}
-    for name, flag in _OUTPUTS.items():
-        if given[name] and (other := taken.setdefault(given[name].resolve(), flag)) != flag:
-            raise ws.InputError(f"{given[name]}: {flag} would overwrite the file of {other}")
+    options.check_outputs()
 
 
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
@@ -105,6 +101,12 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
         frozen = made.universal_map()
         earned = f"Its guarantee: {frozen.guarantee}" if frozen.guarantee else "It has no guarantee"
         show(f"The map is frozen on {counted(len(frozen.items), 'item')}. {earned}.")
+        if others := set(frozen.items).difference(made.upfront, made.when_needed):
+            show(
+                f"The map is not the plan above: {len(others):,} of its items are not listed "
+                "there, and it usually costs more. --strategy planner maps the planner's items, "
+                "with no guarantee."
+            )
     written = ", ".join(str(given[name]) for name in _OUTPUTS if given[name])
     show(f"Wrote {printable(written)}.")
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -40,10 +39,11 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         --history calls.csv --period day --json
       wideshut run scp41.txt --requests today.csv --strategy cheapest
     """
-    from attrs import asdict
+    from attrs import asdict, evolve
 
     from wideshut._model.views import narrow
 
+    options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
@@ -61,8 +61,10 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     names = {key: given[key] for key in options.CHOICE_KEYS}
     setup = ws.choose(problem, past, owned=owned, registry=registry, **names)
     advice = setup.advice
-    if setup.choice.setting == "with-sample":
-        advice = _as_sample_of(requests, advice, stated=given["fraction"] is not None)
+    if setup.choice.setting == "with-sample" and given["fraction"] is None:
+        # Here both the sample and the run are known.
+        revealed = sum(map(len, advice.runs)) / max(len(requests), 1)
+        advice = evolve(advice, fraction=min(revealed, 1.0) or advice.fraction)
     with waiting("serving"):
         result = ws.run(
             problem, setup.strategy, requests, advice=advice, owned=owned, seed=given["seed"]
@@ -75,23 +77,13 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     if given["as_json"]:
         print_json(record)
     else:
-        _show(result, setup.choice, record)
+        _show(result, setup.choice, advice, record)
     write_pictures(result, given, instance=instance, choice=setup.choice, owned=owned)
 
 
-def _as_sample_of(requests: Sequence[Any], advice: ws.Advice[Any], stated: bool) -> ws.Advice[Any]:
-    """Here both the sample and the run are known, so α need not be taken on trust."""
-    from attrs import evolve
-
-    sample = advice.runs[-1] if advice.runs else ()
-    if Counter(sample) - Counter(requests):
-        ws.warn("the history is not a part of the requests, as the with-sample guarantee assumes")
-    if stated or not (sample and requests):
-        return advice
-    return evolve(advice, fraction=min(len(sample) / len(requests), 1.0))
-
-
-def _show(result: ws.RunResult[Any], choice: ws.Choice, record: dict[str, Any]) -> None:
+def _show(
+    result: ws.RunResult[Any], choice: ws.Choice, advice: ws.Advice[Any], record: dict[str, Any]
+) -> None:
     from wideshut._model.instance import label
     from wideshut._model.presentation import counted, number, printable, text_table
 
@@ -121,10 +113,18 @@ def _show(result: ws.RunResult[Any], choice: ws.Choice, record: dict[str, Any]) 
         f"Cost: {cost['total']} = {cost['upfront']} early + {cost['online']} online + "
         f"{cost['service']} service, for {counted(len(result.decisions), 'request')} and "
         f"{counted(len(result.bought), 'item')}.",
-        f"Guarantee: {result.guarantee or 'none'}.",
+        f"Guarantee: {result.guarantee or _why_none(choice, advice)}.",
     )
-    if result.followed:
+    if result.followed and advice.markup > 1:
+        show("In two-stage the planner advises only on what is bought early.")
+    elif result.followed:
         show(
             f"Followed the planner on {counted(result.followed['adviser'], 'request')}, and the "
             f"guaranteed side on {result.followed['guaranteed']:,}."
         )
+
+
+def _why_none(choice: ws.Choice, advice: ws.Advice[Any]) -> str:
+    if choice.reduction and choice.setting != "random-order" and not any(advice.runs[-1:]):
+        return "none, since the latest past run or the sample is missing or empty"
+    return "none"

@@ -18,7 +18,7 @@ from wideshut._experiments.experiment import (
 from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.trial import Draw
-from wideshut._model.checks import check_count
+from wideshut._model.checks import check_count, check_read
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance, as_instance, servable
 from wideshut._model.presentation import counted
@@ -76,6 +76,7 @@ def backtest(
     It tests `count` periods (default 10) from `start`, or else the latest ones. Each begins with
     only `owned`, and is scored against its own optimum. The rest is as in `compare`.
     """
+    check_read("log", log, "read_log")
     named = as_instance(instance)
     lineup = Lineup(
         settings=listed(setting),
@@ -108,6 +109,8 @@ def backtest(
     found = experiment.conduct(problem, draws, None, progress)
     notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
     notes += [_SHUFFLED] * any(row.setting == "random-order" for row in found.rows)
+    if empty := sum(not len(each) for each in tested):
+        notes.append(f"{counted(empty, 'period')} of these had no requests.")
     if 0 < (short := max(row.samples for row in found.rows)) > first:
         notes.append(f"The first has only {counted(first, 'earlier period')}, not {short}.")
     return evolve(found, notes=tuple(dict.fromkeys([*notes, *found.notes, _REAL_LOG])))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from wideshut._experiments.demand import Demand, model_demand, weighted_demand
 from wideshut._experiments.experiment import (
@@ -102,7 +102,10 @@ def compare(
     for length in lengths:
         draws = _Simulation(model, length, shuffled, max(lineup.samples), trials, seed)
         parts.append(experiment.conduct(problem, draws, length, report))
-    return joined(parts)
+    found = joined(parts)
+    if order == "given" and any(row.setting == "random-order" for row in found.rows):
+        return evolve(found, notes=(*found.notes, "The random-order setting shuffles every run."))
+    return found
 
 
 @frozen
@@ -132,7 +135,7 @@ def _demand(
     if isinstance(demand, str):
         universe = instance.universe()
         if not universe:
-            raise InputError("the instance lists no requests, so give the demand as weights")
+            raise InputError("the instance lists no requests, so give --demand a table of weights")
         if not (requests := servable(instance, universe, unservable)):
             raise Unservable("nothing can serve any request of the instance")
         return model_demand(demand, requests, stream(seed, "model"))

@@ -19,7 +19,9 @@ def comparison_tables(comparison: Comparison) -> RenderableType:
         parts += [Text(verdict.heading(group[0]), "bold"), Text(verdict.yardstick(group[0]))]
         parts.append(_table(group))
         if (best := verdict.recommended(group)) is not None:
-            parts.append(Text(verdict.advice_in_words(best)))
+            parts.append(
+                Text(verdict.advice_in_words(best) + verdict.cheaper_in_words(group, best))
+            )
         parts += [
             Text(f"{verdict.full_name(r)} failed: {r.error}", "red") for r in group if r.error
         ]
@@ -37,7 +39,12 @@ def _table(group: Sequence[ComparisonRow]) -> Table:
     headers += [">items"] * with_items + [">mean\ndist.", ">worst\ndist."] * with_distances
     lines = []
     for row in group:
-        cells = [row.name, row.mode or "", number(row.mean_cost), verdict.ratio_text(row.ratio)]
+        cells = [
+            row.name,
+            row.mode or "baseline",
+            number(row.mean_cost),
+            verdict.ratio_text(row.ratio),
+        ]
         cells.append("-".join(map(verdict.ratio_text, row.interval or (None,))))
         cells += [number(row.mean_items, 3)] * with_items
         cells += [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances

@@ -96,7 +96,7 @@ class Experiment:
                 built[choice] = choice.build(self.registry)
             except InputError:
                 raise
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 built[choice] = Failure(explain(error))
         return {choice: built[bare] for choice, bare in unwrapped.items()}
 
@@ -120,13 +120,13 @@ def _willing(job: Job, stage: Stage, objections: dict[Choice, str]) -> Stage:
     """`stage` without the strategies that object. One that raises stays, and fails its row."""
     try:
         advice, _ = job.staged(stage, job.draws[len(job.draws) - 1])
-    except Exception:
+    except (Exception, SystemExit):
         return stage
     choices = []
     for choice in stage.choices:
         strategy, objection = job.strategies[choice], None
         if not isinstance(strategy, Failure):
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(Exception, SystemExit):
                 objection = strategy.objection(job.problem, advice)
         if objection is None:
             choices.append(choice)

@@ -61,6 +61,12 @@ class Lineup:
     fractions: tuple[float, ...]
 
     def __attrs_post_init__(self) -> None:
+        for name in (*self.settings, *self.reductions, *self.algorithms, *self.strategies):
+            if not isinstance(name, str):
+                raise InputError(
+                    f"an experiment takes names, not a {type(name).__name__}: "
+                    "give it one with Registry.add, and pass that registry"
+                )
         if not self.samples:
             raise InputError("samples needs at least one value")
         for count in self.samples:

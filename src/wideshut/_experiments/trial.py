@@ -16,7 +16,8 @@ from wideshut._experiments.measure import Measurement, measure, service_distance
 from wideshut._experiments.replay import Replayed
 from wideshut._ledger.run import run
 from wideshut._model.checks import opening_prices
-from wideshut._model.errors import PluginError, WideshutWarning, explain
+from wideshut._model.conformity import located
+from wideshut._model.errors import PluginError, WideshutError, WideshutWarning
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
@@ -65,6 +66,10 @@ class Outcome:
     # For each stage, for each of its choices.
     results: Sequence[Sequence[Measurement | Failure]]
     warnings: Sequence[str]
+
+
+def _reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, WideshutError) else located(error)
 
 
 def stream(seed: int, *purpose: int | str) -> Generator:
@@ -133,8 +138,8 @@ class Job:
     ) -> list[Measurement | Failure]:
         try:
             advice, arrivals = self.staged(stage, draw)
-        except Exception as error:
-            return [Failure(explain(error))] * len(stage.choices)
+        except (Exception, SystemExit) as error:
+            return [Failure(_reason(error))] * len(stage.choices)
         prices = opening_prices(self.problem.costs, self.owned)
         planner = Replayed(Planner())
         shared = {id(planner): planner}
@@ -148,16 +153,16 @@ class Job:
                 strategy = planner
             elif advice.markup <= 1:  # The head start starts its fallback from other prices.
                 strategy = shared.setdefault(id(strategy), Replayed(strategy))
-            strategy = in_mode(strategy, choice.mode or "paper", planner)
             try:
+                strategy = in_mode(strategy, choice.mode or "paper", planner)
                 if (objection := strategy.objection(self.problem, advice)) is not None:
                     results.append(Failure(objection, objected=True))
                     continue
                 result = run(
                     self.problem, strategy, arrivals, advice=advice, owned=self.owned, seed=seed
                 )
-            except Exception as error:
-                results.append(Failure(explain(error)))
+            except (Exception, SystemExit) as error:
+                results.append(Failure(_reason(error)))
                 for replayed in shared.values():
                     replayed.forget()
                 continue

@@ -11,6 +11,7 @@ from wideshut._model.presentation import counted, number
 
 # Costs this close are a tie, which the stronger guarantee wins.
 _TIE = 1.01
+_CLEARLY = 1.05
 
 
 def groups(comparison: Comparison) -> list[list[ComparisonRow]]:
@@ -30,7 +31,7 @@ def heading(row: ComparisonRow) -> str:
     parts = [f"{row.instance}: {row.setting}"]
     if row.samples or row.setting in ("prophet", "two-stage"):
         parts.append(counted(row.samples, "past run"))
-    if row.markup != 1:
+    if row.markup != 1 or row.setting == "two-stage":
         parts.append(f"markup {row.markup:g}")
     if row.fraction != 1:
         parts.append(f"fraction {row.fraction:g}")
@@ -71,6 +72,14 @@ def advice_in_words(row: ComparisonRow) -> str:
     if row.guarantee is None:
         return f"Cheapest: {full_name(row)}, at {cost}. Nothing here has a guarantee."
     return f"Use {full_name(row)}: it cost {cost}. Guaranteed: {row.guarantee}."
+
+
+def cheaper_in_words(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
+    """A sentence to append where the guarantee came at a price, or else nothing."""
+    rival = group[0]
+    if rival.ratio is None or pick.ratio is None or rival.ratio * _CLEARLY >= pick.ratio:
+        return ""
+    return f" With no guarantee, {full_name(rival)} cost less: {ratio_text(rival.ratio)}."
 
 
 def guarantee_key(rows: Sequence[ComparisonRow]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from wideshut._files.options import ReadOptions
 from wideshut._files.places import axes_of, read_places
-from wideshut._files.roles import AXES
+from wideshut._files.roles import AXES, usual_role
 from wideshut._files.source import Input, Source, open_input
 from wideshut._files.table import Table, shown, table_of
 from wideshut._model.errors import InputError, warn
@@ -63,6 +63,8 @@ class Catalogue:
             for row in np.flatnonzero(self._items != np.arange(len(table)))[:1]:
                 first = table._place(self._items[row])
                 raise table.error(row, f"the id {shown(names[row])} is on {first} already")
+            if not named_by:
+                _warn_of_unread_ids(table)
             places = read_places(table, axes)
             self.sites = Sites(places, geographic=axes[0] == "lat", ids=item_ids)
         else:
@@ -135,6 +137,18 @@ def _check_has_pairs(table: Table) -> None:
     if not table.has("request"):
         what = "'request' column, nor 'lat' and 'lon', nor 'x' and 'y'"
         raise table._lacks("request", what, instead=AXES[0])
+
+
+def _warn_of_unread_ids(table: Table) -> None:
+    for position, name in enumerate(table.columns):
+        cells = table._texts(position)
+        has_role = usual_role(name) or name in table._options.columns.values()
+        if not has_role and cells.drop_nulls().n_unique() == len(table):
+            warn(
+                f"{table.name}: no column names the sites, so they are numbered from 1. "
+                f"If {shown(name)} does, give --column item={name}"
+            )
+            return
 
 
 def _warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
+from wideshut._model.errors import InputError
+
 _FORMULA = r"'*\s*[-=+@]"
 ESCAPED = f"^'({_FORMULA})"
 """What `csv_text` makes of a formula, and what the table reader undoes."""
@@ -26,6 +28,8 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
         Path(path).write_bytes(data)
         return
     target = Path(os.path.realpath(path))
+    if _is_database(target):
+        raise InputError(f"{path}: this is a journal or another database, so it is not replaced")
     draft = target.with_name(f".wideshut-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:
@@ -40,6 +44,14 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _is_database(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(16) == b"SQLite format 3\0"
+    except OSError:
+        return False
 
 
 def write_csv(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,7 @@ _SAMPLE = 25
 _FAR_KM = 100.0
 _TIMES_NEARER = 10.0
 _FAR_DEGREES = 5.0
+_STRAY_KM = 1000.0
 
 
 def axes_of(table: Table) -> tuple[str, str] | None:
@@ -58,18 +59,49 @@ def _warn_of_zeros(table: Table, lat: Floats, lon: Floats) -> None:
             )
 
 
-def warn_if_swapped(name: str, places: Floats, sites: Sites) -> None:
-    """Warn if most places are far from every site, and would be near one the other way round."""
+class Strays:
+    """Finds places that are likely mistyped: one lost minus sign outweighs a day's distances."""
+
+    def __init__(self, sites: Sites) -> None:
+        self._sites = sites
+        self._lat, self._lon = np.median(sites.coordinates, axis=0).tolist()
+
+    def suspects(self, lat: Any, lon: Any) -> Any:
+        """A quick first test, of two numbers or two arrays."""
+        return abs(lat - self._lat) + abs(lon - self._lon) > _FAR_DEGREES
+
+    def complaint(self, lat: float, lon: float) -> str | None:
+        km = self._sites.distance((lat, lon), self._sites.nearest((lat, lon)))
+        if km <= _STRAY_KM:
+            return None
+        return f"{lat:g},{lon:g} is {km:,.0f} km from the nearest site. Is it mistyped or swapped?"
+
+
+def review_places(table: Table, places: Floats, sites: Sites) -> None:
+    """Warn if most places look swapped, or else of one that is far from every site."""
+    if not sites.geographic or _warned_of_swap(table.name, places, sites):
+        return
+    strays = Strays(sites)
+    rows = np.flatnonzero(strays.suspects(*places.T))
+    # 0,0 has a warning of its own.
+    for row in rows[places[rows].any(axis=1)][:_SAMPLE].tolist():
+        if complaint := strays.complaint(*places[row].tolist()):
+            warn(f"{table.where(row)}: {complaint}")
+            return
+
+
+def _warned_of_swap(name: str, places: Floats, sites: Sites) -> bool:
     sample = places[:: max(len(places) // _SAMPLE, 1)]
     sample = sample[np.isfinite(sample).all(axis=1) & (np.abs(sample[:, 1]) <= 90)]
-    if not (sites.geographic and len(sample)):
-        return
+    if not len(sample):
+        return False
     given, swapped = (
         float(np.median([sites.distances((a, b)).min() for a, b in points.tolist()]))
         for points in (sample, sample[:, ::-1])
     )
-    if given > max(_FAR_KM, _TIMES_NEARER * swapped):
+    if is_swapped := given > max(_FAR_KM, _TIMES_NEARER * swapped):
         warn(
             f"{name}: latitude and longitude look swapped, here or in the sites. A typical "
             f"row is {given:,.0f} km from the nearest site, and would be {swapped:,.1f} km"
         )
+    return is_swapped

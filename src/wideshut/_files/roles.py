@@ -15,6 +15,8 @@ _SPELLINGS: Mapping[str, Sequence[str]] = {
         "id",
         "items sites sets facilities itemname sitename setname facilityname",
         "name",
+        "station stationid",
+        "stationname",
     ),
     "request": (
         "request",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 from attrs import frozen
 
-from wideshut._files.places import axes_of, read_places, warn_if_swapped
+from wideshut._files.places import axes_of, read_places, review_places
 from wideshut._files.roles import AXES, NUMERIC_ROLES, ROLES
 from wideshut._files.table import Table, shown
 from wideshut._files.unused import warn_of_column, warn_of_rows
@@ -163,7 +163,7 @@ class RowReader(Generic[R]):
         table, axes = self.table, instance.sites.axes
         if table.has(*axes):
             places = read_places(table, axes, gaps=True)
-            warn_if_swapped(table.name, places, instance.sites)
+            review_places(table, places, instance.sites)
             self._axes = axes
             self._numbers = dict(zip(axes, places.T, strict=True))
             for axis in AXES[axes == AXES[0]]:

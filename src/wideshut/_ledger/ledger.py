@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 import numpy as np
 from attrs import frozen
 
-from wideshut._model.errors import InputError, PluginError, WideshutError, explain
+from wideshut._model.conformity import located
+from wideshut._model.errors import InputError, PluginError, WideshutError
 from wideshut._model.live_prices import LivePrices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
@@ -86,7 +87,7 @@ class Ledger(Generic[R]):
         except WideshutError:
             raise
         except Exception as error:
-            raise _blame(strategy, error) from error
+            raise blame(strategy, error) from error
         if not isinstance(opening, Opening):
             raise PluginError(f"{name_of(strategy)} started with {opening!r}, not an Opening")
         self._upfront += self._buy(self._checked(opening.upfront, strategy))
@@ -112,7 +113,7 @@ class Ledger(Generic[R]):
         except PluginError:
             raise
         except Exception as error:
-            raise _blame(policy, error) from error
+            raise blame(policy, error) from error
         if not isinstance(decision, Decision):
             raise PluginError(f"{name_of(policy)} answered {decision!r}, not a Decision")
         if decision.use is None and type(use) is tuple and decision.extra is _NO_ITEMS:
@@ -202,10 +203,10 @@ def name_of(plugin: object) -> str:
     return str(getattr(plugin, "_display_name", type(plugin).__qualname__))
 
 
-def _blame(culprit: object, error: Exception) -> PluginError:
+def blame(culprit: object, error: Exception) -> PluginError:
     if isinstance(error, ValueError) and ("read-only" in str(error) or "WRITEABLE" in str(error)):
         return PluginError(
             f"{name_of(culprit)} tried to write to a read-only array, such as the prices: "
             "only the ledger changes those, so work on a copy"
         )
-    return PluginError(f"{name_of(culprit)} raised {explain(error)}")
+    return PluginError(f"{name_of(culprit)} raised {located(error)}")

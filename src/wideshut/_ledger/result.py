@@ -26,7 +26,7 @@ class RunResult(Tabular, Generic[R_co]):
     "guaranteed" side were followed. Items are positions; `to_dict` and `to_frame` give ids.
     """
 
-    _problem: Problem[Any] = field(repr=False, eq=False)
+    _subject: Instance[Any, Any] | Problem[Any] = field(repr=False, eq=False)
     cost: Cost
     upfront: Items
     decisions: Sequence[Step[R_co]] = field(repr=False)
@@ -41,7 +41,7 @@ class RunResult(Tabular, Generic[R_co]):
 
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
         """The result as `run --json` gives it, with the ids of `instance` if there is one."""
-        named = instance or as_instance(self._problem)
+        named = instance or as_instance(self._subject)
         return {
             "format": 1,
             "seed": self.seed,
@@ -56,7 +56,7 @@ class RunResult(Tabular, Generic[R_co]):
         """One row a request: its columns, then `buy`, `use`, `service_cost` and `paid`."""
         import polars as pl
 
-        named = instance or as_instance(self._problem)
+        named = instance or as_instance(self._subject)
         rows = []
         for step in self.decisions:
             record = step_to_dict(step, named)

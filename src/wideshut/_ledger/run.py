@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._ledger.earned import earned
 from wideshut._ledger.ledger import Ledger, name_of
 from wideshut._ledger.result import RunResult
-from wideshut._model.checks import check_count, opening_prices
+from wideshut._model.checks import check_count, check_read, opening_prices
+from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError, PluginError
+from wideshut._model.instance import Instance
 from wideshut._model.problem import P, ProblemOf
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import R
@@ -20,7 +23,7 @@ NO_ADVICE: Advice[Any] = Advice()
 
 
 def run(
-    problem: ProblemOf[P, R],
+    problem: ProblemOf[P, R] | Instance[P, R],
     strategy: Strategy[P],
     requests: Iterable[R],
     *,
@@ -30,29 +33,37 @@ def run(
 ) -> RunResult[R]:
     """Serve `requests` in order with `strategy`, and count what that costs.
 
-    `owned` are the positions of items owned from the start. One `seed` gives one result.
+    `problem` may be an instance, whose ids the result then uses. `owned` are the positions of
+    items owned from the start. One `seed` gives one result.
+
     Raises `InputError` if the strategy objects, `Unservable` at a request that nothing serves,
     and `PluginError` if the strategy breaks the rules.
     """
     check_count("seed", seed, 0)
-    view: Any = problem
-    prices = opening_prices(problem.costs, owned)
-    if (objection := strategy.objection(problem, advice)) is not None:
+    check_strategies(strategy)
+    check_read("requests", requests, "read_requests")
+    if not isinstance(advice, Advice):
+        raise InputError(f"advice must be an Advice(runs=...), not a {type(advice).__name__}")
+    view: Any = problem.problem if isinstance(problem, Instance) else problem
+    prices = opening_prices(view.costs, owned)
+    if (objection := strategy.objection(view, advice)) is not None:
         raise InputError(f"{name_of(strategy)} cannot run here: {objection}")
-    ledger: Ledger[R] = Ledger(problem, prices)
+    ledger: Ledger[R] = Ledger(view, prices)
     try:
         opening = ledger.open(strategy, advice, np.random.default_rng(seed))
         upfront = tuple(ledger.bought)
         serve, policy = ledger.serve, opening.policy
         decisions = tuple([serve(policy, request) for request in requests])
     except PluginError as error:
+        if str(error).startswith(f"{name_of(strategy)} "):
+            raise
         raise PluginError(f"{name_of(strategy)} was stopped: {error}") from error
     return RunResult(
-        problem=problem,
+        subject=problem,
         cost=ledger.cost,
         upfront=upfront,
         decisions=decisions,
-        guarantee=strategy.guarantee(view, prices, advice),
+        guarantee=earned(strategy, view, prices, advice, decisions),
         followed=getattr(policy, "followed", None),
         seed=seed,
     )

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any, Generic, TypeAlias
+from typing import Any, Generic, TypeAlias, cast
 
 from attrs import define
 
 from wideshut._files.instances import LoadedInstance
+from wideshut._files.places import Strays
 from wideshut._files.roles import assign_roles, row_keys
 from wideshut._files.sheet import cleaned_cell
 from wideshut._files.unused import WEIGHTY_ROLES
 from wideshut._model.errors import InputError, WideshutError, warn
-from wideshut._model.instance import Instance
+from wideshut._model.instance import Instance, Placed
 from wideshut._model.types import R, Row
 
 Named: TypeAlias = tuple[R, str | None]
@@ -23,6 +24,7 @@ Named: TypeAlias = tuple[R, str | None]
 _OF_A_REQUEST = ("request", "lat", "lon", "x", "y", "need")
 # With only these for company, an `id` or `site` names the request.
 _BESIDE_AN_ID = ("item", "key", "period", "time", "need", "weight")
+_MOST_STRAY_WARNINGS = 100
 
 
 @define
@@ -38,6 +40,9 @@ class FieldReader(Generic[R]):
     def __init__(self, instance: Instance[Any, R]) -> None:
         self._instance = instance
         self._chosen = instance.options.columns if isinstance(instance, LoadedInstance) else {}
+        located = isinstance(instance, Placed) and instance.sites.geographic
+        self._strays = Strays(cast("Placed[R]", instance).sites) if located else None
+        self._stray_warnings = 0
         self._layout = lru_cache(maxsize=64)(self._lay_out)
 
     def read_mapping(self, fields: Mapping[str, object]) -> Named[R]:
@@ -72,6 +77,8 @@ class FieldReader(Generic[R]):
         if not layout.reviewed:
             layout.reviewed = True
             self._review(row, request)
+        if self._strays and "lat" in row and self._stray_warnings < _MOST_STRAY_WARNINGS:
+            self._review_place(self._strays, request)
         return request, row.get("request")
 
     def _lay_out(self, names: tuple[str, ...]) -> _Layout:
@@ -85,6 +92,12 @@ class FieldReader(Generic[R]):
             for other in roles.get(role, [])[1:]
         ]
         return _Layout(list(keys.items()), rivals)
+
+    def _review_place(self, strays: Strays, request: R) -> None:
+        point = cast("Placed[R]", self._instance).place(request)
+        if strays.suspects(*point) and (complaint := strays.complaint(*point)):
+            self._stray_warnings += 1
+            warn(f"the request at {complaint}")
 
     def _review(self, row: Row, request: R) -> None:
         """Warn of what the sender may think counts, and does not."""

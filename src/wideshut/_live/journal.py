@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from wideshut._live.journal_file import connect, damaged, plain_errors
+from wideshut._model.errors import InputError
 
 Entry: TypeAlias = tuple[int, str | None, float, str]
 """The period, the key as JSON, what was paid for items, and the answer as JSON.
@@ -31,6 +33,7 @@ class Journal:
         self._checksum = 0
         with plain_errors(self.name):
             self._connection = connect(path, plan_id)
+        self._file = None if path is None else (path.absolute(), path.stat())
 
     def verify(self) -> None:
         """Read every entry against the checksum, and find the periods. Call it before the rest."""
@@ -63,6 +66,7 @@ class Journal:
         """Store all of `entries` durably, or none."""
         if not entries:
             return
+        self._check_in_place()
         checksum = _checksum(entries, self._checksum)
         connection = self._connection
         with plain_errors(self.name):
@@ -79,6 +83,13 @@ class Journal:
 
     def close(self) -> None:
         self._connection.close()
+
+    def _check_in_place(self) -> None:
+        """SQLite would go on writing to a deleted file, which no restart could find."""
+        if self._file is not None:
+            path, opened = self._file
+            if not (path.exists() and os.path.samestat(path.stat(), opened)):
+                raise InputError(f"{self.name}: the journal was moved, replaced or deleted")
 
     def _pages(self, numbers: range) -> Iterator[list[Entry]]:
         query = (

@@ -32,6 +32,8 @@ class LiveRun(Generic[R]):
     """
 
     def __init__(self, plan: Plan[R], journal: str | PathLike[str] | None = None) -> None:
+        if not isinstance(plan, Plan):
+            raise InputError(f"plan must be a Plan, as load_plan gives, not {plan!r}")
         self._instance, self._reader = plan.instance, plan._reader
         self._journaled = journal is not None
         self._lock = threading.Lock()

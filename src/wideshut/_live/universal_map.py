@@ -50,7 +50,7 @@ class UniversalMap(Tabular, Generic[R]):
         """
         instance = self._instance
         if requests is None and (requests := instance.universe()) is None:
-            raise InputError("this instance cannot list its requests, so give the requests to map")
+            raise InputError("this instance cannot list its requests, so give them with --requests")
         names = getattr(requests, "names", None)
         named = zip(names, requests, strict=True) if names else ((None, r) for r in requests)
         pairs: dict[tuple[str, str], None] = {}

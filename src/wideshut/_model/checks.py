@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
+from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -28,6 +29,14 @@ def check_positive(name: str, value: object) -> None:
 def check_count(name: str, value: object, least: int) -> None:
     if not (isinstance(value, Integral) and int(value) >= least):
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+
+
+def check_read(name: str, value: object, reader: str) -> None:
+    """A path or a frame can be iterated too, and would give letters or column names."""
+    if isinstance(value, str | PathLike) or hasattr(value, "columns"):
+        raise InputError(
+            f"{name} must be a list, not a {type(value).__name__}: {reader} reads a file or a frame"
+        )
 
 
 def positive(_: object, attribute: Attribute[Any], value: object) -> None:
@@ -73,7 +82,10 @@ def opening_prices(costs: Prices, owned: Iterable[int]) -> Prices:
     prices = np.array(as_prices(costs, range(len(costs))))
     for item in owned:
         if not (isinstance(item, Integral) and 0 <= item < len(prices)):
-            raise UnknownId(f"owned item {item!r} is not a position from 0 to {len(prices) - 1}")
+            raise UnknownId(
+                f"owned item {item!r} is not a position from 0 to {len(prices) - 1}; "
+                "item_positions(instance, ids) gives the positions of ids"
+            )
         prices[item] = 0.0
     prices.flags.writeable = False
     return prices

@@ -32,7 +32,7 @@ class Instance(Protocol[P_co, R]):
         """The id of each item, as typed."""
 
     def parse(self, row: Row, /) -> R:
-        """The request that `row` describes. Raises `ValueError` if it is malformed."""
+        """The request that `row` describes, by lower-case names. Raises `ValueError` if wrong."""
 
     def row(self, request: R, /) -> Row:
         """`request` as text, such that `parse(row(request)) == request`."""

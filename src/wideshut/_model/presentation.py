@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 _TERMINAL_WIDTH = 80
+_LONGEST_NAME = 20
 # Shown as escapes, so that an id cannot move the cursor or recolour a terminal.
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
@@ -70,10 +71,11 @@ def text_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     ]
     gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= _TERMINAL_WIDTH else 1
     table = Table(box=None, padding=(0, gap, 0, 0), pad_edge=False, header_style="bold")
-    for header, title, width in zip(headers, titles, widths, strict=True):
+    for at, (header, title, width) in enumerate(zip(headers, titles, widths, strict=True)):
         numeric = header.startswith(">")
         justify: Any = "right" if numeric else "left"
-        table.add_column(title, justify=justify, no_wrap=numeric or width <= 8, overflow="fold")
+        whole = numeric or width <= (_LONGEST_NAME if at == 0 else 8)
+        table.add_column(title, justify=justify, no_wrap=whole, overflow="fold")
     for row in cells:
         table.add_row(*map(Text, row))
     return table

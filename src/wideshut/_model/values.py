@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Generic, Literal
 
 from attrs import field, frozen
 
-from wideshut._model.checks import positive, share
+from wideshut._model.checks import check_read, positive, share
+from wideshut._model.errors import InputError
 from wideshut._model.types import Items, R_co
 
 
@@ -34,6 +35,12 @@ class Advice(Generic[R_co]):
     runs: Sequence[Sequence[R_co]] = ()
     fraction: float = field(default=1.0, validator=share)
     markup: float = field(default=1.0, validator=positive)
+
+    def __attrs_post_init__(self) -> None:
+        check_read("runs", self.runs, "read_log")
+        for past in self.runs:
+            if isinstance(past, str) or not isinstance(past, Sized):
+                raise InputError(f"runs must be a list of lists of requests, and one is {past!r}")
 
 
 _ASSUMPTIONS = {

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-from wideshut._model.checks import check_positive, opening_prices
+from wideshut._model.checks import check_positive, check_read, opening_prices
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance, as_instance
 from wideshut._model.problem import Problem
@@ -51,6 +51,7 @@ def solve(
     """
     if time_limit is not None:
         check_positive("time_limit", time_limit)
+    check_read("requests", requests, "read_requests")
     deadline = Deadline.after(time_limit)
     instance = as_instance(problem)
     if requests is None and not (requests := instance.universe()):

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Generic
 
 from attrs import field, frozen
 
 from wideshut._model.checks import check_count, opening_prices
-from wideshut._model.errors import InputError
+from wideshut._model.conformity import located
+from wideshut._model.errors import InputError, PluginError, warn
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Prices, R, R_co
-from wideshut._model.values import Advice
-from wideshut._registry.entry import split_spec
+from wideshut._model.values import Advice, Guarantee
+from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.registry import Registry
 from wideshut._strategies.modes import check_mode, in_mode, mode_objection
 
@@ -122,22 +124,33 @@ def reductions_for(registry: Registry, setting: str) -> list[str]:
 
 
 def applicable_algorithms(registry: Registry, problem: Problem[Any]) -> list[str]:
-    """Those that do not object. One that raises instead is no candidate either."""
+    """Those that do not object. One that raises instead is left out, with a warning."""
     names = []
     for entry in registry.entries("algorithm"):
-        try:
+        with _passing_over(entry):
             if entry.create().objection(problem) is None:
                 names.append(entry.name)
-        except Exception:
-            continue
     return names
 
 
 def default_algorithm(registry: Registry, problem: Problem[Any], prices: Prices) -> str:
     for name in applicable_algorithms(registry, problem):
-        if registry.create("algorithm", name).guarantee(problem, prices) is not None:
-            return name
+        entry = registry.entry("algorithm", name)
+        with _passing_over(entry):
+            claim = entry.create().guarantee(problem, prices)
+            if isinstance(claim, Guarantee):
+                return name
+            if claim is not None:
+                raise PluginError(f"it gave {claim!r}, not a Guarantee or None")
     return "cheapest"
+
+
+@contextmanager
+def _passing_over(entry: Entry) -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        warn(f"passed over the algorithm {entry.name} of plugin {entry.owner!r}: {located(error)}")
 
 
 def check_applies(registry: Registry, algorithm: str, problem: Problem[Any]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import importlib.metadata
+import importlib.util
 import inspect
 import re
 import sys
@@ -17,9 +18,9 @@ from typing import Any, Self
 import pluggy
 from attrs import frozen
 
+from wideshut._model.conformity import located, mismatch
 from wideshut._model.errors import InputError, PluginError, WideshutWarning, did_you_mean, warn
 from wideshut._registry import builtin
-from wideshut._registry.conformity import located, mismatch
 from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.hooks import HOOKS, PROTOCOLS, Kind, Specifications
 
@@ -124,6 +125,9 @@ class Registry:
         for fault in self._faults:
             if stem(name) == stem(fault.name or fault.owner):
                 raise InputError(f"the {kind} {name!r} could not be loaded: {fault}")
+        for other, entries in self._entries.items():
+            if name in entries and {kind, other} == {"algorithm", "strategy"}:
+                raise InputError(f"there is no {kind} {name!r}: give that name as --{other}")
         choices = ", ".join(entry.name for entry in self.entries(kind)) or "none"
         raise InputError(
             f"there is no {kind} {name!r}.{did_you_mean(name, known)} The choices are {choices}."
@@ -228,4 +232,17 @@ def _import_file(path: Path) -> ModuleType:
         except BaseException:
             del sys.modules[name]
             raise
+    _offer_by_name(path, sys.modules[name])
     return sys.modules[name]
+
+
+def _offer_by_name(path: Path, module: ModuleType) -> None:
+    """Let later files import this one, unless its name is that of another module."""
+    name = path.resolve().parent.name if _is_package(path) else path.stem
+    if name in sys.modules:
+        free = getattr(sys.modules[name], "__name__", "").startswith(FILE_MODULE_PREFIX)
+    elif free := name.isidentifier():
+        spec = importlib.util.find_spec(name)
+        free = spec is None or Path(spec.origin or "").resolve() == path.resolve()
+    if free:
+        sys.modules[name] = module

@@ -22,18 +22,18 @@ def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | N
     if known is not None:
         return known
     owned = tuple(owned)
-    prices = opening_prices(result._problem.costs, owned)
+    prices = opening_prices(as_instance(result._subject).problem.costs, owned)
     unpaid = {item for step in result.decisions for item in step.use}.difference(result.bought)
     if any(prices[item] for item in unpaid):
         raise InputError("the run used items that it did not buy: give the same `owned` as to run")
     requests = [step.request for step in result.decisions]
-    return solve(result._problem, requests, owned=owned, time_limit=DEFAULT_TIME_LIMIT)
+    return solve(result._subject, requests, owned=owned, time_limit=DEFAULT_TIME_LIMIT)
 
 
 def named_instance(
     result: RunResult[Any], instance: Instance[Any, Any] | None
 ) -> Instance[Any, Any]:
-    return instance or as_instance(result._problem)
+    return instance or as_instance(result._subject)
 
 
 def run_scene(
@@ -45,9 +45,10 @@ def run_scene(
     owned = tuple(owned)
     optimum = optimum_of(result, owned, optimum)
     requests = counted(len(result.decisions), "request")
+    instance = named_instance(result, instance)
     name = getattr(instance, "name", None)
     return Scene(
-        instance=named_instance(result, instance),
+        instance=instance,
         caption=f"{name}: {requests}" if name else requests,
         requests=[step.request for step in result.decisions],
         owned=owned,

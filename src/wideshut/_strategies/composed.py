@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from attrs import evolve, frozen
 
 from wideshut._ledger.ledger import name_of
 from wideshut._ledger.mock import mock_run
+from wideshut._model.errors import Unservable
 from wideshut._model.problem import P_contra, Problem
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm
 from wideshut._model.types import Items, Prices
@@ -60,6 +62,15 @@ def backed_up(items: Items) -> Opening[Any]:
 def latest(advice: Advice[Any], count: int) -> list[Any]:
     """The requests of the latest `count` past runs, as one multiset."""
     return [request for past in advice.runs[max(len(advice.runs) - count, 0) :] for request in past]
+
+
+def has_sample(problem: Problem[Any], prices: Prices, advice: Advice[Any], count: int) -> bool:
+    """Whether the latest `count` past runs hold a request that a mock run would not skip."""
+    for request in latest(advice, count):
+        with suppress(Unservable):
+            problem.cheapest(request, prices)
+            return True
+    return False
 
 
 def markup_objection(advice: Advice[Any]) -> str | None:

@@ -10,6 +10,7 @@ from attrs import define, evolve, field, frozen
 
 from wideshut._ledger.ledger import name_of
 from wideshut._model.checks import positive
+from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import explain, warn
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Strategy
@@ -30,6 +31,7 @@ def guarded(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.0) 
     it earns (1 + γ) times the fallback's guarantee. An adviser that raises or answers wrongly is
     dropped with a warning. It objects to a markup above 1: see `head_start`.
     """
+    check_strategies(adviser, fallback)
     return Guarded(adviser, fallback, gamma)
 
 

@@ -12,6 +12,7 @@ from attrs import define, evolve, field, frozen
 
 from wideshut._ledger.ledger import checked_items, name_of
 from wideshut._model.checks import positive
+from wideshut._model.conformity import check_strategies
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
 from wideshut._model.types import Items, Prices, R
@@ -33,6 +34,7 @@ def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.
 
     With no runs to spare it is the fallback alone, and for λ ≤ 1 it is `guarded`.
     """
+    check_strategies(adviser, fallback)
     return _HeadStart(adviser, fallback, gamma)
 
 

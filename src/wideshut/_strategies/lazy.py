@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from attrs import frozen
 
 from wideshut._ledger.ledger import name_of
+from wideshut._model.conformity import check_strategies
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices, R
@@ -23,6 +24,7 @@ def lazy(strategy: Strategy[P]) -> Strategy[P]:
     On every run it costs at most what `strategy` costs, so it keeps the guarantee. It objects to
     a markup above 1, where waiting raises the price.
     """
+    check_strategies(strategy)
     return _Lazy(strategy)
 
 

@@ -14,7 +14,7 @@ from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
 from wideshut._model.types import Items, Prices
 from wideshut._model.values import Advice, Decision, Guarantee
 from wideshut._strategies.cheapest import CHEAPEST_WAY
-from wideshut._strategies.composed import Composed, backed_up, latest
+from wideshut._strategies.composed import Composed, backed_up, has_sample, latest
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -57,7 +57,7 @@ class TwoStageStrategy(Composed[P_contra]):
     ) -> Guarantee | None:
         markup = max(advice.markup, 1.0)
         runs = min(math.ceil(markup), len(advice.runs))
-        if not latest(advice, runs):
+        if not has_sample(problem, prices, advice, runs):
             return None
         factor = max(markup, runs) * (1 / markup + 1 / (runs * advice.fraction))
         return self._against_online(problem, prices, advice, factor)

@@ -10,7 +10,7 @@ from wideshut._model.problem import P, P_contra
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
-from wideshut._strategies.composed import Composed, latest
+from wideshut._strategies.composed import Composed, has_sample, latest
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -45,6 +45,6 @@ class WithSampleStrategy(Composed[P_contra]):
     def guarantee(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /
     ) -> Guarantee | None:
-        if not latest(advice, 1):
+        if not has_sample(problem, prices, advice, 1):
             return None
         return self._scaled(problem, prices, 1 / advice.fraction, "with-sample")

@@ -8,9 +8,9 @@ from typing import Any
 
 from attrs import define
 
+from wideshut._model.conformity import mismatch
 from wideshut._model.instance import Exemplified
 from wideshut._model.strategy import FreeOrderAlgorithm, Setting
-from wideshut._registry.conformity import mismatch
 from wideshut._registry.hooks import PROTOCOLS
 from wideshut._registry.registry import Registry
 from wideshut._strategies.free_order import free_order
@@ -40,8 +40,8 @@ _SETTINGS: Sequence[Setting] = (
     ProphetSetting(),
 )
 _NEEDS_EXAMPLES = (
-    "give the loader a method examples() that returns a few small instances, or name an instance "
-    "file. An instance that has no universe needs requests as well (--requests)."
+    "give the loader a method examples() that returns a few small instances, each with a "
+    "universe of some requests. Or name an instance file, with --requests if it lists none."
 )
 
 
@@ -81,8 +81,8 @@ class Bench:
     def _runner(self, subject: Subject) -> list[Finding]:
         title, make = str(subject), subject.make
         settings = _SETTINGS
+        known = [entry.name for entry in self.registry.entries("setting")]
         if subject.kind == "reduction":
-            known = [entry.name for entry in self.registry.entries("setting")]
             if make().setting not in known:
                 lost = f"it is made for the setting {make().setting!r}, which is not registered"
                 mend = f"name one of {', '.join(known)}, or register the setting too."
@@ -99,7 +99,7 @@ class Bench:
         compose = (lambda inner: make().compose(inner)) if subject.kind == "reduction" else None
         specimens, notes = (given, []) if (given := self.given(subject)) else self._all_examples
         contests = [
-            Contest(specimen, builders[subject.kind], settings, compose)
+            Contest(specimen, builders[subject.kind], settings, known, compose)
             for specimen in [*specimens, *self._viewless(specimens)]
         ]
         excuse = cache(lambda contest: _fault_of(contest.specimen))

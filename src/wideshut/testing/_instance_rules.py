@@ -7,12 +7,13 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
+from wideshut._model.conformity import mismatch
 from wideshut._model.instance import Instance, Placed, ProblemLoader
-from wideshut._registry.conformity import mismatch
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._rules import Cases, Rule, Violation, blaming
 
 _MOST_ROWS = 500
+_OF_SERVE = ("key", "command")
 
 
 def _instance(specimen: BruteForce) -> Cases:
@@ -44,6 +45,9 @@ def _round_trip(specimen: BruteForce) -> Cases:
         cells = [*row, *row.values()] if isinstance(row, Mapping) else [None]
         if not all(isinstance(cell, str) for cell in cells):
             raise Violation(f"on {specimen}, row({request!r}) gave {row!r}, which is not all text")
+        for column in row:
+            if column != column.strip().lower() or column in _OF_SERVE:
+                raise Violation(f"on {specimen}, no command could hand parse the column {column!r}")
         with blaming(f"on {specimen}, parse({row!r})"):
             back = instance.parse(row)
         if back != request:
@@ -94,7 +98,8 @@ TEXT_RULES: tuple[Rule[BruteForce], ...] = (
         "round-trip",
         _round_trip,
         "row gives text by column name, and parse(row(request)) must equal the request. Write "
-        "floats with repr, and list each request once.",
+        "floats with repr, and list each request once. Column names come in lower case, and serve "
+        "keeps key and command for itself.",
         needs=("requests",),
     ),
     Rule(

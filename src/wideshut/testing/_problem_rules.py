@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._model.conformity import mismatch
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import Problem
 from wideshut._model.types import Prices
-from wideshut._registry.conformity import mismatch
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._instance_rules import INSTANCE_RULE
 from wideshut.testing._rules import PICKLE_MEND, Cases, Rule, Violation, blaming, through_pickle

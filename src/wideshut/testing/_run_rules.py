@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from attrs import define, evolve
 
+from wideshut._model.conformity import located, root_cause
+from wideshut._model.errors import did_you_mean
 from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.values import Guarantee
-from wideshut._registry.conformity import located, root_cause
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._rules import (
     PICKLE_MEND,
@@ -37,6 +38,7 @@ class Contest:
     specimen: BruteForce
     make: Callable[[], Strategy[Any]]
     settings: Sequence[Setting]
+    setting_names: Sequence[str]
     compose: Callable[[Any], Strategy[Any]] | None = None
 
     def __str__(self) -> str:
@@ -165,6 +167,11 @@ def _guarantee(contest: Contest) -> Cases:
             claim: object = contest.make().guarantee(problem, scenario.prices, scenario.advice)
         if not isinstance(claim, Guarantee | None):
             raise Violation(f"{scenario}, guarantee gave {claim!r}, not a Guarantee or None")
+        if claim and claim.setting not in (names := [*contest.setting_names, "any-order"]):
+            raise Violation(
+                f"{scenario}, its guarantee assumes {claim.setting!r}, which is no registered "
+                f"setting.{did_you_mean(claim.setting, names)}"
+            )
         if claim and contest.compose:
             raise Violation(f"{scenario}, it claims {claim.bound} on an algorithm that has none")
         if claim and not at:

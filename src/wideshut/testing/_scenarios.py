@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import evolve, frozen
 
-from wideshut._ledger.ledger import Ledger, Step, checked_items
+from wideshut._ledger.ledger import Ledger, Step, checked_items, name_of
 from wideshut._model.checks import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Policy, Setting, Strategy
@@ -105,6 +105,10 @@ def scenarios(specimen: BruteForce, settings: Sequence[Setting]) -> list[Scenari
 
 class Unwrapped(RandomOrderStrategy[Any]):
     """An algorithm as a strategy, with its objection passed on exactly as it gave it."""
+
+    @property
+    def _display_name(self) -> str:
+        return name_of(self.algorithm)
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
         return self.algorithm.objection(problem)

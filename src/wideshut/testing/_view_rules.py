@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._model.conformity import members, mismatch
 from wideshut._model.types import Floats, Prices
 from wideshut._model.views import Covering, Finite, Locating, Metric, MetricTraits, Narrowable
-from wideshut._registry.conformity import members, mismatch
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._formulation import formulation_cases
 from wideshut.testing._rules import Cases, Rule, Violation

@@ -80,6 +80,8 @@ def test_it_shows_the_items_of_the_default_plan_and_its_guarantee(cli, plan):
 )
 def test_it_chooses_and_serves_as_run_does(flags, cli, plan, write):
     requests = write("r.csv", "request ⏎ w ⏎ u ⏎ v")
+    if "--fraction" in flags:
+        write("h.csv", "request ⏎ u ⏎ v")
     ran = cli.json("run", "i.csv", "--history", "h.csv", "--requests", requests, *flags)
     planned = cli.json(*plan, *flags)
     for field in ("setting", "strategy", "reduction", "algorithm", "mode", "guarantee", "upfront"):

@@ -301,6 +301,7 @@ def test_the_real_logs_load_with_no_flags(data, name, first, days, point):
     instance = load(pl.DataFrame({"lat": [point[0]], "lon": [point[1]]}), "metric-fl:cost=1")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*covers only in part")
+        warnings.filterwarnings("ignore", ".*line 32918: 30.334,-95.596 is")  # a call in Texas
         log = ws.read_log(instance, data / "logs" / name, period="day")
     assert (log.labels[0], len(log)) == (first, days)
     assert np.median(log.runs(5, 6)[0], axis=0) == pytest.approx(point, abs=0.2)

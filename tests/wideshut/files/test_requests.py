@@ -82,7 +82,7 @@ def test_bad_requests_get_a_place_and_a_cause(write, plane, content, message):
 
 
 def test_zeros_for_no_place_get_a_warning_unless_the_rest_are_near(write):
-    globe = load(write("i.csv", "lat,lon ⏎ 0,0 ⏎ 1,1"), "metric-fl:cost=1")
+    globe = load(write("i.csv", "lat,lon ⏎ 0,0 ⏎ 1,1 ⏎ 48,11"), "metric-fl:cost=1")
     with pytest.warns(ws.WideshutWarning, match=r"line 3: 0,0 is far .* 2 of 3 rows"):
         assert len(ws.read_requests(globe, write("r.csv", "lat,lon ⏎ 48,11 ⏎ 0,0 ⏎ 0.0,0"))) == 3
 

@@ -32,6 +32,8 @@ def offline(problem, history, requests, *, seed=0, owned=(), **choices):
 def test_a_restarted_run_decides_as_run_does(kind, choices, tmp_path):
     case, rng = tiny(kind, 3), np.random.default_rng(1)
     history, requests = [case.draw(rng, 5) for _ in range(4)], case.draw(rng, 12)
+    if "fraction" in choices:
+        history = [requests[::2]]
     given = {"seed": 5, "owned": [2], **choices}
     plan = ws.make_plan(case.problem, history, **given)
     steps = []

@@ -18,7 +18,8 @@ def buying(*items):
 
 def run(adviser, runs, markup=2, spy=None, gamma=1.0):
     strategy = ws.head_start(adviser, ws.TwoStage().compose(spy or Spy()), gamma=gamma)
-    return ws.run(COVER, strategy, "a", advice=ws.Advice(runs=runs, markup=markup))
+    advice = ws.Advice(runs=[[request] for request in runs], markup=markup)
+    return ws.run(COVER, strategy, ["a"], advice=advice)
 
 
 def test_the_adviser_never_sees_the_runs_set_aside():
@@ -29,7 +30,7 @@ def test_the_adviser_never_sees_the_runs_set_aside():
 
     adviser = Watched(None)
     result = run(adviser, ["a", "b", "c", "d", "e"], markup=1.5)
-    assert adviser.runs == ["a", "b", "c"]
+    assert adviser.runs == [["a"], ["b"], ["c"]]
     assert sorted(result.upfront) == [3, 4]
 
 

@@ -34,7 +34,7 @@ PAST = [["a"], ["b", "b"], ["c"], ["d", "d", "a"]]
 def test_each_row_of_the_table_of_guarantees(reduction, runs, markup, fraction, factor):
     advice = ws.Advice(runs=PAST[:runs], markup=markup, fraction=fraction)
     spy = Spy(ws.Guarantee(factor=5, growth="log mn"))
-    earned = ws.run(COVER, reduction.compose(spy), ["e"], advice=advice).guarantee
+    earned = ws.run(COVER, reduction.compose(spy), list("abcde"), advice=advice).guarantee
     assert earned.factor == pytest.approx(5 * factor)
     assert (earned.growth, earned.setting) == ("log mn", reduction.setting)
     assert earned.against == ("best-online" if reduction.setting == "two-stage" else "optimum")
@@ -46,10 +46,12 @@ def test_each_row_of_the_table_of_guarantees(reduction, runs, markup, fraction, 
     [
         ([], ws.Guarantee()),
         ([[]], ws.Guarantee()),
+        ([["gone"]], ws.Guarantee()),
         (PAST, None),
         (PAST, ws.Guarantee(setting="iid")),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*skipped")
 def test_no_sample_or_no_delta_earns_nothing(reduction, runs, delta):
     result = ws.run(COVER, reduction.compose(Spy(delta)), ["e"], advice=ws.Advice(runs=runs))
     assert result.guarantee is None
@@ -59,6 +61,22 @@ def test_no_sample_or_no_delta_earns_nothing(reduction, runs, delta):
 def test_only_two_stage_accepts_a_markup(reduction):
     with pytest.raises(ws.InputError, match="only two-stage"):
         ws.run(COVER, reduction.compose(Spy()), ["e"], advice=ws.Advice(runs=PAST, markup=1.5))
+
+
+@pytest.mark.parametrize(
+    ("sample", "fraction", "flaw"),
+    [
+        (["a"], 1, "1 of 100 requests, a fraction of 0.01 and not 1"),
+        (["a"], 0.25, "a fraction of 0.01 and not 0.25"),
+        (["a"] * 24 + ["e"], 0.25, "not a part of the requests"),
+    ],
+)
+def test_a_run_that_belies_its_sample_earns_nothing(sample, fraction, flaw):
+    strategy, advice = ws.WithSample().compose(Spy()), ws.Advice(runs=[sample], fraction=fraction)
+    with pytest.warns(ws.WideshutWarning, match=flaw):
+        assert ws.run(COVER, strategy, ["a", "b"] * 50, advice=advice).guarantee is None
+    by_chance = ws.Advice(runs=[["a"] * 18], fraction=0.25)
+    assert ws.run(COVER, strategy, ["a", "b"] * 50, advice=by_chance).guarantee.factor == 20
 
 
 def test_prophet_feeds_a_shuffle_of_the_latest_run_with_its_repeats():

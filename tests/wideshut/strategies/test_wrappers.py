@@ -79,7 +79,7 @@ def test_a_run_counts_the_requests_on_which_it_followed_each_side():
     def overbuying_at_v(request, prices):
         return ws.Decision(extra=(1, 2) if request == "v" else ())
 
-    result = ws.run(COVER, ws.guarded(Scripted(overbuying_at_v), ws.Cheapest()), "uuvuv")
+    result = ws.run(COVER, ws.guarded(Scripted(overbuying_at_v), ws.Cheapest()), list("uuvuv"))
     assert result.followed == {"adviser": 2, "guaranteed": 3}
     assert result.cost.total == 2
 
@@ -90,15 +90,15 @@ def test_a_run_counts_the_requests_on_which_it_followed_each_side():
 )
 def test_each_wrapper_states_what_it_earns(wrap, factor):
     strategy = wrap(ws.Prophet().compose(Spy()))
-    earned = ws.run(COVER, strategy, "u", advice=ws.Advice(runs=["v"])).guarantee
+    earned = ws.run(COVER, strategy, ["u"], advice=ws.Advice(runs=[["v"]])).guarantee
     assert earned == ws.Guarantee(factor=factor, setting="prophet")
-    assert ws.run(COVER, strategy, "u").guarantee is None
+    assert ws.run(COVER, strategy, ["u"]).guarantee is None
 
 
 @pytest.mark.parametrize("wrap", [ws.lazy, lambda paper: ws.guarded(ws.Planner(), paper)])
 def test_buying_late_is_refused_where_waiting_costs(wrap):
     with pytest.raises(ws.InputError, match="waiting raises prices"):
-        ws.run(COVER, wrap(ws.TwoStage().compose(Spy())), "u", advice=ws.Advice(markup=2))
+        ws.run(COVER, wrap(ws.TwoStage().compose(Spy())), ["u"], advice=ws.Advice(markup=2))
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_buying_late_is_refused_where_waiting_costs(wrap):
 def test_an_adviser_that_fails_is_dropped_with_one_warning(adviser):
     paper = ws.RandomOrder().compose(Spy())
     with pytest.warns(ws.WideshutWarning, match="adviser Scripted was dropped") as caught:
-        result = ws.run(COVER, ws.guarded(adviser, paper), "vuv")
+        result = ws.run(COVER, ws.guarded(adviser, paper), list("vuv"))
     assert len(caught) == 1
     assert (result.cost.total, result.guarantee.factor) == (2, 10)
     assert result.followed == {"adviser": 0, "guaranteed": 3}

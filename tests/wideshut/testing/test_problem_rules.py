@@ -185,6 +185,11 @@ class ShoutsItsRows(CoverInstance):
         return {"request": request.upper()}
 
 
+class CapitalisesAColumn(CoverInstance):
+    def row(self, request):
+        return {"request": request, "Kind": "any"}
+
+
 class LacksASite(CoverInstance):
     sites = ws.Sites([(0, 0), (1, 1), (2, 2)])
 
@@ -215,6 +220,7 @@ BROKEN = [
     (GivesUpEarly, "brute-force", "cheapest raised Unservable, but"),
     (HoldsALambda, "pickles", "lambda"),
     (ShoutsItsRows, "round-trip", "'u' became {'request': 'U'}"),
+    (CapitalisesAColumn, "round-trip", "the column 'Kind'"),
     (LacksASite, "placed", "3 sites for 4 items"),
     (NoMaxNeed, "whole-views", "it lacks max_need"),
     (

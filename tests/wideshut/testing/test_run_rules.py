@@ -212,6 +212,11 @@ class LockedSetting(HoldsALock):
     start = None
 
 
+class MisspellsItsSetting(GuaranteesANumber):
+    def guarantee(self, *given):
+        return ws.Guarantee(growth="log n", setting="random_order")
+
+
 RUNNERS = [
     (NoGuarantee, "members", "it lacks guarantee"),
     (NeedsAViewInSilence, "objection", "needed the problem's 'holders', which it lacks"),
@@ -231,6 +236,7 @@ RUNNERS = [
     (ShufflesItsAdvice, "advice-untouched", "the past runs were changed"),
     (HoldsALock, "pickles", "cannot pickle"),
     (GuaranteesANumber, "guarantee", "gave 2.0, not a Guarantee"),
+    (MisspellsItsSetting, "guarantee", "Did you mean 'random-order'"),
     (ClaimsTheOptimum, "guarantee", "claims a ratio of 1, but"),
     (Reduction(PromisesRegardless), "guarantee", "on an algorithm that has none"),
     (Reduction(setting="profit"), "setting", "'profit', which is not registered"),

@@ -7,9 +7,11 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from wideshut._model.errors import explain
+from wideshut._model.errors import InputError, explain
+from wideshut._model.strategy import Strategy
 
 _FRAMEWORK = Path(__file__).parents[1]
+_MACHINERY = {"importlib", "importlib_metadata", "pluggy", "contextlib.py"}
 
 
 def members(protocol: type[Any]) -> list[str]:
@@ -40,6 +42,12 @@ def mismatch(plugin: object, protocol: type[Any]) -> str | None:
     return None
 
 
+def check_strategies(*given: object) -> None:
+    for each in given:
+        if wrong := mismatch(each, Strategy):
+            raise InputError(f"{wrong}. A reduction makes one, as in Prophet().compose(algorithm)")
+
+
 def root_cause(error: BaseException) -> BaseException:
     while error.__cause__ is not None:
         error = error.__cause__
@@ -54,7 +62,7 @@ def located(error: BaseException) -> str:
         for frame in frames
         if not frame.filename.startswith("<")
         and not Path(frame.filename).is_relative_to(_FRAMEWORK)
-        and not {"importlib", "pluggy", "contextlib.py"} & set(Path(frame.filename).parts)
+        and not _MACHINERY & set(Path(frame.filename).parts)
     ]
     if not outside:
         return explain(error)
