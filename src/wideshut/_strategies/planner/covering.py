@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Generic
 import numpy as np
 
 from wideshut._model.errors import Unservable
+from wideshut._model.sites import sites_of
 from wideshut._model.types import Floats, Indices, Items, Prices, R
 from wideshut._model.values import Advice, Decision
 from wideshut._model.views import Covering
@@ -53,6 +54,10 @@ class CoveringPlanner(Generic[R]):
     ) -> None:
         self._problem, self._rng, self._markup = problem, rng, advice.markup
         self._for_sale = prices < math.inf
+        # At one price, nothing is lost by choosing for a long run, unless sites only stand in for
+        # the requests: a long run of those reaches places that no real request does.
+        one_price = len(np.unique(prices[self._for_sale & (prices > 0)])) == 1
+        self._long_run = one_price and sites_of(problem) is None
         self._pool = Pool(self._describe, advice, universe, rng)
         # Arrivals are covered once served, so only the rows of the history are planned for.
         self._uncovered = Uncovered(Table(self._pool), prices, max(advice.markup, 1.0))
@@ -111,7 +116,7 @@ class CoveringPlanner(Generic[R]):
 
     def _chances(self, sharing: float) -> Floats:
         """The chance that each row comes in the rest of the run."""
-        expected, certain = self._pool.expected()
+        expected, certain = self._pool.expected(long_run=self._long_run)
         chances = -np.expm1(-expected * (sharing * self._pool.outlook.regularity))
         return np.where(certain > 0, 1.0, chances)
 

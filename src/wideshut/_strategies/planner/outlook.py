@@ -31,9 +31,11 @@ class Outlook:
         self.is_revealed = len(runs) == 1 and advice.fraction < 1 and advice.markup == 1
         self.regularity = _regularity(runs) if advice.fraction == 1 else 1.0
 
-    def remaining(self, served: int) -> float:
-        """How many requests are still to come once `served` have."""
+    def remaining(self, served: int, *, long_run: bool = False) -> float:
+        """How many requests are still to come. `long_run` says which way to guess, if it must."""
         if not len(self._lengths):
+            if long_run:
+                return served + self._kinds
             listed = min(_LISTED_SHARE * self._kinds, _MOST_FOR_EACH * (served + 1))
             return _SERVED_SHARE * served + listed
         longer = self._lengths[self._lengths >= served]

@@ -98,7 +98,7 @@ class Pool(Generic[R, T]):
         self._weigh(row, weight)
         return row
 
-    def expected(self) -> tuple[Floats, Floats]:
+    def expected(self, *, long_run: bool = False) -> tuple[Floats, Floats]:
         """For each row, how many more arrivals chance should bring, and how many are certain."""
         shares, due = np.zeros(len(self.rows)), np.zeros(len(self.rows))
         arrived = np.array(self._arrived)
@@ -106,7 +106,8 @@ class Pool(Generic[R, T]):
         shares[: self._fixed] = self._past
         shares = (1 - present) * shares + present * arrived / max(arrived.sum(), 1)
         due[: self._fixed] = self._due
-        return shares * max(self.outlook.remaining(self.served) - self._still_due, 0), due
+        remaining = self.outlook.remaining(self.served, long_run=long_run)
+        return shares * max(remaining - self._still_due, 0), due
 
     def surprise(self, row: int | None) -> float:
         """The chance, by the history alone, that a whole run would not have brought `row`."""
