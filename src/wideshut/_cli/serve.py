@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import select
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 
 import click
 
 import wideshut as ws
 from wideshut._cli import options
+
+_WAIT_SECONDS = 0.2
 
 
 @click.command(short_help="Serve live requests from a plan, safely across crashes.")
@@ -75,6 +78,11 @@ class _Stopper:
         # Importing polars puts in a handler under which Ctrl-C does not end a wait.
         for number in self._before:
             signal.signal(number, self._receive)
+        # A signal that comes just before a wait does not end it, so each wait is short. Where
+        # standard input cannot be waited for, as on Windows, it is simply read.
+        with suppress(OSError, ValueError):
+            while not select.select([sys.stdin], [], [], _WAIT_SECONDS)[0]:
+                pass
         content: bytes = sys.stdin.buffer.read1(most)  # type: ignore[union-attr]
         return content
 
