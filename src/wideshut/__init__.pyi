@@ -73,6 +73,7 @@ from ._model.types import Row as Row
 from ._model.values import Advice as Advice
 from ._model.values import Decision as Decision
 from ._model.values import Guarantee as Guarantee
+from ._model.views import Constraint as Constraint
 from ._model.views import Covering as Covering
 from ._model.views import Finite as Finite
 from ._model.views import Formulated as Formulated

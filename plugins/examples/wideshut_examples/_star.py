@@ -11,7 +11,7 @@ import numpy as np
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpAffineExpression, LpConstraint, LpVariable
+    from pulp import LpAffineExpression, LpVariable
 
 
 def star_ids(leaves: int) -> Sequence[str]:
@@ -55,7 +55,7 @@ class Star:
 
     def formulate(
         self, request: int, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
-    ) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+    ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
         return ws.formulate_locating(self, request, bought, fresh)
 
     def universe(self) -> Sequence[int]:

@@ -12,7 +12,7 @@ import wideshut as ws
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-    from pulp import LpAffineExpression, LpConstraint, LpVariable
+    from pulp import LpAffineExpression, LpVariable
 
 # Distances computed in floating point may miss the triangle inequality by this share.
 _ROUNDING = 1e-9
@@ -97,7 +97,7 @@ class MatrixLocation:
 
     def formulate(
         self, request: int, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
-    ) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+    ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
         """The assignment constraints and connection cost of `request`."""
         return ws.formulate_locating(self, request, bought, fresh)
 

@@ -12,7 +12,7 @@ import numpy as np
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpAffineExpression, LpConstraint, LpVariable
+    from pulp import LpAffineExpression, LpVariable
 
 _SITE = (int, np.integer)
 
@@ -73,7 +73,7 @@ class PointLocation:
         bought: Callable[[int], LpVariable],
         fresh: Callable[[], LpVariable],
         /,
-    ) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+    ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
         """The assignment constraints and connection cost of `request`."""
         return ws.formulate_locating(self, request, bought, fresh)
 

@@ -13,7 +13,7 @@ from attrs import field, frozen
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpConstraint, LpVariable
+    from pulp import LpVariable
 
 E = TypeVar("E", bound=Hashable)
 E_co = TypeVar("E_co", bound=Hashable, covariant=True)
@@ -95,7 +95,7 @@ class Multicover(Generic[E]):
         bought: Callable[[int], LpVariable],
         fresh: Callable[[], LpVariable],
         /,
-    ) -> tuple[Sequence[LpConstraint], float]:
+    ) -> tuple[Sequence[ws.Constraint], float]:
         """The covering constraint of `request`."""
         return ws.formulate_covering(self, request, bought)
 

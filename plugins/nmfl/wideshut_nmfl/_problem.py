@@ -12,7 +12,7 @@ import numpy as np
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpAffineExpression, LpConstraint, LpVariable
+    from pulp import LpAffineExpression, LpVariable
 
 C = TypeVar("C", bound=Hashable)
 D = TypeVar("D", bound=Hashable)
@@ -107,7 +107,7 @@ class FacilityLocation(Generic[C]):
 
     def formulate(
         self, request: C, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
-    ) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+    ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
         """The assignment constraints and connection cost of `request`."""
         return ws.formulate_locating(self, request, bought, fresh)
 

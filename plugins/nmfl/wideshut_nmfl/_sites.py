@@ -11,7 +11,7 @@ import numpy as np
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpAffineExpression, LpConstraint, LpVariable
+    from pulp import LpAffineExpression, LpVariable
 
 
 class SiteConnections:
@@ -37,5 +37,5 @@ class SiteConnections:
         bought: Callable[[int], LpVariable],
         fresh: Callable[[], LpVariable],
         /,
-    ) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+    ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
         return ws.formulate_locating(self, request, bought, fresh)

@@ -12,7 +12,7 @@ import numpy as np
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpConstraint, LpVariable
+    from pulp import LpVariable
 
 E = TypeVar("E", bound=Hashable)
 F = TypeVar("F", bound=Hashable)
@@ -109,7 +109,7 @@ class SetCover(Generic[E]):
 
     def formulate(
         self, request: E, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
-    ) -> tuple[Sequence[LpConstraint], float]:
+    ) -> tuple[Sequence[ws.Constraint], float]:
         """The covering constraint of `request`."""
         return ws.formulate_covering(self, request, bought)
 

@@ -11,7 +11,7 @@ import numpy as np
 import wideshut as ws
 
 if TYPE_CHECKING:
-    from pulp import LpConstraint, LpVariable
+    from pulp import LpVariable
 
 
 class RadiusCover:
@@ -77,6 +77,6 @@ class RadiusCover:
         bought: Callable[[int], LpVariable],
         fresh: Callable[[], LpVariable],
         /,
-    ) -> tuple[Sequence[LpConstraint], float]:
+    ) -> tuple[Sequence[ws.Constraint], float]:
         """The covering constraint of `request`."""
         return ws.formulate_covering(self, request, bought)

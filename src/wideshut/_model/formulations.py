@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from wideshut._model.types import R
-from wideshut._model.views import Covering, Locating
+from wideshut._model.views import Constraint, Covering, Locating
 
 if TYPE_CHECKING:
-    from pulp import LpAffineExpression, LpConstraint, LpVariable
+    from pulp import LpAffineExpression, LpVariable
 
 
 def formulate_covering(
     problem: Covering[R], request: R, bought: Callable[[int], LpVariable]
-) -> tuple[Sequence[LpConstraint], float]:
+) -> tuple[Sequence[Constraint], float]:
     """`Formulated.formulate` for any `Covering` problem: Σ x_j ≥ need, over the holders j."""
     from pulp import lpSum
 
@@ -27,7 +27,7 @@ def formulate_locating(
     request: R,
     bought: Callable[[int], LpVariable],
     fresh: Callable[[], LpVariable],
-) -> tuple[Sequence[LpConstraint], LpAffineExpression]:
+) -> tuple[Sequence[Constraint], LpAffineExpression]:
     """`Formulated.formulate` for any `Locating` problem: Σ y_j = 1 and y_j ≤ x_j, at Σ d_j·y_j.
 
     A candidate is left out if connecting to it costs more than buying another outright at its

@@ -159,8 +159,8 @@ class SiteIndex:
         """The least total among `sites`, and the first site that has it."""
         if len(sites) > _FEW_SITES:
             totals = prices.take(sites) + self.distances(vector, sites)
-            least = totals.min()
-            return float(least), int(sites[totals == least].min())
+            least = float(totals.min())
+            return least, int(sites[totals == least].min())
         distance, least, best = self._surface.distance, math.inf, -1
         for site in sites.tolist():
             total = prices.item(site) + distance(vector, site)

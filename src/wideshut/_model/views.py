@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Protocol, Self, runtime_checkable
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, runtime_checkable
 
 from wideshut._model.problem import P, Problem
 from wideshut._model.types import Floats, Indices, R_co, R_contra
 
 if TYPE_CHECKING:
     from pulp import LpAffineExpression, LpConstraint, LpVariable
+
+Constraint: TypeAlias = "LpConstraint | LpAffineExpression"
+"""What comparing PuLP expressions gives: the first on PuLP 3, and the second on PuLP 4."""
 
 
 @runtime_checkable
@@ -66,7 +69,7 @@ class Formulated(Problem[R_contra], Protocol[R_contra]):
         bought: Callable[[int], LpVariable],
         fresh: Callable[[], LpVariable],
         /,
-    ) -> tuple[Sequence[LpConstraint], LpAffineExpression | float]:
+    ) -> tuple[Sequence[Constraint], LpAffineExpression | float]:
         """The PuLP constraints that serve `request`, and its service cost.
 
         It is called once for each distinct request. `bought(item)` is that item's binary

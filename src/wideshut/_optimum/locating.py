@@ -149,7 +149,8 @@ class _Search:
         rows = rows & (near.table.caps < near.own_costs)
         if self.over or not rows.any():
             return False
-        self.too_wide = near.table.entries + (_GROWTH - 1) * near.widths[rows].sum() > _MOST_PAIRS
+        added = (_GROWTH - 1) * int(near.widths[rows].sum())
+        self.too_wide = near.table.entries + added > _MOST_PAIRS
         return not self.too_wide and self.widen(np.where(rows, _GROWTH, 1) * near.widths)
 
     def widen(self, widths: Indices) -> bool:

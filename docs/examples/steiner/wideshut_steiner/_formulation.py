@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+import wideshut as ws
+
 from ._problem import Steiner
 
 if TYPE_CHECKING:
-    from pulp import LpConstraint, LpVariable
+    from pulp import LpVariable
 
 
 class FormulatedSteiner(Steiner):
@@ -16,7 +18,7 @@ class FormulatedSteiner(Steiner):
 
     def formulate(
         self, terminal: str, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
-    ) -> tuple[Sequence[LpConstraint], float]:
+    ) -> tuple[Sequence[ws.Constraint], float]:
         """One unit flows from `terminal` to the root, along bought edges only."""
         from pulp import lpSum
 

@@ -68,7 +68,7 @@ class LocatingPlanner(Generic[R]):
         demand, items = self._demand(self._late_prices, weight)
         asked = np.minimum(prices, self._late_prices)[items]
         found = search(demand, asked, self._chosen[items], _FIRST_ROUNDS)
-        for _ in range(min(_MOST_RESTARTS, _RESTARTED_ITEMS // max(found.chosen.sum(), 1))):
+        for _ in range(min(_MOST_RESTARTS, _RESTARTED_ITEMS // max(int(found.chosen.sum()), 1))):
             rival = search(demand, asked, shaken(found.chosen, self._rng), _FIRST_ROUNDS)
             found = rival if rival.cost < found.cost else found
         self._adopt(found, items, self._late_prices)
