@@ -1,6 +1,7 @@
 """The appendix's two relaxed models, as settings on the tree family."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +57,8 @@ def padded_tree(depth, rng):
 
 
 def measure(rng):
+    # A sample that is not part of the run is the very point here.
+    warnings.filterwarnings("ignore", "the with-sample guarantee does not hold")
     sampled = ws.lazy(ws.WithSample().compose(LearnOrCover()))
     alone = ws.RandomOrder().compose(LearnOrCover())
     results = {}
