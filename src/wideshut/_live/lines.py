@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from enum import Enum
 from functools import lru_cache
 from itertools import chain
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from wideshut._live.fields import FieldReader, Named
@@ -66,8 +67,10 @@ def key_as_json(key: object) -> str | None:
         return None
     if type(key) is _Number:
         return str(key)
-    if (isinstance(key, str) and key) or type(key) is int:
+    if isinstance(key, str) and key:
         return json.dumps(key)
+    if isinstance(key, Integral) and not isinstance(key, bool):
+        return str(int(key))
     raise InputError("a key must be a number, or text that is not empty")
 
 

@@ -89,6 +89,15 @@ def test_a_retry_is_known_though_an_upgrade_spells_its_request_anew(tmp_path, mo
         assert answer(live, line) == first
 
 
+def test_a_key_from_an_array_is_the_number_it_holds(tmp_path):
+    with ws.LiveRun(cover_plan(tmp_path)) as live:
+        step = live.serve({"request": "e1"}, key=np.int64(7))
+        assert step.buy
+        assert live.serve({"request": "e1"}, key=7) == step
+        with pytest.raises(ws.InputError, match="a key must be"):
+            live.serve({"request": "e1"}, key=True)
+
+
 def test_a_refused_request_leaves_its_key_free(tmp_path):
     with ws.LiveRun(cover_plan(tmp_path, mode="lazy")) as live:
         with pytest.raises(ws.Unservable):
