@@ -45,6 +45,8 @@ def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
     """
     from wideshut._live.lines import waiting_lines
 
+    if sys.stdin is None:
+        raise ws.InputError("standard input is closed: pipe the requests in, or use < FILE")
     answers = sys.stdout
     # What a plugin prints must not be taken for an answer.
     with _Stopper() as stopper, redirect_stdout(sys.stderr):

@@ -175,6 +175,16 @@ def test_it_stops_cleanly(idle, stop, status, words, cli, plan, tmp_path):
     assert serve(cli, tmp_path, as_lines([{"key": 1, "request": "e1"}])) == [first]
 
 
+def test_a_closed_input_is_named_and_starts_no_journal(plan, tmp_path):
+    command = '"$0" -m wideshut serve plan.json --journal journal.db <&-'
+    done = subprocess.run(
+        ["sh", "-c", command, sys.executable], cwd=tmp_path, capture_output=True, check=False
+    )
+    assert done.returncode == 2
+    assert b"standard input is closed" in done.stderr
+    assert not (tmp_path / "journal.db").exists()
+
+
 def test_bad_lines_get_one_answer_each(cli, plan, tmp_path):
     lines = [b"\xef\xbb\xbf" + as_lines([{"request": "e1"}]), b"x" * 3_000_000 + b"\n", b"\xff\n\n"]
     lines += [as_lines([{"request": "gone"}]), json.dumps(STATUS).encode()]
