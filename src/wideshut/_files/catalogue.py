@@ -141,9 +141,8 @@ def _check_has_pairs(table: Table) -> None:
 
 def _warn_of_unread_ids(table: Table) -> None:
     for position, name in enumerate(table.columns):
-        cells = table._texts(position)
         has_role = usual_role(name) or name in table._options.columns.values()
-        if not has_role and cells.drop_nulls().n_unique() == len(table):
+        if not has_role and table._texts(position).drop_nulls().n_unique() == len(table):
             warn(
                 f"{table.name}: no column names the sites, so they are numbered from 1. "
                 f"If {shown(name)} does, give --column item={name}"

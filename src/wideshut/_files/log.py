@@ -112,7 +112,7 @@ def read_log(
     # One row now, so that a table without the right columns is refused before any work is done.
     reader.parse(np.flatnonzero(~placeless)[:1])
     reader.review_columns()
-    if period and (time_columns(table) or not table.has("period")):
+    if period and (not table.has("period") or time_columns(table)):
         calendar = Calendar(period)
         return Log(reader, *by_time(table, placeless, calendar), calendar)
     if table.has("period"):
