@@ -41,7 +41,7 @@ class RunResult(Tabular, Generic[R_co]):
 
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
         """The result as `run --json` gives it, with the ids of `instance` if there is one."""
-        named = instance or as_instance(self._subject)
+        named = self._named(instance)
         return {
             "format": 1,
             "seed": self.seed,
@@ -56,13 +56,17 @@ class RunResult(Tabular, Generic[R_co]):
         """One row a request: its columns, then `buy`, `use`, `service_cost` and `paid`."""
         import polars as pl
 
-        named = instance or as_instance(self._subject)
+        named = self._named(instance)
         rows = []
         for step in self.decisions:
             record = step_to_dict(step, named)
             rows.append(record.pop("request") | record | {"paid": step.paid})
         lists = {"buy": pl.List(pl.String), "use": pl.List(pl.String)}
         return pl.DataFrame(rows, schema_overrides=lists, infer_schema_length=None)
+
+    def _named(self, instance: Instance[Any, Any] | None = None) -> Instance[Any, Any]:
+        """What gives the ids: `instance`, or else what the run was on."""
+        return instance or as_instance(self._subject)
 
 
 def step_to_dict(step: Step[Any], instance: Instance[Any, Any]) -> dict[str, Any]:

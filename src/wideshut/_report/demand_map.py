@@ -21,7 +21,7 @@ from wideshut._optimum.solution import Solution
 from wideshut._report import canvas
 from wideshut._report.map_frame import Frame, frame_around
 from wideshut._report.map_labels import label_sites
-from wideshut._report.scenes import named_instance, run_scene
+from wideshut._report.scenes import run_scene
 from wideshut._report.selection import short_groups
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def plot_map(
     `InputError` if the instance has no coordinates.
     """
     if isinstance(result, RunResult):
-        if not isinstance(named_instance(result, instance), Placed):
+        if not isinstance(result._named(instance), Placed):
             raise InputError(_NO_COORDINATES)
         scene = run_scene(result, instance, owned, optimum)
         scenes = [([scene.caption], scene)]

@@ -22,7 +22,7 @@ from wideshut._report.content import Page, Section
 from wideshut._report.lettering import legible
 from wideshut._report.run_page import run_page
 from wideshut._report.saving import inline_svg
-from wideshut._report.scenes import named_instance, optimum_of
+from wideshut._report.scenes import optimum_of
 
 # Those that a result can depend on, and the one that draws it.
 _LIBRARIES = ("numpy", "scipy", "highspy", "pulp", "polars", "matplotlib")
@@ -50,7 +50,7 @@ def write_report(
     if isinstance(result, RunResult):
         owned = tuple(owned)
         optimum = optimum_of(result, owned, optimum)
-        page = run_page(result, named_instance(result, instance), owned, optimum, choice)
+        page = run_page(result, result._named(instance), owned, optimum, choice)
     elif isinstance(result, Comparison):
         page = comparison_page(result)
     else:

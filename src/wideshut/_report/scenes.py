@@ -11,7 +11,7 @@ from wideshut._experiments.results import Scene
 from wideshut._ledger.result import RunResult
 from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError
-from wideshut._model.instance import Instance, as_instance
+from wideshut._model.instance import Instance
 from wideshut._model.presentation import counted
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
@@ -21,19 +21,13 @@ def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | N
     """The `known` optimum of a run's requests, or else the best that a timed solve finds."""
     if known is not None:
         return known
-    owned = tuple(owned)
-    prices = opening_prices(as_instance(result._subject).problem.costs, owned)
+    owned, instance = tuple(owned), result._named()
+    prices = opening_prices(instance.problem.costs, owned)
     unpaid = {item for step in result.decisions for item in step.use}.difference(result.bought)
     if any(prices[item] for item in unpaid):
         raise InputError("the run used items that it did not buy: give the same `owned` as to run")
     requests = [step.request for step in result.decisions]
-    return solve(result._subject, requests, owned=owned, time_limit=DEFAULT_TIME_LIMIT)
-
-
-def named_instance(
-    result: RunResult[Any], instance: Instance[Any, Any] | None
-) -> Instance[Any, Any]:
-    return instance or as_instance(result._subject)
+    return solve(instance, requests, owned=owned, time_limit=DEFAULT_TIME_LIMIT)
 
 
 def run_scene(
@@ -45,7 +39,7 @@ def run_scene(
     owned = tuple(owned)
     optimum = optimum_of(result, owned, optimum)
     requests = counted(len(result.decisions), "request")
-    instance = named_instance(result, instance)
+    instance = result._named(instance)
     name = getattr(instance, "name", None)
     return Scene(
         instance=instance,
