@@ -6,11 +6,11 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from wideshut._live.journal_file import connect, damaged, plain_errors
+from wideshut._live.journal_file import claim, connect, damaged, plain_errors
 from wideshut._model.errors import InputError
 
 Entry: TypeAlias = tuple[int, str | None, float, str]
@@ -31,9 +31,12 @@ class Journal:
         self.name = "the temporary journal" if path is None else str(path)
         self.periods: list[range] = []
         self._checksum = 0
-        with plain_errors(self.name):
-            self._connection = connect(path, plan_id)
-        self._file = None if path is None else (path.absolute(), path.stat())
+        with ExitStack() as opened, plain_errors(self.name):
+            if path is not None:
+                opened.callback(claim(path).release)
+            self._connection = opened.enter_context(closing(connect(path, plan_id)))
+            self._file = None if path is None else (path.absolute(), path.stat())
+            self._opened = opened.pop_all()
 
     def verify(self) -> None:
         """Read every entry against the checksum, and find the periods. Call it before the rest."""
@@ -82,7 +85,7 @@ class Journal:
         self._count(entries, checksum)
 
     def close(self) -> None:
-        self._connection.close()
+        self._opened.close()
 
     def _check_in_place(self) -> None:
         """SQLite would go on writing to a deleted file, which no restart could find."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from wideshut._live.claim import Claim
 from wideshut._model.errors import InputError
 
 FORMAT = 1
@@ -26,9 +27,11 @@ _SCHEMA = (
 
 _READ_ONLY = "the journal or its folder is read-only, so no decision can be stored"
 _FOREIGN = "this is not a wideshut journal, or its start is damaged"
+_IN_USE = "the journal is in use by another process"
+_UNOPENED = "the journal cannot be opened for writing"
 _CAUSES = {
-    sqlite3.SQLITE_BUSY: "the journal is in use by another process",
-    sqlite3.SQLITE_CANTOPEN: "the journal cannot be opened for writing",
+    sqlite3.SQLITE_BUSY: _IN_USE,
+    sqlite3.SQLITE_CANTOPEN: _UNOPENED,
     sqlite3.SQLITE_FULL: "the disk is full, so no decision can be stored",
     sqlite3.SQLITE_IOERR: "the disk is full or failing, so no decision can be stored",
     sqlite3.SQLITE_NOTADB: _FOREIGN,
@@ -56,10 +59,20 @@ def plain_errors(name: object) -> Iterator[None]:
         raise JournalError(f"{name}: {cause} ({error})") from error
 
 
+def claim(path: Path) -> Claim:
+    """Call it before `connect`, which could otherwise undo a commit that another is making."""
+    _check_place(path)
+    try:
+        return Claim(path)
+    except BlockingIOError:
+        raise JournalError(f"{path}: {_IN_USE}") from None
+    except OSError as error:
+        raise JournalError(f"{path}: {_UNOPENED} ({error.strerror})") from error
+
+
 def connect(path: Path | None, plan_id: str) -> sqlite3.Connection:
     """The plan's journal, locked until it is closed. With no `path`, it is a temporary one."""
     if path is not None:
-        _check_place(path)
         _check_without_touching(path, plan_id)
     connection = sqlite3.connect(
         "" if path is None else path.absolute(),

@@ -1,13 +1,15 @@
 import re
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import numpy as np
 import pytest
 
 import wideshut as ws
-from support.serving import answer, cover_plan, draw_rows, keyed
+from support.serving import answer, cover_plan, draw_rows, keyed, start_server
 
 LINES = keyed(draw_rows(0, 200))
 
@@ -101,6 +103,38 @@ def test_a_journal_in_use_is_refused(plan, journal):
     with ws.LiveRun(plan, journal) as live:
         assert_refused(plan, journal, "in use")
         assert live.serve({"request": "e1"}).use
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a lock that lasts")
+def test_a_journal_stays_held_when_its_holder_copies_it(plan, journal):
+    with ws.LiveRun(plan, journal):
+        shutil.copy(journal, journal.with_name("backup.db"))
+        assert b"in use" in start_server(journal.parent).communicate()[1]
+    assert start_server(journal.parent).communicate() == (b"", b"")
+
+
+def test_a_refused_second_run_leaves_the_journal_closed_to_other_programs(plan, journal):
+    write = f"import sqlite3; sqlite3.connect({str(journal)!r}, 0).execute('DROP TABLE head')"
+    with ws.LiveRun(plan, journal):
+        with pytest.raises(ws.InputError, match="in use"):
+            ws.LiveRun(plan, journal)
+        other = subprocess.run([sys.executable, "-c", write], capture_output=True, check=False)
+    assert b"database is locked" in other.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
+def test_a_forked_worker_does_not_keep_the_journal_of_a_parent_that_died(plan, journal):
+    script = (
+        "import os, wideshut as ws\n"
+        "live = ws.LiveRun(ws.load_plan('plan.json'), 'journal.db')\n"
+        "if not os.fork(): os.write(1, b'.'); os.read(0, 1)\n"
+        "os._exit(0)"
+    )
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", script], cwd=journal.parent, **pipes) as parent:
+        assert (parent.stdout.read(1), parent.wait()) == (b".", 0)
+        with ws.LiveRun(plan, journal) as live:
+            assert live.status()["served"] == len(LINES)
 
 
 @pytest.mark.parametrize("whole_folder", [False, True])
