@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideshut._files import decimals
-from wideshut._files.options import chosen_decimal_mark
+from wideshut._files.options import LARGEST_NUMBER, chosen_decimal_mark
 from wideshut._files.roles import AXES, NUMERIC_ROLES
 from wideshut._files.sheet import cleaned
 
@@ -42,8 +42,9 @@ def read_column(table: Table, position: int, *, degrees: bool) -> Floats:
                 row = odd.arg_true()[texts.index_of(text) or 0]
                 raise table._wrong_cell(row, position, "must be a number")
         numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
-    if (endless := np.isinf(numbers)).any():
-        raise table._wrong_cell(int(endless.argmax()), position, "must be a finite number")
+    if (huge := np.abs(numbers) > LARGEST_NUMBER).any():
+        rule = f"must be a finite number within ±{LARGEST_NUMBER:g}"
+        raise table._wrong_cell(int(huge.argmax()), position, rule)
     return numbers
 
 

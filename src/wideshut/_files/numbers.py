@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._files.options import ReadOptions, check_limit, chosen_layout
+from wideshut._files.options import LARGEST_NUMBER, ReadOptions, check_limit, chosen_layout
 from wideshut._files.source import Input, Source, open_input
 from wideshut._files.table import shown
 from wideshut._model.errors import InputError
@@ -88,13 +88,13 @@ class Numbers:
         return int(value)
 
     def amounts(self, positions: Indices, what: Callable[..., str]) -> Floats:
-        """The numbers at `positions`, each finite and 0 or more.
+        """The numbers at `positions`, each from 0 to 1e300.
 
         `what` names a wrong one, given its index in `positions` with each axis counted from 1.
         """
         found: Floats = self.values[positions]
-        for index in np.argwhere(~np.isfinite(found) | (found < 0))[:1]:
-            rule = "a finite number, 0 or more"
+        for index in np.argwhere(~(found >= 0) | (found > LARGEST_NUMBER))[:1]:
+            rule = f"a finite number, 0 or more and at most {LARGEST_NUMBER:g}"
             raise self.wrong(positions[tuple(index)], what(*(index + 1).tolist()), rule)
         return found
 

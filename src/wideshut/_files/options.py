@@ -13,6 +13,8 @@ from wideshut._files.roles import ROLES, role_named
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, did_you_mean
 
+# Leaves room for sums, which overflow at 1.8e308.
+LARGEST_NUMBER = 1e300
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
 # Accepted, though the content of a table always says which of these it is.
 _TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet", "jsonl")

@@ -41,6 +41,7 @@ def test_both_layouts_however_they_are_saved(write, layout, save):
         (SCP.replace("2 2 4", "2.5 2 4"), "line 4: the number of columns of row 2"),
         (SCP.replace("6 7", "-6 7"), "line 2: the cost of column 2 .* not '-6'"),
         (SCP.replace("6 7", "nan 7"), "line 2: the cost of column 2 .* not 'nan'"),
+        (SCP.replace("6 7", "1e308 7"), "line 2: the cost of column 2 .* at most 1e.300"),
         (SCP + "1 1", "line 6: the file goes on after its 3 declared rows"),
         (SCP[:-6], "line 4: the header declares 3 rows, and the file ends after 2"),
         ("3 4\n4 6 7", "line 2: .* ends after 3 costs"),

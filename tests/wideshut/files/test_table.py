@@ -130,6 +130,7 @@ def test_errors_name_the_true_line(write):
         ("site,pickup cost,setup cost ⏎ A,1,2", "--column cost=NAME"),
         ("site,cots ⏎ A,1", "no 'cost' column. Did you mean 'cots'"),
         ("site,cost ⏎ A,1e999", "line 2: 'cost' must be a finite number"),
+        ("site,cost ⏎ A,1e300 ⏎ B,1e308", "line 3: 'cost' must be a finite number within"),
         ("site,cost ⏎ A,-1", "line 2: 'cost' must be 0 or more"),
         ('{"cost": 1}\n{"cost": }', "line 2: it is not JSON"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 4, "it is not text"),
