@@ -10,6 +10,7 @@ import click
 import wideshut as ws
 from wideshut._cli import experiment, options
 from wideshut._cli.output import progress
+from wideshut._cli.pictures import check_plot_applies
 
 
 @click.command(short_help="Replay a real log, period by period, against the optimum.")
@@ -38,6 +39,7 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
+    check_plot_applies(given, instance)
     owned = options.owned_items(instance, given["owned"])
     log = ws.read_log(instance, log_file, period=given["period"], options=reading)
     reading.check_columns_used()

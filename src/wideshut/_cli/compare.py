@@ -10,6 +10,7 @@ import click
 import wideshut as ws
 from wideshut._cli import experiment, options
 from wideshut._cli.output import progress
+from wideshut._cli.pictures import check_plot_applies
 
 
 @click.command(short_help="Simulate demand: every strategy against the optimum.")
@@ -61,6 +62,7 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
         name = path.name if names.count(path.name) == 1 else str(path)
         cases.append((name, instance, weights, options.owned_items(instance, given["owned"])))
     reading.check_columns_used()
+    check_plot_applies(given, *(instance for _, instance, _, _ in cases))
     parts = []
     for name, instance, weights, owned in cases:
         with progress(f"trials on {name}") as report:

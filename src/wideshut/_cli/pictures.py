@@ -67,6 +67,18 @@ picture_flags = options.together(
 )
 
 
+def check_plot_applies(given: Mapping[str, Any], *instances: ws.Instance[Any, Any]) -> None:
+    """Refuse before the work a `--plot` that is sure to have nothing to draw."""
+    if given["plot"] == "map" and not any(isinstance(each, ws.Placed) for each in instances):
+        raise ws.InputError("--plot map needs an instance with coordinates")
+    if given["plot"] == "sweep":
+        from wideshut._report.sweep import PARAMETERS
+
+        flags = {f"--{name}": given[name] for name in PARAMETERS if name in given}
+        if all(len(set(values or ())) < 2 for values in flags.values()):
+            raise ws.InputError(f"--plot sweep needs a list of values in one of {', '.join(flags)}")
+
+
 def write_pictures(
     result: ws.Comparison | ws.RunResult[Any],
     given: Mapping[str, Any],

@@ -12,7 +12,7 @@ import click
 import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show, waiting
-from wideshut._cli.pictures import picture_flags, write_pictures
+from wideshut._cli.pictures import check_plot_applies, picture_flags, write_pictures
 
 # Past this many requests, a terminal shows only those that bought something.
 _MOST_LINES = 200
@@ -47,6 +47,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
+    check_plot_applies(given, instance)
     owned = options.owned_items(instance, given["owned"])
     requests = ws.read_requests(
         instance, requests_file, options=reading, unservable=given["unservable"]

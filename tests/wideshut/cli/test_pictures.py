@@ -107,8 +107,27 @@ def test_a_wrong_flag_is_refused_before_the_work(run, flags, message):
     assert message in result.stderr
 
 
-def test_a_plot_that_does_not_apply_loses_nothing_else(compare):
-    result = compare("--report", "r.html", "--figure", "f.svg", "--plot", "sweep")
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("compare i.csv --plot sweep --markup 2", "--fraction, --arrivals"),
+        ("backtest i.csv log.csv --plot sweep --samples 1,1", "--samples"),
+        ("compare i.csv --plot map", "coordinates"),
+        ("backtest i.csv log.csv --plot map", "coordinates"),
+        ("run i.csv --requests log.csv --plot map", "coordinates"),
+    ],
+)
+def test_a_plot_with_nothing_to_draw_is_refused_before_the_work(cli, write, command, message):
+    write("i.csv", "item,request ⏎ A,u")
+    write("log.csv", "period,request ⏎ 1,u ⏎ 2,u")
+    result = cli(*command.split(), "--figure", "f.svg")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+def test_a_plot_that_turns_out_empty_loses_nothing_else(compare):
+    unused_list = ("--setting", "random-order", "--samples", "1,2")
+    result = compare(*unused_list, "--report", "r.html", "--figure", "f.svg", "--plot", "sweep")
     assert result.exit_code == 2 and "no sweep" in result.stderr
     assert "cheapest" in result.stdout
     assert Path("r.html").exists() and not Path("f.svg").exists()
