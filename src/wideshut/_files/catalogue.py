@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
 
 _LIST = re.compile(r"""[\[{](['"].*['"]|\d+(,? \d+)+)[\]}]""", re.S)
+_LIKE_A_DISTANCE = re.compile(r"dist|travel|driv|duration|time|minute|mile|met(er|re)s|km", re.I)
 
 
 def read_catalogue(source: Source, options: ReadOptions | None = None) -> Catalogue:
@@ -94,6 +96,7 @@ class Catalogue:
         if self.sites is not None:
             raise self.table._lacks("request")
         if not distances and within is None:
+            _warn_of_unread_distances(self.table, self._items)
             return Pairs(self.request_ids, self._requests, self._items)
         apart = self.table.numbers("distance", least=0)
         _, pair = np.unique(self._requests * len(self.item_ids) + self._items, return_inverse=True)
@@ -148,6 +151,20 @@ def _warn_of_unread_ids(table: Table) -> None:
                 f"If {shown(name)} does, give --column item={name}"
             )
             return
+
+
+def _warn_of_unread_distances(table: Table, items: Indices) -> None:
+    """A column named like a distance, with numbers that belong to pairs rather than to items."""
+    for position, name in enumerate([] if table.has("distance") else table._sheet.names):
+        if _LIKE_A_DISTANCE.search(name) and name not in table._options.columns.values():
+            cells = table._texts(position).fill_null("0")
+            varies = len(set(zip(items.tolist(), cells, strict=True))) > items.max() + 1
+            if varies and cells.str.contains(r"^[\d.,]+$").all():
+                warn(
+                    f"{table.name}: the column {shown(name)} is not used. If it is the cost of "
+                    f"serving, give --column {shlex.quote(f'distance={name}')}"
+                )
+                return
 
 
 def _warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:

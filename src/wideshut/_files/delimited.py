@@ -12,7 +12,7 @@ import numpy as np
 
 from wideshut._files.sheet import PADDING, Sheet, check_size
 from wideshut._files.sniffing import SAMPLE_ROWS, sniff
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, warn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -39,7 +39,9 @@ def read_delimited(source: Input) -> Sheet:
     if cells is not None and len(cells) == count:
         return Sheet(names, cells, np.arange(count) + header.row + 2, separator=separator)
     lines, rows = [], []
+    swallowed = False
     for line, row in records:
+        swallowed = swallowed or _warn_of_swallowed_rows(source, line, row, separator)
         if "".join(row[len(names) :]).strip(PADDING):
             raise InputError(
                 f"{source.name}, line {line}: it has {len(row)} cells, and the header on line "
@@ -51,6 +53,18 @@ def read_delimited(source: Input) -> Sheet:
     schema = {str(column): pl.String for column in range(len(names))}
     cells = pl.DataFrame(rows, schema=schema, orient="row")
     return Sheet(names, cells, np.array(lines, dtype=np.intp), separator=separator)
+
+
+def _warn_of_swallowed_rows(source: Input, line: int, row: list[str], separator: str) -> bool:
+    """Two stray quotes, such as ditto marks, make one cell of all that lies between them."""
+    text = "".join(row)
+    if (breaks := text.count("\n")) and text.count(separator) == breaks * (len(row) - 1):
+        warn(
+            f"{source.name}, line {line}: a quote runs on to line {line + breaks}, so what looks "
+            f"like {breaks + 1:,} rows is read as one. If it is a stray one, take it out"
+        )
+        return True
+    return False
 
 
 def _read_regular(text: bytes, separator: str, skipped: int, width: int) -> pl.DataFrame | None:

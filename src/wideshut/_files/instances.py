@@ -105,13 +105,15 @@ def load_instance(
         instance = load_with(loader, split_spec(problem)[0], opened)
     else:
         problem, instance = infer(opened, registry)
-    _warn_of_unused_columns(opened)
+    _warn_of_unused_columns(opened, problem)
     kind = _PlacedInstance if isinstance(instance, Placed) else LoadedInstance
     return kind(instance, opened.path.name, problem.strip(), opened.options, file)
 
 
-def _warn_of_unused_columns(source: Input) -> None:
+def _warn_of_unused_columns(source: Input, spec: str) -> None:
     if (table := source.made(table_of)) is not None:
-        for role in filter(table.has, WEIGHTY_ROLES):
+        overruled = {"cost": "the option cost= sets every price"}
+        reasons = WEIGHTY_ROLES | (overruled if "cost" in split_spec(spec)[1] else {})
+        for role in filter(table.has, reasons):
             if table._consulted.isdisjoint(table._candidates(role)):
-                warn_of_column(table, role)
+                warn_of_column(table, role, reasons[role])

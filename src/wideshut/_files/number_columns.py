@@ -11,6 +11,7 @@ from wideshut._files import decimals
 from wideshut._files.options import LARGEST_NUMBER, chosen_decimal_mark
 from wideshut._files.roles import AXES, NUMERIC_ROLES
 from wideshut._files.sheet import cleaned
+from wideshut._model.errors import warn
 
 if TYPE_CHECKING:
     from wideshut._files.table import Table
@@ -50,15 +51,22 @@ def read_column(table: Table, position: int, *, degrees: bool) -> Floats:
 
 def _decimal_mark(table: Table, position: int, doubtful: str) -> str:
     """The user settles a doubt, or else the column, the other numbers, or the separator."""
-    mark = chosen_decimal_mark(table._options) or _mark_in(table, [position]) or _usual_mark(table)
-    own = "," if "," in doubtful else "."
-    if mark or (own == ",") == (table._sheet.separator == ";"):
+    if mark := chosen_decimal_mark(table._options) or _mark_in(table, [position]):
+        return mark
+    mark, own = _usual_mark(table), "," if "," in doubtful else "."
+    if mark not in (None, own) or (own == ",") == (table._sheet.separator == ";"):
         return mark or own
-    raise table.error(
-        cleaned(table._raw(position)).index_of(doubtful) or 0,
-        f"in {table._title(position)}, the {own!r} of {doubtful!r} could mark decimals or "
-        "thousands. Give --format decimal-point or --format decimal-comma",
+    row = cleaned(table._raw(position)).index_of(doubtful) or 0
+    doubt = f"in {table._title(position)}, the {own!r} of {doubtful!r}"
+    if mark is None:
+        advice = "Give --format decimal-point or --format decimal-comma"
+        raise table.error(row, f"{doubt} could mark decimals or thousands. {advice}")
+    # Coordinates are often pasted in from elsewhere, with a mark of their own.
+    warn(
+        f"{table.where(row)}: {doubt} is taken to mark decimals, as in the other columns. If it "
+        f"marks thousands, give --format decimal-{'comma' if own == '.' else 'point'}"
     )
+    return mark
 
 
 def _usual_mark(table: Table) -> str | None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from attrs import Attribute, field, frozen
 
-from wideshut._files.roles import ROLES, role_named
+from wideshut._files.roles import ROLES, plain, role_named
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, did_you_mean
 
@@ -37,7 +37,12 @@ def _at_least_one(_: object, attribute: Attribute[Any], value: object) -> None:
 
 
 def _by_role(columns: Mapping[str, str]) -> Mapping[str, str]:
-    return {role_named(role): str(name) for role, name in columns.items()}
+    """`date` is a spelling of `time`, unless both are given: then they are its two halves."""
+    apart = {"date"} if {"date", "time"} <= set(map(plain, columns)) else set()
+    return {
+        plain(role) if plain(role) in apart else role_named(role): str(name)
+        for role, name in columns.items()
+    }
 
 
 @frozen(kw_only=True, slots=False)

@@ -35,7 +35,7 @@ _SHAPES = [
     re.compile(rf"{_WEEKDAY}(?P<B>{_MONTH}) +{_DAY} {_CLOCK} {_YEAR}", re.I | re.A),
     re.compile(
         r"(?P<Y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)"
-        r"(?:[T _]?(?P<H>\d\d):?(?P<M>\d\d)(?::?(?P<S>\d\d))?Z?)?",
+        r"(?:[T _]?(?P<H>\d\d)(?::?(?P<M>\d\d)(?::?(?P<S>\d\d))?)?Z?)?",
         re.A,
     ),
 ]

@@ -13,7 +13,7 @@ from wideshut._files.sheet import cleaned
 from wideshut._files.table import Table, shown
 from wideshut._files.time_columns import time_columns, with_clock
 from wideshut._files.time_formats import respelt, time_format_of, with_pattern
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, warn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -25,6 +25,8 @@ _MOST_FORMATS = 100
 _MANY_TIMES = 4
 _DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([-/.]) ?(\d\d?)[-/.]", re.A)
 _SHORT_DATE = r"^(\d\d)[-/.](?:0[1-9]|1[0-2])[-/.](\d\d)(?:[ T_,]|$)"
+_ISO_EITHER_WAY = r"^\d{4}-\d\d-(?:0\d|1[0-2])"
+_ONE_WAY_ONLY = r"^(?:\d\d?[-/.])?(?:1[3-9]|[23]\d)[-/.]"
 # Times as plain numbers: the range taken to mean each, microseconds in a unit, and 1970 in units.
 _COUNTS = (
     (20_000, 80_000, 86_400e6, 25_569),  # a spreadsheet's days
@@ -100,6 +102,7 @@ class _Column:
 
         self._check_year_is_last()
         day_first, texts = self._is_day_first(), respelt(self._texts)
+        self._warn_if_half_converted()
         times = np.full(len(self._texts), np.datetime64("NaT", "us"))
         offsets = np.full(len(times), np.nan)
         left = self._texts.is_not_null().arg_true().to_numpy()
@@ -158,6 +161,20 @@ class _Column:
                     f"--time-format '{day.pattern}' or --time-format '{month.pattern}'",
                 )
         return False not in proofs
+
+    def _warn_if_half_converted(self) -> None:
+        """A spreadsheet set to the other order swaps 03/04, and leaves 13/04 as text."""
+        converted = self._texts.str.contains(_ISO_EITHER_WAY).fill_null(False)
+        if not converted.any():
+            return
+        rest = self._texts.filter(~converted).drop_nulls()
+        if len(rest) and rest.str.contains(_ONE_WAY_ONLY).all():
+            cause = (
+                "may have its day and month swapped. A spreadsheet seems to have converted the "
+                f"dates that can be read both ways, and left others, such as {shown(rest[0])}, as "
+                "text. If so, use the file from before it was opened there"
+            )
+            warn(str(self._error(converted.arg_true()[0], cause)))
 
     def _row(self, index: int) -> int:
         return self._raw.index_of(self._distinct[index]) or 0

@@ -19,9 +19,9 @@ WEIGHTY_ROLES = {
 }
 
 
-def warn_of_column(table: Table, role: str) -> None:
+def warn_of_column(table: Table, role: str, why: str = "") -> None:
     title = table._title(table._candidates(role)[0])
-    warn(f"{table.name}: the column {title} is not used: {WEIGHTY_ROLES[role]}")
+    warn(f"{table.name}: the column {title} is not used: {why or WEIGHTY_ROLES[role]}")
 
 
 def warn_of_rows(table: Table, rows: Sequence[int], what: str, cause: str = "") -> None:

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import pytest
 
 import wideshut as ws
@@ -18,7 +20,8 @@ def test_every_layout_gives_the_same_instance(write, content):
     assert (instance.item_ids, problem.costs.tolist()) == (("1", "2"), [10, 12.5])
     connections = {client: problem.candidates(client)[1].tolist() for client in instance.universe()}
     assert connections == {"1": [1, 2], "2": [3, 1], "3": [7, 0]}
-    assert load("a", "nmfl:cost=4").problem.costs.tolist() == [4, 4]
+    with pytest.warns(ws.WideshutWarning, match="cost=") if content == PAIRS else nullcontext():
+        assert load("a", "nmfl:cost=4").problem.costs.tolist() == [4, 4]
 
 
 @pytest.mark.parametrize(

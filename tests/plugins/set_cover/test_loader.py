@@ -75,7 +75,8 @@ def test_one_cost_overrides_the_files_and_none_means_1(write):
     assert load(write("a", SCP), "set-cover:cost=2").problem.costs.tolist() == [2] * 4
     write("a.csv", "set,element,cost ⏎ A,u,5 ⏎ A,v, ⏎ B,v,0")
     assert load("a.csv").problem.costs.tolist() == [5, 0]
-    assert load("a.csv", "set-cover:cost=3").problem.costs.tolist() == [3, 3]
+    with pytest.warns(ws.WideshutWarning, match="'cost' is not used: the option cost="):
+        assert load("a.csv", "set-cover:cost=3").problem.costs.tolist() == [3, 3]
     assert load(write("a.csv", "item,request ⏎ A,u")).problem.costs.tolist() == [1]
 
 

@@ -213,3 +213,11 @@ def test_examples_are_small_servable_and_round_trip(name):
         for request in instance.universe():
             assert instance.parse(instance.row(request)) == request
             assert instance.problem.cheapest(request, instance.problem.costs)
+
+
+def test_a_column_that_looks_like_distances_is_pointed_out(write):
+    write("a.csv", "site,client,Travel time (min) ⏎ A,u,3 ⏎ A,v,9 ⏎ B,u,1")
+    with pytest.warns(ws.WideshutWarning, match=r"give --column 'distance=Travel time \(min\)'"):
+        assert load("a.csv").problem_name == "set-cover"
+    write("a.csv", "item,request,duration,lines ⏎ t1,a.py,3,10 ⏎ t1,b.py,3,20 ⏎ t2,a.py,1,30")
+    assert load("a.csv").problem_name == "set-cover"

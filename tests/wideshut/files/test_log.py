@@ -315,3 +315,53 @@ def test_days_of_a_real_log_agree_with_a_plain_count(data):
     with pytest.warns(ws.WideshutWarning, match=re.escape("2015-12-10 and the day of 2016-08-24")):
         log = ws.read_log(instance, path, period="day")
     assert list(map(len, log.runs(-20))) == [counts[label] for label in log.labels[-20:]]
+
+
+SPLIT = [("2024-03-14", "13:05:00"), ("2024-03-02", "12:00:00"), ("2024-03-02", "00:30:00")]
+IN_TIME_ORDER = {"2024-03-02": [2, 1], "2024-03-14": [0]}
+
+
+def split_log(instance, date, clock, *, dummy="", columns=None, **others):
+    dates, clocks = zip(*SPLIT, strict=True)
+    cells = {date: dates, clock: [dummy + each for each in clocks], "x": range(3), "y": [0] * 3}
+    options = ws.ReadOptions(columns=columns or {})
+    log = ws.read_log(instance, pl.DataFrame(others | cells), period="day", options=options)
+    options.check_columns_used()
+    return filled(log)
+
+
+@pytest.mark.parametrize("dummy", ["", "1899-12-30 ", "1900-01-01T", "12/30/1899 "])
+@pytest.mark.parametrize(
+    "names",
+    [("Date", "Time"), ("call_date", "call_time"), ("FROM_DT", "FROM_TM"), ("Datum", "Uhrzeit")],
+)
+def test_a_time_of_day_joins_the_date_that_it_is_named_after(line, names, dummy):
+    waits = ["00:01:00", "00:02:00", "00:03:00"]
+    assert split_log(line, *names, dummy=dummy, wait=waits) == IN_TIME_ORDER
+
+
+def test_a_time_of_day_of_another_name_is_pointed_out_and_can_be_chosen(line):
+    with pytest.warns(ws.WideshutWarning, match="no time of day.*--column time=received"):
+        assert split_log(line, "date", "received")["2024-03-02"] == [1, 2]
+    assert split_log(line, "date", "received", columns={"time": "received"}) == IN_TIME_ORDER
+    both, born = {"time": "received", "Date": "on"}, ["1950-01-01"] * 3
+    assert split_log(line, "on", "received", columns=both, born=born) == IN_TIME_ORDER
+
+
+def test_the_times_of_a_single_day_keep_their_own_date(line):
+    times = ["2024-03-02 12:00", "2024-03-02 00:30"]
+    frame = pl.DataFrame({"time": times, "born": ["1950-01-01", "1960-01-01"], "x": [0, 1], "y": 0})
+    assert filled(ws.read_log(line, frame, period="day")) == {"2024-03-02": [1, 0]}
+
+
+def test_a_date_and_hour_in_digits_is_not_taken_for_unix_seconds(line):
+    texts = ["2025030323", "2025030400"]
+    assert log_of(line, texts, "hour").labels == ("2025-03-03 23:00", "2025-03-04 00:00")
+
+
+@pytest.mark.parametrize("left", ["13/03/2024 10:00", "03/13/2024 10:00"])
+def test_dates_that_a_spreadsheet_half_converted_get_a_warning(line, left):
+    texts = ["2024-03-03 10:00:00", "2024-04-03 10:00:00", left]
+    with pytest.warns(ws.WideshutWarning, match="row 1: .* day and month swapped"):
+        log_of(line, texts, "day")
+    assert len(log_of(line, ["2024-03-14 10:00:00", *texts], "day")) == 32

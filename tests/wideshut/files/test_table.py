@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -174,6 +175,21 @@ def test_a_doubtful_mark_names_the_flag_that_settles_it(write, content, point, c
         assert ws.read_table("a.csv", ws.ReadOptions(format=name)).numbers("cost") == [cost]
 
 
+def test_a_mark_that_only_other_columns_settle_is_pointed_out(write):
+    write("a.csv", "lat;lon;cost ⏎ 48.13712;11.56211;1.200 € ⏎ 48.20111;11.60122;950 €")
+    with pytest.warns(ws.WideshutWarning, match="line 2: .* give --format decimal-comma"):
+        assert ws.read_table("a.csv").numbers("cost").tolist() == [1.2, 950]
+    told = ws.ReadOptions(format="decimal-comma")
+    assert ws.read_table("a.csv", told).numbers("cost").tolist() == [1200, 950]
+
+
+def test_rows_between_two_stray_quotes_are_not_lost_in_silence(write):
+    write("a.csv", 'x,y,note ⏎ 0,0,ok ⏎ 1,1," ⏎ 2,2,ok ⏎ 3,3," ⏎ 4,4,ok')
+    with pytest.warns(ws.WideshutWarning, match="line 3: a quote runs on to line 5, .* 3 rows"):
+        ws.read_table("a.csv")
+    assert len(ws.read_table(write("a.csv", 'x,y,note ⏎ 0,0,"1 Main St, ⏎ Springfield"'))) == 1
+
+
 def test_totals_and_units_are_left_out_but_a_site_called_total_stays(write):
     with pytest.warns(ws.WideshutWarning, match="left out a row of (units|totals)"):
         table = ws.read_table(write("a.csv", "site,cost ⏎ ,(EUR) ⏎ A,1 ⏎ B,2 ⏎ Total,3"))
@@ -195,6 +211,7 @@ def test_a_third_party_reads_any_column_by_name(write):
 
 
 def test_delimited_text_agrees_with_the_csv_module(write):
+    warnings.filterwarnings("ignore", ".*a quote runs on")
     rng = np.random.default_rng(0)
     pieces = ["a", "é", "1", " ", ",", ";", '"', "\n", "\t", "#"]
     for _ in range(150):
