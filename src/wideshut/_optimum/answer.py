@@ -50,6 +50,8 @@ class Grain:
 
     def below(self, cost: float) -> float:
         """The most that anything cheaper than `cost` can cost. A bound above it is a proof."""
+        if not cost:
+            return -1.0  # Nothing is cheaper, so a bound of 0 is a proof.
         return cost - max(self.step - PRECISION * cost, PRECISION * cost)
 
     def round_up(self, bound: float) -> float:

@@ -57,3 +57,11 @@ def test_holds_no_matrix_of_sites_by_requests():
     requests = [tuple(point) for point in (100 * rng.random((400, 2))).tolist()]
     ws.solve(problem, requests[:30])
     assert peak_bytes(lambda: ws.solve(problem, requests)) < 20_000 * 400 * 8 / 4
+
+
+@pytest.mark.parametrize("price", [0, 1, 1e6])
+@pytest.mark.parametrize("owned", [(), (0,), (0, 1)])
+def test_where_there_is_nothing_to_choose_the_optimum_is_proven(price, owned):
+    problem = FacilityLocation.from_matrix([[3, np.inf], [1, np.inf], [np.inf, 0.5]], price)
+    solution = ws.solve(problem, [0, 1, 2], owned=owned)
+    assert (solution.status, solution.cost) == ("optimal", 4.5 + price * (2 - len(owned)))
