@@ -60,7 +60,7 @@ def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | 
 
 _PARTLY_EARNED = (
     "A row shows a guarantee only if every trial earned it, and some here had no sample to "
-    "learn from."
+    "learn from: the latest past run was missing or had no requests."
 )
 
 

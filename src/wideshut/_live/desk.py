@@ -104,7 +104,13 @@ class Desk(Generic[R]):
 
     def _next_period(self, key: str | None) -> Entry:
         self._store()
-        self._period = self._open(len(self._journal.periods) + 1)
+        finished = self.period
+        self._period = self._open(finished.number + 1)
+        if not finished.served and finished.guarantee and not self._period.guarantee:
+            warn(
+                f"{self._journal.name}: period {finished.number} had no requests, so period "
+                f"{finished.number + 1} has no sample to learn from, and no guarantee"
+            )
         return _status_entry(self._period, key)
 
     def _store(self) -> None:

@@ -28,24 +28,29 @@ class Estimate:
     method: str
 
 
-def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> Estimate:
-    """Try the strategy on the latest past runs, each planned from the runs before it alone."""
+def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: float) -> Estimate:
+    """The plan's own `upfront` cost, plus what the strategy pays later on the latest past runs.
+
+    Each is planned from the runs before it alone. Empty ones say nothing of a working period.
+    """
     if not any(len(past) for past in history):
         return Estimate(None, "there is no past demand to estimate it from")
     tests = _held_out(recipe, history)
     if not tests:
-        fitted = (recipe.advice.runs or history)[-1]
+        fitted = [past for past in (*history, *recipe.advice.runs) if len(past)][-1]
         tests = [(recipe, fitted)]
         method = "the cost on the very requests that the plan was made from, so likely too low"
     elif not recipe.advice.runs:
         method = f"the cost on {_latest(len(tests))}, of which the plan knows nothing"
     else:
         method = f"the cost on {_latest(len(tests))}, planned from earlier runs only"
+    if not all(map(len, history[-len(tests) :])):
+        method += "; runs with no requests are passed over"
     if recipe.advice.fraction < 1:
         method += "; only part of each run is known, and the rest may need more items"
     if any(len(requests) > _MOST_REQUESTS for _, requests in tests):
         method += f"; {_MOST_REQUESTS:,} requests of a run were tried, and the rest may need more"
-    return Estimate(fmean(_cost(*test) for test in tests), method)
+    return Estimate(upfront + fmean(_later_cost(*test) for test in tests), method)
 
 
 def demand_shares(
@@ -64,21 +69,22 @@ def demand_shares(
 def _held_out(
     recipe: Recipe[R], history: Sequence[Sequence[R]]
 ) -> list[tuple[Recipe[R], Sequence[R]]]:
+    busy = [position for position, past in enumerate(history) if len(past)]
     if not recipe.advice.runs:
-        return [(recipe, past) for past in history[-MOST_TESTS:]]
+        return [(recipe, history[position]) for position in busy[-MOST_TESTS:]]
     if recipe.choice.setting == "with-sample":
         return []
     size = sum(map(len, recipe.advice.runs))
-    count = min(len(history) // 2, MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))
+    count = min(len(busy) // 2, MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))
     tests = []
-    for position in range(len(history) - count, len(history)):
+    for position in busy[len(busy) - count :]:
         advice = evolve(recipe.advice, runs=latest_runs(history[:position], recipe.samples))
         if (earlier := evolve(recipe, advice=advice)).objection() is None:
             tests.append((earlier, history[position]))
     return tests
 
 
-def _cost(recipe: Recipe[R], requests: Sequence[R]) -> float:
+def _later_cost(recipe: Recipe[R], requests: Sequence[R]) -> float:
     """Service costs grow with the number of requests, so they are scaled up to a whole run."""
     shadow = recipe.start()
     tried = _thinned(requests, recipe.seed)
@@ -87,7 +93,7 @@ def _cost(recipe: Recipe[R], requests: Sequence[R]) -> float:
             shadow.ledger.serve(shadow.policy, request)
     cost = shadow.ledger.cost
     scale = len(requests) / max(len(tried), 1) / recipe.advice.fraction
-    return cost.upfront + cost.online + scale * cost.service
+    return cost.online + scale * cost.service
 
 
 def _thinned(requests: Sequence[R], seed: int) -> Sequence[R]:

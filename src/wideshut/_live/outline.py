@@ -37,7 +37,7 @@ def draw_up(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> Outline:
         when_needed=when_needed,
         shares=demand_shares(recipe, known, (*recipe.owned, *upfront, *when_needed)),
         guarantee=recipe.guarantee(),
-        estimate=estimate_cost(recipe, history),
+        estimate=estimate_cost(recipe, history, started.ledger.cost.upfront),
         map_items=checked_items(map_items, recipe.prices, recipe.strategy),
         map_guarantee=map_guarantee,
     )

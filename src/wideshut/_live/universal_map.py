@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import field, frozen
 
 from wideshut._live.fields import FieldReader
 from wideshut._model.errors import InputError, Unservable, warn
-from wideshut._model.instance import Instance, label
+from wideshut._model.instance import Instance, cells_in_words, label
 from wideshut._model.presentation import Tabular
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Guarantee
@@ -55,8 +56,7 @@ class UniversalMap(Tabular, Generic[R]):
         named = zip(names, requests, strict=True) if names else ((None, r) for r in requests)
         pairs: dict[tuple[str, str], None] = {}
         skipped = 0
-        for name, request in dict.fromkeys(named):
-            shown = name or label(instance.row(request))
+        for request, shown in _told_apart(instance, dict.fromkeys(named)):
             try:
                 pairs.update({(shown, instance.item_ids[item]): None for item in self(request)})
             except Unservable as error:
@@ -73,3 +73,14 @@ class UniversalMap(Tabular, Generic[R]):
 
         schema = {"request": pl.String, "item": pl.String}
         return pl.DataFrame(self.rows(requests), schema=schema, orient="row")
+
+
+def _told_apart(
+    instance: Instance[Any, R], named: Iterable[tuple[str | None, R]]
+) -> Iterator[tuple[R, str]]:
+    """Each request with its id, or with all of its cells where another has the same id."""
+    rows = [(r, {**instance.row(r), **({"request": name} if name else {})}) for name, r in named]
+    uses = Counter(name for name, _ in {(label(row), request) for request, row in rows})
+    for request, row in rows:
+        is_clear = uses[label(row)] == 1 or len(row) == 1
+        yield request, label(row) if is_clear else cells_in_words(row)

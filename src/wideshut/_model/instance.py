@@ -114,6 +114,11 @@ def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any
     """An instance as it is; a bare problem with the names it has, or else positions."""
     if isinstance(subject, Instance):
         return subject
+    if not hasattr(subject, "costs"):
+        raise InputError(
+            f"an instance or a problem is needed, not a {type(subject).__name__}: "
+            "load_instance reads a file or a frame"
+        )
     if (sites := sites_of(subject)) is not None:
         return PointInstance(subject, sites)
     names = getattr(subject, "item_ids", None) or [str(j) for j in range(len(subject.costs))]
@@ -135,7 +140,11 @@ def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[st
 
 def label(row: Row) -> str:
     """A request as messages and tables name it: its id, or else its cells."""
-    return row.get("request") or " ".join(f"{name}={cell}" for name, cell in row.items())
+    return row.get("request") or cells_in_words(row)
+
+
+def cells_in_words(row: Row) -> str:
+    return " ".join(f"{name}={cell}" for name, cell in row.items())
 
 
 def servable(instance: Instance[Any, R], requests: Sequence[R], unservable: str) -> list[R]:

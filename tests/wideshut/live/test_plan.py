@@ -84,8 +84,16 @@ def test_the_expected_cost_comes_from_runs_that_the_plan_has_not_seen(tmp_path):
     for position in (2, 3):
         setup = ws.choose(problem, history[:position], markup=3.0)
         costs.append(ws.run(problem, setup.strategy, history[position], advice=setup.advice).cost)
-    assert plan.expected_cost == pytest.approx(np.mean([cost.total for cost in costs]))
+    early = problem.costs[list(plan.upfront)].sum()
+    assert plan.expected_cost == pytest.approx(early + np.mean([cost.online for cost in costs]))
     assert "latest 2 past runs" in plan.expected_cost_method
+
+
+@pytest.mark.parametrize("lengths", [(1, 1, 1, 1, 0, 0, 1), (1, 0, 0, 0), (0, 0, 1, 1, 0)])
+def test_closed_days_do_not_lower_the_expected_cost(lengths):
+    plan = ws.make_plan(SetCover.from_sets({"A": ["u"]}, [7]), [["u"] * n for n in lengths])
+    assert plan.expected_cost == 7
+    assert "passed over" in plan.expected_cost_method
 
 
 def test_an_estimate_with_nothing_held_out_says_so(tmp_path):

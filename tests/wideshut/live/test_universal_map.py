@@ -123,3 +123,13 @@ def test_its_table_names_requests_and_items():
         plan.universal_map().rows(["u", "w"])
     with pytest.warns(ws.WideshutWarning, match="leaves out 1"):
         assert plan.universal_map().rows(["u", "w", "u"], skip_unservable=True) == [("u", "A")]
+
+
+def test_one_id_with_two_needs_is_two_requests(write):
+    instance = ws.load_instance(
+        write("i.csv", "item,request,cost ⏎ A,u,1 ⏎ B,u,2 ⏎ A,v,1"), "multicover"
+    )
+    requests = ws.read_requests(instance, write("r.csv", "request,need ⏎ u,1 ⏎ u,2 ⏎ v,1"))
+    rows = ws.make_plan(instance).universal_map().rows(requests)
+    two = "request=u need=2"
+    assert rows == [("u", "A"), (two, "A"), (two, "B"), ("v", "A")]
