@@ -70,7 +70,13 @@ flags = options.together(
     click.option("--jobs", type=click.IntRange(min=1), default=1, help="Worker processes."),
     click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this Dask cluster."),
     options.as_json,
-    click.option("--csv", "csv_file", type=options.OUTPUT, help="Write one row for each trial."),
+    click.option(
+        "--csv",
+        "csv_file",
+        type=options.OUTPUT,
+        callback=options.check_csv_name,
+        help="Write one row for each trial.",
+    ),
     picture_flags,
 )
 

@@ -33,6 +33,8 @@ _VERBS = (
 )
 _FROM_PLUGINS = ("demo", "example")
 _INTERRUPTED = 130
+WARNINGS = "wideshut.warnings"
+"""Where a context's `meta` keeps the warnings shown so far, each with its category."""
 
 
 class _Verbs(click.Group):
@@ -57,7 +59,7 @@ class _Verbs(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
-            _show_each_warning_once()
+            _show_each_warning_once(ctx.meta.setdefault(WARNINGS, {}))
             try:
                 return super().invoke(ctx)
             except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
@@ -87,12 +89,10 @@ def _plugin_verbs() -> EntryPoints:
     return distribution("wideshut").entry_points.select(group="wideshut.commands")
 
 
-def _show_each_warning_once() -> None:
-    shown: set[str] = set()
-
-    def show(message: Warning | str, *_: object, **__: object) -> None:
+def _show_each_warning_once(shown: dict[str, type[Warning]]) -> None:
+    def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
         if str(message) not in shown:
-            shown.add(str(message))
+            shown[str(message)] = category
             click.echo(f"warning: {message}", err=True)
 
     warnings.simplefilter("always", WideshutWarning)

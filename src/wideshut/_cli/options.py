@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import wideshut as ws
+from wideshut._cli.output import keep_stdout_for_json
 
 if TYPE_CHECKING:
     from wideshut._model.types import Items
@@ -30,6 +31,13 @@ class _OutputFile(click.Path):
 
 
 OUTPUT = _OutputFile(path_type=Path, dir_okay=False, readable=False)
+_NEVER_CSV = (".xlsx", ".xls", ".parquet", ".json", ".geojson", ".html", ".png", ".svg", ".pdf")
+
+
+def check_csv_name(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() in _NEVER_CSV:
+        raise click.BadParameter(f"it writes CSV, so its file cannot end in {path.suffix}")
+    return path
 
 
 def check_outputs() -> None:
@@ -59,7 +67,13 @@ plugin = click.option(
     "--plugin", "plugin_files", multiple=True, type=FILE, metavar="FILE.py",
     help="Load hooks from a Python file. Repeatable.",
 )  # fmt: skip
-as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+as_json = click.option(
+    "--json",
+    "as_json",
+    is_flag=True,
+    callback=keep_stdout_for_json,
+    help="Print the result as JSON.",
+)
 seed = click.option(
     "--seed", type=click.IntRange(min=0), default=0, help="One seed gives one result. Default: 0."
 )

@@ -6,9 +6,11 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 
 import click
+
+_JSON_STREAM = "wideshut.json_stream"
 
 
 def strict_json(value: object) -> str:
@@ -27,8 +29,16 @@ def _finite(value: object) -> object:
     return [_finite(each) for each in value] if isinstance(value, list | tuple) else value
 
 
+def keep_stdout_for_json(context: click.Context, _: click.Parameter, wanted: bool) -> bool:
+    """Whatever a plugin prints then goes to standard error."""
+    if wanted:
+        context.meta[_JSON_STREAM] = sys.stdout
+        context.with_resource(redirect_stdout(sys.stderr))
+    return wanted
+
+
 def print_json(value: object) -> None:
-    click.echo(strict_json(value))
+    click.echo(strict_json(value), file=click.get_current_context().meta.get(_JSON_STREAM))
 
 
 def show(*renderables: object) -> None:

@@ -12,12 +12,14 @@ import click
 import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.command_line import command_line
+from wideshut._cli.main import WARNINGS
 from wideshut._cli.output import waiting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = {"report": (".html", ".htm"), "figure": (".svg", ".pdf", ".png")}
+_MOST_WARNINGS = 10
 _PLOTS = {
     "run": ("costs", "map"),
     "compare": ("ratios", "costs", "sweep", "map"),
@@ -97,8 +99,13 @@ def write_pictures(
             about_run["optimum"] = optimum_of(result, about_run["owned"], None)
     with waiting("drawing"):
         if given["report"]:
-            command = command_line(click.get_current_context())
-            ws.write_report(result, given["report"], command=command, choice=choice, **about_run)
+            context = click.get_current_context()
+            shown = context.meta.get(WARNINGS, {})
+            ours = [f"Warning: {text}" for text in shown if shown[text] is ws.WideshutWarning]
+            ws.write_report(
+                result, given["report"], command=command_line(context),
+                cautions=ours[:_MOST_WARNINGS], choice=choice, **about_run,
+            )  # fmt: skip
         if given["figure"]:
             save_figure(_figure(result, given["plot"], about_run), given["figure"])
 

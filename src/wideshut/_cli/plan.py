@@ -20,7 +20,13 @@ _OUTPUTS = ("out", "map_file", "geojson")
 @click.option("--history", type=options.FILE, help="Past runs; in with-sample, the sample.")
 @options.period
 @click.option("--out", type=options.OUTPUT, required=True, help="Where to save the plan, as JSON.")
-@click.option("--map", "map_file", type=options.OUTPUT, help="Write the universal map, as CSV.")
+@click.option(
+    "--map",
+    "map_file",
+    type=options.OUTPUT,
+    callback=options.check_csv_name,
+    help="Write the universal map, as CSV.",
+)
 @click.option("--requests", type=options.FILE, help="The requests to map. Default: all there are.")
 @click.option("--geojson", type=options.OUTPUT, help="Write the plan's sites for a map tool.")
 @options.one_strategy_flags

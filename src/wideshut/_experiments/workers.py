@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -42,10 +43,12 @@ def _in_processes(job: Job, workers: int) -> Iterator[Outcome]:
             backend="loky",
             return_as="generator_unordered",
             batch_size=1,
-            initializer=_leave_ctrl_c_to_parent,
+            initializer=_leave_to_parent,
         )
         yield from parallel(delayed(run_packed_trial)(i, parcel) for i in range(len(job.draws)))
 
 
-def _leave_ctrl_c_to_parent() -> None:
+def _leave_to_parent() -> None:
+    """Ctrl-C is the parent's to answer, and standard output is for its results."""
+    sys.stdout = sys.stderr
     signal.signal(signal.SIGINT, signal.SIG_IGN)

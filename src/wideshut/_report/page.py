@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import os
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from attrs import evolve
 
 from wideshut._experiments.results import Comparison
 from wideshut._files.output import write_whole
@@ -33,6 +35,7 @@ def write_report(
     path: str | os.PathLike[str],
     *,
     command: str | None = None,
+    cautions: Sequence[str] = (),
     instance: Instance[Any, Any] | None = None,
     owned: Iterable[int] = (),
     optimum: Solution | None = None,
@@ -41,7 +44,8 @@ def write_report(
     """Write `result` as one HTML page that loads nothing from elsewhere, whole or not at all.
 
     It gives the answer in words, then every figure that applies and the full tables. It ends with
-    the seed, the versions, and the `command` that reproduces it, if one is given.
+    the seed, the versions, and the `command` that reproduces it, if one is given. `cautions`,
+    such as warnings about the data, stand under the answer.
 
     The rest is for a run. `instance` gives ids and coordinates, `owned` is as given to `run`, and
     `choice` names the strategy. Unless `optimum` comes from a `solve` of your own, the run's
@@ -55,6 +59,8 @@ def write_report(
         page = comparison_page(result)
     else:
         raise InputError(f"a report needs a Comparison or a RunResult, not {type(result).__name__}")
+    added = [cautions] if isinstance(cautions, str) else cautions
+    page = evolve(page, cautions=[*page.cautions, *added])
     write_whole(Path(path), _html(page, command, result.seed))
 
 

@@ -58,6 +58,13 @@ def test_a_report_on_the_uber_log_stays_under_5_mb(cli, write, data):
     assert Path("uber.html").stat().st_size < 5_000_000
 
 
+def test_a_warning_about_the_data_is_on_the_page(cli, write):
+    sites = write("s.csv", "site,x,y ⏎ a,0,0")
+    log = write("log.csv", "period,x,y ⏎ 1,0,1 ⏎ 2,NA,NA ⏎ 2,1,0")
+    cli("backtest", sites, log, *PROBLEM, "--strategy", "cheapest", "--report", "r.html")
+    assert "log.csv: skipped 1 row with no place or period, on line 3" in page("r.html").text
+
+
 def test_a_run_is_scored_with_what_it_owned(run):
     result = run("--strategy", "cheapest", "--owned", "Łódź", "--report", "run.html")
     assert (result.exit_code, result.stderr) == (0, "")

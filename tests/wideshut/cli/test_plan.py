@@ -136,7 +136,7 @@ def test_geojson_holds_the_planned_sites(cli, write):
         (["--map", "map.csv", "--geojson", "sites.geojson"], "needs coordinates"),
         (["--requests", "h.csv"], "needs --map"),
         (["--map", "h.csv"], "would overwrite"),
-        (["--map", "./plan.json"], "would overwrite"),
+        (["--geojson", "./plan.json"], "would overwrite"),
         (["--owned", "Z"], "no item 'Z'"),
     ],
 )

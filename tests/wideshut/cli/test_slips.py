@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -35,7 +37,7 @@ def files(write):
         "backtest i.csv log.csv --csv log.csv",
         "compare i.csv --csv ./i.csv",
         "compare i.csv --demand log.csv --csv log.csv",
-        "compare i.csv --csv x.html --report x.html",
+        "plan i.csv --out x.csv --map x.csv",
     ],
 )
 def test_an_output_never_replaces_another_file_of_the_command(cli, words):
@@ -116,3 +118,19 @@ def test_a_plugin_file_may_import_an_earlier_one(cli, write):
     code = PLUGIN.format("from first_of_two import Mine as Base").replace("mine=", "second=")
     listed = cli.json("plugins", "--plugin", first, "--plugin", write("second.py", code))
     assert listed["faults"] == [] and "second" in [each["name"] for each in listed["algorithms"]]
+
+
+@pytest.mark.parametrize("words", ["compare i.csv --csv t.xlsx", "plan i.csv --out p --map m.png"])
+def test_csv_is_not_written_under_the_name_of_another_format(cli, words):
+    result = cli(*words.split())
+    assert result.exit_code == 2 and "writes CSV" in result.stderr
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_what_a_plugin_prints_stays_out_of_the_json(write, jobs):
+    noisy = "def start(self, *given): print('noise', flush=True); return super().start(*given)"
+    write("mine.py", PLUGIN.format(noisy) + "print('noise')")
+    words = f"compare i.csv --plugin mine.py --algorithm mine --trials 2 --json --jobs {jobs}"
+    command = [sys.executable, "-m", "wideshut", *words.split()]
+    done = subprocess.run(command, capture_output=True, check=True)
+    assert json.loads(done.stdout)["rows"] and b"noise" in done.stderr
