@@ -18,7 +18,7 @@ from wideshut._experiments.experiment import (
 from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.trial import Draw
-from wideshut._model.checks import check_count, check_read
+from wideshut._model.checks import check_count, check_runs
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance, as_instance, servable
 from wideshut._model.presentation import counted
@@ -76,7 +76,8 @@ def backtest(
     It tests `count` periods (default 10) from `start`, or else the latest ones. Each begins with
     only `owned`, and is scored against its own optimum. The rest is as in `compare`.
     """
-    check_read("log", log, "read_log")
+    if not isinstance(log, Periods):
+        check_runs("log", log)
     named = as_instance(instance)
     lineup = Lineup(
         settings=listed(setting),

@@ -139,6 +139,10 @@ def _demand(
         if not (requests := servable(instance, universe, unservable)):
             raise Unservable("nothing can serve any request of the instance")
         return model_demand(demand, requests, stream(seed, "model"))
+    if not hasattr(demand, "items"):
+        raise InputError(
+            f"demand must be a model's name or a mapping of weights, not a {type(demand).__name__}"
+        )
     wanted = [request for request, weight in demand.items() if weight]
     return weighted_demand({each: demand[each] for each in servable(instance, wanted, unservable)})
 

@@ -75,7 +75,7 @@ class Experiment:
             stages=stages,
             strategies=self._build([choice for stage in stages for choice in stage.choices]),
             owned=self.owned,
-            seed=self.seed,
+            seed=int(self.seed),
             time_limit=self.time_limit,
             with_distances=with_distances,
         )

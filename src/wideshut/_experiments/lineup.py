@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from attrs import frozen
 
-from wideshut._model.checks import check_count
+from wideshut._model.checks import check_count, check_names
 from wideshut._model.errors import InputError
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Setting
@@ -61,12 +61,7 @@ class Lineup:
     fractions: tuple[float, ...]
 
     def __attrs_post_init__(self) -> None:
-        for name in (*self.settings, *self.reductions, *self.algorithms, *self.strategies):
-            if not isinstance(name, str):
-                raise InputError(
-                    f"an experiment takes names, not a {type(name).__name__}: "
-                    "give it one with Registry.add, and pass that registry"
-                )
+        check_names(*self.settings, *self.reductions, *self.algorithms, *self.strategies)
         if not self.samples:
             raise InputError("samples needs at least one value")
         for count in self.samples:

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 import numpy as np
 from attrs import frozen
 
+from wideshut._model.checks import check_hashable
 from wideshut._model.conformity import located
-from wideshut._model.errors import InputError, PluginError, WideshutError
+from wideshut._model.errors import PluginError, WideshutError
 from wideshut._model.live_prices import LivePrices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
@@ -104,9 +105,8 @@ class Ledger(Generic[R]):
         try:
             known = self._settled.get(request)
         except TypeError:
-            raise InputError(
-                f"a request must be hashable, such as a tuple, not {request!r}"
-            ) from None
+            check_hashable(request)
+            raise
         use = known[0] if known else self._problem.cheapest(request, self.prices)
         try:
             decision = policy.serve(request, self.prices)
@@ -182,7 +182,7 @@ _MOST_SETTLED = 10_000
 def checked_items(items: Iterable[int], prices: Prices, author: object) -> Items:
     """`items` as distinct plain integers, or an error that names whoever proposed them."""
     try:
-        checked = tuple(dict.fromkeys(map(operator.index, items)))
+        checked = tuple(dict.fromkeys(map(_position, items)))
     except TypeError:
         raise PluginError(
             f"{name_of(author)} gave {items!r} where a tuple of item positions belongs"
@@ -196,6 +196,12 @@ def checked_items(items: Iterable[int], prices: Prices, author: object) -> Items
         if prices[item] == math.inf:
             raise PluginError(f"{name_of(author)} named item {item}, which is not for sale")
     return checked
+
+
+def _position(item: int) -> int:
+    if type(item) is bool:
+        raise TypeError  # A mask, whose entries would pass for the items 0 and 1.
+    return operator.index(item)
 
 
 def name_of(plugin: object) -> str:

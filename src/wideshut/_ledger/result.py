@@ -61,7 +61,9 @@ class RunResult(Tabular, Generic[R_co]):
         for step in self.decisions:
             record = step_to_dict(step, named)
             rows.append(record.pop("request") | record | {"paid": step.paid})
-        lists = {"buy": pl.List(pl.String), "use": pl.List(pl.String)}
+        lists: dict[str, Any] = {"buy": pl.List(pl.String), "use": pl.List(pl.String)}
+        if not rows:
+            return pl.DataFrame(schema=lists | {"service_cost": pl.Float64, "paid": pl.Float64})
         return pl.DataFrame(rows, schema_overrides=lists, infer_schema_length=None)
 
     def _named(self, instance: Instance[Any, Any] | None = None) -> Instance[Any, Any]:

@@ -65,5 +65,5 @@ def run(
         decisions=decisions,
         guarantee=earned(strategy, view, prices, advice, decisions),
         followed=getattr(policy, "followed", None),
-        seed=seed,
+        seed=int(seed),
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import threading
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -17,6 +17,7 @@ from wideshut._live.journal import Entry
 from wideshut._live.lines import Command, error_line, key_as_json, read_line
 from wideshut._live.plan import Plan
 from wideshut._live.storable import check_storable
+from wideshut._model.checks import check_hashable
 from wideshut._model.errors import InputError, WideshutError
 from wideshut._model.types import Items, R
 
@@ -43,13 +44,13 @@ class LiveRun(Generic[R]):
         """Decide how to serve a request of the problem, or a row such as `{"request": "4"}`.
 
         A `key` makes a retry safe: for the life of the journal, it gets the same decision again
-        and counts once. A call that raises, as with `Unservable`, changes nothing.
+        and counts once. A row may hold it, as a line does. A call that raises changes nothing.
         """
         if isinstance(request, Mapping):
+            key = _key_in(request) if key is None else key
             named = self._reader.read_mapping(request)
-        elif not isinstance(request, Hashable):
-            raise InputError(f"a request must be hashable, such as a tuple, not {request!r}")
         else:
+            check_hashable(request)
             named = request, None
             if self._journaled:
                 check_storable(self._instance, request)
@@ -73,6 +74,8 @@ class LiveRun(Generic[R]):
         A bad line gets an error as its answer. If the journal fails, this raises, and no line is
         answered.
         """
+        if isinstance(lines, str | bytes):
+            raise InputError("lines must be a list of lines, even if there is only one")
         calls = [read_line(line, self._reader) for line in lines]
         with self._turn() as desk:
             outcomes = desk.handle(calls)
@@ -119,6 +122,10 @@ class LiveRun(Generic[R]):
             if self._desk is None:
                 raise InputError("this LiveRun is closed")
             yield self._desk
+
+
+def _key_in(row: Mapping[Any, Any]) -> Any:
+    return next((row[name] for name in row if str(name).strip().lower() == "key"), None)
 
 
 def _only(outcomes: Sequence[Entry | WideshutError]) -> Entry:

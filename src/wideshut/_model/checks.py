@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from numbers import Integral, Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -37,6 +37,15 @@ def check_read(name: str, value: object, reader: str) -> None:
         raise InputError(
             f"{name} must be a list, not a {type(value).__name__}: {reader} reads a file or a frame"
         )
+    if hasattr(value, "labels") and hasattr(value, "runs"):
+        raise InputError(f"{name} must be a list, not a log: its runs() gives each period's list")
+
+
+def check_runs(name: str, runs: Iterable[object]) -> None:
+    check_read(name, runs, "read_log")
+    for run in runs:
+        if isinstance(run, str) or not isinstance(run, Sized):
+            raise InputError(f"{name} must be a list of lists of requests, and one is {run!r}")
 
 
 def positive(_: object, attribute: Attribute[Any], value: object) -> None:
@@ -46,6 +55,25 @@ def positive(_: object, attribute: Attribute[Any], value: object) -> None:
 def share(_: object, attribute: Attribute[Any], value: object) -> None:
     if not (isinstance(value, Real) and 0 < float(value) <= 1):
         raise InputError(f"{attribute.name} must be above 0 and at most 1, not {value!r}")
+
+
+def check_hashable(*requests: object) -> None:
+    for request in requests:
+        try:
+            hash(request)
+        except TypeError:
+            raise InputError(
+                f"a request must be hashable, such as a tuple, not {request!r}"
+            ) from None
+
+
+def check_names(*names: object) -> None:
+    for name in names:
+        if not isinstance(name, str | None):
+            raise InputError(
+                f"a name is needed here, not a {type(name).__name__}: "
+                "give it one with Registry.add, and pass that registry"
+            )
 
 
 def as_prices(costs: Costs, names: Sequence[object]) -> Prices:
@@ -81,7 +109,7 @@ def opening_prices(costs: Prices, owned: Iterable[int]) -> Prices:
     """The prices at the start of a run: the list prices, with what is `owned` at 0."""
     prices = np.array(as_prices(costs, range(len(costs))))
     for item in owned:
-        if not (isinstance(item, Integral) and 0 <= item < len(prices)):
+        if isinstance(item, bool) or not (isinstance(item, Integral) and 0 <= item < len(prices)):
             raise UnknownId(
                 f"owned item {item!r} is not a position from 0 to {len(prices) - 1}; "
                 "item_positions(instance, ids) gives the positions of ids"

@@ -42,7 +42,14 @@ def mismatch(plugin: object, protocol: type[Any]) -> str | None:
     return None
 
 
+def check_made(*given: object) -> None:
+    for each in given:
+        if isinstance(each, type):
+            raise InputError(f"{each.__name__} is a class: make one, as in {each.__name__}()")
+
+
 def check_strategies(*given: object) -> None:
+    check_made(*given)
     for each in given:
         if wrong := mismatch(each, Strategy):
             raise InputError(f"{wrong}. A reduction makes one, as in Prophet().compose(algorithm)")

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from typing import Generic, Literal
 
 from attrs import field, frozen
 
-from wideshut._model.checks import check_read, positive, share
-from wideshut._model.errors import InputError
+from wideshut._model.checks import check_runs, positive, share
 from wideshut._model.types import Items, R_co
 
 
@@ -37,10 +36,7 @@ class Advice(Generic[R_co]):
     markup: float = field(default=1.0, validator=positive)
 
     def __attrs_post_init__(self) -> None:
-        check_read("runs", self.runs, "read_log")
-        for past in self.runs:
-            if isinstance(past, str) or not isinstance(past, Sized):
-                raise InputError(f"runs must be a list of lists of requests, and one is {past!r}")
+        check_runs("runs", self.runs)
 
 
 _ASSUMPTIONS = {

@@ -12,7 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._ledger.ledger import name_of
-from wideshut._model.checks import opening_prices
+from wideshut._model.checks import check_hashable, opening_prices
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
@@ -37,7 +37,9 @@ class Task:
         self._instance = instance
         self.problem: Problem[Any] = instance.problem
         self.prices = prices
-        counted = Counter(iter(requests))
+        listed = list(requests)
+        check_hashable(*listed[:1])
+        counted = Counter(listed)
         self.requests = list(counted)
         self.counts = list(counted.values())
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from attrs import field, frozen
 
-from wideshut._model.checks import check_count, opening_prices
+from wideshut._model.checks import check_count, check_names, check_runs, opening_prices
 from wideshut._model.conformity import located
 from wideshut._model.errors import InputError, PluginError, warn
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Prices, R, R_co
@@ -54,7 +55,7 @@ class Setup(Generic[R_co]):
 
 
 def choose(
-    problem: Problem[R],
+    problem: Problem[R] | Instance[Any, R],
     history: Sequence[Sequence[R]] = (),
     *,
     setting: str | None = None,
@@ -74,6 +75,10 @@ def choose(
     with-sample it is the revealed sample. Raises `InputError`, with what would work instead, if
     the choice does not apply.
     """
+    check_runs("history", history)
+    check_names(setting, reduction, algorithm, mode, strategy)
+    if isinstance(problem, Instance):
+        problem = cast("Problem[R]", problem.problem)
     registry = registry or Registry.installed()
     if samples is not None:
         check_count("samples", samples, 0)

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 
 from wideshut._ledger.ledger import name_of
 from wideshut._ledger.mock import mock_run
+from wideshut._model.conformity import check_made
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import P_contra, Problem
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 @frozen
 class Composed(Generic[P_contra]):
     algorithm: RandomOrderAlgorithm[P_contra]
+
+    def __attrs_post_init__(self) -> None:
+        check_made(self.algorithm)
 
     @property
     def _display_name(self) -> str:

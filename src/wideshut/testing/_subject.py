@@ -62,7 +62,7 @@ def named(spec: str, registry: Registry) -> tuple[list[Subject], list[Fault]]:
         known = [*(e.name for e in everything), *(e.owner for e in everything)]
         raise InputError(
             f"nothing is registered as {name!r}.{did_you_mean(name, known)} "
-            "`wideshut plugins` lists what is."
+            "`wideshut plugins` lists what is, and --plugin FILE.py loads a file."
         )
     # A reduction and a setting may share a name, and the options belong to one of them.
     takers = [e for e in entries if {key.replace("-", "_") for key in options} <= set(e.options)]

@@ -71,6 +71,7 @@ def test_a_key_counts_once_across_restarts_and_periods(tmp_path):
 )
 def test_a_key_reused_for_something_else_changes_nothing(reuse, tmp_path):
     with ws.LiveRun(cover_plan(tmp_path, mode="lazy")) as live:
+        live.serve({"request": "e3"})
         answer(live, {"key": "monday", "command": "new-period"}, {"key": "a", "request": "e1"})
         before = live.status()
         (refusal,) = answer(live, reuse)
@@ -283,3 +284,19 @@ def test_a_closed_run_says_so(tmp_path):
     live.close()
     with pytest.raises(ws.InputError, match="closed"):
         live.answer([json.dumps({"request": "e1"})])
+
+
+def test_a_key_in_the_row_makes_a_retry_safe(tmp_path):
+    with ws.LiveRun(cover_plan(tmp_path)) as live:
+        for _ in range(2):
+            live.serve({"key": "call-1", "request": "e1"})
+        assert answer(live, {"key": "call-1", "request": "e1"})[0]["use"]
+        assert live.status()["served"] == 1
+
+
+def test_an_empty_period_says_that_it_ends_the_guarantee(tmp_path):
+    with ws.LiveRun(cover_plan(tmp_path)) as live:
+        with pytest.warns(ws.WideshutWarning, match="period 1 had no requests"):
+            assert live.new_period()["guarantee"] is None
+        live.serve({"request": "e1"})
+        assert live.new_period()["guarantee"]
