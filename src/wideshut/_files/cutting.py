@@ -96,7 +96,7 @@ def _whole_periods(
     table: Table, calendar: Calendar, times: Times, numbers: Indices
 ) -> tuple[int, int]:
     """The numbers of the first and the last period to use."""
-    ends, cut = numbers[[0, -1]], np.array(calendar.partly_covered(times))
+    ends, cut = numbers[[0, -1]], np.array(calendar.partly_covered(times, numbers))
     first, last = (ends + cut * [1, -1]).tolist()
     if not cut.any():
         return first, last

@@ -23,7 +23,8 @@ def read_column(table: Table, position: int, *, degrees: bool) -> Floats:
     import polars as pl
 
     raw = table._raw(position)
-    values = raw.cast(pl.Float64, strict=False)
+    # As a frame, so that its chunks are cast side by side.
+    values = raw.to_frame().select(pl.first().cast(pl.Float64, strict=False)).to_series()
     odd = values.is_null() & raw.is_not_null()
     # Other formats store true numbers, unless commas show that these were typed as text.
     if not degrees and (table._sheet.separator or raw.str.contains(",", literal=True).any()):

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 PERIODS = ("hour", "day", "week", "month")
 _UNITS = {"hour": "h", "day": "D", "week": "D", "month": "M"}
+_MICROSECONDS = {"hour": 3_600_000_000, "day": 86_400_000_000}
 # 1 January 1970 was a Thursday.
 _DAYS_SINCE_MONDAY = 3
 _WEEKEND = {5, 6}
@@ -42,14 +43,13 @@ class Calendar:
         labels: list[str] = np.datetime_as_string(self.starts(numbers)).tolist()
         return [f"{at.replace('T', ' ')}:00" for at in labels] if self.period == "hour" else labels
 
-    def partly_covered(self, times: Times) -> tuple[bool, bool]:
+    def partly_covered(self, times: Times, numbers: Indices) -> tuple[bool, bool]:
         """Whether sorted `times` begin well into their first period, and stop short in their last.
 
         A week or month is cut short if the log lacks whole days of it, other than a weekend on
         which it never has requests. An hour or day is, if the log is silent for over a 24th of
         it at a time when the other periods nearly always have requests.
         """
-        numbers = self.numbers(times)
         if self.period in ("week", "month"):
             days = times.astype("datetime64[D]").astype(np.intp)
             bounds = self.starts(np.array([numbers[0], numbers[-1] + 1]))
@@ -60,10 +60,12 @@ class Calendar:
                 for lacking in (range(start, days[0]), range(days[-1] + 1, end))
             )
             return first, last
-        shares = (times - self.starts(numbers)) / np.timedelta64(1, _UNITS[self.period])  # type: ignore[call-overload]
+        length = _MICROSECONDS[self.period]
+        since = times.astype("datetime64[us]", copy=False).view(np.int64) - numbers * length
+        shortest = _SHORTEST_SILENCE * length
         return (
-            shares[0] > _SHORTEST_SILENCE and _is_telling(numbers, shares < shares[0]),
-            1 - shares[-1] > _SHORTEST_SILENCE and _is_telling(numbers, shares > shares[-1]),
+            since[0] > shortest and _is_telling(numbers, since < since[0]),
+            length - since[-1] > shortest and _is_telling(numbers, since > since[-1]),
         )
 
 

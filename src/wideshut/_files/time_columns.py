@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from wideshut._files.decimals import GAPS
 from wideshut._files.roles import plain, usual_role
-from wideshut._files.sheet import cleaned
+from wideshut._files.sheet import cleaned, cleaned_cell
 from wideshut._files.table import Table
 from wideshut._files.time_formats import is_clock, respelt, time_format_of, with_pattern
 from wideshut._model.errors import warn
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 _SAMPLE = 50
+_MIDNIGHT = r"[ T]00:00:00$"
+_WITH_CLOCK = r":|^\d{9}"
 # Spreadsheets and pandas store a time of day with a date of their own, such as 1899-12-30.
 _DUMMY_DATE = r"^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]"
 # How the names of a date and of its time of day differ, as in `call_date` and `call_time`.
@@ -55,12 +57,15 @@ def with_clock(table: Table, position: int) -> pl.Series:
     raw, pattern = table._raw(position), table._options.time_format
     if pattern and not re.search("%-?[HIRT]", pattern):
         return raw
+    first = (raw.drop_nulls().head(1).to_list() or [""])[0]
+    if re.search(_WITH_CLOCK, re.sub(_MIDNIGHT, "", cleaned_cell(first))):
+        return raw
     names = table._sheet.names
     clocks = [at for at in range(len(names)) if at != position and _holds_clocks(table, at)]
     if not clocks:
         return raw
-    dates = cleaned(raw).str.replace(r"[ T]00:00:00$", "")
-    if dates.str.contains(r":|^\d{9}").any():
+    dates = cleaned(raw).str.replace(_MIDNIGHT, "")
+    if dates.str.contains(_WITH_CLOCK).any():
         return raw
     named = [at for at in clocks if at in table._candidates("time")]
     beside = named or [at for at in clocks if _are_paired(names[position], names[at])]

@@ -102,7 +102,6 @@ class _Column:
 
         self._check_year_is_last()
         day_first, texts = self._is_day_first(), respelt(self._texts)
-        self._warn_if_half_converted()
         times = np.full(len(self._texts), np.datetime64("NaT", "us"))
         offsets = np.full(len(times), np.nan)
         left = self._texts.is_not_null().arg_true().to_numpy()
@@ -160,6 +159,8 @@ class _Column:
                     "could have the day or the month first, and no date settles it. Give "
                     f"--time-format '{day.pattern}' or --time-format '{month.pattern}'",
                 )
+        if proofs and doubt is None:
+            self._warn_if_half_converted()
         return False not in proofs
 
     def _warn_if_half_converted(self) -> None:
