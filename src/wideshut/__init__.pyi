@@ -49,6 +49,8 @@ from ._model.instance import Instance as Instance
 from ._model.instance import ListedInstance as ListedInstance
 from ._model.instance import Placed as Placed
 from ._model.instance import ProblemLoader as ProblemLoader
+from ._model.instance import SelfDescribed as SelfDescribed
+from ._model.instance import as_instance as as_instance
 from ._model.instance import item_positions as item_positions
 from ._model.pairs import Pairs as Pairs
 from ._model.point_instance import PointInstance as PointInstance

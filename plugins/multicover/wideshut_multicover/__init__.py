@@ -2,7 +2,8 @@
 
 import wideshut as ws
 from wideshut_multicover._loader import MulticoverLoader
-from wideshut_multicover._problem import Multicover, WithNeed
+from wideshut_multicover._need import WithNeed
+from wideshut_multicover._problem import Multicover
 
 __all__ = ["Multicover", "MulticoverLoader", "WithNeed"]
 

@@ -5,32 +5,16 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from numbers import Integral
-from typing import TYPE_CHECKING, Generic, Self, TypeVar
-
-from attrs import field, frozen
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import wideshut as ws
+from wideshut_multicover._instance import with_needs
+from wideshut_multicover._need import WithNeed, checked_need
 
 if TYPE_CHECKING:
     from pulp import LpVariable
 
 E = TypeVar("E", bound=Hashable)
-E_co = TypeVar("E_co", bound=Hashable, covariant=True)
-
-
-def checked_need(need: object) -> int:
-    if not isinstance(need, Integral) or int(need) < 1:
-        raise ws.InputError(f"need must be a whole number, 1 or more, not {need!r}")
-    return int(need)
-
-
-@frozen(cache_hash=True)
-class WithNeed(Generic[E_co]):
-    """A request that brings its own `need`."""
-
-    request: E_co
-    need: int = field(converter=checked_need)
 
 
 class Multicover(Generic[E]):
@@ -108,3 +92,7 @@ class Multicover(Generic[E]):
     def universe(self) -> Sequence[E] | None:
         """Every request, or None where the covering cannot list them."""
         return self.cover.universe() if isinstance(self.cover, ws.Finite) else None
+
+    def instance(self) -> ws.Instance[Any, Any]:
+        """The problem with the names of its cover, and a `need` column."""
+        return with_needs(self, ws.as_instance(self.cover))

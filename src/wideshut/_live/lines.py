@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import json
+import math
 from collections.abc import Callable, Iterator
 from enum import Enum
 from functools import lru_cache
@@ -71,6 +72,8 @@ def key_as_json(key: object) -> str | None:
         return json.dumps(key)
     if isinstance(key, Integral) and not isinstance(key, bool):
         return str(int(key))
+    if isinstance(key, float) and math.isfinite(key):
+        return repr(float(key))
     raise InputError("a key must be a number, or text that is not empty")
 
 

@@ -40,7 +40,9 @@ class LiveRun(Generic[R]):
         self._lock = threading.Lock()
         self._desk: Desk[R] | None = Desk(plan, None if journal is None else Path(journal))
 
-    def serve(self, request: R | Mapping[str, object], *, key: str | int | None = None) -> Step[R]:
+    def serve(
+        self, request: R | Mapping[str, object], *, key: str | float | None = None
+    ) -> Step[R]:
         """Decide how to serve a request of the problem, or a row such as `{"request": "4"}`.
 
         A `key` makes a retry safe: for the life of the journal, it gets the same decision again
@@ -58,7 +60,7 @@ class LiveRun(Generic[R]):
         with self._turn() as desk:
             return desk.answers.read(_only(desk.handle([call])))
 
-    def new_period(self, *, key: str | int | None = None) -> dict[str, Any]:
+    def new_period(self, *, key: str | float | None = None) -> dict[str, Any]:
         """Give all items back, turn the finished period into history, and plan again.
 
         It returns the new period's first `status`. A `key` makes a retry safe, as in `serve`.

@@ -54,6 +54,14 @@ class Placed(Protocol[R_contra]):
 
 
 @runtime_checkable
+class SelfDescribed(Protocol):
+    """A problem whose requests have a text form of their own, also when it is built in Python."""
+
+    def instance(self) -> Instance[Any, Any]:
+        """This problem as an `Instance`."""
+
+
+@runtime_checkable
 class ProblemLoader(Protocol):
     """Reads instances of one problem. Its keyword parameters are the problem's options."""
 
@@ -111,9 +119,14 @@ class ListedInstance(Generic[P_co, R]):
 
 
 def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any]:
-    """An instance as it is; a bare problem with the names it has, or else positions."""
+    """An instance as it is; a bare problem with the names it has, or else positions.
+
+    Those are a `SelfDescribed` problem's own instance, or else its `sites`, or its `item_ids`.
+    """
     if isinstance(subject, Instance):
         return subject
+    if isinstance(subject, SelfDescribed) and callable(subject.instance):
+        return subject.instance()
     if not hasattr(subject, "costs"):
         raise InputError(
             f"an instance or a problem is needed, not a {type(subject).__name__}: "

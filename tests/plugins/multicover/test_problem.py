@@ -5,7 +5,7 @@ import pytest
 import wideshut as ws
 from support.files import assert_cheapest_is_exact
 from wideshut_multicover import Multicover, WithNeed
-from wideshut_set_cover import SetCover
+from wideshut_set_cover import RadiusCover, SetCover
 
 COVER = SetCover.from_sets({"A": ["u", "v"], "B": ["u", "v"], "C": ["u"]}, [3, 2, 1])
 
@@ -37,3 +37,17 @@ def test_a_need_is_a_whole_number_from_1(need):
 
 def test_narrowing_learns_the_largest_need():
     assert Multicover(COVER).narrowed(["u", WithNeed("v", 2)]).max_need == 2
+
+
+@pytest.mark.parametrize(
+    ("cover", "request_", "row"),
+    [
+        (SetCover.from_sets({"A": ["u"], "B": ["u"]}), "u", {"request": "u"}),
+        (RadiusCover(ws.Sites([(0, 0), (1, 1)]), 2), (0.5, 0.5), {"x": "0.5", "y": "0.5"}),
+    ],
+)
+def test_built_in_python_it_reads_and_writes_needs(cover, request_, row, tmp_path):
+    problem, twice, row = Multicover(cover), WithNeed(request_, 2), row | {"need": "2"}
+    assert ws.run(problem, ws.Cheapest(), [twice]).to_dict()["decisions"][0]["request"] == row
+    with ws.LiveRun(ws.make_plan(problem, [[twice]]), tmp_path / "journal.db") as live:
+        assert live.serve(row).use == live.serve(twice).use == (0, 1)

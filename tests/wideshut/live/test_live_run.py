@@ -286,11 +286,12 @@ def test_a_closed_run_says_so(tmp_path):
         live.answer([json.dumps({"request": "e1"})])
 
 
-def test_a_key_in_the_row_makes_a_retry_safe(tmp_path):
+@pytest.mark.parametrize("key", ["call-1", 7, 1735118400.25])
+def test_a_key_in_the_row_makes_a_retry_safe(key, tmp_path):
     with ws.LiveRun(cover_plan(tmp_path)) as live:
         for _ in range(2):
-            live.serve({"key": "call-1", "request": "e1"})
-        assert answer(live, {"key": "call-1", "request": "e1"})[0]["use"]
+            live.serve({"key": key, "request": "e1"})
+        assert answer(live, {"key": key, "request": "e1"})[0]["use"]
         assert live.status()["served"] == 1
 
 
