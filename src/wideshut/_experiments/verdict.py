@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Sequence
 
 from wideshut._experiments.results import Comparison, ComparisonRow
@@ -103,5 +104,6 @@ def full_name(row: ComparisonRow) -> str:
 def _weakness(row: ComparisonRow) -> tuple[float, ...]:
     if row.guarantee is None:
         return math.inf, row.mean_cost or 0.0
-    growth = row.guarantee.growth
-    return (-1 if growth is None else growth.count("log")), row.guarantee.factor
+    growth = row.guarantee.growth or ""
+    beyond_logs = any(map(str.isalpha, re.sub(r"log\W*[\w/]+", "", growth)))
+    return beyond_logs, growth.count("log"), row.guarantee.factor

@@ -56,14 +56,18 @@ def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: fl
 def demand_shares(
     recipe: Recipe[R], history: Sequence[Sequence[R]], items: Items
 ) -> dict[int, float]:
-    """The share of past requests that use each of `items`, were they all owned."""
+    """The share of past requests that use each of `items`, were they all owned.
+
+    Free items that are used get their share too.
+    """
     prices = recipe.late_prices(items)
     past = _thinned([request for run in history for request in run], recipe.seed)
     uses: Counter[int] = Counter()
     for request, count in Counter(past).items():
         with suppress(Unservable):
             uses.update(dict.fromkeys(recipe.instance.problem.cheapest(request, prices), count))
-    return {item: uses[item] / len(past) for item in items} if past else {}
+    free = [item for item in sorted(uses) if not recipe.prices[item]]
+    return {item: uses[item] / len(past) for item in (*items, *free)} if past else {}
 
 
 def _held_out(

@@ -156,8 +156,9 @@ class Plan(Tabular, Generic[R]):
     def _items(self) -> list[dict[str, Any]]:
         recipe, shares = self._recipe, self._outline.shares
         sites = self.instance.sites if isinstance(self.instance, Placed) else None
+        free = [item for item in shares if not recipe.prices[item]]
         groups = (
-            ("owned", recipe.owned, 0.0),
+            ("owned", {*recipe.owned, *free}, 0.0),
             ("early", self.upfront, 1.0),
             ("when needed", self.when_needed, recipe.advice.markup),
         )

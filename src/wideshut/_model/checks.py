@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from numbers import Integral, Real
 from os import PathLike
@@ -53,7 +54,7 @@ def positive(_: object, attribute: Attribute[Any], value: object) -> None:
 
 
 def share(_: object, attribute: Attribute[Any], value: object) -> None:
-    if not (isinstance(value, Real) and 0 < float(value) <= 1):
+    if not (isinstance(value, Real) and sys.float_info.min < float(value) <= 1):
         raise InputError(f"{attribute.name} must be above 0 and at most 1, not {value!r}")
 
 

@@ -82,8 +82,12 @@ def _flags(row: ComparisonRow) -> list[str]:
     names = {key: getattr(row, key) for key in ("setting", "strategy", "algorithm", "mode")}
     if row.reduction != row.setting:
         names["reduction"] = row.reduction
-    for key, unused in (("samples", 0), ("markup", 1), ("fraction", 1)):
-        if getattr(row, key) != unused:
+    for key, unused, defaulted_in in (
+        ("samples", 0, ("prophet", "two-stage")),
+        ("markup", 1, ("two-stage",)),
+        ("fraction", 1, ("with-sample",)),
+    ):
+        if getattr(row, key) != unused or row.setting in defaulted_in:
             names[key] = f"{getattr(row, key):.10g}"
     return [f"--{key} {shlex.quote(name)}" for key, name in names.items() if name]
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from attrs import evolve
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow, Scene, scene_of
@@ -72,6 +73,7 @@ def plot_map(
 
 class _Map:
     def __init__(self, title: Sequence[str], scene: Scene, placed: Placed[Any]) -> None:
+        scene = _with_free_sites_owned(scene)
         self._title, self._scene, self._sites = title, scene, placed.sites
         demand = Counter(scene.requests)
         self._places: Floats = np.array(list(map(placed.place, demand)), float).reshape(-1, 2)
@@ -131,6 +133,14 @@ class _Map:
         return f"\nOff the map: {' and '.join(parts)}" if parts else ""
 
 
+def _with_free_sites_owned(scene: Scene) -> Scene:
+    """No run buys a free site, so on the optimum's side alone it would look missed."""
+    costs = scene.instance.problem.costs
+    free = [item for item in scene.optimum_items if not costs[item]]
+    priced = tuple(item for item in scene.optimum_items if costs[item])
+    return evolve(scene, owned=(*scene.owned, *free), optimum_items=priced)
+
+
 def _ring(area: float) -> dict[str, Any]:
     width = 0.5 + area / 170
     return {"s": area, "facecolors": "none", "edgecolors": canvas.VERMILION, "linewidths": width}
@@ -150,7 +160,8 @@ def _set_axes(axes: Axes, frame: Frame, footnote: str) -> None:
         return
     axes.xaxis.set_major_formatter(lambda value, _: _degrees((value + 180) % 360 - 180, "EW"))
     axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "NS") * bool(abs(value) <= 90))
-    km = math.radians(frame.size[0] * frame.shrink) * EARTH_RADIUS_KM
+    parallel = EARTH_RADIUS_KM * math.cos(math.radians(frame.centre[1]))
+    km = math.radians(min(frame.size[0], 360)) * parallel
     axes.set_xlabel(f"{number(km, 2)} km from west to east{footnote}")
 
 

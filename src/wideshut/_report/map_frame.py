@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 # A point is far off at this many times the distance that holds nine requests in ten.
 _FAR_OFF = 2.5
+# Among no more requests than this, none is the exception.
+_TOO_FEW = 5
 _MARGIN = 1.12
 _LEAST_HEIGHT_TO_WIDTH, _MOST_HEIGHT_TO_WIDTH = 0.62, 1.0
 # Near a pole, a degree of longitude has almost no length.
@@ -69,7 +71,7 @@ def frame_around(requests: Floats, sites: Floats, *, geographic: bool) -> Frame:
     usual = np.quantile(distances[: len(core)], 0.9, method="lower")
     if len(sites):
         usual = max(usual, np.quantile(distances[len(core) :], 0.5, method="lower"))
-    near = points[distances <= _FAR_OFF * usual] if usual else points
+    near = points[distances <= _FAR_OFF * usual] if usual and len(core) > _TOO_FEW else points
     low, high = near.min(axis=0), near.max(axis=0)
     width, height = (high - low) * _MARGIN
     width = max(width, height / _MOST_HEIGHT_TO_WIDTH) or (0.02 if geographic else 2.0)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow
 from wideshut._model.errors import InputError
+from wideshut._model.presentation import counted
 from wideshut._report import canvas
 from wideshut._report.lettering import wrapped
 from wideshut._report.selection import Group, extent, whole_groups
@@ -36,8 +37,7 @@ def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None 
     tried. Give `rows`, from `comparison.rows`, to draw just those. Raises `InputError` if no row
     has a ratio.
     """
-    groups = [[r for r in g if r.ratio is not None] for g in whole_groups(comparison, rows)]
-    if not (groups := list(filter(None, groups))):
+    if not (groups := list(filter(_bands, whole_groups(comparison, rows)))):
         raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")
     lines = max(sum(map(_lines_high, _bands(group))) for group in groups)
     return canvas.figure_of(groups, _draw, _AXIS_HEIGHT + canvas.LINE_HEIGHT * lines)
@@ -45,7 +45,7 @@ def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None 
 
 def _bands(group: Group) -> list[Group]:
     """The modes of each strategy together, the cheapest strategy first."""
-    modes = list(_MODE_LOOKS)
+    modes, group = list(_MODE_LOOKS), [row for row in group if row.ratio is not None]
     return [
         sorted((row for row in group if row.name == name), key=lambda row: modes.index(row.mode))
         for name in dict.fromkeys(row.name for row in group)
@@ -60,7 +60,8 @@ def _lines_high(band: Group) -> float:
     return max(0.55 * len(band), 0.8 * len(_label(band).splitlines())) + 0.45
 
 
-def _draw(axes: Axes, group: Group) -> None:
+def _draw(axes: Axes, whole: Group) -> None:
+    group = [row for row in whole if row.ratio is not None]
     bands, best = _bands(group), verdict.recommended(group)
     edges = [0.0, *itertools.accumulate(map(_lines_high, bands))]
     middles = [(top + bottom) / 2 for top, bottom in itertools.pairwise(edges)]
@@ -82,7 +83,10 @@ def _draw(axes: Axes, group: Group) -> None:
     axes.tick_params(axis="y", length=0)
     axes.yaxis.grid(False)
     axes.spines["left"].set_visible(False)
-    canvas.add_title(axes, verdict.heading(group[0]))
+    left_out = (
+        f"Not drawn: {counted(len(whole) - len(group), 'row')} that paid where the optimum is 0"
+    )
+    canvas.add_title(axes, verdict.heading(group[0]), *[left_out] * (len(group) < len(whole)))
     key = _key(group)
     canvas.add_legend(axes, key, columns=len(key) // 2)
 

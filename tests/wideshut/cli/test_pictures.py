@@ -48,6 +48,30 @@ def test_the_flags_on_the_page_choose_the_strategy_that_it_names(cli, write):
     assert names == ["two-stage", "fotakis", "paper"]
 
 
+@pytest.mark.parametrize("flag", ["--markup 1", "--fraction 1", "--samples 0 --setting prophet"])
+def test_the_flags_on_the_page_keep_a_value_that_changes_nothing(compare, flag):
+    compare(*flag.split(), "--report", "r.html")
+    assert (
+        " ".join(flag.split()[:2])
+        in page("r.html").text.partition("these flags:")[2].splitlines()[0]
+    )
+
+
+def test_a_free_site_is_drawn_as_owned_and_a_tiny_map_is_whole(cli, write):
+    sites = write("s.csv", "site,x,y,cost ⏎ depot,0,0,0 ⏎ new,50,0,3")
+    requests = write("r.csv", "x,y ⏎ 0,1 ⏎ 1,0 ⏎ 50,1")
+    flags = ("--problem", "metric-fl", "--figure", "f.svg", "--plot", "map")
+    cli("run", sites, "--requests", requests, *flags)
+    text = page("f.svg").text
+    assert "owned (1 site)" in text and "optimum (1 site)" in text and "Off the map" not in text
+
+
+def test_a_tie_goes_to_the_logarithmic_guarantee(cli, write):
+    pairs = write("i.csv", "item,request ⏎ A,u")
+    rows = ("--algorithm", "learn-or-cover", "--strategy", "jia", "--trials", 2)
+    assert "Use learn-or-cover" in cli("compare", pairs, *rows).stdout
+
+
 def test_a_report_on_the_uber_log_stays_under_5_mb(cli, write, data):
     log = data / "logs" / "uber_nyc_april_2014.csv.zip"
     sites = write("sites.csv", cli("sites", log, "--grid", 1).stdout.encode())

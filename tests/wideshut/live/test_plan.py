@@ -174,3 +174,12 @@ def test_the_file_name_in_a_plan_is_never_a_path(tmp_path):
     write_document(tmp_path / "plan.json", stored)
     ws.load_plan(tmp_path / "plan.json")
     assert not Path(stored["instance"]["file"]).exists()
+
+
+def test_a_free_item_in_use_is_listed_as_owned():
+    cover = SetCover.from_sets({"depot": ["u"], "new": ["v"], "idle": ["w"]}, [0, 3, 0])
+    items = ws.make_plan(cover, [["u", "u", "u", "v"]] * 2).to_dict()["items"]
+    assert [(each["item"], each["when"], each["share"]) for each in items] == [
+        ("depot", "owned", 0.75),
+        ("new", "when needed", 0.25),
+    ]
