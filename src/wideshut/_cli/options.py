@@ -150,12 +150,12 @@ CHOICE_KEYS = (
 
 def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
     """From the values of `table_flags`."""
-    columns = {}
+    columns: dict[str, list[str]] = {}
     for pair in flags["columns"]:
         role, _, name = pair.partition("=")
         if not (role.strip() and name.strip()):
             raise ws.InputError(f"--column takes ROLE=NAME, such as time=created, not {pair!r}")
-        columns[role.strip().lower()] = name.strip()
+        columns.setdefault(role.strip().lower(), []).append(name.strip())
     return ws.ReadOptions(
         format=flags["file_format"], columns=columns, time_format=flags["time_format"]
     )

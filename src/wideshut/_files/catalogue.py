@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import math
-import re
-import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wideshut._files.doubts import warn_of_lists, warn_of_unread_ids, warn_of_unread_pair_columns
 from wideshut._files.options import ReadOptions
 from wideshut._files.places import axes_of, read_places
-from wideshut._files.roles import AXES, usual_role
+from wideshut._files.roles import AXES
 from wideshut._files.source import Input, Source, open_input
 from wideshut._files.table import Table, shown, table_of
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError
 from wideshut._model.pairs import Pairs
 from wideshut._model.sites import Sites
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
-
-_LIST = re.compile(r"""[\[{](['"].*['"]|\d+(,? \d+)+)[\]}]""", re.S)
-_LIKE_A_DISTANCE = re.compile(r"dist|travel|driv|duration|time|minute|mile|met(er|re)s|km", re.I)
 
 
 def read_catalogue(source: Source, options: ReadOptions | None = None) -> Catalogue:
@@ -66,12 +62,12 @@ class Catalogue:
                 first = table._place(self._items[row])
                 raise table.error(row, f"the id {shown(names[row])} is on {first} already")
             if not named_by:
-                _warn_of_unread_ids(table)
+                warn_of_unread_ids(table)
             places = read_places(table, axes)
             self.sites = Sites(places, geographic=axes[0] == "lat", ids=item_ids)
         else:
-            _warn_of_lists(table, item_ids, self._items)
-            _warn_of_lists(table, request_ids, self._requests)
+            warn_of_lists(table, item_ids, self._items)
+            warn_of_lists(table, request_ids, self._requests)
 
     def costs(self) -> Floats | None:
         """The price of each item, or None with no `cost` column. One of its rows may give it."""
@@ -96,7 +92,7 @@ class Catalogue:
         if self.sites is not None:
             raise self.table._lacks("request")
         if not distances and within is None:
-            _warn_of_unread_distances(self.table, self._items)
+            warn_of_unread_pair_columns(self.table, self._items)
             return Pairs(self.request_ids, self._requests, self._items)
         apart = self.table.numbers("distance", least=0)
         _, pair = np.unique(self._requests * len(self.item_ids) + self._items, return_inverse=True)
@@ -140,37 +136,6 @@ def _check_has_pairs(table: Table) -> None:
     if not table.has("request"):
         what = "'request' column, nor 'lat' and 'lon', nor 'x' and 'y'"
         raise table._lacks("request", what, instead=AXES[0])
-
-
-def _warn_of_unread_ids(table: Table) -> None:
-    for position, name in enumerate(table.columns):
-        has_role = usual_role(name) or name in table._options.columns.values()
-        if not has_role and table._texts(position).drop_nulls().n_unique() == len(table):
-            warn(
-                f"{table.name}: no column names the sites, so they are numbered from 1. "
-                f"If {shown(name)} does, give --column item={name}"
-            )
-            return
-
-
-def _warn_of_unread_distances(table: Table, items: Indices) -> None:
-    """A column named like a distance, with numbers that belong to pairs rather than to items."""
-    for position, name in enumerate([] if table.has("distance") else table._sheet.names):
-        if _LIKE_A_DISTANCE.search(name) and name not in table._options.columns.values():
-            cells = table._texts(position).fill_null("0")
-            varies = len(set(zip(items.tolist(), cells, strict=True))) > items.max() + 1
-            if varies and cells.str.contains(r"^[\d.,]+$").all():
-                warn(
-                    f"{table.name}: the column {shown(name)} is not used. If it is the cost of "
-                    f"serving, give --column {shlex.quote(f'distance={name}')}"
-                )
-                return
-
-
-def _warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:
-    if listed := next(filter(_LIST.fullmatch, ids), None):
-        where = table.where(int((numbers == ids.index(listed)).argmax()))
-        warn(f"{where}: {shown(listed)} is read as one id. If it is a list, give each pair a row")
 
 
 def _numbered(names: Sequence[str]) -> tuple[tuple[str, ...], Indices]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,7 +15,9 @@ from numpy.typing import NDArray
 from wideshut._files.decimals import GAPS
 from wideshut._files.periods import Calendar, without_strays
 from wideshut._files.table import Table, shown
-from wideshut._files.times import Times, read_times
+from wideshut._files.time_columns import time_columns
+from wideshut._files.time_formats import time_format_of
+from wideshut._files.times import Times, read_times, times_in
 from wideshut._files.unused import warn_of_rows
 from wideshut._model.errors import InputError, warn
 
@@ -47,6 +50,12 @@ def by_label(table: Table, placeless: NDArray[np.bool_]) -> Cut:
     periods = np.array([numbers.get(label_of.get(cell, ""), -1) for cell in cells], dtype=np.intp)
     rows = _usable_rows(table, placeless | (periods < 0), "with no place or period")
     rows = rows[periods[rows].argsort(kind="stable")]
+    ends = np.concatenate([rows[:1], rows[-1:]])
+    if len(set(periods[ends])) > 1 and _ends_before_it_starts(table, ends):
+        warn(
+            f"{table.name}: period {shown(labels[0])} is taken to be older than "
+            f"{shown(labels[-1])}, but its date is later. Sort the rows, oldest period first"
+        )
     return labels, rows, periods[rows]
 
 
@@ -83,6 +92,17 @@ def _oldest_first(name: str, labels: list[str]) -> list[str]:
                 )
                 break
     return labels
+
+
+def _ends_before_it_starts(table: Table, ends: Indices) -> bool:
+    """By the times beside the periods, or by the periods themselves where they are dates."""
+    labels = table._find("period")
+    are_dates = all(map(time_format_of, table._texts(labels, ends.tolist()).fill_null("")))
+    for position in [labels] if are_dates else time_columns(table)[:1]:
+        with suppress(InputError):
+            first, last = times_in(table, position)[ends]
+            return bool(first > last)
+    return False
 
 
 def _usable_rows(table: Table, gaps: NDArray[np.bool_], what: str) -> Indices:

@@ -31,7 +31,7 @@ def read_delimited(source: Input) -> Sheet:
     text = source.text
     sample = [line[:_SAMPLE_LINE_BYTES] for line in islice(io.BytesIO(text), SAMPLE_ROWS)]
     decoded = [line.decode(errors="ignore").rstrip("\n") for line in sample]
-    separator, header = sniff(decoded, source.options.columns.values())
+    separator, header = sniff(decoded, source.options._names)
     records = _records(source, separator, header.row)
     names = [name.strip(PADDING) for name in next(records)[1]] or [""]
     count = _count_lines(text) - header.row - 1

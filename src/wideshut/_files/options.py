@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from attrs import Attribute, field, frozen
 
-from wideshut._files.roles import ROLES, plain, role_named
+from wideshut._files.roles import ROLES, columns_called, plain, role_named
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, did_you_mean
 
@@ -36,26 +36,29 @@ def _at_least_one(_: object, attribute: Attribute[Any], value: object) -> None:
     check_count(attribute.name, value, 1)
 
 
-def _by_role(columns: Mapping[str, str]) -> Mapping[str, str]:
+def _by_role(columns: Mapping[str, str | Sequence[str]]) -> Mapping[str, str | Sequence[str]]:
     """`date` is a spelling of `time`, unless both are given: then they are its two halves."""
     apart = {"date"} if {"date", "time"} <= set(map(plain, columns)) else set()
-    return {
-        plain(role) if plain(role) in apart else role_named(role): str(name)
-        for role, name in columns.items()
-    }
+    chosen: dict[str, tuple[str, ...]] = {}
+    for spelling, given in columns.items():
+        role = plain(spelling) if plain(spelling) in apart else role_named(spelling)
+        names = given if isinstance(given, list | tuple) else [given]
+        chosen[role] = (*chosen.get(role, ()), *map(str, names))
+    return {role: names[0] if len(names) == 1 else names for role, names in chosen.items()}
 
 
 @frozen(kw_only=True, slots=False)
 class ReadOptions:
     """How to read files: `--format`, `--column ROLE=NAME` and `--time-format`, and the limits.
 
+    `columns` maps a role to a column's name, or to several if the tables differ in it.
     `format` is a layout that a problem knows, such as "scp", or "decimal-comma" or
     "decimal-point" for tables, or one of each with a comma between. A limit that is not given
     comes from the environment variable of its name, such as `WIDESHUT_MAX_FILE_BYTES`.
     """
 
     format: str | None = None
-    columns: Mapping[str, str] = field(factory=dict, converter=_by_role, hash=False)
+    columns: Mapping[str, str | Sequence[str]] = field(factory=dict, converter=_by_role, hash=False)
     time_format: str | None = None
     max_file_bytes: int = field(
         factory=lambda: _from_environment("max_file_bytes", 10**9), validator=_at_least_one
@@ -72,10 +75,12 @@ class ReadOptions:
 
     def check_columns_used(self) -> None:
         """Raise `InputError` if one of `columns` applied to none of the tables read so far."""
-        for role, name in self.columns.items():
-            if role in self._applied:
+        wanted = [(role, name) for role, names in self._chosen.items() for name in names]
+        for role, name in wanted:
+            is_seen = bool(columns_called(name, list(self._seen)))
+            if role in self._applied and is_seen:
                 continue
-            if role not in ROLES and name.casefold() in map(str.casefold, self._seen):
+            if role not in ROLES and is_seen:
                 cause = f"nothing reads a role {role!r}.{did_you_mean(role, ROLES)}"
                 cause += f" The usual roles are {', '.join(ROLES)}."
             else:
@@ -83,6 +88,14 @@ class ReadOptions:
             raise InputError(f"--column {role}={name}: {cause}")
 
     # Not fields, so that the fields alone are plain JSON.
+    @cached_property
+    def _chosen(self) -> Mapping[str, Sequence[str]]:
+        return {role: [one] if isinstance(one, str) else one for role, one in self.columns.items()}
+
+    @property
+    def _names(self) -> list[str]:
+        return [name for names in self._chosen.values() for name in names]
+
     @cached_property
     def _applied(self) -> set[str]:
         return set()

@@ -50,6 +50,8 @@ class Calendar:
         which it never has requests. An hour or day is, if the log is silent for over a 24th of
         it at a time when the other periods nearly always have requests.
         """
+        if self.period == "month" and (times == self.starts(numbers)).all():
+            return False, False  # These dates only name their months.
         if self.period in ("week", "month"):
             days = times.astype("datetime64[D]").astype(np.intp)
             bounds = self.starts(np.array([numbers[0], numbers[-1] + 1]))

@@ -86,9 +86,14 @@ def columns_called(name: str, names: Sequence[str]) -> list[int]:
     return exact or [column for column, each in enumerate(names) if plain(each) == plain(name)]
 
 
-def assign_roles(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+def first_called(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
+    """`columns_called` for the first of the `wanted` names that is there."""
+    return next(filter(None, (columns_called(name, names) for name in wanted)), [])
+
+
+def assign_roles(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> dict[str, list[int]]:
     """The columns with the best claim to each role. The user's `chosen` ones come first."""
-    roles = {role: found for role, name in chosen.items() if (found := columns_called(name, names))}
+    roles = {role: found for role in chosen if (found := first_called(chosen[role], names))}
     taken = {column for found in roles.values() for column in found}
     claims: dict[str, dict[int, list[int]]] = {}
     for column, name in enumerate(names):
@@ -97,7 +102,7 @@ def assign_roles(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, l
     return {role: by_rank[min(by_rank)] for role, by_rank in claims.items()} | roles
 
 
-def row_keys(names: Sequence[str], chosen: Mapping[str, str]) -> dict[str, int]:
+def row_keys(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> dict[str, int]:
     """The keys of a row, each with its column: the roles, and every name in lower case."""
     named = {name.strip().lower(): at for at, name in reversed(list(enumerate(names)))}
     keys = named | {role: found[0] for role, found in assign_roles(names, chosen).items()}

@@ -17,6 +17,7 @@ from wideshut._files.roles import (
     ROLES,
     assign_roles,
     columns_called,
+    first_called,
     role_named,
     row_keys,
 )
@@ -70,7 +71,7 @@ class Table:
         self.name = name
         self._sheet = sheet
         self._options = options
-        self._roles = assign_roles(sheet.names, options.columns)
+        self._roles = assign_roles(sheet.names, options._chosen)
         self._consulted: set[int] = set()
         options._seen.update(sheet.names)
         options._applied.update(filter(self._chosen, ROLES))
@@ -142,12 +143,11 @@ class Table:
         return shown(self._sheet.names[position])
 
     def _keys(self) -> dict[str, int]:
-        return row_keys(self._sheet.names, self._options.columns)
+        return row_keys(self._sheet.names, self._options._chosen)
 
     def _chosen(self, role: str) -> list[int]:
         """The columns that the user named for `role`."""
-        name = self._options.columns.get(role)
-        return columns_called(name, self._sheet.names) if name else []
+        return first_called(self._options._chosen.get(role, ()), self._sheet.names)
 
     def _candidates(self, column: str) -> list[int]:
         key = column.strip().lower()
@@ -175,7 +175,7 @@ class Table:
     def _lacks(self, column: str, what: str = "", instead: Sequence[str] = ()) -> InputError:
         """`instead` are roles that together would do as well as `column`."""
         others = " ".join(f"--column {role}=NAME" for role in instead)
-        wanted = self._options.columns.get(column, column)
+        wanted = (*self._options._chosen.get(column, ()), column)[0]
         listed = ", ".join(map(shown, self.columns[:12])) + (", …" if self.columns[12:] else "")
         return InputError(
             f"{self.name}: there is no {what or f'{wanted!r} column'}."

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from typing import TYPE_CHECKING
+import shlex
 
+from wideshut._files.clocks import are_plain_clocks, could_be_clocks
 from wideshut._files.decimals import GAPS
 from wideshut._files.roles import plain, usual_role
-from wideshut._files.sheet import cleaned, cleaned_cell
+from wideshut._files.sheet import cleaned
 from wideshut._files.table import Table
 from wideshut._files.time_formats import is_clock, respelt, time_format_of, with_pattern
 from wideshut._model.errors import warn
 
-if TYPE_CHECKING:
-    import polars as pl
-
 _SAMPLE = 50
-_MIDNIGHT = r"[ T]00:00:00$"
-_WITH_CLOCK = r":|^\d{9}"
-# Spreadsheets and pandas store a time of day with a date of their own, such as 1899-12-30.
-_DUMMY_DATE = r"^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]"
 # How the names of a date and of its time of day differ, as in `call_date` and `call_time`.
 _PAIRED_WORDS = (
     ("date", "time"),
@@ -40,7 +33,7 @@ def time_columns(table: Table) -> list[int]:
         table._options._applied.add("date")
         return dates
     found = table._chosen("time") or _likely_columns(table)
-    clocks = [at for at in found if _holds_clocks(table, at)]
+    clocks = [at for at in found if could_be_clocks(_sample(table, at))]
     if not clocks:
         return found
     names = table._sheet.names
@@ -52,33 +45,40 @@ def time_columns(table: Table) -> list[int]:
     return found if any(_holds_dates(table, at) for at in found) else dates or found
 
 
-def with_clock(table: Table, position: int) -> pl.Series:
-    """A column of dates, joined to the time of day if that has a column of its own."""
-    raw, pattern = table._raw(position), table._options.time_format
-    if pattern and not re.search("%-?[HIRT]", pattern):
-        return raw
-    first = (raw.drop_nulls().head(1).to_list() or [""])[0]
-    if re.search(_WITH_CLOCK, re.sub(_MIDNIGHT, "", cleaned_cell(first))):
-        return raw
+def clock_column(table: Table, date: int) -> int | None:
+    """The column that the user or its name says is the time of day of the `date` column."""
+    if chosen := [at for at in table._chosen("time") if at != date]:
+        return chosen[0]
+    named = _named_as_clocks(table, date)
+    return next((at for at in named if could_be_clocks(_sample(table, at))), None)
+
+
+def warn_of_unread_clocks(table: Table, date: int) -> None:
+    """For dates that got no time of day, though another column may hold it."""
     names = table._sheet.names
-    clocks = [at for at in range(len(names)) if at != position and _holds_clocks(table, at)]
-    if not clocks:
-        return raw
-    dates = cleaned(raw).str.replace(_MIDNIGHT, "")
-    if dates.str.contains(_WITH_CLOCK).any():
-        return raw
-    named = [at for at in clocks if at in table._candidates("time")]
-    beside = named or [at for at in clocks if _are_paired(names[position], names[at])]
-    if not beside:
-        warn(
-            f"{table.name}: {table._title(position)} has no time of day, so each day's rows keep "
-            f"their order. If {table._title(clocks[0])} has it, give --column "
-            f"time={names[clocks[0]]}"
-        )
-        return raw
-    clock = cleaned(table._raw(beside[0])).str.replace(_DUMMY_DATE, "")
-    gap = dates.str.to_lowercase().is_in(GAPS) | clock.str.to_lowercase().is_in(GAPS)
-    return (dates + " " + clock).set(gap.fill_null(False), None)
+    others = [at for at in range(len(names)) if are_plain_clocks(_sample(table, at))]
+    for at in (*_named_as_clocks(table, date), *others):
+        if at != date and _sample(table, at):
+            warn(
+                f"{table.name}: {table._title(date)} has no time of day, so each day's rows keep "
+                f"their order. If {table._title(at)} has it, give --column "
+                + shlex.quote(f"time={names[at]}")
+            )
+            return
+
+
+def halves_column(table: Table) -> int | None:
+    """The column of AM and PM, if there is one."""
+    for at in range(len(table._sheet.names)):
+        if (halves := set(map(plain, _sample(table, at)))) and halves <= {"am", "pm"}:
+            return at
+    return None
+
+
+def _named_as_clocks(table: Table, date: int) -> list[int]:
+    names = table._sheet.names
+    paired = [at for at, name in enumerate(names) if _are_paired(names[date], name)]
+    return [at for at in (*table._candidates("time"), *paired) if at != date]
 
 
 def _likely_columns(table: Table) -> list[int]:
@@ -102,14 +102,6 @@ def _sample(table: Table, position: int) -> list[str]:
     cells = table._raw(position).drop_nulls()
     texts = cleaned(cells.gather_every(max(len(cells) // _SAMPLE, 1))).drop_nulls()
     return [text for text in texts if text.casefold() not in GAPS]
-
-
-def _holds_clocks(table: Table, position: int) -> bool:
-    """Times of day alone, or all after one and the same date."""
-    sample = _sample(table, position)
-    clocks = [re.sub(_DUMMY_DATE, "", text) for text in sample]
-    dates = {text.removesuffix(clock) for text, clock in zip(sample, clocks, strict=True)}
-    return len(dates) == 1 and all(map(is_clock, clocks))
 
 
 def _holds_dates(table: Table, position: int) -> bool:

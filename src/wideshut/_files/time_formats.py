@@ -32,14 +32,17 @@ _WEEKDAY = r"(?:(?P<A>(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*),? )?"
 _THEN_CLOCK = rf"(?:(?:[T_:]|,? +| (?:at|@|-) ){_CLOCK})?"
 _SHAPES = [
     *(re.compile(_WEEKDAY + date + _THEN_CLOCK, re.I | re.A) for date in _DATES),
-    re.compile(rf"{_WEEKDAY}(?P<B>{_MONTH}) +{_DAY} {_CLOCK} {_YEAR}", re.I | re.A),
+    re.compile(
+        rf"{_WEEKDAY}(?P<B>{_MONTH}) +{_DAY} {_CLOCK} {_YEAR}(?: (?P<zone>[-+]\d{{4}}))?",
+        re.I | re.A,
+    ),
     re.compile(
         r"(?P<Y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)"
         r"(?:[T _]?(?P<H>\d\d)(?::?(?P<M>\d\d)(?::?(?P<S>\d\d))?)?Z?)?",
         re.A,
     ),
 ]
-_CLOCK_ALONE = re.compile(_CLOCK, re.I | re.A)
+CLOCK_ALONE = re.compile(_CLOCK, re.I | re.A)
 _ZONE = r"\s*(Z|UTC|[-+]\d\d:?\d\d)$"
 _RESPELLINGS = {
     **{f"{half}.{gap}m.": f"{half}m" for half in "ap" for gap in ("", " ")},
@@ -56,7 +59,7 @@ class TimeFormat:
 
 
 def is_clock(text: str) -> bool:
-    return ":" in text and _CLOCK_ALONE.fullmatch(text) is not None
+    return ":" in text and CLOCK_ALONE.fullmatch(text) is not None
 
 
 def time_format_of(text: str, *, day_first: bool = True) -> TimeFormat | None:
@@ -65,7 +68,7 @@ def time_format_of(text: str, *, day_first: bool = True) -> TimeFormat | None:
     if found is None:
         return None
     parts = {name: part for name, part in found.groupdict().items() if part}
-    zone = parts.pop("offset", None)
+    zone = parts.pop("zone", parts.pop("offset", None))
     codes = {"first": "md"[day_first], "second": "dm"[day_first], "f": ".f", "ms": "3f"}
     codes["H"] = "I" if "p" in parts else "H"
     pattern, done = "", 0

@@ -8,10 +8,16 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from wideshut._files.clocks import DUMMY_DATE, as_clocks
 from wideshut._files.decimals import GAPS
 from wideshut._files.sheet import cleaned
 from wideshut._files.table import Table, shown
-from wideshut._files.time_columns import time_columns, with_clock
+from wideshut._files.time_columns import (
+    clock_column,
+    halves_column,
+    time_columns,
+    warn_of_unread_clocks,
+)
 from wideshut._files.time_formats import respelt, time_format_of, with_pattern
 from wideshut._model.errors import InputError, warn
 
@@ -21,6 +27,10 @@ if TYPE_CHECKING:
 Times: TypeAlias = NDArray[np.datetime64]
 
 _SAMPLE = 50
+_DAY = 86_400_000_000
+# A time of day is read as a time on this day.
+_ANY_DAY = np.datetime64("1111-11-11")
+_MIDNIGHT = r"[ T]00:00(:00(\.0+)?)?$"
 _MOST_FORMATS = 100
 _MANY_TIMES = 4
 _DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([-/.]) ?(\d\d?)[-/.]", re.A)
@@ -40,8 +50,6 @@ _ADVICE = "such as --time-format '%d/%m/%Y %H:%M'"
 
 def read_times(table: Table) -> Times:
     """The time of each row, on the clock that it was written by. NaT where there is none."""
-    import polars as pl
-
     found = time_columns(table)
     if not found:
         what = "'time' or 'period' column, and no column holds full dates"
@@ -51,14 +59,45 @@ def read_times(table: Table) -> Times:
             f"{table.name}: each of {', '.join(map(table._title, found))} could be the time. "
             "Choose with --column time=NAME"
         )
-    raw = with_clock(table, found[0])
+    date, pattern = found[0], table._options.time_format
+    clock = clock_column(table, date)
+    if clock is not None and pattern and re.search("%-?[HIRT]", pattern):
+        dates = _filled(table._raw(date)).str.replace(_MIDNIGHT, "")
+        if not dates.str.contains(":").any():
+            clocks = _filled(table._raw(clock)).str.replace(DUMMY_DATE, "")
+            return _parsed(table, date, dates + " " + clocks, pattern)
+    times = times_in(table, date)
+    if (times.view(np.int64) % _DAY)[~np.isnat(times)].any():
+        return times
+    if clock is None:
+        warn_of_unread_clocks(table, date)
+        return times
+    halves = halves_column(table)
+    clocks = as_clocks(_filled(table._raw(clock)), None if halves is None else table._texts(halves))
+    moments: Times = times + (_parsed(table, clock, f"{_ANY_DAY} " + clocks, None) - _ANY_DAY)
+    return moments
+
+
+def times_in(table: Table, position: int) -> Times:
+    """What this one column says."""
+    return _parsed(table, position, table._raw(position), table._options.time_format)
+
+
+def _parsed(table: Table, position: int, raw: pl.Series, pattern: str | None) -> Times:
+    import polars as pl
+
     # Finding the distinct texts takes longer than parsing, unless each comes many times.
     repeats = _MANY_TIMES * int(raw.to_frame().select(pl.all().approx_n_unique()).item()) < len(raw)
     distinct = raw.drop_nulls().unique(maintain_order=True) if repeats else raw
-    times = _Column(table, table._title(found[0]), raw, distinct).parse()
+    times = _Column(table, table._title(position), raw, distinct).parse(pattern)
     if repeats:
         times = raw.replace_strict(distinct, times, default=None, return_dtype=pl.Datetime("us"))
     return times.to_numpy()
+
+
+def _filled(raw: pl.Series) -> pl.Series:
+    texts = cleaned(raw)
+    return texts.set(texts.str.to_lowercase().is_in(GAPS).fill_null(False), None)
 
 
 class _Column:
@@ -66,11 +105,9 @@ class _Column:
 
     def __init__(self, table: Table, title: str, raw: pl.Series, distinct: pl.Series) -> None:
         self._table, self._title, self._raw, self._distinct = table, title, raw, distinct
-        texts = cleaned(distinct)
-        self._texts = texts.set(texts.str.to_lowercase().is_in(GAPS).fill_null(False), None)
+        self._texts = _filled(distinct)
 
-    def parse(self) -> pl.Series:
-        pattern = self._table._options.time_format
+    def parse(self, pattern: str | None) -> pl.Series:
         if pattern is None:
             counted = self._as_counts()
             return self._as_dates() if counted is None else counted
@@ -116,7 +153,7 @@ class _Column:
             if np.isnat(times[left[0]]):
                 break
             left = left[np.isnat(times[left])]
-        advice = f"is not a date that can be read. If it is one, say how, with a flag {_ADVICE}"
+        advice = f"is not a date or time that can be read. If it is, say how, with a flag {_ADVICE}"
         raise self._error(int(left[0]), advice)
 
     def _check_year_is_last(self) -> None:
@@ -181,7 +218,7 @@ class _Column:
         return self._raw.index_of(self._distinct[index]) or 0
 
     def _error(self, index: int, cause: str) -> InputError:
-        text = shown(self._texts[index])
+        text = shown(self._texts[index].removeprefix(f"{_ANY_DAY} "))
         return self._table.error(self._row(index), f"{text} in {self._title} {cause}")
 
 

@@ -41,7 +41,7 @@ def read_workbook(source: Input) -> Sheet:
             if page.visible == "visible" and page.width and page.height:
                 cells = page.to_polars()
                 sample = cells.head(SAMPLE_ROWS).fill_null("").rows()
-                found.append((title, cells, find_header(sample, source.options.columns.values())))
+                found.append((title, cells, find_header(sample, source.options._names)))
         if not found:
             raise InputError(f"{source.name}: the workbook is empty")
         tables = [each for each in found if each[2].known] or found

@@ -39,7 +39,7 @@ class _Layout:
 class FieldReader(Generic[R]):
     def __init__(self, instance: Instance[Any, R]) -> None:
         self._instance = instance
-        self._chosen = instance.options.columns if isinstance(instance, LoadedInstance) else {}
+        self._chosen = instance.options._chosen if isinstance(instance, LoadedInstance) else {}
         located = isinstance(instance, Placed) and instance.sites.geographic
         self._strays = Strays(cast("Placed[R]", instance).sites) if located else None
         self._stray_warnings = 0

@@ -134,3 +134,14 @@ def test_what_a_plugin_prints_stays_out_of_the_json(write, jobs):
     command = [sys.executable, "-m", "wideshut", *words.split()]
     done = subprocess.run(command, capture_output=True, check=True)
     assert json.loads(done.stdout)["rows"] and b"noise" in done.stderr
+
+
+def test_two_tables_may_name_one_role_differently(cli, write):
+    tests = write("tests.csv", "item,file ⏎ t1,a.py ⏎ t2,b.py")
+    changes = write("changes.csv", "period,changed ⏎ 1,b.py")
+    flags = ("--column", "request=changed", "--column", "request=file")
+    assert cli.json("solve", tests, "--requests", changes, *flags)["items"] == ["t2"]
+    assert cli("plan", tests, "--history", changes, "--out", "p.json", *flags).exit_code == 0
+    served = cli("serve", "p.json", "--journal", "j.db", stdin='{"changed": "a.py"}\n')
+    assert json.loads(served.stdout)["use"] == ["t1"]
+    assert "no table has a column 'changed'" in cli("solve", tests, *flags).stderr

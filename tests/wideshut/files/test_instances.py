@@ -221,3 +221,15 @@ def test_a_column_that_looks_like_distances_is_pointed_out(write):
         assert load("a.csv").problem_name == "set-cover"
     write("a.csv", "item,request,duration,lines ⏎ t1,a.py,3,10 ⏎ t1,b.py,3,20 ⏎ t2,a.py,1,30")
     assert load("a.csv").problem_name == "set-cover"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("item,request,covered ⏎ A,u,1 ⏎ A,v,0 ⏎ B,v,1", "'covered' is not used. Every row counts"),
+        ("item,request ⏎ B,v ⏎ A,u; v", "line 3: 'u; v' is read as one id"),
+    ],
+)
+def test_a_table_that_may_mean_other_pairs_gets_a_warning(write, content, message):
+    with pytest.warns(ws.WideshutWarning, match=message):
+        load(write("a.csv", content))

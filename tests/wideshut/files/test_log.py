@@ -365,3 +365,74 @@ def test_dates_that_a_spreadsheet_half_converted_get_a_warning(line, left):
     with pytest.warns(ws.WideshutWarning, match="row 1: .* day and month swapped"):
         log_of(line, texts, "day")
     assert len(log_of(line, ["2024-03-14 10:00:00", *texts], "day")) == 32
+
+
+@pytest.mark.parametrize(
+    ("date", "clocks", "options"),
+    [
+        ("2024-03-14T00:00:00.000", "15:00 09:00 10:00", {}),
+        ("04/03/2024", "15:00 09:00 10:00", {"time_format": "%d/%m/%Y"}),
+        ("04/03/2024", "15:00 09:00 10:00", {"time_format": "%d/%m/%Y %H:%M"}),
+        ("2024-03-14", "1500 0900 1000", {"time_format": "%Y-%m-%d %H%M"}),
+        ("14.03.2024", "15.00 09.00 10.00", {"time_format": "%d.%m.%Y %H.%M"}),
+        ("2024-03-14", "1500 900 1000", {}),
+        ("2024-03-14", "150000 90000 100000", {}),
+        ("2024-03-14", "15 9 10", {}),
+        ("2024-03-14", "15.00 09:00 10:00", {}),
+        ("2024-03-14", "3:00p.m. 9am 10:00AM", {}),
+        ("2024-03-14", "0.625 0.375 0.4166667", {}),
+        ("45365", "15:00 09:00 10:00", {}),
+        ("20240314", "1500 0900 1000", {"columns": {"date": "date", "time": "time"}}),
+    ],
+)
+def test_a_time_of_day_is_used_however_it_is_written(line, date, clocks, options):
+    frame = pl.DataFrame({"date": date, "time": clocks.split(), "x": range(3), "y": 0})
+    log = ws.read_log(line, frame, period="hour", options=ws.ReadOptions(**options))
+    assert {at[-5:]: run for at, run in filled(log).items()} == {
+        "09:00": [1],
+        "10:00": [2],
+        "15:00": [0],
+    }
+
+
+def test_am_and_pm_may_have_a_column_of_their_own(line, write):
+    write("a.csv", "date,time,half,x,y ⏎ 2024-03-14,3:00,PM,0,0 ⏎ 2024-03-14,9:00,a.m.,1,0")
+    assert filled(ws.read_log(line, "a.csv", period="day")) == {"2024-03-14": [1, 0]}
+
+
+@pytest.mark.parametrize("at", [0, 2])
+def test_a_bad_time_of_day_is_named_wherever_it_stands(line, at):
+    clocks = ["15:00", "09:00", "10:00"]
+    clocks[at] = "??"
+    frame = pl.DataFrame({"date": "2024-03-14", "time": clocks, "x": range(3), "y": 0})
+    with pytest.raises(ws.InputError, match=rf"row {at + 1}: '\?\?' in 'time' is not"):
+        ws.read_log(line, frame, period="day")
+
+
+def test_a_time_column_of_something_else_is_pointed_out(line):
+    frame = pl.DataFrame({"date": "2024-03-14", "time": [75.0, 12.5], "x": range(2), "y": 0})
+    with pytest.warns(ws.WideshutWarning, match="no time of day.*If 'time' has it"):
+        assert filled(ws.read_log(line, frame, period="day")) == {"2024-03-14": [0, 1]}
+
+
+def test_dates_that_name_months_cover_them(line):
+    assert len(log_of(line, ["2024-01-01", "2024-02-01", "2024-03-01"], "month")) == 3
+
+
+def test_the_dates_of_git_are_read(line):
+    texts = ["Thu Mar 14 10:00:00 2024 +0100", "Fri Mar 1 23:30:00 2024 +0100"]
+    assert filled(log_of(line, texts, "day")) == {"2024-03-01": [1], "2024-03-14": [0]}
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"period": ["c3", "b2"], "date": ["2024-03-15", "2024-03-14"]},
+        {"period": ["03/15/2024", "03/14/2024"]},
+    ],
+)
+def test_periods_with_the_newest_first_get_a_warning(line, cells):
+    frame = pl.DataFrame(cells | {"x": [0, 1], "y": 0})
+    with pytest.warns(ws.WideshutWarning, match="its date is later"):
+        ws.read_log(line, frame)
+    assert ws.read_log(line, frame.reverse()).runs() == [[(1, 0)], [(0, 0)]]
