@@ -50,6 +50,7 @@ def overhang(inner, outer):
     ],
     ids=["backtest", "run"],
 )
+@pytest.mark.once
 def test_a_report_is_drawn_offline_and_reads_well(browser, tmp_path, result, count, named):
     path = tmp_path / "report.html"
     ws.write_report(result(), path, command=f"wideshut run {'long/' * 40}name.csv")
