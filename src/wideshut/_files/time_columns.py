@@ -90,7 +90,12 @@ def _likely_columns(table: Table) -> list[int]:
     ]
     if usual:
         return [at for at in usual if ranks[at] == min(ranks[each] for each in usual)]
-    return [at for at in roles if _holds_dates(table, at)] or list(ranks)
+    # Dates in bare digits look like any numbers, unless a time of day is named after them.
+    return (
+        [at for at in roles if _holds_dates(table, at)]
+        or list(ranks)
+        or [at for at in roles if clock_column(table, at) is not None]
+    )
 
 
 def _are_paired(date_name: str, clock_name: str) -> bool:

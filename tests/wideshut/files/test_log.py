@@ -395,6 +395,11 @@ def test_a_time_of_day_is_used_however_it_is_written(line, date, clocks, options
     }
 
 
+def test_a_spreadsheets_day_numbers_are_found_by_their_time_of_day(line, write):
+    write("a.csv", "call_date,call_time,x,y ⏎ 45365,15:00,0,0 ⏎ 45365,09:00,1,0")
+    assert filled(ws.read_log(line, "a.csv", period="day")) == {"2024-03-14": [1, 0]}
+
+
 def test_am_and_pm_may_have_a_column_of_their_own(line, write):
     write("a.csv", "date,time,half,x,y ⏎ 2024-03-14,3:00,PM,0,0 ⏎ 2024-03-14,9:00,a.m.,1,0")
     assert filled(ws.read_log(line, "a.csv", period="day")) == {"2024-03-14": [1, 0]}
