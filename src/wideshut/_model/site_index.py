@@ -36,7 +36,7 @@ class Spot:
         self.point = point
         self.vector = vector
         # A site, and its distance.
-        self.measured: tuple[int | None, float] = None, math.inf
+        self.measured = -1, math.inf
         # A radius, and the sites around it.
         self.searched: tuple[float, Indices] | None = None
         # A ledger's owned sites, how many it had bought, and its cheapest site then.

@@ -96,15 +96,11 @@ class Sites:
 
     def distance(self, place: Place, site: int, /) -> float:
         """The distance from `place` to one site: exactly its entry in `distances`."""
-        latest, spot = self._latest
-        if place is not latest:
-            spot = self._spot(place)
-        measured, distance = spot.measured
-        if site == measured:
-            return distance
         if not 0 <= site < len(self.ids):
             self.point(site)
-        return self._surface.distance(spot.vector, site)
+        spot = self._spot(place)
+        measured, distance = spot.measured
+        return distance if site == measured else self._surface.distance(spot.vector, site)
 
     def distances(self, place: Place, /) -> Floats:
         """The distance from `place` to every site."""
@@ -120,10 +116,7 @@ class Sites:
 
     def cheapest(self, place: Place, prices: Prices, /) -> int:
         """The site of least price plus distance; the first of them on a tie."""
-        # Spelt out, like the same test in `distance`: a call here is a share of a whole run.
-        latest, spot = self._latest
-        if place is not latest:
-            spot = self._spot(place)
+        spot = self._spot(place)
         if self._index is not None and (site := self._index.cheapest(spot, prices)) is not None:
             return site
         site = int((prices + self._recent_distances(spot)).argmin())
