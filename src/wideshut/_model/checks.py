@@ -70,7 +70,7 @@ def check_hashable(*requests: object) -> None:
 
 def check_names(*names: object) -> None:
     for name in names:
-        if not isinstance(name, str | None):
+        if not isinstance(name, str):
             raise InputError(
                 f"a name is needed here, not a {type(name).__name__}: "
                 "give it one with Registry.add, and pass that registry"

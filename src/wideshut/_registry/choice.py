@@ -76,7 +76,8 @@ def choose(
     the choice does not apply.
     """
     check_runs("history", history)
-    check_names(setting, reduction, algorithm, mode, strategy)
+    names = setting, reduction, algorithm, mode, strategy
+    check_names(*(name for name in names if name is not None))
     if isinstance(problem, Instance):
         problem = cast("Problem[R]", problem.problem)
     registry = registry or Registry.installed()

@@ -43,6 +43,7 @@ def test_an_empty_run_has_the_columns_of_any_other():
         (lambda: ws.solve(INSTANCE, PAIRS), "read_requests"),
         (lambda: ws.backtest(INSTANCE, "log.csv"), "read_log"),
         (lambda: ws.compare(INSTANCE, strategy=ws.Cheapest()), "Registry.add"),
+        (lambda: ws.compare(INSTANCE, strategy=[None]), "Registry.add"),
         (lambda: ws.compare(INSTANCE, strategy="learn-or-cover"), "--algorithm"),
         (lambda: ws.LiveRun("plan.json"), "load_plan"),
         (lambda: ws.solve(INSTANCE, owned=[True, False]), "item_positions"),
