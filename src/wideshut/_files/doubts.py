@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _LIST = re.compile(r"""[\[{](['"].*['"]|\d+(,? \d+)+)[\]}]""", re.S)
 _BETWEEN_IDS = re.compile(r" *[;|] *")
+_LIST_MARK = re.compile(r"[\[{;|]")
 _LIKE_A_DISTANCE = re.compile(r"dist|travel|driv|duration|time|minute|mile|met(er|re)s|km", re.I)
 _YES_AND_NO = ({"0", "1"}, {"true", "false"}, {"yes", "no"}, {"y", "n"})
 
@@ -47,11 +48,12 @@ def warn_of_unread_pair_columns(table: Table, items: Indices) -> None:
 
 def warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:
     """`numbers` says which of `ids` each row has."""
-    known = set(ids)
-    for number, text in enumerate(ids):
+    suspects = list(filter(_LIST_MARK.search, ids))
+    known = set(ids) if suspects else set()
+    for text in suspects:
         first, *others = _BETWEEN_IDS.split(text)
         if _LIST.fullmatch(text) or (others and not known.isdisjoint((first, *others))):
-            where = table.where(int((numbers == number).argmax()))
+            where = table.where(int((numbers == ids.index(text)).argmax()))
             warn(f"{where}: {shown(text)} is read as one id. If it is a list, give each pair a row")
             return
 

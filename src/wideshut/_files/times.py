@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 Times: TypeAlias = NDArray[np.datetime64]
 
 _SAMPLE = 50
-_DAY = 86_400_000_000
 # A time of day is read as a time on this day.
 _ANY_DAY = np.datetime64("1111-11-11")
 _MIDNIGHT = r"[ T]00:00(:00(\.0+)?)?$"
@@ -67,7 +66,7 @@ def read_times(table: Table) -> Times:
             clocks = _filled(table._raw(clock)).str.replace(DUMMY_DATE, "")
             return _parsed(table, date, dates + " " + clocks, pattern)
     times = times_in(table, date)
-    if (times.view(np.int64) % _DAY)[~np.isnat(times)].any():
+    if (times > times.astype("datetime64[D]")).any():
         return times
     if clock is None:
         warn_of_unread_clocks(table, date)

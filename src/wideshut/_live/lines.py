@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 from functools import lru_cache
 from itertools import chain
@@ -75,6 +75,12 @@ def key_as_json(key: object) -> str | None:
     if isinstance(key, float) and math.isfinite(key):
         return repr(float(key))
     raise InputError("a key must be a number, or text that is not empty")
+
+
+def key_in(row: Mapping[Any, Any]) -> Any:
+    """The key of a row, found as that of a line is."""
+    key_at, _, _ = _special_names(tuple(map(str, row)))
+    return None if key_at is None else tuple(row.values())[key_at]
 
 
 def read_line(line: bytes | str, reader: FieldReader[R]) -> Call[R]:

@@ -14,7 +14,7 @@ from wideshut._ledger.ledger import Cost, Step
 from wideshut._live.answers import with_key
 from wideshut._live.desk import Desk
 from wideshut._live.journal import Entry
-from wideshut._live.lines import Command, error_line, key_as_json, read_line
+from wideshut._live.lines import Command, error_line, key_as_json, key_in, read_line
 from wideshut._live.plan import Plan
 from wideshut._live.storable import check_storable
 from wideshut._model.checks import check_hashable
@@ -49,7 +49,7 @@ class LiveRun(Generic[R]):
         and counts once. A row may hold it, as a line does. A call that raises changes nothing.
         """
         if isinstance(request, Mapping):
-            key = _key_in(request) if key is None else key
+            key = key_in(request) if key is None else key
             named = self._reader.read_mapping(request)
         else:
             check_hashable(request)
@@ -124,10 +124,6 @@ class LiveRun(Generic[R]):
             if self._desk is None:
                 raise InputError("this LiveRun is closed")
             yield self._desk
-
-
-def _key_in(row: Mapping[Any, Any]) -> Any:
-    return next((row[name] for name in row if str(name).strip().lower() == "key"), None)
 
 
 def _only(outcomes: Sequence[Entry | WideshutError]) -> Entry:

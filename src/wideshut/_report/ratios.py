@@ -37,15 +37,19 @@ def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None 
     tried. Give `rows`, from `comparison.rows`, to draw just those. Raises `InputError` if no row
     has a ratio.
     """
-    if not (groups := list(filter(_bands, whole_groups(comparison, rows)))):
+    if not (groups := list(filter(_with_ratio, whole_groups(comparison, rows)))):
         raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")
-    lines = max(sum(map(_lines_high, _bands(group))) for group in groups)
+    lines = max(sum(map(_lines_high, _bands(_with_ratio(group)))) for group in groups)
     return canvas.figure_of(groups, _draw, _AXIS_HEIGHT + canvas.LINE_HEIGHT * lines)
+
+
+def _with_ratio(group: Group) -> Group:
+    return [row for row in group if row.ratio is not None]
 
 
 def _bands(group: Group) -> list[Group]:
     """The modes of each strategy together, the cheapest strategy first."""
-    modes, group = list(_MODE_LOOKS), [row for row in group if row.ratio is not None]
+    modes = list(_MODE_LOOKS)
     return [
         sorted((row for row in group if row.name == name), key=lambda row: modes.index(row.mode))
         for name in dict.fromkeys(row.name for row in group)
@@ -61,7 +65,7 @@ def _lines_high(band: Group) -> float:
 
 
 def _draw(axes: Axes, whole: Group) -> None:
-    group = [row for row in whole if row.ratio is not None]
+    group = _with_ratio(whole)
     bands, best = _bands(group), verdict.recommended(group)
     edges = [0.0, *itertools.accumulate(map(_lines_high, bands))]
     middles = [(top + bottom) / 2 for top, bottom in itertools.pairwise(edges)]
