@@ -14,12 +14,19 @@ FRAMEWORK = ROOT / "src" / "wideshut"
 PLUGINS = sorted(ROOT.glob("plugins/*/wideshut_*"))
 LAYERS = [
     {"_model"},
+    {"_geometry"},
     {"_ledger"},
+    {"_search"},
+    {"_planner"},
     {"_strategies"},
+    {"_optimum"},
     {"_registry"},
-    {"_optimum", "_experiments"},
-    {"_files"},
-    {"_live", "_report", "testing"},
+    {"_tables"},
+    {"_inputs"},
+    {"_experiments"},
+    {"_plans"},
+    {"_serving"},
+    {"_report", "testing"},
     {"_cli", "__main__"},
 ]
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
@@ -120,9 +127,9 @@ def test_the_kit_needs_neither_pytest_nor_assert():
 
 def test_these_tests_see_every_way_to_break_the_rules():
     assert "solve" in wideshut.__all__
-    source = "import wideshut as ws\nfrom .._files import table\ndef f(): return ws.solve, ws.Row"
+    source = "import wideshut as ws\nfrom .._tables import table\ndef f(): return ws.solve, ws.Row"
     assert upward(source, "_ledger", "wideshut._ledger") == [
-        "wideshut._files.table",
+        "wideshut._tables.table",
         "wideshut.solve",
     ]
     source = "import wideshut as w\nfrom wideshut_nmfl._problem import C\nw._model, w.run"

@@ -45,7 +45,7 @@ def plan(**given: Any) -> None:
       wideshut plan sites.csv --problem metric-fl:cost=20 --history calls.csv \\
         --period day --out plan.json --geojson sites.geojson
     """
-    from wideshut._files.output import write_whole
+    from wideshut._tables.output import write_whole
 
     _check_files(given)
     registry = ws.Registry.installed(given["plugin_files"])

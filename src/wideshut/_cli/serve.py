@@ -43,7 +43,7 @@ def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
       wideshut serve plan.json --journal journal.db < requests.jsonl
       echo '{"command": "status"}' | wideshut serve plan.json --journal journal.db
     """
-    from wideshut._live.lines import waiting_lines
+    from wideshut._serving.lines import waiting_lines
 
     if sys.stdin is None:
         raise ws.InputError("standard input is closed: pipe the requests in, or use < FILE")

@@ -38,7 +38,7 @@ def sites(log: Path, grid: float, min_requests: int, **flags: Any) -> None:
       wideshut sites calls.csv --grid 2 > sites.csv
       wideshut sites trips.csv.zip --grid 0.5 --min-requests 20 > sites.csv
     """
-    from wideshut._files.output import csv_text
+    from wideshut._tables.output import csv_text
 
     reading = options.read_options(flags)
     found = ws.grid_sites(log, grid, min_requests=min_requests, options=reading)

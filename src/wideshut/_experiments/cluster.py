@@ -12,7 +12,7 @@ from typing import Any
 
 from attrs import frozen
 
-from wideshut._experiments.parcel import missing_on_worker, packed, run_packed_trial
+from wideshut._experiments.packed_job import missing_on_worker, packed, run_packed_trial
 from wideshut._experiments.trial import Job, Outcome
 from wideshut._model.errors import InputError, explain
 
@@ -36,7 +36,7 @@ class _Delivery(distributed.WorkerPlugin):
 
 
 @frozen
-class _WorkerParcel:
+class _JobOnWorker:
     name: str
 
     def read(self) -> bytes:
@@ -58,7 +58,9 @@ def on_cluster(job: Job, address: str) -> Iterator[Outcome]:
         try:
             client.register_plugin(delivery, name=name)
             trials = range(len(job.draws))
-            futures = client.map(run_packed_trial, trials, parcel=_WorkerParcel(name), pure=False)
+            futures = client.map(
+                run_packed_trial, trials, packed_job=_JobOnWorker(name), pure=False
+            )
             for future in _dask.as_completed(futures, loop=client.loop):
                 yield future.result()
         except ModuleNotFoundError as error:

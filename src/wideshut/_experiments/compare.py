@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from attrs import evolve, frozen
 
-from wideshut._experiments.demand import Demand, model_demand, weighted_demand
+from wideshut._experiments.demand import SimulatedDemand, model_demand, weighted_demand
 from wideshut._experiments.experiment import (
     DEFAULT_SAMPLES,
     DEFAULT_TIME_LIMIT,
@@ -110,7 +110,7 @@ def compare(
 
 @frozen
 class _Simulation:
-    demand: Demand
+    demand: SimulatedDemand
     arrivals: int
     shuffled: bool
     past_runs: int
@@ -131,7 +131,7 @@ class _Simulation:
 
 def _demand(
     instance: Instance[Any, Any], demand: str | Mapping[Any, float], unservable: str, seed: int
-) -> Demand:
+) -> SimulatedDemand:
     if isinstance(demand, str):
         universe = instance.universe()
         if not universe:
@@ -147,7 +147,7 @@ def _demand(
     return weighted_demand({each: demand[each] for each in servable(instance, wanted, unservable)})
 
 
-def _lengths(demand: Demand, arrivals: tuple[int, ...], past_runs: int) -> tuple[int, ...]:
+def _lengths(demand: SimulatedDemand, arrivals: tuple[int, ...], past_runs: int) -> tuple[int, ...]:
     distinct = len(demand.requests)
     for length in arrivals or (distinct,):
         check_count("arrivals", length, 1)

@@ -20,7 +20,7 @@ MODELS = ("uniform", "zipf", "drift", "all")
 
 
 @frozen(eq=False)
-class Demand:
+class SimulatedDemand:
     """A distribution for each step, the same in every trial."""
 
     requests: Sequence[Any]
@@ -43,7 +43,7 @@ class Demand:
         return [self.requests[position] for position in drawn.tolist()]
 
 
-def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> Demand:
+def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> SimulatedDemand:
     """`uniform`, `all`, or `zipf` or `drift` with an optional `exponent`."""
     name, options = split_spec(spec)
     if name not in MODELS:
@@ -56,14 +56,14 @@ def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> Demand:
     if options:
         raise InputError(f"the demand model {name} has no option {next(iter(options))!r}")
     if name == "all":
-        return Demand(universe, None)
+        return SimulatedDemand(universe, None)
     if skewed:
         universe = [universe[position] for position in rng.permutation(len(universe)).tolist()]
     weights = np.arange(1.0, len(universe) + 1) ** -exponent
-    return Demand(universe, weights.cumsum(), drifts=name == "drift")
+    return SimulatedDemand(universe, weights.cumsum(), drifts=name == "drift")
 
 
-def weighted_demand(weights: Mapping[Any, float]) -> Demand:
+def weighted_demand(weights: Mapping[Any, float]) -> SimulatedDemand:
     for request, weight in weights.items():
         if not 0 <= weight < math.inf:
             raise InputError(
@@ -72,7 +72,7 @@ def weighted_demand(weights: Mapping[Any, float]) -> Demand:
     positive = {request: weight for request, weight in weights.items() if weight}
     if not positive:
         raise InputError("the demand has no request with a weight above 0")
-    return Demand(list(positive), np.cumsum(list(positive.values()), dtype=np.float64))
+    return SimulatedDemand(list(positive), np.cumsum(list(positive.values()), dtype=np.float64))
 
 
 def _exponent(text: str) -> float:

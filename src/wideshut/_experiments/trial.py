@@ -25,9 +25,9 @@ from wideshut._model.types import Items
 from wideshut._model.values import Advice
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
+from wideshut._planner.strategy import Planner
 from wideshut._registry.choice import Choice
 from wideshut._strategies.modes import in_mode
-from wideshut._strategies.planner.strategy import Planner
 
 if TYPE_CHECKING:
     from numpy.random import Generator

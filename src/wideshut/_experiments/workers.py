@@ -10,7 +10,7 @@ from pathlib import Path
 
 from attrs import frozen
 
-from wideshut._experiments.parcel import packed, run_packed_trial
+from wideshut._experiments.packed_job import packed, run_packed_trial
 from wideshut._experiments.trial import Job, Outcome
 
 
@@ -25,7 +25,7 @@ def run_trials(job: Job, jobs: int, scheduler: str | None) -> Iterator[Outcome]:
 
 
 @frozen
-class _FileParcel:
+class _JobInFile:
     path: Path
 
     def read(self) -> bytes:
@@ -36,8 +36,8 @@ def _in_processes(job: Job, workers: int) -> Iterator[Outcome]:
     from joblib import Parallel, delayed
 
     with tempfile.TemporaryDirectory(prefix="wideshut-") as folder:
-        parcel = _FileParcel(Path(folder, "job"))
-        parcel.path.write_bytes(packed(job))
+        packed_job = _JobInFile(Path(folder, "job"))
+        packed_job.path.write_bytes(packed(job))
         parallel = Parallel(
             n_jobs=workers,
             backend="loky",
@@ -45,7 +45,7 @@ def _in_processes(job: Job, workers: int) -> Iterator[Outcome]:
             batch_size=1,
             initializer=_leave_to_parent,
         )
-        yield from parallel(delayed(run_packed_trial)(i, parcel) for i in range(len(job.draws)))
+        yield from parallel(delayed(run_packed_trial)(i, packed_job) for i in range(len(job.draws)))
 
 
 def _leave_to_parent() -> None:

@@ -23,6 +23,9 @@ class Decision:
     extra: Items = ()
 
 
+CHEAPEST_WAY = Decision()
+
+
 @frozen(kw_only=True)
 class Advice(Generic[R_co]):
     """What is known before the first request.

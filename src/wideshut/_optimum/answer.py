@@ -29,13 +29,13 @@ class Answer:
 
 
 @frozen
-class Grain:
+class CostStep:
     """Every total is a multiple of `step`, or `step` is 0. So a bound of 24.3 may prove 25."""
 
     step: float
 
     @classmethod
-    def of(cls, costs: Floats) -> Grain:
+    def of(cls, costs: Floats) -> CostStep:
         positive = costs[costs > 0]
         for unit in (1.0, float(positive.min(initial=math.inf))):
             multiples = positive / unit

@@ -11,7 +11,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from wideshut._model.types import Floats
-from wideshut._optimum.answer import Grain
+from wideshut._optimum.answer import CostStep
 from wideshut._optimum.ascent import Dual, Mask, Relaxation, ascend
 from wideshut._optimum.deadline import Deadline
 
@@ -46,7 +46,12 @@ class Branchable(Relaxation, Protocol):
 
 
 def branch(
-    table: Branchable, best: Mask, start: Floats, grain: Grain, effort: int, deadline: Deadline
+    table: Branchable,
+    best: Mask,
+    start: Floats,
+    cost_step: CostStep,
+    effort: int,
+    deadline: Deadline,
 ) -> tuple[Mask, bool]:
     """The best items found, beginning with `best`, and whether they are proven optimal."""
     cost, used = table.cost(best), 0
@@ -57,7 +62,7 @@ def branch(
             break
         rest, bought, multipliers, share = nodes.pop()
         used += _NODE_EFFORT + rest.entries
-        goal = grain.below(cost) - float(table.costs[bought].sum())
+        goal = cost_step.below(cost) - float(table.costs[bought].sum())
         dual = ascend(rest, multipliers, goal, deadline, rounds=_ROUNDS, stall=0)
         if dual.bound > goal:
             continue

@@ -10,7 +10,7 @@ import numpy as np
 from wideshut._model.formulations import formulate_covering
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Covering
-from wideshut._optimum.answer import Answer, Grain
+from wideshut._optimum.answer import Answer, CostStep
 from wideshut._optimum.ascent import Dual, Mask, ascend, lagrangian
 from wideshut._optimum.branching import branch
 from wideshut._optimum.cover_table import CoverTable
@@ -41,14 +41,14 @@ class _Search:
 
     def __init__(self, table: CoverTable, deadline: Deadline) -> None:
         self.table, self.deadline = table, deadline
-        self.grain = Grain.of(table.costs)
+        self.cost_step = CostStep.of(table.costs)
         self.best: Indices = table.items
         self.cost, self.bound = math.inf, 0.0
         self.multipliers = 5 * table.units
 
     @property
     def goal(self) -> float:
-        return self.grain.below(self.cost)
+        return self.cost_step.below(self.cost)
 
     @property
     def over(self) -> bool:
@@ -67,7 +67,7 @@ class _Search:
             self.ask_highs()
         # A search that was cut short may have broken a tie differently, so it claims nothing.
         in_time = not self.deadline.passed
-        finished, bound = in_time and self.bound > self.goal, self.grain.round_up(self.bound)
+        finished, bound = in_time and self.bound > self.goal, self.cost_step.round_up(self.bound)
         return Answer(tuple(self.best.tolist()), self.cost, bound, finished, in_time and quick)
 
     def raise_bound(self) -> None:
@@ -118,7 +118,7 @@ class _Search:
     def branch(self) -> None:
         table, start = self.table, self.multipliers
         cover, proven = branch(
-            table, self.chosen(), start, self.grain, _BRANCHING_EFFORT, self.deadline
+            table, self.chosen(), start, self.cost_step, _BRANCHING_EFFORT, self.deadline
         )
         self.offer(table, cover)
         if proven:

@@ -12,7 +12,7 @@ from attrs import evolve
 from wideshut._model.formulations import formulate_locating
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Locating
-from wideshut._optimum.answer import Answer, Grain
+from wideshut._optimum.answer import Answer, CostStep
 from wideshut._optimum.ascent import Dual, Mask, ascend
 from wideshut._optimum.branching import branch
 from wideshut._optimum.deadline import Deadline
@@ -20,8 +20,8 @@ from wideshut._optimum.highs import minimise
 from wideshut._optimum.location_table import LocationTable, Neighbours
 from wideshut._optimum.program import write_program
 from wideshut._optimum.task import Task
-from wideshut._strategies.planner.demand import Demand
-from wideshut._strategies.planner.search import search
+from wideshut._search.demand import Demand
+from wideshut._search.search import search
 
 _FIRST_WIDTH = 16
 _GROWTH = 3
@@ -46,13 +46,13 @@ class _Search:
         self.near, self.deadline, self.quick = near, deadline, quick
         self.best: Indices = near.own_items
         self.cost, self.bound = math.inf, 0.0
-        self.grain, self.too_wide = self.table_grain(), False
+        self.cost_step, self.too_wide = self.table_cost_step(), False
         self.multipliers = 5 * near.table.units
         self.offer(np.isin(near.items, near.own_items))
 
     @property
     def goal(self) -> float:
-        return self.grain.below(self.cost)
+        return self.cost_step.below(self.cost)
 
     @property
     def over(self) -> bool:
@@ -81,7 +81,7 @@ class _Search:
         table, deadline = self.near.table, self.deadline
         dual = ascend(table, self.multipliers, self.goal, deadline, rounds=rounds, stall=stall)
         self.multipliers = dual.multipliers
-        self.bound = max(self.bound, self.grain.round_up(dual.bound))
+        self.bound = max(self.bound, self.cost_step.round_up(dual.bound))
         self.offer(self.improved(table.rounded(dual)))
 
     def improved(self, bought: Mask) -> Mask:
@@ -109,7 +109,7 @@ class _Search:
         """Solve the table exactly. The rows that then pay their cap may be too narrow."""
         table, chosen = self.near.table, np.isin(self.near.items, self.best)
         chosen, finished = branch(
-            table, chosen, self.multipliers, self.grain, _BRANCHING_EFFORT, self.deadline
+            table, chosen, self.multipliers, self.cost_step, _BRANCHING_EFFORT, self.deadline
         )
         self.offer(chosen)
         if not (finished or self.over or self.quick):
@@ -155,12 +155,12 @@ class _Search:
 
     def widen(self, widths: Indices) -> bool:
         done = self.near.widen(widths, self.deadline)
-        self.grain = self.table_grain()
+        self.cost_step = self.table_cost_step()
         return done
 
-    def table_grain(self) -> Grain:
+    def table_cost_step(self) -> CostStep:
         table = self.near.table
-        return Grain.of(
+        return CostStep.of(
             np.concatenate([table.costs, table.service, table.caps, self.near.own_costs])
         )
 

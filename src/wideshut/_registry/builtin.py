@@ -1,8 +1,8 @@
 """What the framework itself registers, through the same hooks as anyone."""
 
+from wideshut._planner.strategy import Planner
 from wideshut._registry.hooks import Algorithms, Reductions, Settings, Strategies, hookimpl
 from wideshut._strategies.cheapest import Cheapest, CheapestRule
-from wideshut._strategies.planner.strategy import Planner
 from wideshut._strategies.prophet import Prophet
 from wideshut._strategies.random_order import RandomOrder
 from wideshut._strategies.settings import (

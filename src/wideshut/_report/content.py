@@ -33,7 +33,7 @@ class Exhibit:
 
 
 @frozen(kw_only=True)
-class Table:
+class PageTable:
     """A header that starts with `>` holds numbers. The line at `marked` stands out."""
 
     title: str
@@ -48,7 +48,7 @@ class Table:
 class Section:
     title: str
     exhibits: Sequence[Exhibit] = ()
-    tables: Sequence[Table] = ()
+    tables: Sequence[PageTable] = ()
 
 
 @frozen(kw_only=True)

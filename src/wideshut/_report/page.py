@@ -13,7 +13,6 @@ from typing import Any
 from attrs import evolve
 
 from wideshut._experiments.results import Comparison
-from wideshut._files.output import write_whole
 from wideshut._ledger.result import RunResult
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
@@ -25,6 +24,7 @@ from wideshut._report.lettering import legible
 from wideshut._report.run_page import run_page
 from wideshut._report.saving import inline_svg
 from wideshut._report.scenes import optimum_of
+from wideshut._tables.output import write_whole
 
 # Those that a result can depend on, and the one that draws it.
 _LIBRARIES = ("numpy", "scipy", "highspy", "pulp", "polars", "matplotlib")

@@ -15,7 +15,7 @@ from wideshut._model.types import Items
 from wideshut._optimum.solution import Solution
 from wideshut._registry.choice import Choice
 from wideshut._report.answer import promise, yardstick
-from wideshut._report.content import Card, Exhibit, Page, Section, Table
+from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
 
@@ -90,7 +90,9 @@ def _facts(result: RunResult[Any], optimum: Solution) -> list[tuple[str, str]]:
     return facts
 
 
-def _purchases(result: RunResult[Any], instance: Instance[Any, Any], optimum: Solution) -> Table:
+def _purchases(
+    result: RunResult[Any], instance: Instance[Any, Any], optimum: Solution
+) -> PageTable:
     prices, chosen = instance.problem.costs, set(optimum.items)
     uses = Counter(item for step in result.decisions for item in step.use)
     payments = [(result.upfront, result.cost.upfront, "early", "")]
@@ -108,7 +110,7 @@ def _purchases(result: RunResult[Any], instance: Instance[Any, Any], optimum: So
             agreed = "yes" if item in chosen else "no"
             lines.append([instance.item_ids[item], when, share, served, agreed, request])
     best = "in the optimum" if optimum.status == "optimal" else "in the solver's best"
-    return Table(
+    return PageTable(
         title=f"{counted(len(lines), 'item')}, in the order of purchase",
         headers=["item", "bought", ">paid", ">requests served", best, "bought for"],
         lines=lines,

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
-from wideshut._files.output import write_whole
 from wideshut._model.errors import warn
 from wideshut._report.lettering import undrawable
+from wideshut._tables.output import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

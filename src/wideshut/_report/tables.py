@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from wideshut._experiments import verdict
 from wideshut._experiments.results import ComparisonRow
 from wideshut._model.presentation import number
-from wideshut._report.content import Table
+from wideshut._report.content import PageTable
 from wideshut._report.selection import Group, split_headings
 
 _SCORES = (">ratio", ">95% interval", ">mean cost")
 
 
-def group_table(group: Group) -> Table:
+def group_table(group: Group) -> PageTable:
     """Every row of a group."""
     best = verdict.recommended(group)
     with_distances = any(row.worst_distance for row in group)
@@ -23,7 +23,7 @@ def group_table(group: Group) -> Table:
         measures = [*_scores(row), number(row.mean_items, 3), *distances]
         lines.append([verdict.full_name(row), *measures, _guarantee(row)])
     headers = [*_SCORES, ">items", *[">mean distance", ">worst distance"] * with_distances]
-    return Table(
+    return PageTable(
         title=verdict.heading(group[0]),
         caption=verdict.yardstick(group[0]),
         headers=["strategy", *headers, "guarantee"],
@@ -33,14 +33,14 @@ def group_table(group: Group) -> Table:
     )
 
 
-def picks_table(groups: Sequence[Group]) -> Table:
+def picks_table(groups: Sequence[Group]) -> PageTable:
     """The recommended row of every group."""
     picks = list(filter(None, map(verdict.recommended, groups)))
     proven = all(row.optimum_proven for row in picks)
     shared, cases = split_headings(picks)
     caption = [f"In every case, {shared}."] * bool(shared)
     caption += ["Where an optimum is unproven, the ratio is to a lower bound."] * (not proven)
-    return Table(
+    return PageTable(
         title="What to use in each case",
         caption=" ".join(caption),
         headers=["case", "strategy", *_SCORES, "guarantee"],

@@ -10,12 +10,10 @@ from attrs import frozen
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy
 from wideshut._model.types import Prices
-from wideshut._model.values import Advice, Decision, Guarantee
+from wideshut._model.values import CHEAPEST_WAY, Advice, Decision, Guarantee
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-CHEAPEST_WAY = Decision()
 
 
 @frozen

@@ -7,9 +7,9 @@ from typing import Any
 from wideshut._model.errors import InputError, did_you_mean
 from wideshut._model.problem import P
 from wideshut._model.strategy import Strategy
+from wideshut._planner.strategy import Planner
 from wideshut._strategies.head_start import head_start
 from wideshut._strategies.lazy import lazy
-from wideshut._strategies.planner.strategy import Planner
 
 MODES = ("guided", "lazy", "paper")
 

@@ -11,8 +11,7 @@ from wideshut._ledger.ledger import Ledger, Step
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items, Prices, R
-from wideshut._model.values import Advice, Decision
-from wideshut._strategies.cheapest import CHEAPEST_WAY
+from wideshut._model.values import CHEAPEST_WAY, Advice, Decision
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -12,8 +12,7 @@ from wideshut._ledger.mock import MockRun, mock_run
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
 from wideshut._model.types import Items, Prices
-from wideshut._model.values import Advice, Decision, Guarantee
-from wideshut._strategies.cheapest import CHEAPEST_WAY
+from wideshut._model.values import CHEAPEST_WAY, Advice, Decision, Guarantee
 from wideshut._strategies.composed import Composed, backed_up, has_sample, latest
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The truth about a specimen, from `service_cost` alone: every set of items is tried."""
+"""The truth about an example, from `service_cost` alone: every set of items is tried."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from wideshut._model.types import Floats, Items, Prices
 from wideshut._model.views import Covering, Locating
 from wideshut.testing._rules import Cases, Violation, blaming
-from wideshut.testing._specimen import MOST_ITEMS, Specimen
+from wideshut.testing._test_instance import MOST_ITEMS, TestInstance
 
 _WINDOW = 8
 
@@ -42,8 +42,8 @@ class Subsets:
         return best
 
 
-class BruteForce(Specimen):
-    """A specimen with tables of service costs. Of a large one, only a few likely items are in."""
+class BruteForce(TestInstance):
+    """An example with tables of service costs. Of a large one, only a few likely items are in."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -81,7 +81,7 @@ class BruteForce(Specimen):
         return self._tables[request]
 
     def optimum(self, requests: Sequence[Any], prices: Prices) -> tuple[Items, float]:
-        """The best purchase and its cost, repeats included. Only for a small specimen."""
+        """The best purchase and its cost, repeats included. Only for a small example."""
         subsets = self.table(requests[0])[0]
         totals = subsets.price(prices)
         for request in requests:

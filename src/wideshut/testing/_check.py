@@ -11,14 +11,14 @@ import wideshut as ws
 from wideshut._model.checks import check_count
 from wideshut._model.instance import as_instance
 from wideshut._registry.entry import split_spec
-from wideshut.testing._bench import Bench
 from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._checker import Checker
 from wideshut.testing._report import Finding, Report
 from wideshut.testing._rules import failure
 from wideshut.testing._subject import Subject, bare, named
 
 if TYPE_CHECKING:
-    from wideshut._files.options import ReadOptions
+    from wideshut._tables.options import ReadOptions
 
 _LOAD_MEND = (
     "a plugin imports without error, and each of its hooks is marked with @wideshut.hookimpl and "
@@ -70,7 +70,7 @@ def check(
         spec = problem or (reader.spec if reader else None)
         return path.name, ws.load_instance(path, spec, options=options, registry=registry)
 
-    def specimen(name: str, instance: Any) -> BruteForce:
+    def example(name: str, instance: Any) -> BruteForce:
         wanted: Any = requests
         if isinstance(requests, str | PathLike):
             wanted = ws.read_requests(as_instance(instance), Path(requests), options=options)
@@ -79,15 +79,15 @@ def check(
     def given(each: Subject) -> list[BruteForce]:
         reader = each if each.kind == "problem" else next(iter(own_problems), None)
         sources = (subject, *instances) if each.kind == "instance" else instances
-        return [specimen(*load(source, reader)) for source in sources]
+        return [example(*load(source, reader)) for source in sources]
 
     if problem and any(split_spec(p.name)[0] != split_spec(problem)[0] for p in own_problems):
         raise ws.InputError(f"{own_problems[0]} cannot be checked on an instance of {problem}")
     findings = [
         failure(f"plugin {fault.owner}", "loads", fault.message, _LOAD_MEND) for fault in faults
     ]
-    bench = Bench(registry, seed, given)
-    findings += [finding for each in subjects for finding in bench.examine(each)]
+    checker = Checker(registry, seed, given)
+    findings += [finding for each in subjects for finding in checker.examine(each)]
     never_ran = [f for f in findings if f.check == "examples" and f.status == "failed"]
     if instances and len(never_ran) < sum(each.kind != "setting" for each in subjects):
         # One file cannot be expected to suit everything that a plugin registers.

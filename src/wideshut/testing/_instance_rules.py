@@ -16,55 +16,53 @@ _MOST_ROWS = 500
 _OF_SERVE = ("key", "command")
 
 
-def _instance(specimen: BruteForce) -> Cases:
-    if not specimen.has_text_form:
+def _instance(example: BruteForce) -> Cases:
+    if not example.has_text_form:
         return
-    if wrong := mismatch(specimen.subject, Instance):
-        raise Violation(f"on {specimen}, {wrong}")
-    ids = specimen.instance.item_ids
-    if len(ids) != len(specimen.problem.costs):
-        raise Violation(f"{specimen} has {len(ids)} ids for {len(specimen.problem.costs)} items")
+    if wrong := mismatch(example.subject, Instance):
+        raise Violation(f"on {example}, {wrong}")
+    ids = example.instance.item_ids
+    if len(ids) != len(example.problem.costs):
+        raise Violation(f"{example} has {len(ids)} ids for {len(example.problem.costs)} items")
     for name, count in Counter(ids).items():
         if count > 1 or not isinstance(name, str):
-            raise Violation(f"on {specimen}, {count} item(s) have the id {name!r}")
+            raise Violation(f"on {example}, {count} item(s) have the id {name!r}")
     yield None
 
 
-def _round_trip(specimen: BruteForce) -> Cases:
-    if not specimen.has_text_form:
+def _round_trip(example: BruteForce) -> Cases:
+    if not example.has_text_form:
         return
-    instance = specimen.instance
-    for request, count in Counter(specimen.all_requests).items():
+    instance = example.instance
+    for request, count in Counter(example.all_requests).items():
         if count > 1:
-            raise Violation(f"on {specimen}, universe lists the request {request!r} {count} times")
+            raise Violation(f"on {example}, universe lists the request {request!r} {count} times")
     for request in dict.fromkeys(
-        [*specimen.requests, *specimen.sample(specimen.all_requests, _MOST_ROWS)]
+        [*example.requests, *example.sample(example.all_requests, _MOST_ROWS)]
     ):
-        with blaming(f"on {specimen}, row({request!r})"):
+        with blaming(f"on {example}, row({request!r})"):
             row = instance.row(request)
         cells = [*row, *row.values()] if isinstance(row, Mapping) else [None]
         if not all(isinstance(cell, str) for cell in cells):
-            raise Violation(f"on {specimen}, row({request!r}) gave {row!r}, which is not all text")
+            raise Violation(f"on {example}, row({request!r}) gave {row!r}, which is not all text")
         for column in row:
             if column != column.strip().lower() or column in _OF_SERVE:
-                raise Violation(f"on {specimen}, no command could hand parse the column {column!r}")
-        with blaming(f"on {specimen}, parse({row!r})"):
+                raise Violation(f"on {example}, no command could hand parse the column {column!r}")
+        with blaming(f"on {example}, parse({row!r})"):
             back = instance.parse(row)
         if back != request:
-            raise Violation(f"on {specimen}, {request!r} became {row!r}, and then {back!r}")
+            raise Violation(f"on {example}, {request!r} became {row!r}, and then {back!r}")
         yield None
 
 
-def _placed(specimen: BruteForce) -> Cases:
-    instance = specimen.instance
+def _placed(example: BruteForce) -> Cases:
+    instance = example.instance
     if not isinstance(instance, Placed):
         return
-    if len(instance.sites) != len(specimen.costs):
-        raise Violation(
-            f"{specimen} has {len(instance.sites)} sites for {len(specimen.costs)} items"
-        )
-    for request in specimen.requests:
-        with blaming(f"{specimen.about(request)}, place"):
+    if len(instance.sites) != len(example.costs):
+        raise Violation(f"{example} has {len(instance.sites)} sites for {len(example.costs)} items")
+    for request in example.requests:
+        with blaming(f"{example.about(request)}, place"):
             first, second = instance.place(request)
             instance.sites.point((first, second))
         yield None

@@ -33,20 +33,20 @@ _STANDARD_ERRORS = 4
 
 @define(slots=False, eq=False)
 class Contest:
-    """One plugin on one specimen. `make` gives a new strategy, and `compose` is a reduction's."""
+    """One plugin on one example. `make` gives a new strategy, and `compose` is a reduction's."""
 
-    specimen: BruteForce
+    example: BruteForce
     make: Callable[[], Strategy[Any]]
     settings: Sequence[Setting]
     setting_names: Sequence[str]
     compose: Callable[[Any], Strategy[Any]] | None = None
 
     def __str__(self) -> str:
-        return str(self.specimen)
+        return str(self.example)
 
     @cached_property
     def offered(self) -> list[Scenario]:
-        return scenarios(self.specimen, self.settings)
+        return scenarios(self.example, self.settings)
 
     @cached_property
     def first_plays(self) -> list[tuple[Scenario, list[Any] | BaseException]]:
@@ -85,7 +85,7 @@ def _objection(contest: Contest) -> Cases:
         yield None
     for _, play in contest.first_plays:
         cause = root_cause(play) if isinstance(play, BaseException) else None
-        if isinstance(cause, AttributeError) and cause.obj is contest.specimen.problem:
+        if isinstance(cause, AttributeError) and cause.obj is contest.example.problem:
             raise Violation(
                 f"on {contest}, objection gave None, and then the run needed the problem's "
                 f"{cause.name!r}, which it lacks: {located(cause)}"
@@ -161,7 +161,7 @@ def _pickles(contest: Contest) -> Cases:
 
 
 def _guarantee(contest: Contest) -> Cases:
-    problem = contest.specimen.problem
+    problem = contest.example.problem
     for at, (scenario, _) in enumerate(contest.played):
         with blaming(f"{scenario}, guarantee"):
             claim: object = contest.make().guarantee(problem, scenario.prices, scenario.advice)
@@ -183,20 +183,20 @@ def _try_to_refute(contest: Contest, scenario: Scenario, claim: Guarantee) -> No
     """A bound with no hidden constant, which holds for any one multiset, can be measured."""
     measurable = claim.growth is None and claim.against == "optimum"
     shuffled = claim.setting in ("random-order", "any-order") and scenario.advice.markup == 1
-    if not (measurable and shuffled and contest.specimen.is_small):
+    if not (measurable and shuffled and contest.example.is_small):
         return
-    rng, prices, costs = contest.specimen.rng(4), scenario.prices, []
-    requests = [*contest.specimen.servable, *scenario.requests]
+    rng, prices, costs = contest.example.rng(4), scenario.prices, []
+    requests = [*contest.example.servable, *scenario.requests]
     for seed in range(_SHUFFLES):
         order = [requests[at] for at in rng.permutation(len(requests)).tolist()]
         early, *steps = evolve(scenario, requests=order, seed=seed).play(contest.make())
         costs.append(prices[list(early)].sum() + sum(s.paid + s.service_cost for s in steps))
-    least = contest.specimen.optimum(requests, prices)[1]
+    least = contest.example.optimum(requests, prices)[1]
     doubt = _STANDARD_ERRORS * np.std(costs, ddof=1) / math.sqrt(_SHUFFLES)
     if np.mean(costs) - doubt > claim.factor * least * (1 + 1e-9):
         raise Violation(
             f"on {contest} it claims a ratio of {claim.bound}, but {_SHUFFLES} shuffles of "
-            f"{contest.specimen.show_requests(requests)} cost {np.mean(costs):g} on average, "
+            f"{contest.example.show_requests(requests)} cost {np.mean(costs):g} on average, "
             f"and the optimum is {least:g}"
         )
 

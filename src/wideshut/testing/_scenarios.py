@@ -28,7 +28,7 @@ _RUN_LENGTH = 8
 class Scenario:
     """All that decides a run, apart from the strategy."""
 
-    specimen: BruteForce
+    example: BruteForce
     advice: Advice[Any]
     requests: Sequence[Any]
     owned: Items
@@ -36,18 +36,18 @@ class Scenario:
 
     @property
     def prices(self) -> Prices:
-        return opening_prices(self.specimen.costs, self.owned)
+        return opening_prices(self.example.costs, self.owned)
 
     def fresh_advice(self) -> Advice[Any]:
         """A copy, so that a strategy that changes its advice spoils no other run."""
         return evolve(self.advice, runs=[list(past) for past in self.advice.runs])
 
     def objection(self, strategy: Strategy[Any]) -> str | None:
-        return strategy.objection(self.specimen.problem, self.fresh_advice())
+        return strategy.objection(self.example.problem, self.fresh_advice())
 
     def steps(self, strategy: Strategy[Any], advice: Advice[Any] | None = None) -> Iterator[Any]:
         """Play it one request at a time: first the early purchase, and then each `Step`."""
-        ledger = Ledger(self.specimen.problem, self.prices)
+        ledger = Ledger(self.example.problem, self.prices)
         rng = np.random.default_rng(self.seed)
         opening = ledger.open(strategy, advice or self.fresh_advice(), rng)
         checked_items((*(opening.core or ()), *opening.planned), ledger.prices, strategy)
@@ -64,28 +64,28 @@ class Scenario:
         return self._show(at, first[at]), self._show(at, second[at])
 
     def _show(self, at: int, step: Step[Any] | Items) -> str:
-        show = self.specimen.show_items
+        show = self.example.show_items
         if not isinstance(step, Step):
             return f"bought {show(step)} early"
         return f"bought {show(step.buy)} and used {show(step.use)} for request number {at}"
 
     def __str__(self) -> str:
-        specimen, advice = self.specimen, self.advice
-        parts = [f"the requests {specimen.show_requests(self.requests)}"]
+        example, advice = self.example, self.advice
+        parts = [f"the requests {example.show_requests(self.requests)}"]
         if len(advice.runs) > 2:
             parts.append(f"{len(advice.runs)} past runs")
         else:
-            parts += [f"the past run {specimen.show_requests(past)}" for past in advice.runs]
+            parts += [f"the past run {example.show_requests(past)}" for past in advice.runs]
         parts += [] if advice.runs else ["no past runs"]
         parts += [] if advice.markup == 1 else [f"markup {advice.markup:g}"]
         parts += [] if advice.fraction == 1 else [f"fraction {advice.fraction:g}"]
-        parts += [f"{specimen.show_items(self.owned)} owned"] if self.owned else []
-        return f"on {specimen}, with {', '.join(parts)} and seed {self.seed}"
+        parts += [f"{example.show_items(self.owned)} owned"] if self.owned else []
+        return f"on {example}, with {', '.join(parts)} and seed {self.seed}"
 
 
-def scenarios(specimen: BruteForce, settings: Sequence[Setting]) -> list[Scenario]:
+def scenarios(example: BruteForce, settings: Sequence[Setting]) -> list[Scenario]:
     """A usual run in each setting; then some with an item owned, and with an empty history."""
-    requests, rng = specimen.servable, specimen.rng(3)
+    requests, rng = example.servable, example.rng(3)
     if not requests:
         return []
 
@@ -94,9 +94,9 @@ def scenarios(specimen: BruteForce, settings: Sequence[Setting]) -> list[Scenari
 
     def staged(setting: Setting, past: list[list[Any]], owned: Items = ()) -> Scenario:
         advice, arriving = setting.stage(past, draw(), rng)
-        return Scenario(specimen, advice, arriving, owned, int(rng.integers(100)))
+        return Scenario(example, advice, arriving, owned, int(rng.integers(100)))
 
-    useful = (specimen.way(requests[-1], specimen.costs) or ())[:1]
+    useful = (example.way(requests[-1], example.costs) or ())[:1]
     found = [staged(setting, [draw() for _ in range(_PAST_RUNS)]) for setting in settings]
     found += [staged(setting, [draw()], useful) for setting in (settings[0], settings[-1])]
     bare = staged(settings[-1], [[]])

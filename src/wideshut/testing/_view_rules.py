@@ -13,92 +13,92 @@ from wideshut._model.views import Covering, Finite, Locating, Metric, MetricTrai
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._formulation import formulation_cases
 from wideshut.testing._rules import Cases, Rule, Violation
-from wideshut.testing._specimen import differ
+from wideshut.testing._test_instance import differ
 
 _MOST_SITES = 24
 # Distances on the globe lose more digits than sums of prices do.
 _ROUNDING = 1e-7
 
 
-def _whole(specimen: BruteForce) -> Cases:
+def _whole(example: BruteForce) -> Cases:
     """Half a view is silently no view, which is never what its author meant."""
-    problem = specimen.problem
+    problem = example.problem
     for view, telling in ((Covering, 2), (MetricTraits, 1)):
         if sum(hasattr(problem, name) for name in members(view)) >= telling:
             if wrong := mismatch(problem, view):
-                raise Violation(f"on {specimen}, {wrong}")
+                raise Violation(f"on {example}, {wrong}")
             yield None
 
 
-def _covering(specimen: BruteForce) -> Cases:
-    problem = specimen.problem
-    for request in specimen.requests if isinstance(problem, Covering) else ():
+def _covering(example: BruteForce) -> Cases:
+    problem = example.problem
+    for request in example.requests if isinstance(problem, Covering) else ():
         holders, need = problem.holders(request), problem.need(request)
-        _check_positions(specimen, request, "holders", holders)
+        _check_positions(example, request, "holders", holders)
         if not (isinstance(need, int | np.integer) and 0 <= need <= problem.max_need):
             raise Violation(
-                f"{specimen.about(request)}, need is {need!r} and max_need is {problem.max_need!r}"
+                f"{example.about(request)}, need is {need!r} and max_need is {problem.max_need!r}"
             )
-        subsets, _ = specimen.table(request)
+        subsets, _ = example.table(request)
         holding = subsets.holds[:, np.isin(subsets.items, holders)].sum(axis=1)
-        claim = f"holders are {specimen.show_items(holders)} and need is {need}"
-        _check_service(specimen, request, np.where(holding >= need, 0.0, math.inf), claim)
-        least = np.sort(specimen.costs[holders])[:need].sum() if need <= len(holders) else math.inf
-        _check_total(specimen, request, least, claim)
+        claim = f"holders are {example.show_items(holders)} and need is {need}"
+        _check_service(example, request, np.where(holding >= need, 0.0, math.inf), claim)
+        least = np.sort(example.costs[holders])[:need].sum() if need <= len(holders) else math.inf
+        _check_total(example, request, least, claim)
         yield None
 
 
-def _locating(specimen: BruteForce) -> Cases:
-    problem = specimen.problem
-    for request in specimen.requests if isinstance(problem, Locating) else ():
+def _locating(example: BruteForce) -> Cases:
+    problem = example.problem
+    for request in example.requests if isinstance(problem, Locating) else ():
         items, service = problem.candidates(request)
-        _check_positions(specimen, request, "candidates", items)
+        _check_positions(example, request, "candidates", items)
         if not (isinstance(service, np.ndarray) and service.shape == items.shape):
             raise Violation(
-                f"{specimen.about(request)}, candidates gave {len(items)} items with the service "
+                f"{example.about(request)}, candidates gave {len(items)} items with the service "
                 f"costs {service!r:.80}, not an array with one for each"
             )
-        at, (subsets, _) = _service_at(specimen, request), specimen.table(request)
+        at, (subsets, _) = _service_at(example, request), example.table(request)
         claimed = np.where(subsets.holds, at[subsets.items], math.inf).min(axis=1, initial=math.inf)
-        claim = f"the candidates are {specimen.show_items(items)}"
-        _check_service(specimen, request, claimed, claim)
-        _check_total(specimen, request, (specimen.costs + at).min(initial=math.inf), claim)
+        claim = f"the candidates are {example.show_items(items)}"
+        _check_service(example, request, claimed, claim)
+        _check_total(example, request, (example.costs + at).min(initial=math.inf), claim)
         yield None
 
 
-def _metric(specimen: BruteForce) -> Cases:
-    problem, count = specimen.problem, len(specimen.costs)
+def _metric(example: BruteForce) -> Cases:
+    problem, count = example.problem, len(example.costs)
     if not isinstance(problem, Metric):
         return
     traits = problem if isinstance(problem, MetricTraits) else None
     if traits and not traits.is_metric:
-        yield f"{specimen} says that it is not a metric, so its distances are not checked"
+        yield f"{example} says that it is not a metric, so its distances are not checked"
         return
     if count > _MOST_SITES:
-        yield f"{specimen}: a sample of {_MOST_SITES} of its {count:,} sites is tried"
-    sites = specimen.sample(range(count), _MOST_SITES)
+        yield f"{example}: a sample of {_MOST_SITES} of its {count:,} sites is tried"
+    sites = example.sample(range(count), _MOST_SITES)
     rows = [problem.distances(site) for site in sites]
     for site, row in zip(sites, rows, strict=True):
         if not (isinstance(row, np.ndarray) and row.shape == (count,) and (row >= 0).all()):
-            raise Violation(f"on {specimen}, distances({site}) gave {row!r:.80}")
-    names = [str(specimen.instance.item_ids[site]) for site in sites]
+            raise Violation(f"on {example}, distances({site}) gave {row!r:.80}")
+    names = [str(example.instance.item_ids[site]) for site in sites]
     between = np.array(rows)[:, sites]
     for at, name in enumerate(names):
         if between[at, at]:
-            raise Violation(f"on {specimen}, d({name}, {name}) = {between[at, at]:g}")
-        _check_triangles(specimen, name, between[at], names, between)
+            raise Violation(f"on {example}, d({name}, {name}) = {between[at, at]:g}")
+        _check_triangles(example, name, between[at], names, between)
         yield None
-    for request in specimen.requests:
-        reach = _service_at(specimen, request)
-        name = f"request {specimen.show_request(request)}"
-        _check_triangles(specimen, name, reach[sites], names, between)
+    for request in example.requests:
+        reach = _service_at(example, request)
+        name = f"request {example.show_request(request)}"
+        _check_triangles(example, name, reach[sites], names, between)
         if traits and traits.sites_only and reach.min() > 0:
-            raise Violation(f"on {specimen}, sites_only is true, but {name} is at no site")
+            raise Violation(f"on {example}, sites_only is true, but {name} is at no site")
         yield None
 
 
 def _check_triangles(
-    specimen: BruteForce, point: str, reach: Floats, sites: list[str], between: Floats
+    example: BruteForce, point: str, reach: Floats, sites: list[str], between: Floats
 ) -> None:
     """Every triangle of `point` and two sites. With `point` a site, that includes symmetry."""
     shrunk = 1 - _ROUNDING
@@ -110,40 +110,40 @@ def _check_triangles(
             to_b = f"d({point}, {sites[b]}) = {reach[b]:g}"
             across = f"d({sites[a]}, {sites[b]}) = {between[a, b]:g}"
             longest, other = (across, to_b) if long else (to_b, across)
-            raise Violation(f"on {specimen}, {longest} is more than {to_a} plus {other}")
+            raise Violation(f"on {example}, {longest} is more than {to_a} plus {other}")
 
 
-def _finite(specimen: BruteForce) -> Cases:
-    problem = specimen.problem
+def _finite(example: BruteForce) -> Cases:
+    problem = example.problem
     if not isinstance(problem, Finite) or (universe := problem.universe()) is None:
         return
     if not hasattr(universe, "__getitem__") or len(set(universe)) < len(universe):
-        raise Violation(f"on {specimen}, universe gave {universe!r:.80}")
+        raise Violation(f"on {example}, universe gave {universe!r:.80}")
     if list(problem.universe() or ()) != list(universe):
-        raise Violation(f"on {specimen}, two calls to universe gave different lists")
-    for request in specimen.sample(universe, _MOST_SITES):
-        specimen.way(request, specimen.costs)
+        raise Violation(f"on {example}, two calls to universe gave different lists")
+    for request in example.sample(universe, _MOST_SITES):
+        example.way(request, example.costs)
         yield None
 
 
-def _narrowable(specimen: BruteForce) -> Cases:
-    problem = specimen.problem
+def _narrowable(example: BruteForce) -> Cases:
+    problem = example.problem
     if not isinstance(problem, Narrowable):
         return
     before = _traits(problem)
     narrow: dict[Any, Any] = {}
-    for request in specimen.requests:
-        narrow[request] = problem.narrowed(iter([request, specimen.requests[0]]))
+    for request in example.requests:
+        narrow[request] = problem.narrowed(iter([request, example.requests[0]]))
         if _traits(problem) != before:
-            raise Violation(f"{specimen.about(request)}, narrowed changed the problem itself")
+            raise Violation(f"{example.about(request)}, narrowed changed the problem itself")
 
     def test(request: Any, prices: Prices) -> str | None:
         copy = narrow[request]
-        ways = specimen.way(request, prices), specimen.way(request, prices, copy)
+        ways = example.way(request, prices), example.way(request, prices, copy)
         if ways[0] != ways[1]:
-            shown = map(specimen.show_items, ways)
+            shown = map(example.show_items, ways)
             return "cheapest gave {}, but {} once narrowed to this request".format(*shown)
-        if not np.array_equal(copy.costs, specimen.costs):
+        if not np.array_equal(copy.costs, example.costs):
             return "narrowed changed the costs"
         if (
             ways[0] is not None
@@ -153,44 +153,44 @@ def _narrowable(specimen: BruteForce) -> Cases:
             return f"narrowed to this request, max_need is {copy.max_need}, which is below its need"
         return None
 
-    yield from specimen.at_any_prices(test)
+    yield from example.at_any_prices(test)
 
 
 def _traits(problem: Any) -> list[object]:
     return [getattr(problem, name, None) for name in ("max_need", *members(MetricTraits))]
 
 
-def _service_at(specimen: BruteForce, request: Any) -> Floats:
-    items, service = specimen.problem.candidates(request)
-    at = np.full(len(specimen.costs), math.inf)
+def _service_at(example: BruteForce, request: Any) -> Floats:
+    items, service = example.problem.candidates(request)
+    at = np.full(len(example.costs), math.inf)
     at[items] = service
     return at
 
 
-def _check_positions(specimen: BruteForce, request: Any, what: str, items: Any) -> None:
+def _check_positions(example: BruteForce, request: Any, what: str, items: Any) -> None:
     whole = isinstance(items, np.ndarray) and items.ndim == 1 and items.dtype.kind in "iu"
-    if not whole or len(np.intersect1d(items, np.arange(len(specimen.costs)))) < len(items):
+    if not whole or len(np.intersect1d(items, np.arange(len(example.costs)))) < len(items):
         raise Violation(
-            f"{specimen.about(request)}, {what} gave {items!r:.80}, not an integer array of "
-            f"distinct positions below {len(specimen.costs)}"
+            f"{example.about(request)}, {what} gave {items!r:.80}, not an integer array of "
+            f"distinct positions below {len(example.costs)}"
         )
 
 
-def _check_service(specimen: BruteForce, request: Any, claimed: Floats, claim: str) -> None:
-    subsets, service = specimen.table(request)
+def _check_service(example: BruteForce, request: Any, claimed: Floats, claim: str) -> None:
+    subsets, service = example.table(request)
     actual = subsets.best_within(service)
     for number in np.flatnonzero(~np.isclose(actual, claimed, rtol=_ROUNDING, atol=0))[:1]:
         raise Violation(
-            f"{specimen.about(request)}, {claim}. By that view, owning "
-            f"{specimen.show_items(subsets[number])} leaves a service cost of "
+            f"{example.about(request)}, {claim}. By that view, owning "
+            f"{example.show_items(subsets[number])} leaves a service cost of "
             f"{claimed[number]:g}, but service_cost says {actual[number]:g}"
         )
 
 
-def _check_total(specimen: BruteForce, request: Any, claimed: float, claim: str) -> None:
-    if differ(actual := specimen.total(request, specimen.costs), claimed, _ROUNDING):
+def _check_total(example: BruteForce, request: Any, claimed: float, claim: str) -> None:
+    if differ(actual := example.total(request, example.costs), claimed, _ROUNDING):
         raise Violation(
-            f"{specimen.about(request)}, {claim}. By that view the cheapest way costs {claimed:g} "
+            f"{example.about(request)}, {claim}. By that view the cheapest way costs {claimed:g} "
             f"at the list prices, but that of cheapest costs {actual:g}"
         )
 

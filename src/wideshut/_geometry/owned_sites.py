@@ -1,0 +1,59 @@
+"""The sites that one ledger owns, arranged for finding the nearest."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from wideshut._geometry.surfaces import Vector
+from wideshut._model.types import Floats, Prices
+
+# With more sites owned than this, one is so close that a search around the place is quicker.
+_MOST_OWNED = 12_000
+# Scores are good to about 3e-15 of the squared lengths that go into them.
+_CLEAR_LEAD = 1e-13
+_UNDERFLOW = 1e-290
+
+
+class OwnedSites:
+    """Follows `bought`, a ledger's growing list. No site outside it costs less than `floor`."""
+
+    def __init__(self, columns: Floats, prices: Prices, bought: list[int]) -> None:
+        self.floor = float(prices.min(initial=math.inf, where=prices > 0))
+        self._columns = columns
+        self._bought = bought
+        self._seen = len(bought)
+        self._sites: list[int] = []
+        self._terms: Floats = np.empty((len(columns) + 1, 0))
+        self._longest = _UNDERFLOW
+        self._add(np.flatnonzero(prices == 0)[: _MOST_OWNED + 1].tolist())
+
+    def nearest(self, vector: Vector) -> int | None:
+        """The nearest owned site, -1 if none is owned, or None if it cannot tell quickly.
+
+        It ranks sites s by |s|² - 2·s·v, one product of a matrix and a vector. That rounds
+        otherwise than a distance does, so it names a site only if its lead is clear.
+        """
+        sites = self._sites
+        if len(sites) > _MOST_OWNED:
+            return None
+        if len(self._bought) > self._seen:
+            self._add(self._bought[self._seen :])
+            self._seen = len(self._bought)
+        if not sites:
+            return -1
+        scores = np.array((*vector, 1.0)).dot(self._terms)
+        first = scores.argmin()
+        least = scores.item(first)
+        scores[first] = math.inf
+        lead = scores.item(scores.argmin()) - least
+        length = math.hypot(*vector)
+        return sites[first] if lead > _CLEAR_LEAD * (self._longest + length * length) else None
+
+    def _add(self, sites: list[int]) -> None:
+        vectors = self._columns.take(sites, axis=1)
+        squares = (vectors * vectors).sum(axis=0, keepdims=True)
+        self._terms = np.concatenate([self._terms, np.concatenate([-2 * vectors, squares])], axis=1)
+        self._longest = float(squares.max(initial=self._longest))
+        self._sites += sites

@@ -1,0 +1,170 @@
+"""Places on a plane or on the globe, and the distances to them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from wideshut._geometry.site_index import SiteIndex, Spot
+from wideshut._geometry.surfaces import Globe, Plane
+from wideshut._model.errors import InputError, Unservable
+from wideshut._model.types import Floats, Indices, Point, Prices
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+Place: TypeAlias = int | Point
+"""A request among sites: a site by its position, or any point."""
+
+_INTEGERS = (int, np.integer)
+# So that a point on the boundary is not lost to rounding.
+_BOUNDARY_SLACK = 1e-9
+# Below this many sites, a scan is as quick as a search.
+_INDEX_FROM = 3000
+# Each memory of recent places holds about this many numbers at most.
+_REMEMBERED_NUMBERS = 2**19
+
+
+class Sites:
+    """Where items are: rows of (x, y), or of (latitude, longitude) if `geographic`.
+
+    Distances are Euclidean on the plane, and great-circle km on the globe. Wherever a method
+    takes a place, that is a point or the position of a site. Many sites get a spatial index, which
+    gives exactly the answers of a scan. Returned arrays are read-only, and threads may share one
+    `Sites`.
+    """
+
+    def __init__(
+        self, coordinates: ArrayLike, *, geographic: bool = False, ids: Sequence[str] | None = None
+    ) -> None:
+        try:
+            points = np.array(coordinates, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            points = np.empty(0)
+        if points.ndim != 2 or points.shape[1] != 2 or not len(points):
+            raise InputError("sites must be one or more rows of two coordinates")
+        points.flags.writeable = False
+        self.coordinates: Floats = points
+        self.geographic = geographic
+        self.ids: Sequence[str] = tuple(map(str, range(len(points)) if ids is None else ids))
+        if len(self.ids) != len(points):
+            raise InputError(f"there are {len(self.ids)} ids for {len(points)} sites")
+        # Whatever is out of range or NaN is among the extremes.
+        for site in sorted({*points.argmin(axis=0).tolist(), *points.argmax(axis=0).tolist()}):
+            try:
+                self.point(self.point(site))
+            except InputError as error:
+                raise InputError(f"site {self.ids[site]!r}: {error}") from None
+        self._surface = Globe(points) if geographic else Plane(points)
+        self._index = SiteIndex(self._surface) if len(points) >= _INDEX_FROM else None
+        self._free = np.zeros(len(points))
+        # One request asks about its place several times, once for each ledger that serves it.
+        recent = lru_cache(min(max(_REMEMBERED_NUMBERS // len(points), 4), 4096), typed=True)
+        self._recent_spot = recent(self._locate)
+        self._recent_distances = recent(self._scan)
+        self._recent_within = recent(self._search)
+        self._latest: tuple[Place, Spot] = 0, self._recent_spot(0)
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        """The names of the two coordinates, as columns."""
+        return ("lat", "lon") if self.geographic else ("x", "y")
+
+    def point(self, place: Place, /) -> Point:
+        """The coordinates of `place`. Raises `InputError` if there is no such place."""
+        if isinstance(place, _INTEGERS):
+            if not 0 <= place < len(self):
+                raise InputError(f"site {place} is not a position from 0 to {len(self) - 1}")
+            first, second = self.coordinates[place].tolist()
+            return first, second
+        try:
+            first, second = place
+            finite = math.isfinite(first) and math.isfinite(second)
+        except (TypeError, ValueError):
+            finite = False
+        if not finite:
+            raise InputError(f"{place!r} is neither a site's position nor two finite coordinates")
+        if self.geographic and abs(first) > 90:
+            raise InputError(f"latitude {first:g} is not between -90 and 90")
+        if self.geographic and not -180 <= second <= 360:
+            raise InputError(f"longitude {second:g} is not between -180 and 360")
+        return first, second
+
+    def distance(self, place: Place, site: int, /) -> float:
+        """The distance from `place` to one site: exactly its entry in `distances`."""
+        if not 0 <= site < len(self.ids):
+            self.point(site)
+        spot = self._spot(place)
+        measured, distance = spot.measured
+        return distance if site == measured else self._surface.distance(spot.vector, site)
+
+    def distances(self, place: Place, /) -> Floats:
+        """The distance from `place` to every site."""
+        return self._recent_distances(self._spot(place))
+
+    def within(self, place: Place, radius: float, /) -> Indices:
+        """The sites at most `radius` from `place`, in ascending order."""
+        return self._recent_within(self._spot(place), radius * (1 + _BOUNDARY_SLACK))
+
+    def nearest(self, place: Place, /) -> int:
+        """The site nearest to `place`; the first of them on a tie."""
+        return self.cheapest(place, self._free)
+
+    def cheapest(self, place: Place, prices: Prices, /) -> int:
+        """The site of least price plus distance; the first of them on a tie."""
+        spot = self._spot(place)
+        if self._index is not None and (site := self._index.cheapest(spot, prices)) is not None:
+            return site
+        site = int((prices + self._recent_distances(spot)).argmin())
+        if prices.item(site) == math.inf:
+            raise Unservable("no site is for sale")
+        return site
+
+    def _spot(self, place: Place) -> Spot:
+        latest, spot = self._latest
+        if place is not latest:
+            try:
+                spot = self._recent_spot(place)
+            except TypeError:  # a point given as a list or an array
+                return self._recent_spot(self.point(place))
+            self._latest = place, spot
+        return spot
+
+    def _locate(self, place: Place) -> Spot:
+        first, second = self.point(place)
+        point = float(first), float(second)
+        return Spot(point, self._surface.embed(point))
+
+    def _scan(self, spot: Spot) -> Floats:
+        distances = self._surface.distances(spot.vector, self._surface.columns)
+        distances.setflags(write=False)
+        return distances
+
+    def _search(self, spot: Spot, radius: float) -> Indices:
+        index = self._index
+        if index and radius >= 0 and (near := index.around(spot.point, radius)) is not None:
+            sites = np.sort(near[index.distances(spot.vector, near) <= radius])
+        else:
+            sites = (self._recent_distances(spot) <= radius).nonzero()[0]
+        sites.setflags(write=False)
+        return sites
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.coordinates, self.geographic, self.ids)
+
+
+def sites_of(problem: object) -> Sites | None:
+    """The `sites` of a problem whose requests are places."""
+    sites = getattr(problem, "sites", None)
+    return sites if isinstance(sites, Sites) else None
+
+
+def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str]) -> Sites:
+    return Sites(coordinates, geographic=geographic, ids=ids)

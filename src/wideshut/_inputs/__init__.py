@@ -1,0 +1,1 @@
+"""A `Table` to instances, requests and logs."""

@@ -1,0 +1,77 @@
+"""Candidate sites from a log: the centres of the cells in which requests fell."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wideshut._geometry.surfaces import EARTH_RADIUS_KM
+from wideshut._inputs.places import axes_of, read_places
+from wideshut._inputs.unused import warn_of_column, warn_of_rows
+from wideshut._model.checks import check_count, check_positive
+from wideshut._model.errors import InputError
+from wideshut._tables.options import ReadOptions
+from wideshut._tables.source import Source
+from wideshut._tables.table import read_table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from wideshut._model.types import Floats
+
+_KM_PER_DEGREE = math.pi * EARTH_RADIUS_KM / 180
+# Beyond this many cells from the origin, floats no longer tell neighbours apart.
+_MOST_CELLS = 1e12
+
+
+def grid_sites(
+    source: Source, grid: float, *, min_requests: int = 1, options: ReadOptions | None = None
+) -> pl.DataFrame:
+    """A site at the centre of each cell that holds at least `min_requests` rows of a log.
+
+    Cells are `grid` km wide at every latitude, or `grid` units of x and y. The result has the
+    columns `site` and the two coordinates, and is ready for `load_instance`.
+    """
+    import polars as pl
+
+    check_positive("grid", grid)
+    check_count("min_requests", min_requests, 1)
+    table = read_table(source, options)
+    axes = axes_of(table)
+    if axes is None:
+        raise table._lacks("lat", "pair of coordinates, 'lat' and 'lon' or 'x' and 'y'")
+    places = read_places(table, axes, gaps=True)
+    gaps = np.isnan(places).any(axis=1)
+    if gaps.all():
+        raise InputError(f"{table.name}: no row has a place")
+    warn_of_rows(table, np.flatnonzero(gaps).tolist(), "with no place")
+    if min_requests > 1 and table.has("weight"):
+        warn_of_column(table, "weight")
+    places, geographic = places[~gaps], axes[0] == "lat"
+    if (360 * _KM_PER_DEGREE if geographic else float(np.abs(places).max())) > _MOST_CELLS * grid:
+        raise InputError(f"{table.name}: a grid of {grid:g} is too fine for these coordinates")
+    centres = _on_globe(places, grid) if geographic else (np.floor(places / grid) + 0.5) * grid
+    cells = pl.DataFrame(centres, schema=list(axes), orient="row").group_by(axes).len().sort(axes)
+    busy = cells.filter(pl.col("len") >= min_requests)
+    if busy.is_empty():
+        raise InputError(
+            f"{table.name}: no cell holds {min_requests} requests; the busiest holds "
+            f"{cells['len'].to_numpy().max()}. Lower --min-requests, or widen --grid"
+        )
+    # Enough decimals to place a centre within a ten-thousandth of a cell.
+    decimals = max(4 - math.floor(math.log10(grid / _KM_PER_DEGREE if geographic else grid)), 2)
+    ids = [f"S{number + 1:0{max(len(str(len(busy))), 3)}}" for number in range(len(busy))]
+    rounded = {axis: [round(at, decimals) for at in busy[axis]] for axis in axes}
+    return pl.DataFrame({"site": ids, **rounded})
+
+
+def _on_globe(places: Floats, grid: float) -> Floats:
+    """Bands of latitude, each cut into equal cells, so that none straddles the 180th meridian."""
+    bands = math.ceil(180 * _KM_PER_DEGREE / grid)
+    band = np.minimum(np.floor((places[:, 0] + 90) / 180 * bands), bands - 1)
+    lat = (band + 0.5) / bands * 180 - 90
+    cells = np.ceil(360 * _KM_PER_DEGREE * np.cos(np.radians(lat)) / grid)
+    cell = np.floor((places[:, 1] + 180) / 360 * cells) % cells
+    return np.column_stack((lat, (cell + 0.5) / cells * 360 - 180))

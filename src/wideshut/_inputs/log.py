@@ -1,0 +1,124 @@
+"""History and logs: requests, cut into periods."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+
+from wideshut._inputs.cutting import as_one_run, by_label, by_time
+from wideshut._inputs.periods import PERIODS, Calendar
+from wideshut._inputs.rows import Parsed, RowReader, check_unservable
+from wideshut._inputs.time_columns import time_columns
+from wideshut._model.errors import InputError, warn
+from wideshut._model.instance import Instance
+from wideshut._model.problem import Problem
+from wideshut._model.types import R
+from wideshut._tables.options import ReadOptions
+from wideshut._tables.source import Source
+from wideshut._tables.table import read_table, shown
+
+if TYPE_CHECKING:
+    from wideshut._model.types import Indices
+
+
+class Log(Generic[R]):
+    """Requests by period, oldest first, which `labels` names. Get one from `read_log`."""
+
+    def __init__(
+        self,
+        reader: RowReader[R],
+        labels: Sequence[str],
+        rows: Indices,
+        periods: Indices,
+        calendar: Calendar | None = None,
+    ) -> None:
+        self.labels: Sequence[str] = tuple(labels)
+        self._reader = reader
+        self._rows = rows
+        self._bounds: list[int] = np.searchsorted(periods, np.arange(len(labels) + 1)).tolist()
+        self._calendar = calendar
+        self._parsed: dict[int, Parsed[R]] = {}
+
+    def position(self, text: str) -> int:
+        """The position of the period with this label, or of the one that holds this ISO date."""
+        label = text.strip()
+        if self._calendar and label not in self.labels:
+            try:
+                moment = np.array([label], dtype="datetime64[us]")
+                label = self._calendar.labels(self._calendar.numbers(moment))[0]
+            except (ValueError, OverflowError):
+                pass
+        if label in self.labels:
+            return self.labels.index(label)
+        known = f". They go from {self.labels[0]} to {self.labels[-1]}" if self.labels else ""
+        raise InputError(f"{self._reader.table.name}: no whole period is {shown(text)}{known}")
+
+    def runs(
+        self, start: int = 0, stop: int | None = None, *, unservable: str = "skip"
+    ) -> list[list[R]]:
+        """The requests of each period from `start` up to `stop`, which are as in a slice.
+
+        Rows that the instance does not know or cannot serve are counted in one warning, or with
+        `unservable="fail"` raise an error.
+        """
+        check_unservable(unservable)
+        periods = range(len(self))[start:stop]
+        self._parse([period for period in periods if period not in self._parsed])
+        parsed = [self._parsed[period] for period in periods]
+        refused = {row: error for each in parsed for row, error in each.refused.items()}
+        self._reader.settle(refused, unservable)
+        return [list(each.requests) for each in parsed]
+
+    def _parse(self, periods: Sequence[int]) -> None:
+        """All in one go, since each trip to the columns has a cost of its own."""
+        if not periods:
+            return
+        spans = [self._rows[self._bounds[period] : self._bounds[period + 1]] for period in periods]
+        whole = self._reader.parse(np.concatenate(spans))
+        served = dict(zip(whole.rows, whole.requests, strict=True))
+        for period, span in zip(periods, spans, strict=True):
+            rows = [row for row in span.tolist() if row in served]
+            refused = {row: whole.refused[row] for row in span.tolist() if row not in served}
+            self._parsed[period] = Parsed([served[row] for row in rows], rows, refused)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __repr__(self) -> str:
+        return f"<Log {self._reader.table.name}: {len(self)} periods>"
+
+
+def read_log(
+    instance: Instance[Any, R] | Problem[R],
+    source: Source,
+    *,
+    period: str | None = None,
+    options: ReadOptions | None = None,
+) -> Log[R]:
+    """Read history or a log from a table or frame.
+
+    With a `period` of "hour", "day", "week" or "month", the time column is sorted and cut, and
+    a first or last period that the log covers only in part is left out. Otherwise a `period`
+    column says which run each row is in, or the whole table is one run. Rows with no place or
+    time are skipped, with a warning.
+    """
+    if period is not None and period not in PERIODS:
+        raise InputError(f"period must be one of {', '.join(PERIODS)}, not {period!r}")
+    table = read_table(source, options)
+    reader = RowReader(instance, table)
+    placeless = reader.placeless()
+    # One row now, so that a table without the right columns is refused before any work is done.
+    reader.parse(np.flatnonzero(~placeless)[:1])
+    reader.review_columns()
+    if period and (not table.has("period") or time_columns(table)):
+        calendar = Calendar(period)
+        return Log(reader, *by_time(table, placeless, calendar), calendar)
+    if table.has("period"):
+        if period:
+            warn(f"{table.name}: it has no times to cut by {period}, so its periods are used")
+        return Log(reader, *by_label(table, placeless))
+    if len(table) and time_columns(table):
+        warn(f"{table.name}: it is read as one run. To cut it by its times, give --period")
+    return Log(reader, *as_one_run(table, placeless))

@@ -1,0 +1,67 @@
+"""A table of requests, in the order of its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+from attrs import field, frozen
+
+from wideshut._inputs.rows import RowReader, check_unservable
+from wideshut._model.errors import InputError, warn
+from wideshut._model.instance import Instance
+from wideshut._model.problem import Problem
+from wideshut._model.types import R, R_co
+from wideshut._tables.options import ReadOptions
+from wideshut._tables.source import Source
+from wideshut._tables.table import read_table
+
+
+@frozen(eq=False)
+class Requests(Sequence[R_co]):
+    """A sequence of requests. Get one from `read_requests`.
+
+    `names` has the `request` cell of each, or None, and `skipped` counts the rows left out.
+    """
+
+    _requests: Sequence[R_co]
+    names: Sequence[str | None] = field(repr=False)
+    skipped: int = 0
+
+    @overload
+    def __getitem__(self, index: int) -> R_co: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[R_co]: ...
+    def __getitem__(self, index: int | slice) -> R_co | Sequence[R_co]:
+        return self._requests[index]
+
+    def __iter__(self) -> Iterator[R_co]:
+        return iter(self._requests)
+
+    def __len__(self) -> int:
+        return len(self._requests)
+
+
+def read_requests(
+    instance: Instance[Any, R] | Problem[R],
+    source: Source,
+    *,
+    options: ReadOptions | None = None,
+    unservable: str = "fail",
+) -> Requests[R]:
+    """Read one request from each row of a table or frame.
+
+    An id that the instance lacks raises `UnknownId`, and a request that nothing can serve raises
+    `Unservable`. With `unservable="skip"`, such rows are left out and counted in a warning.
+    """
+    check_unservable(unservable)
+    table = read_table(source, options)
+    reader = RowReader(instance, table)
+    if not len(table):
+        if not reader.has_usual_columns:
+            raise InputError(f"{table.name}: there are no rows under the header")
+        warn(f"{table.name}: there are no requests under the header")
+    parsed = reader.parse(reader.placed_rows(unservable))
+    reader.review_columns()
+    reader.settle(parsed.refused, unservable)
+    return Requests(parsed.requests, reader.names(parsed.rows), len(table) - len(parsed.rows))

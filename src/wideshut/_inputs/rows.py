@@ -1,0 +1,228 @@
+"""From the rows of a table to the requests of an instance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._inputs.places import axes_of, read_places, review_places
+from wideshut._inputs.unused import warn_of_column, warn_of_rows
+from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
+from wideshut._model.instance import Instance, Placed, as_instance
+from wideshut._model.problem import Problem
+from wideshut._model.types import R, Row
+from wideshut._tables.roles import AXES, NUMERIC_ROLES, ROLES
+from wideshut._tables.table import Table, shown
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from wideshut._model.types import Floats, Indices
+
+_BESIDE_A_REQUEST = ("period", "time", "need", "weight")
+_PROBED_ROWS = 20
+
+
+@frozen
+class Parsed(Generic[R]):
+    """The `requests` that can be served, with their `rows`; and the rest, each with its error."""
+
+    requests: list[R]
+    rows: list[int]
+    refused: dict[int, UnknownId | Unservable]
+
+
+def check_unservable(unservable: str) -> None:
+    if unservable not in ("fail", "skip"):
+        raise InputError(f"unservable must be 'fail' or 'skip', not {unservable!r}")
+
+
+class RowReader(Generic[R]):
+    """Checks whole columns at once, and parses only the rows that are asked for."""
+
+    def __init__(self, instance: Instance[Any, R] | Problem[R], table: Table) -> None:
+        self.table = table
+        self._instance: Instance[Any, R] = as_instance(instance)
+        self._free = np.zeros(len(self._instance.problem.costs))
+        self._free.flags.writeable = False
+        self._verdicts: dict[R, str | None] = {}
+        self._keys = table._keys()
+        self._numbers: dict[str, Floats] = {}
+        self._axes: tuple[str, ...] = ()
+        if isinstance(self._instance, Placed):
+            self._read_places(self._instance)
+        if table.has("request") and not self._axes:
+            self._keys["request"] = table._find("request")
+        elif table.has("item") and self._names_requests_alone():
+            self._keys["request"] = table._find("item")
+        for role in NUMERIC_ROLES:
+            if role in self._keys and role not in self._numbers and table.has(role):
+                self._tidy_numbers(role)
+
+    @property
+    def has_usual_columns(self) -> bool:
+        return bool(self._axes) or "request" in self._keys
+
+    def placeless(self) -> NDArray[np.bool_]:
+        """For each row, whether it fails to say where or what its request is."""
+        if not self.has_usual_columns:
+            return np.zeros(len(self.table), dtype=bool)
+        if not self._axes:
+            return self.table._texts(self._keys["request"]).is_null().to_numpy()
+        first, second = (np.isnan(self._numbers[axis]) for axis in self._axes)
+        gaps: NDArray[np.bool_] = first | second
+        if "request" in self._keys and gaps.any():
+            names = self.table._texts(self._keys["request"])
+            at_a_site = names.is_in(list(self._instance.item_ids)).fill_null(False).to_numpy()
+            gaps &= ~(at_a_site & first & second)
+        return gaps
+
+    def placed_rows(self, unservable: str) -> Indices:
+        """The rows that hold a request. Any other is an error, or is skipped with a warning."""
+        placeless = self.placeless()
+        rows = np.flatnonzero(placeless).tolist()
+        if rows and unservable == "fail":
+            for axis in self._axes:
+                if math.isnan(self._numbers[axis][rows[0]]):
+                    raise self.table._wrong_cell(rows[0], self._keys[axis], "must be a number")
+            raise self.table.error(rows[0], "no value for 'request'")
+        warn_of_rows(self.table, rows, "with no place")
+        return np.flatnonzero(~placeless)
+
+    def names(self, rows: list[int]) -> list[str | None]:
+        if "request" not in self._keys:
+            return [None] * len(rows)
+        return self.table._texts(self._keys["request"], rows).to_list()
+
+    def parse(self, rows: Indices) -> Parsed[R]:
+        parsed: Parsed[R] = Parsed([], [], {})
+        for row, cells in zip(rows.tolist(), self._cells(rows), strict=True):
+            try:
+                request = self._instance.parse(cells)
+                self._check_servable(request)
+            except Unservable as error:
+                parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
+            except UnknownId as error:
+                parsed.refused[row] = UnknownId(str(error))
+            except (ValueError, KeyError) as error:
+                raise self._malformed(row, error) from error
+            except Exception as error:
+                where = self.table.where(row)
+                raise PluginError(f"the problem raised {explain(error)} on {where}") from error
+            else:
+                parsed.requests.append(request)
+                parsed.rows.append(row)
+        return parsed
+
+    def settle(self, refused: dict[int, UnknownId | Unservable], unservable: str) -> None:
+        """Raise the first error among `refused`, or warn that they were all skipped."""
+        if refused:
+            row = min(refused)
+            if unservable == "fail":
+                raise type(refused[row])(f"{self.table.where(row)}: {refused[row]}")
+            warn_of_rows(self.table, list(refused), "that cannot be served", str(refused[row]))
+
+    def review_columns(self, roles: Sequence[str] = ("capacity", "weight", "need")) -> None:
+        """Warn of each of `roles` that the problem ignores, and note the user's that it reads."""
+        for role in filter(self.table.has, roles):
+            if not self._is_read(role):
+                warn_of_column(self.table, role)
+        options = self.table._options
+        for role in options.columns.keys() & self.table._roles.keys() - set(ROLES):
+            if self._is_read(role):
+                options._applied.add(role)
+
+    def _is_read(self, key: str) -> bool:
+        """A column counts if changing it changes a request."""
+        tried = False
+        for cells in self._cells(np.arange(min(len(self.table), _PROBED_ROWS))):
+            try:
+                request = self._instance.parse(cells)
+            except Exception:
+                continue
+            tried = True
+            try:
+                if self._instance.parse({**cells, key: "987654321"}) != request:
+                    return True
+            except Exception:
+                return True
+        return not tried
+
+    def _names_requests_alone(self) -> bool:
+        """Whether an `id` or `site` column is all there is to tell requests by."""
+        roles = ("item", *_BESIDE_A_REQUEST)
+        known = {position for role in roles for position in self.table._candidates(role)}
+        return known.issuperset(self._keys.values())
+
+    def _read_places(self, instance: Placed[R]) -> None:
+        table, axes = self.table, instance.sites.axes
+        if table.has(*axes):
+            places = read_places(table, axes, gaps=True)
+            review_places(table, places, instance.sites)
+            self._axes = axes
+            self._numbers = dict(zip(axes, places.T, strict=True))
+            for axis in AXES[axes == AXES[0]]:
+                self._keys.pop(axis, None)
+        elif other := axes_of(table):
+            raise InputError(
+                f"{table.name}: it has {','.join(other)}, which cannot be mixed with the "
+                f"{','.join(axes)} of the sites"
+            )
+
+    def _tidy_numbers(self, role: str) -> None:
+        """Rewrite numbers such as `1,5`. Whether a cell must be one is for the problem to say."""
+        import polars as pl
+
+        texts = self.table._texts(self._keys[role])
+        if texts.cast(pl.Float64, strict=False).count() < texts.count():
+            with suppress(InputError):
+                numbers = self.table.numbers(role, default=math.nan)
+                if np.count_nonzero(~np.isnan(numbers)) == texts.count():
+                    self._numbers[role] = numbers
+
+    def _cells(self, rows: Indices) -> Iterator[Row]:
+        listed = rows.tolist()
+        columns = [
+            list(map(_number_text, self._numbers[key][rows].tolist()))
+            if key in self._numbers
+            else self.table._texts(position, listed).to_list()
+            for key, position in self._keys.items()
+        ]
+        for cells in zip(*columns, strict=True) if columns else [()] * len(rows):
+            yield {key: cell for key, cell in zip(self._keys, cells, strict=True) if cell}
+
+    def _check_servable(self, request: R) -> None:
+        if request not in self._verdicts:
+            try:
+                self._instance.problem.cheapest(request, self._free)
+                self._verdicts[request] = None
+            except Unservable as error:
+                self._verdicts[request] = str(error)
+        if (verdict := self._verdicts[request]) is not None:
+            raise Unservable(verdict)
+
+    def _name(self, cells: Row) -> str:
+        if "request" in cells:
+            return shown(cells["request"])
+        keys = self._axes or [key for key in cells if key not in ("period", "time")]
+        return shown(" ".join(f"{key}={cells.get(key, '')}" for key in keys))
+
+    def _malformed(self, row: int, error: Exception) -> InputError:
+        if isinstance(error, KeyError):
+            return self.table.error(row, f"no value or entry for {error}")
+        if not self.has_usual_columns and "'request'" in str(error):
+            if not isinstance(self._instance, Placed):
+                return self.table._lacks("request")
+            axes = self._instance.sites.axes
+            what = "'request' column, nor {!r} and {!r}".format(*axes)
+            return self.table._lacks("request", what, instead=axes)
+        return self.table.error(row, str(error))
+
+
+def _number_text(number: float) -> str | None:
+    return None if math.isnan(number) else repr(number).removesuffix(".0")

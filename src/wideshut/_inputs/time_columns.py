@@ -1,0 +1,119 @@
+"""Which column of a log holds its times, or which two: a date and a time of day."""
+
+from __future__ import annotations
+
+import shlex
+
+from wideshut._model.errors import warn
+from wideshut._tables.clocks import are_plain_clocks, could_be_clocks
+from wideshut._tables.decimals import GAPS
+from wideshut._tables.roles import plain, usual_role
+from wideshut._tables.sheet import cleaned
+from wideshut._tables.table import Table
+from wideshut._tables.time_formats import is_clock, respelt, time_format_of, with_pattern
+
+_SAMPLE = 50
+# How the names of a date and of its time of day differ, as in `call_date` and `call_time`.
+_PAIRED_WORDS = (
+    ("date", "time"),
+    ("date", "timeofday"),
+    ("date", "hour"),
+    ("day", "time"),
+    ("dt", "tm"),
+    ("datum", "zeit"),
+    ("datum", "uhrzeit"),
+    ("date", "heure"),
+    ("fecha", "hora"),
+)
+
+
+def time_columns(table: Table) -> list[int]:
+    """The columns that could be the time. Where the time of day stands apart, the date's."""
+    if dates := table._chosen("date"):
+        table._options._applied.add("date")
+        return dates
+    found = table._chosen("time") or _likely_columns(table)
+    clocks = [at for at in found if could_be_clocks(_sample(table, at))]
+    if not clocks:
+        return found
+    names = table._sheet.names
+    dates = [at for at in range(len(names)) if at not in clocks and _holds_dates(table, at)]
+    paired = [at for at in dates if any(_are_paired(names[at], names[clock]) for clock in clocks)]
+    if paired:
+        return list(dict.fromkeys([*paired, *(at for at in found if at not in clocks)]))
+    # With a date of its own, it may well be the full time in a log of one day.
+    return found if any(_holds_dates(table, at) for at in found) else dates or found
+
+
+def clock_column(table: Table, date: int) -> int | None:
+    """The column that the user or its name says is the time of day of the `date` column."""
+    if chosen := [at for at in table._chosen("time") if at != date]:
+        return chosen[0]
+    named = _named_as_clocks(table, date)
+    return next((at for at in named if could_be_clocks(_sample(table, at))), None)
+
+
+def warn_of_unread_clocks(table: Table, date: int) -> None:
+    """For dates that got no time of day, though another column may hold it."""
+    names = table._sheet.names
+    others = [at for at in range(len(names)) if are_plain_clocks(_sample(table, at))]
+    for at in (*_named_as_clocks(table, date), *others):
+        if at != date and _sample(table, at):
+            warn(
+                f"{table.name}: {table._title(date)} has no time of day, so each day's rows keep "
+                f"their order. If {table._title(at)} has it, give --column "
+                + shlex.quote(f"time={names[at]}")
+            )
+            return
+
+
+def halves_column(table: Table) -> int | None:
+    """The column of AM and PM, if there is one."""
+    for at in range(len(table._sheet.names)):
+        if (halves := set(map(plain, _sample(table, at)))) and halves <= {"am", "pm"}:
+            return at
+    return None
+
+
+def _named_as_clocks(table: Table, date: int) -> list[int]:
+    names = table._sheet.names
+    paired = [at for at, name in enumerate(names) if _are_paired(names[date], name)]
+    return [at for at in (*table._candidates("time"), *paired) if at != date]
+
+
+def _likely_columns(table: Table) -> list[int]:
+    """Those of a usual name, or else those of full dates."""
+    roles = {at: usual_role(name) for at, name in enumerate(table._sheet.names)}
+    ranks = {at: role[1] for at, role in roles.items() if role and role[0] == "time"}
+    usual = [at for at in ranks if _holds_dates(table, at)] or [
+        at for at in ranks if not any(map(is_clock, _sample(table, at)))
+    ]
+    if usual:
+        return [at for at in usual if ranks[at] == min(ranks[each] for each in usual)]
+    # Dates in bare digits look like any numbers, unless a time of day is named after them.
+    return (
+        [at for at in roles if _holds_dates(table, at)]
+        or list(ranks)
+        or [at for at in roles if clock_column(table, at) is not None]
+    )
+
+
+def _are_paired(date_name: str, clock_name: str) -> bool:
+    date, clock = plain(date_name), plain(clock_name)
+    return any(one in date and date.replace(one, other) == clock for one, other in _PAIRED_WORDS)
+
+
+def _sample(table: Table, position: int) -> list[str]:
+    cells = table._raw(position).drop_nulls()
+    texts = cleaned(cells.gather_every(max(len(cells) // _SAMPLE, 1))).drop_nulls()
+    return [text for text in texts if text.casefold() not in GAPS]
+
+
+def _holds_dates(table: Table, position: int) -> bool:
+    import polars as pl
+
+    sample = pl.Series(_sample(table, position), dtype=pl.String)
+    dates = sum(not text.isdigit() and time_format_of(text) is not None for text in respelt(sample))
+    if pattern := table._options.time_format:
+        dates = max(dates, with_pattern(sample, pattern).count())
+    return 2 * dates > len(sample)

@@ -1,1 +1,0 @@
-"""Saved plans, universal maps and live serving."""

@@ -1,0 +1,1 @@
+"""The planner: it forecasts demand, and advises the guided mode."""

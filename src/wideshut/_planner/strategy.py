@@ -1,0 +1,69 @@
+"""The planner as a strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+
+from wideshut._geometry.sites import sites_of
+from wideshut._model.problem import Problem
+from wideshut._model.strategy import Opening
+from wideshut._model.types import Prices
+from wideshut._model.values import Advice, Guarantee
+from wideshut._model.views import Covering, Finite, Locating
+from wideshut._planner.covering import CoveringPlanner
+from wideshut._planner.general import GeneralPlanner
+from wideshut._planner.locating import LocatingPlanner
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_LARGEST_UNIVERSE = 3_000
+
+
+@frozen
+class Planner:
+    """Plans for the demand that past runs and this run's arrivals foretell. No guarantee.
+
+    It looks for the items that minimise their price plus the cost of serving the expected
+    requests, buys each when a request first needs it, and plans again as the run goes on. With a
+    markup above 1 it buys its plan early, most valuable item first. It has fast paths for
+    `Covering` and `Locating`, and needs only `cheapest` and `service_cost` elsewhere. Its effort
+    and memory are bounded by counts, so one seed gives one result.
+    """
+
+    def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
+        """It runs on anything."""
+        return None
+
+    def start(
+        self, problem: Problem[Any], prices: Prices, advice: Advice[Any], rng: Generator, /
+    ) -> Opening[Any]:
+        """Make the first plan."""
+        universe = _small_universe(problem)
+        policy: CoveringPlanner[Any] | LocatingPlanner[Any] | GeneralPlanner[Any]
+        if isinstance(problem, Covering):
+            policy = CoveringPlanner(problem, prices, advice, universe, rng)
+        elif isinstance(problem, Locating):
+            policy = LocatingPlanner(problem, prices, advice, universe, rng)
+        else:
+            policy = GeneralPlanner(problem, prices, advice, universe, rng)
+        if advice.markup > 1:
+            return Opening(policy, upfront=policy.plan(prices))
+        return Opening(policy, planned=policy.plan(prices))
+
+    def guarantee(
+        self, problem: Problem[Any], prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        """None: `guided` gives it one."""
+        return None
+
+
+def _small_universe(problem: Problem[Any]) -> Sequence[Any]:
+    """The requests to expect before any is seen. Where they are points, the sites stand in."""
+    universe = problem.universe() if isinstance(problem, Finite) else None
+    if universe is None and (sites := sites_of(problem)) is not None:
+        universe = range(len(sites))
+    return universe if universe is not None and len(universe) <= _LARGEST_UNIVERSE else ()

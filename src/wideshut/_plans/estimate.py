@@ -1,0 +1,111 @@
+"""What a plan is likely to cost, and how much of the demand each of its items serves."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from statistics import fmean
+
+import numpy as np
+from attrs import evolve, frozen
+
+from wideshut._model.errors import Unservable
+from wideshut._model.types import Items, R
+from wideshut._plans.recipe import Recipe, latest_runs
+
+MOST_TESTS = 3
+# Each test plans again, so a long history gets fewer.
+_HISTORY_BUDGET = 300_000
+_MOST_REQUESTS = 20_000
+
+
+@frozen
+class Estimate:
+    """The expected cost of one period, if there is anything to go by, and how it was found."""
+
+    cost: float | None
+    method: str
+
+
+def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: float) -> Estimate:
+    """The plan's own `upfront` cost, plus what the strategy pays later on the latest past runs.
+
+    Each is planned from the runs before it alone. Empty ones say nothing of a working period.
+    """
+    if not any(len(past) for past in history):
+        return Estimate(None, "there is no past demand to estimate it from")
+    tests = _held_out(recipe, history)
+    if not tests:
+        fitted = [past for past in (*history, *recipe.advice.runs) if len(past)][-1]
+        tests = [(recipe, fitted)]
+        method = "the cost on the very requests that the plan was made from, so likely too low"
+    elif not recipe.advice.runs:
+        method = f"the cost on {_latest(len(tests))}, of which the plan knows nothing"
+    else:
+        method = f"the cost on {_latest(len(tests))}, planned from earlier runs only"
+    if not all(map(len, history[-len(tests) :])):
+        method += "; runs with no requests are passed over"
+    if recipe.advice.fraction < 1:
+        method += "; only part of each run is known, and the rest may need more items"
+    if any(len(requests) > _MOST_REQUESTS for _, requests in tests):
+        method += f"; {_MOST_REQUESTS:,} requests of a run were tried, and the rest may need more"
+    return Estimate(upfront + fmean(_later_cost(*test) for test in tests), method)
+
+
+def demand_shares(
+    recipe: Recipe[R], history: Sequence[Sequence[R]], items: Items
+) -> dict[int, float]:
+    """The share of past requests that use each of `items`, were they all owned.
+
+    Free items that are used get their share too.
+    """
+    prices = recipe.late_prices(items)
+    past = _thinned([request for run in history for request in run], recipe.seed)
+    uses: Counter[int] = Counter()
+    for request, count in Counter(past).items():
+        with suppress(Unservable):
+            uses.update(dict.fromkeys(recipe.instance.problem.cheapest(request, prices), count))
+    free = [item for item in sorted(uses) if not recipe.prices[item]]
+    return {item: uses[item] / len(past) for item in (*items, *free)} if past else {}
+
+
+def _held_out(
+    recipe: Recipe[R], history: Sequence[Sequence[R]]
+) -> list[tuple[Recipe[R], Sequence[R]]]:
+    busy = [position for position, past in enumerate(history) if len(past)]
+    if not recipe.advice.runs:
+        return [(recipe, history[position]) for position in busy[-MOST_TESTS:]]
+    if recipe.choice.setting == "with-sample":
+        return []
+    size = sum(map(len, recipe.advice.runs))
+    count = min(len(busy) // 2, MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))
+    tests = []
+    for position in busy[len(busy) - count :]:
+        advice = evolve(recipe.advice, runs=latest_runs(history[:position], recipe.samples))
+        if (earlier := evolve(recipe, advice=advice)).objection() is None:
+            tests.append((earlier, history[position]))
+    return tests
+
+
+def _later_cost(recipe: Recipe[R], requests: Sequence[R]) -> float:
+    """Service costs grow with the number of requests, so they are scaled up to a whole run."""
+    shadow = recipe.start()
+    tried = _thinned(requests, recipe.seed)
+    for request in tried:
+        with suppress(Unservable):
+            shadow.ledger.serve(shadow.policy, request)
+    cost = shadow.ledger.cost
+    scale = len(requests) / max(len(tried), 1) / recipe.advice.fraction
+    return cost.online + scale * cost.service
+
+
+def _thinned(requests: Sequence[R], seed: int) -> Sequence[R]:
+    if len(requests) <= _MOST_REQUESTS:
+        return requests
+    kept = np.random.default_rng(seed).choice(len(requests), _MOST_REQUESTS, replace=False)
+    return [requests[position] for position in np.sort(kept).tolist()]
+
+
+def _latest(count: int) -> str:
+    return "the latest past run" if count == 1 else f"the latest {count} past runs, on average"

@@ -1,0 +1,55 @@
+"""What was planned: the part of a plan that is worked out once, and then only read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from attrs import evolve, frozen
+
+from wideshut._ledger.ledger import checked_items
+from wideshut._model.types import Items, R
+from wideshut._model.values import Guarantee
+from wideshut._plans.estimate import Estimate, demand_shares, estimate_cost
+from wideshut._plans.recipe import Recipe
+from wideshut._strategies.shadow import Shadow
+
+
+@frozen(kw_only=True)
+class Outline:
+    upfront: Items
+    when_needed: Items
+    shares: Mapping[int, float]
+    guarantee: Guarantee | None
+    estimate: Estimate
+    map_items: Items
+    map_guarantee: Guarantee | None
+
+
+def draw_up(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> Outline:
+    started = recipe.start()
+    upfront = tuple(started.ledger.bought)
+    planned = checked_items(started.opening.planned, recipe.prices, recipe.strategy)
+    when_needed = tuple(item for item in planned if started.ledger.prices[item])
+    map_items, map_guarantee = _frozen_side(recipe, started)
+    known = recipe.advice.runs or history
+    return Outline(
+        upfront=upfront,
+        when_needed=when_needed,
+        shares=demand_shares(recipe, known, (*recipe.owned, *upfront, *when_needed)),
+        guarantee=recipe.guarantee(),
+        estimate=estimate_cost(recipe, history, started.ledger.cost.upfront),
+        map_items=checked_items(map_items, recipe.prices, recipe.strategy),
+        map_guarantee=map_guarantee,
+    )
+
+
+def _frozen_side(recipe: Recipe[R], started: Shadow[R]) -> tuple[Items, Guarantee | None]:
+    """The items that the universal map is frozen on, and the guarantee that it earns there."""
+    # A map follows no adviser, so it does not pay for the guard. A head start is really bought.
+    if recipe.choice.mode is not None and recipe.advice.markup <= 1:
+        recipe = evolve(recipe, choice=evolve(recipe.choice, mode="paper"))
+        if started.opening.core is None:
+            started = recipe.start()
+    if started.opening.core is None:
+        return started.planned, None
+    return started.opening.core, recipe.guarantee()

@@ -1,0 +1,282 @@
+"""Plans: what to buy, worked out from history, and saved so that it can be served later."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
+
+from attrs import asdict
+
+from wideshut._inputs.fields import FieldReader
+from wideshut._inputs.instances import LoadedInstance, load_instance
+from wideshut._model.checks import check_count
+from wideshut._model.errors import InputError, explain
+from wideshut._model.instance import Instance, Placed, as_instance
+from wideshut._model.presentation import Tabular
+from wideshut._model.problem import Problem
+from wideshut._model.types import Items, R
+from wideshut._model.values import Guarantee
+from wideshut._plans import plan_format
+from wideshut._plans.geojson import feature_collection
+from wideshut._plans.history import past_runs
+from wideshut._plans.outline import Outline, draw_up
+from wideshut._plans.plan_file import damaged, digest, read_document, write_document
+from wideshut._plans.recipe import Recipe, choice_for_later
+from wideshut._plans.storable import check_storable
+from wideshut._plans.universal_map import UniversalMap
+from wideshut._registry.choice import Choice, choose
+from wideshut._registry.registry import Registry
+from wideshut._tables.options import ReadOptions
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Plan(Tabular, Generic[R]):
+    """What a strategy would buy, and all that `LiveRun` needs to run it.
+
+    Get one from `make_plan` or `load_plan`. Items are positions; `to_dict` and `to_frame` give ids.
+    """
+
+    def __init__(
+        self, recipe: Recipe[R], outline: Outline, stored: Mapping[str, Any] | None = None
+    ) -> None:
+        self._recipe = recipe
+        self._outline = outline
+        self._stored = stored
+        self._reader = FieldReader(recipe.instance)
+
+    @property
+    def instance(self) -> Instance[Any, R]:
+        """The instance that the plan is for."""
+        return self._recipe.instance
+
+    @property
+    def choice(self) -> Choice:
+        """The strategy, by name."""
+        return self._recipe.choice
+
+    @property
+    def upfront(self) -> Items:
+        """The items bought before the first request."""
+        return self._outline.upfront
+
+    @property
+    def when_needed(self) -> Items:
+        """The items it expects to buy when a request first needs them. This binds nothing."""
+        return self._outline.when_needed
+
+    @property
+    def guarantee(self) -> Guarantee | None:
+        """What serving this plan has earned, if anything."""
+        return self._outline.guarantee
+
+    @property
+    def expected_cost(self) -> float | None:
+        """An estimate of one period's cost, or None without history. It is no bound."""
+        return self._outline.estimate.cost
+
+    @property
+    def expected_cost_method(self) -> str:
+        """How `expected_cost` was found, and which way it may err, in words."""
+        return self._outline.estimate.method
+
+    def universal_map(self) -> UniversalMap[R]:
+        """The map frozen on the guaranteed strategy's items, or else on a baseline's own."""
+        items = self._outline.map_items
+        return UniversalMap(
+            items=items,
+            guarantee=self._outline.map_guarantee,
+            instance=self.instance,
+            reader=self._reader,
+            prices=self._recipe.late_prices(items),
+        )
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the plan as JSON, whole or not at all. The file holds its instance and history."""
+        if "instance" not in self._document:
+            raise InputError(
+                "a problem built in Python cannot be saved in a plan: "
+                "make the plan from a file or a frame"
+            )
+        if self._stored is None:
+            for request in {request for run in self._recipe.advice.runs for request in run}:
+                check_storable(self.instance, request)
+        write_document(Path(path), self._document)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary that `plan --json` gives."""
+        planned = plan_format.outline_to_dict(self._outline, self.instance)
+        del planned["shares"]
+        return {
+            "format": 1,
+            "problem": getattr(self.instance, "problem_name", None),
+            **asdict(self.choice),
+            "seed": self._recipe.seed,
+            **planned,
+            "items": self._items(),
+        }
+
+    def to_frame(self) -> pl.DataFrame:
+        """One row an item: its id, `when` it is bought, `price`, coordinates and `share`."""
+        import polars as pl
+
+        numbers = dict.fromkeys(("price", *self._axes(), "share"), pl.Float64)
+        return pl.DataFrame(self._items(), schema={"item": pl.String, "when": pl.String} | numbers)
+
+    def to_geojson(self) -> dict[str, Any]:
+        """The rows of `to_frame` as GeoJSON points. Raises `InputError` without coordinates."""
+        return feature_collection(self.instance, self._items())
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.upfront)} items early, {len(self.when_needed)} when needed"
+        return f"<Plan {self.choice}: {counts}>"
+
+    @cached_property
+    def _document(self) -> Mapping[str, Any]:
+        if self._stored is not None:
+            return self._stored
+        instance, plugins = self.instance, []
+        inputs = plan_format.recipe_to_dict(self._recipe)
+        if isinstance(instance, LoadedInstance):
+            inputs["instance"] = plan_format.source_to_dict(instance)
+            plugins = plan_format.plugins_used(self._recipe, instance.spec)
+        planned = plan_format.outline_to_dict(self._outline, instance)
+        # Of the inputs alone, so that planning again after an upgrade keeps the journal.
+        head = {"id": digest(inputs), "release": version("wideshut")}
+        return {**head, "plugins": plugins, "planned": planned, **inputs}
+
+    def _axes(self) -> Sequence[str]:
+        return self.instance.sites.axes if isinstance(self.instance, Placed) else ()
+
+    def _items(self) -> list[dict[str, Any]]:
+        recipe, shares = self._recipe, self._outline.shares
+        sites = self.instance.sites if isinstance(self.instance, Placed) else None
+        free = [item for item in shares if not recipe.prices[item]]
+        groups = (
+            ("owned", {*recipe.owned, *free}, 0.0),
+            ("early", self.upfront, 1.0),
+            ("when needed", self.when_needed, recipe.advice.markup),
+        )
+        return [
+            {
+                "item": recipe.instance.item_ids[item],
+                "when": when,
+                "price": recipe.prices.item(item) * markup,
+                **({} if sites is None else dict(zip(sites.axes, sites.point(item), strict=True))),
+                "share": shares.get(item),
+            }
+            for when, items, markup in groups
+            for item in sorted(items, key=lambda item: (-shares.get(item, 0.0), item))
+        ]
+
+
+class _Keywords(TypedDict, total=False):
+    """Those of `make_plan`, so that its overloads need not repeat them."""
+
+    problem: str | None
+    period: str | None
+    options: ReadOptions | None
+    setting: str | None
+    reduction: str | None
+    algorithm: str | None
+    mode: str | None
+    strategy: str | None
+    samples: int | None
+    markup: float | None
+    fraction: float | None
+    owned: Iterable[int]
+    seed: int
+    registry: Registry | None
+
+
+@overload
+def make_plan(
+    instance: Problem[R] | Instance[Any, R],
+    history: Sequence[Sequence[R]] = (),
+    **keywords: Unpack[_Keywords],
+) -> Plan[R]: ...
+@overload
+def make_plan(
+    instance: object, history: object = (), **keywords: Unpack[_Keywords]
+) -> Plan[Any]: ...
+def make_plan(
+    instance: Any,
+    history: Any = (),
+    *,
+    problem: str | None = None,
+    period: str | None = None,
+    options: ReadOptions | None = None,
+    setting: str | None = None,
+    reduction: str | None = None,
+    algorithm: str | None = None,
+    mode: str | None = None,
+    strategy: str | None = None,
+    samples: int | None = None,
+    markup: float | None = None,
+    fraction: float | None = None,
+    owned: Iterable[int] = (),
+    seed: int = 0,
+    registry: Registry | None = None,
+) -> Plan[Any]:
+    """Work out what to buy, with the choices and defaults of `choose`.
+
+    `instance` is an instance or a problem, or a path or frame to load as `problem`. `history` is
+    the past runs, oldest first, or a `Log`, or a path or frame to cut by `period`. In with-sample
+    it is the revealed sample, and `fraction` must say what share of the run that is.
+    """
+    check_count("seed", seed, 0)
+    registry = registry or Registry.installed()
+    if not isinstance(instance, Instance | Problem):
+        instance = load_instance(instance, problem, options=options, registry=registry)
+    elif problem is not None:
+        raise InputError("`problem` says how to load a file or frame, and this is loaded already")
+    named = as_instance(instance)
+    runs = past_runs(named, history, period, options, samples)
+    owned = tuple(dict.fromkeys(owned))
+    setup = choose(
+        named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
+        strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,
+        registry=registry,
+    )  # fmt: skip
+    if setup.choice.setting == "with-sample" and fraction is None and "=" not in (setting or ""):
+        raise InputError(
+            "a plan cannot know how many requests will come, so with-sample needs --fraction: "
+            "the share of them that the history shows"
+        )
+    awaits_history = setting is None and reduction is None and samples != 0
+    recipe = Recipe(
+        instance=named,
+        choice=setup.choice,
+        later_choice=choice_for_later(setup.choice, awaits_history=awaits_history),
+        advice=setup.advice,
+        samples=samples,
+        owned=tuple(map(int, owned)),
+        seed=int(seed),
+        registry=registry,
+    )
+    return Plan(recipe, draw_up(recipe, runs))
+
+
+def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) -> Plan[Any]:
+    """Read a saved plan. It holds no code, so `registry` must have the plugins that it names.
+
+    Raises `InputError` for a file that is damaged, foreign or of a newer format.
+    """
+    file = Path(path)
+    stored = read_document(file)
+    registry = registry or Registry.installed()
+    try:
+        plan_format.check_plugins(stored["plugins"], registry)
+        instance = plan_format.source_from_dict(stored["instance"], registry)
+        recipe = plan_format.recipe_from_dict(stored, instance, registry)
+        outline = plan_format.outline_from_dict(stored["planned"], instance)
+        return Plan(recipe, outline, stored | {"id": str(stored["id"])})
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(file, explain(error)) from error

@@ -1,0 +1,172 @@
+"""Format 1 of a plan: what is stored, and how it is read back, in this and every later release."""
+
+from __future__ import annotations
+
+import base64
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from wideshut._inputs.instances import LoadedInstance, load_instance
+from wideshut._model.errors import InputError, WideshutError, explain
+from wideshut._model.instance import Instance, item_positions
+from wideshut._model.types import Items
+from wideshut._model.values import Advice, Guarantee
+from wideshut._plans.estimate import Estimate
+from wideshut._plans.outline import Outline
+from wideshut._plans.recipe import Recipe
+from wideshut._registry.choice import Choice
+from wideshut._registry.entry import split_spec
+from wideshut._registry.hooks import Kind
+from wideshut._registry.registry import Registry
+from wideshut._tables.options import ReadOptions
+
+# Spelt out, so that a field added to a class does not slip into the format.
+_CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")
+_GUARANTEE_FIELDS = ("factor", "growth", "setting", "against")
+_OPTION_FIELDS = ("format", "columns", "time_format")
+
+
+def source_to_dict(instance: LoadedInstance) -> dict[str, Any]:
+    name, content = instance.source_file()
+    options = _fields(instance.options, _OPTION_FIELDS)
+    options["columns"] = dict(options["columns"])
+    source = {"file": name, "problem": instance.spec, "options": options}
+    try:
+        return source | {"text": content.decode()}
+    except UnicodeDecodeError:
+        return source | {"base64": base64.b64encode(content).decode()}
+
+
+def source_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
+    content = source["text"].encode() if "text" in source else base64.b64decode(source["base64"])
+    options = ReadOptions(**source["options"])
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, Path(source["file"]).name)
+            file.write_bytes(content)
+            return load_instance(file, source["problem"], options=options, registry=registry)
+    except OSError as error:
+        raise InputError(
+            f"its instance cannot be put in a temporary folder to be read: {error.strerror}. "
+            "Free some disk space, or set TMPDIR"
+        ) from error
+
+
+def recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
+    instance, advice = recipe.instance, recipe.advice
+    numbers: dict[Any, int] = {}
+    runs = [[numbers.setdefault(request, len(numbers)) for request in run] for run in advice.runs]
+    return {
+        "choice": _fields(recipe.choice, _CHOICE_FIELDS),
+        "later_choice": _fields(recipe.later_choice, _CHOICE_FIELDS),
+        "markup": float(advice.markup),
+        "fraction": float(advice.fraction),
+        "samples": None if recipe.samples is None else int(recipe.samples),
+        "seed": str(recipe.seed),
+        "owned": _ids(instance, recipe.owned),
+        "items": {"ids": list(instance.item_ids), "prices": _prices(instance)},
+        "history": {"rows": [dict(instance.row(request)) for request in numbers], "runs": runs},
+    }
+
+
+def recipe_from_dict(
+    stored: Mapping[str, Any], instance: Instance[Any, Any], registry: Registry
+) -> Recipe[Any]:
+    if stored["items"] != {"ids": list(instance.item_ids), "prices": _prices(instance)}:
+        raise _read_differently(
+            stored, "its items or prices are not the ones that were planned with"
+        )
+    try:
+        requests = [instance.parse(row) for row in stored["history"]["rows"]]
+    except (ValueError, WideshutError) as error:
+        raise _read_differently(stored, f"its history no longer fits: {explain(error)}") from error
+    # A tool that lays JSON out again may write 4 as 4.0, which the checksum allows.
+    runs = [[requests[int(number)] for number in run] for run in stored["history"]["runs"]]
+    return Recipe(
+        instance=instance,
+        choice=Choice(**stored["choice"]),
+        later_choice=Choice(**stored["later_choice"]),
+        advice=Advice(
+            runs=runs, markup=float(stored["markup"]), fraction=float(stored["fraction"])
+        ),
+        samples=None if stored["samples"] is None else int(stored["samples"]),
+        owned=item_positions(instance, stored["owned"]),
+        seed=int(stored["seed"]),
+        registry=registry,
+    )
+
+
+def outline_to_dict(outline: Outline, instance: Instance[Any, Any]) -> dict[str, Any]:
+    return {
+        "upfront": _ids(instance, outline.upfront),
+        "when_needed": _ids(instance, outline.when_needed),
+        "shares": {instance.item_ids[item]: share for item, share in outline.shares.items()},
+        "guarantee": guarantee_to_dict(outline.guarantee),
+        "expected_cost": outline.estimate.cost,
+        "expected_cost_method": outline.estimate.method,
+        "map": {
+            "items": _ids(instance, outline.map_items),
+            "guarantee": guarantee_to_dict(outline.map_guarantee),
+        },
+    }
+
+
+def outline_from_dict(stored: Mapping[str, Any], instance: Instance[Any, Any]) -> Outline:
+    shares, frozen_map = stored["shares"], stored["map"]
+    return Outline(
+        upfront=item_positions(instance, stored["upfront"]),
+        when_needed=item_positions(instance, stored["when_needed"]),
+        shares=dict(zip(item_positions(instance, shares), shares.values(), strict=True)),
+        guarantee=stored["guarantee"] and Guarantee(**stored["guarantee"]),
+        estimate=Estimate(stored["expected_cost"], stored["expected_cost_method"]),
+        map_items=item_positions(instance, frozen_map["items"]),
+        map_guarantee=frozen_map["guarantee"] and Guarantee(**frozen_map["guarantee"]),
+    )
+
+
+def guarantee_to_dict(guarantee: Guarantee | None) -> dict[str, Any] | None:
+    if guarantee is None:
+        return None
+    return _fields(guarantee, _GUARANTEE_FIELDS) | {"factor": float(guarantee.factor)}
+
+
+def plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]]:
+    used: dict[tuple[Kind, str | None], None] = {("problem", problem_spec): None}
+    for choice in (recipe.choice, recipe.later_choice):
+        used["strategy", choice.strategy] = None
+        used["reduction", choice.reduction] = None
+        used["algorithm", choice.algorithm] = None
+    entries = [recipe.registry.entry(kind, split_spec(spec)[0]) for kind, spec in used if spec]
+    return [{"kind": entry.kind, "name": entry.name, "plugin": entry.owner} for entry in entries]
+
+
+def check_plugins(used: Sequence[Mapping[str, Any]], registry: Registry) -> None:
+    for each in used:
+        kind, name, plugin = each["kind"], each["name"], each["plugin"]
+        if name not in [entry.name for entry in registry.entries(kind)]:
+            remedy = f"give --plugin {plugin}" if plugin.endswith(".py") else "install or mend it"
+            raise InputError(
+                f"the plan needs the {kind} {name!r} from the plugin {plugin!r}, "
+                f"which is not loaded: {remedy}"
+            )
+
+
+def _fields(value: object, names: Sequence[str]) -> dict[str, Any]:
+    return {name: getattr(value, name) for name in names}
+
+
+def _ids(instance: Instance[Any, Any], items: Items) -> list[str]:
+    return [instance.item_ids[item] for item in items]
+
+
+def _prices(instance: Instance[Any, Any]) -> list[float]:
+    return list(map(float, instance.problem.costs))
+
+
+def _read_differently(stored: Mapping[str, Any], how: str) -> InputError:
+    return InputError(
+        f"the plan's instance is now read differently: {how}. Use wideshut {stored['release']} "
+        "and the plugins that made the plan, or plan again"
+    )

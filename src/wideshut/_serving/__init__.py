@@ -1,0 +1,1 @@
+"""Serving live requests from a plan, with a journal."""

@@ -1,0 +1,107 @@
+"""One period of live serving: what is really owned and paid, and the strategy behind it."""
+
+from __future__ import annotations
+
+from typing import Any, Generic
+
+from attrs import asdict
+
+from wideshut._ledger.ledger import Cost, Ledger, Step
+from wideshut._model.errors import WideshutError
+from wideshut._model.types import Items, Prices, R
+from wideshut._model.values import Decision, Guarantee
+from wideshut._plans.recipe import Recipe
+
+
+class Period(Generic[R]):
+    """While the strategy's own ledger agrees with the record, its steps are the real ones.
+
+    From the first `difference` on, the record stands, and the strategy is followed lazily.
+    """
+
+    def __init__(self, recipe: Recipe[R], number: int) -> None:
+        self._recipe = recipe
+        self.number = number
+        self._shadow = recipe.start()
+        self._real: Ledger[R] | None = None
+        self.difference: str | None = None
+        self.upfront: Items = tuple(self._shadow.ledger.bought)
+        self._bought = list(self.upfront)
+        self._upfront_cost = float(self._shadow.ledger.cost.upfront)
+        self._online = self._service = 0.0
+        self.served = 0
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(self._upfront_cost, self._online, self._service)
+
+    @property
+    def owned(self) -> Items:
+        return (*self._recipe.owned, *self._bought)
+
+    @property
+    def guarantee(self) -> Guarantee | None:
+        return None if self.difference else self._recipe.guarantee()
+
+    def status(self) -> dict[str, Any]:
+        ids, guarantee = self._recipe.instance.item_ids, self.guarantee
+        return {
+            "period": self.number,
+            "served": self.served,
+            "cost": self.cost.to_dict(),
+            "upfront": [ids[item] for item in self.upfront],
+            "owned": [ids[item] for item in self.owned],
+            "guarantee": guarantee and asdict(guarantee),
+        }
+
+    def serve(self, request: R) -> Step[R]:
+        shadow = self._shadow
+        step = shadow.ledger.serve(shadow.policy, request)
+        if self.difference:
+            if self._real is None:
+                prices = self._recipe.late_prices(self._bought)
+                self._real = Ledger(self._recipe.instance.problem, prices)
+            step = self._real.serve(_Decided(shadow.follow(step, self._real.prices)), request)
+        self._count(step)
+        return step
+
+    def restore_upfront(self, items: Items, paid: float) -> None:
+        if set(items) != set(self.upfront):
+            self.difference = "in what is bought early"
+        self.upfront, self._bought, self._upfront_cost = items, list(items), paid
+
+    def restore(self, step: Step[R]) -> None:
+        """Count a recorded step, and let the strategy replay its request."""
+        try:
+            replayed = self._shadow.ledger.serve(self._shadow.policy, step.request)
+        except WideshutError:
+            replayed = None
+        if not self.difference and (replayed is None or replayed[1:3] != step[1:3]):
+            self.difference = f"at request {self.served + 1}"
+        self._count(step)
+
+    def what_is_left_of_the_guarantee(self) -> str:
+        guarantee, markup = self._recipe.guarantee(), self._recipe.advice.markup
+        if guarantee is None:
+            return "There was no guarantee to lose"
+        times = f"{markup:g} times " if markup > 1 else ""
+        return (
+            f"The guarantee is weaker until the next period: this one costs at most the "
+            f"{self.cost.total:g} paid so far, plus {times}the strategy's own cost, which is "
+            f"{guarantee}"
+        )
+
+    def _count(self, step: Step[R]) -> None:
+        self.served += 1
+        self._service += step.service_cost
+        if step.buy:
+            self._online += step.paid
+            self._bought += step.buy
+
+
+class _Decided:
+    def __init__(self, decision: Decision) -> None:
+        self._decision = decision
+
+    def serve(self, request: object, prices: Prices, /) -> Decision:
+        return self._decision

@@ -1,1 +1,0 @@
-"""The planner: the adviser of the guided mode."""

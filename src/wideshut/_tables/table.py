@@ -1,0 +1,198 @@
+"""The one table reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wideshut._model.errors import InputError, did_you_mean
+from wideshut._tables.delimited import read_delimited
+from wideshut._tables.number_columns import read_column
+from wideshut._tables.options import ReadOptions
+from wideshut._tables.output import ESCAPED
+from wideshut._tables.roles import (
+    AXES,
+    ROLES,
+    assign_roles,
+    columns_called,
+    first_called,
+    role_named,
+    row_keys,
+)
+from wideshut._tables.sheet import Sheet, cleaned, only_data
+from wideshut._tables.source import Input, Source, open_input
+from wideshut._tables.structured import frame_sheet, read_json_lines, read_parquet
+from wideshut._tables.workbook import read_workbook
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from wideshut._model.types import Floats, Row
+
+_JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
+_LONGEST_SHOWN = 60
+
+
+def read_table(source: Source, options: ReadOptions | None = None) -> Table:
+    """Read CSV, TSV, xlsx, Parquet or JSON Lines, plain or packed, or a pandas or polars frame.
+
+    The content decides the format, the encoding, the separator and which row is the header. In
+    a loader, pass the path that `load` was given: it brings the user's options with it.
+    """
+    return open_input(source, options).once(table_of)
+
+
+def table_of(source: Input) -> Table:
+    if source.frame is not None:
+        sheet = frame_sheet(source.frame)
+    elif source.kind == "text":
+        sheet = (read_json_lines if _JSON_START.match(source.text) else read_delimited)(source)
+    else:
+        sheet = (read_workbook if source.kind == "workbook" else read_parquet)(source)
+    return Table(source.name, only_data(sheet, source.name), source.options)
+
+
+def shown(text: str) -> str:
+    """A user's text for a message: quoted, short, and with nothing that a terminal would obey."""
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
+
+
+class Table:
+    """Rows of text, counted from 0; errors name the line in the file. Get one from `read_table`.
+
+    A column is asked for by its role, such as "cost", which finds `Price` too, or by any name,
+    such as "from", in any letter case. `--column ROLE=NAME` works for both.
+    """
+
+    def __init__(self, name: str, sheet: Sheet, options: ReadOptions) -> None:
+        self.name = name
+        self._sheet = sheet
+        self._options = options
+        self._roles = assign_roles(sheet.names, options._chosen)
+        self._consulted: set[int] = set()
+        options._seen.update(sheet.names)
+        options._applied.update(filter(self._chosen, ROLES))
+
+    @property
+    def columns(self) -> Sequence[str]:
+        """The names in the header, as typed."""
+        return tuple(name for name in self._sheet.names if name)
+
+    def has(self, *columns: str) -> bool:
+        """Whether the table has every one of `columns`."""
+        return all(map(self._candidates, columns))
+
+    def texts(self, column: str, *, default: str | None = None) -> list[str]:
+        """A column as text. A blank cell is an error, unless there is a `default`."""
+        if default is not None and not self.has(column):
+            return [default] * len(self)
+        position = self._find(column)
+        cells = self._texts(position)
+        if default is None and cells.has_nulls():
+            raise self.error(cells.is_null().arg_true()[0], f"no value for {self._title(position)}")
+        return cells.fill_null(default or "").to_list()
+
+    def numbers(
+        self, column: str, *, default: float | None = None, least: float | None = None
+    ) -> Floats:
+        """A column as finite numbers, none below `least`.
+
+        A blank cell, or one such as `NA`, is an error, unless there is a `default`.
+        """
+        if default is not None and not self.has(column):
+            return np.full(len(self), default, dtype=np.float64)
+        position = self._find(column)
+        values = read_column(self, position, degrees=role_named(column) in AXES[0])
+        gaps = np.isnan(values)
+        if default is None and gaps.any():
+            raise self._wrong_cell(int(gaps.argmax()), position, "must be a number")
+        if least is not None and (low := values < least).any():
+            raise self._wrong_cell(int(low.argmax()), position, f"must be {least:g} or more")
+        return values if default is None else np.where(gaps, default, values)
+
+    def rows(self) -> Iterator[Row]:
+        """Each row's filled cells, by role, and also by their own names in lower case."""
+        keys = self._keys()
+        columns = [
+            self._texts(self._find(key) if key in self._roles else keys[key]) for key in keys
+        ]
+        for cells in zip(*columns, strict=True):
+            yield {key: cell for key, cell in zip(keys, cells, strict=True) if cell is not None}
+
+    def where(self, row: int) -> str:
+        """The file and the place in it of `row`, such as "calls.csv, line 12"."""
+        return f"{self.name}, {self._place(row)}"
+
+    def error(self, row: int, message: str) -> InputError:
+        """An error to raise about `row`, which names the file and the line."""
+        return InputError(f"{self.where(row)}: {message}")
+
+    def __len__(self) -> int:
+        return len(self._sheet.lines)
+
+    def __repr__(self) -> str:
+        return f"<Table {self.name}: {len(self)} rows of {', '.join(self.columns)}>"
+
+    def _place(self, row: int) -> str:
+        return f"{self._sheet.unit} {self._sheet.lines[row]}"
+
+    def _title(self, position: int) -> str:
+        return shown(self._sheet.names[position])
+
+    def _keys(self) -> dict[str, int]:
+        return row_keys(self._sheet.names, self._options._chosen)
+
+    def _chosen(self, role: str) -> list[int]:
+        """The columns that the user named for `role`."""
+        return first_called(self._options._chosen.get(role, ()), self._sheet.names)
+
+    def _candidates(self, column: str) -> list[int]:
+        key = column.strip().lower()
+        if key in self._roles or key in ROLES:
+            return self._roles.get(key, [])
+        return columns_called(column, self._sheet.names) or self._roles.get(role_named(key), [])
+
+    def _find(self, column: str) -> int:
+        found = self._candidates(column)
+        if not found:
+            raise self._lacks(column)
+        for other in found[1:]:
+            if not self._texts(other).equals(self._texts(found[0])):
+                same = self._title(found[0]) == self._title(other)
+                raise InputError(
+                    f"{self.name}: both {self._title(found[0])} and {self._title(other)} could be "
+                    f"the {column} column. "
+                    + ("Rename one" if same else f"Choose with --column {column}=NAME")
+                )
+        self._consulted.update(found)
+        if self._chosen(column):
+            self._options._applied.add(column)
+        return found[0]
+
+    def _lacks(self, column: str, what: str = "", instead: Sequence[str] = ()) -> InputError:
+        """`instead` are roles that together would do as well as `column`."""
+        others = " ".join(f"--column {role}=NAME" for role in instead)
+        wanted = (*self._options._chosen.get(column, ()), column)[0]
+        listed = ", ".join(map(shown, self.columns[:12])) + (", …" if self.columns[12:] else "")
+        return InputError(
+            f"{self.name}: there is no {what or f'{wanted!r} column'}."
+            f"{did_you_mean(wanted, self.columns)} The header has {listed or 'no names'}. "
+            f"Name the right one with --column {column}=NAME{others and f', or {others}'}"
+        )
+
+    def _raw(self, position: int) -> pl.Series:
+        return self._sheet.cells.to_series(position)
+
+    def _texts(self, position: int, rows: list[int] | None = None) -> pl.Series:
+        cells = cleaned(self._raw(position) if rows is None else self._raw(position).gather(rows))
+        if self._sheet.separator and cells.str.starts_with("'").any():
+            cells = cells.str.replace(ESCAPED, "$1")
+        return cells
+
+    def _wrong_cell(self, row: int, position: int, rule: str) -> InputError:
+        cell = self._texts(position, [row]).item()
+        found = "an empty cell" if cell is None else shown(cell)
+        return self.error(row, f"{self._title(position)} {rule}, not {found}")

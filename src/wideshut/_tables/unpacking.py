@@ -1,0 +1,131 @@
+"""A file's bytes, out of whatever archive holds them, within the limits."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from wideshut._model.errors import InputError
+from wideshut._tables.options import ReadOptions, check_limit
+
+ZIP_MARK = b"PK\x03\x04"
+_GZIP_MARK = b"\x1f\x8b"
+_BEST_DEFLATE_RATIO = 1032
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    _GZIP_MARK: gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_CHUNK = 1 << 20
+# Past this, a stream is measured before it is kept, so that a bomb takes little memory.
+_KEPT_UNMEASURED = 1 << 25
+_MOST_LAYERS = 3
+_NOT_DATA = re.compile(r"__MACOSX/|(^|/)(\.[^/]*|readme[^/]*|licen[cs]e[^/]*|thumbs\.db)$", re.I)
+
+
+def read_file(path: Path, options: ReadOptions) -> bytes:
+    what = f"{path}: its size in bytes"
+    try:
+        check_limit(options, "max_file_bytes", path.stat().st_size, what)
+        with path.open("rb") as file:
+            chunks, size = [], 0
+            # A pipe has no size to ask for.
+            while chunk := file.read(_CHUNK):
+                chunks.append(chunk)
+                size += len(chunk)
+                check_limit(options, "max_file_bytes", size, what)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: it is a folder, not a file") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    return b"".join(chunks)
+
+
+def unpack(data: bytes, name: str, options: ReadOptions) -> bytes:
+    """What is inside gz, bz2, xz and zip layers. A workbook stays the zip that it is."""
+    for _ in range(_MOST_LAYERS + 1):
+        with archive_errors(name):
+            opener = _opener(data, name, options)
+            if opener is None:
+                return data
+            # A gz file ends with its unpacked size, which only reading it can confirm.
+            claimed = int.from_bytes(data[-4:], "little") if data.startswith(_GZIP_MARK) else 0
+            claimed *= claimed <= _BEST_DEFLATE_RATIO * len(data)
+            data = read_stream(opener, name, options, claimed)
+    raise InputError(f"{name}: it is an archive inside an archive, too many times over")
+
+
+@contextmanager
+def archive_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+        *(OSError, EOFError, ValueError, RuntimeError, OverflowError),
+    ) as error:
+        raise InputError(f"{name}: the archive is damaged or cut short ({error})") from None
+
+
+def read_stream(
+    opener: Callable[[], IO[bytes]], name: str, options: ReadOptions, claimed: int = 0
+) -> bytes:
+    """A `claimed` size is believed only of a stream that has proved to be large."""
+    chunks, size = [], 0
+    with opener() as stream:
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            _check_unpacked(size, name, options)
+            if size <= _KEPT_UNMEASURED:
+                chunks.append(chunk)
+            else:
+                _check_unpacked(claimed, name, options)
+    if size <= _KEPT_UNMEASURED:
+        return b"".join(chunks)
+    with opener() as stream:
+        return stream.read(size)
+
+
+def _check_unpacked(size: int, name: str, options: ReadOptions) -> None:
+    check_limit(options, "max_unpacked_bytes", size, f"{name}: its unpacked size in bytes")
+
+
+def _opener(data: bytes, name: str, options: ReadOptions) -> Callable[[], IO[bytes]] | None:
+    for mark, open_stream in _COMPRESSIONS.items():
+        if re.match(mark, data):
+            return lambda: open_stream(io.BytesIO(data))
+    if not data.startswith((ZIP_MARK, b"PK\x05\x06")):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = [member for member in archive.infolist() if not member.filename.endswith("/")]
+    _check_unpacked(sum(member.file_size for member in members), name, options)
+    if any(member.flag_bits & 1 for member in members):
+        raise InputError(f"{name}: the archive has a password. Unpack it first")
+    # zipfile unpacks its other methods in pieces of any size, whatever was asked for.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise InputError(f"{name}: the archive is packed in an unusual way. Unpack it first")
+    if "xl/workbook.xml" in archive.namelist():
+        return None
+    if not {"mimetype", "[Content_Types].xml"}.isdisjoint(archive.namelist()):
+        raise InputError(f"{name}: this kind of document cannot be read. Save it as xlsx or CSV")
+    members = [member for member in members if not _NOT_DATA.search(member.filename)]
+    if len(members) != 1:
+        listed = ", ".join(repr(PurePosixPath(member.filename).name) for member in members[:5])
+        raise InputError(
+            f"{name}: the archive must hold one data file, and holds {len(members)}"
+            + (f" ({listed}). Unpack the one you mean" if members else "")
+        )
+    return partial(archive.open, members[0])

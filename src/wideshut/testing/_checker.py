@@ -1,0 +1,170 @@
+"""The instances that a subject is tried on, and the rules that each kind is held to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+from attrs import define
+
+from wideshut._model.conformity import mismatch
+from wideshut._model.instance import Exemplified
+from wideshut._model.strategy import FreeOrderAlgorithm, Setting
+from wideshut._registry.hooks import PROTOCOLS
+from wideshut._registry.registry import Registry
+from wideshut._strategies.free_order import free_order
+from wideshut._strategies.settings import (
+    ProphetSetting,
+    RandomOrderSetting,
+    TwoStageSetting,
+    WithSampleSetting,
+)
+from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._instance_rules import LOADER_RULE, TEXT_RULES
+from wideshut.testing._problem_rules import PROBLEM_RULES
+from wideshut.testing._report import Finding
+from wideshut.testing._rules import Violation, abridged, apply, blaming, failure
+from wideshut.testing._run_rules import RUN_RULES, Contest
+from wideshut.testing._scenarios import Dice, Unwrapped, Viewless
+from wideshut.testing._setting_rules import SETTING_RULES, stagings
+from wideshut.testing._subject import Subject
+from wideshut.testing._view_rules import VIEW_RULES
+
+_PROTOCOLS = {str(kind): protocol for kind, protocol in PROTOCOLS.items()}
+_PROTOCOLS["free-order algorithm"] = FreeOrderAlgorithm
+_SETTINGS: Sequence[Setting] = (
+    TwoStageSetting(),
+    WithSampleSetting(),
+    RandomOrderSetting(),
+    ProphetSetting(),
+)
+_NEEDS_EXAMPLES = (
+    "give the loader a method examples() that returns a few small instances, each with a "
+    "universe of some requests. Or name an instance file, with --requests if it lists none."
+)
+
+
+@define(slots=False)
+class Checker:
+    """`given` makes the user's own instances for a subject. With none, examples are used."""
+
+    registry: Registry
+    seed: int
+    given: Callable[[Subject], list[BruteForce]]
+
+    def examine(self, subject: Subject) -> list[Finding]:
+        title, protocol = str(subject), _PROTOCOLS.get(subject.kind)
+        if protocol and (wrong := mismatch(subject.make(), protocol)):
+            return [failure(title, "members", wrong, f"follow wideshut.{protocol.__name__}.")]
+        if subject.kind == "setting":
+            return apply(title, SETTING_RULES, stagings(subject.make, self.seed))
+        if subject.kind in ("problem", "instance"):
+            return self._problem(subject)
+        return self._runner(subject)
+
+    def _problem(self, subject: Subject) -> list[Finding]:
+        title = str(subject)
+        try:
+            examples = self.given(subject) or self._examples(subject.make(), subject.name)
+        except Violation as violation:
+            return [failure(title, "examples", str(violation), _NEEDS_EXAMPLES)]
+        findings = _problem_findings(title, examples)
+        if subject.kind == "problem":
+            findings += apply(title, [LOADER_RULE], [subject.make()])
+        if not _failures(findings) and not any(example.servable for example in examples):
+            lack = "no request that can be served" if examples else "no instance"
+            nothing = f"there is {lack} to check it on"
+            findings.append(failure(title, "examples", nothing, _NEEDS_EXAMPLES))
+        return findings
+
+    def _runner(self, subject: Subject) -> list[Finding]:
+        title, make = str(subject), subject.make
+        settings = _SETTINGS
+        known = [entry.name for entry in self.registry.entries("setting")]
+        if subject.kind == "reduction":
+            if make().setting not in known:
+                lost = f"it is made for the setting {make().setting!r}, which is not registered"
+                mend = f"name one of {', '.join(known)}, or register the setting too."
+                return [failure(title, "setting", lost, mend)]
+            settings = [self.registry.create("setting", make().setting)] * 2
+        elif subject.kind == "algorithm":
+            settings = [RandomOrderSetting()] * 2
+        builders: dict[str, Callable[[], Any]] = {
+            "algorithm": lambda: Unwrapped(make()),
+            "free-order algorithm": lambda: free_order(make()),
+            "reduction": lambda: make().compose(Dice()),
+            "strategy": make,
+        }
+        compose = (lambda inner: make().compose(inner)) if subject.kind == "reduction" else None
+        examples, notes = (given, []) if (given := self.given(subject)) else self._all_examples
+        contests = [
+            Contest(example, builders[subject.kind], settings, known, compose)
+            for example in [*examples, *self._viewless(examples)]
+        ]
+        excuse = cache(lambda contest: _fault_of(contest.example))
+        findings = apply(title, RUN_RULES, contests, excuse)
+        if not _failures(findings) and not any(f.check == "serves" and f.cases for f in findings):
+            mend = (
+                "name an instance file that it runs on, or register a problem with such examples."
+            )
+            findings.append(failure(title, "examples", _why_never(contests, excuse), mend))
+        elif notes:
+            left_out = abridged(notes)
+            findings.append(
+                Finding(subject=title, check="examples", status="skipped", notes=left_out)
+            )
+        return findings
+
+    def _examples(self, loader: object, name: str) -> list[BruteForce]:
+        with blaming("examples"):
+            examples = list(loader.examples()) if isinstance(loader, Exemplified) else []
+        return [
+            BruteForce(f"example {number} of {name}", example, None, self.seed)
+            for number, example in enumerate(examples, 1)
+        ]
+
+    @cached_property
+    def _all_examples(self) -> tuple[list[BruteForce], list[str]]:
+        found, notes = [], []
+        for entry in self.registry.entries("problem"):
+            try:
+                examples = self._examples(entry.create(), entry.name)
+            except Violation as violation:
+                notes.append(f"the problem {entry.name} is left out, since {violation}")
+            else:
+                found += examples
+                notes += [] if examples else [f"the problem {entry.name} has no examples"]
+        return found, notes
+
+    def _viewless(self, examples: Sequence[BruteForce]) -> list[BruteForce]:
+        for example in examples:
+            if not _failures(apply("", PROBLEM_RULES[:4], [example])) and example.servable:
+                name = f"{example} with its views hidden"
+                return [BruteForce(name, Viewless(example.problem), example.servable, self.seed)]
+        return []
+
+
+def _problem_findings(title: str, examples: Sequence[BruteForce]) -> list[Finding]:
+    return apply(title, (*PROBLEM_RULES, *TEXT_RULES, *VIEW_RULES), examples)
+
+
+def _failures(findings: Sequence[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.status == "failed"]
+
+
+def _fault_of(example: BruteForce) -> str | None:
+    """An algorithm is not to blame for what it does on a faulty problem."""
+    for finding in _failures(_problem_findings("", [example])):
+        return f"{example} is left out, since it fails the check {finding.check!r} itself"
+    return None
+
+
+def _why_never(contests: Sequence[Contest], excuse: Callable[[Contest], str | None]) -> str:
+    for contest in contests:
+        if reason := excuse(contest):
+            return f"it never ran: {reason}"
+        for scenario in contest.offered:
+            objection = scenario.objection(contest.make())
+            return f"it objects to every instance, so it never ran. On {contest}: {objection}"
+    return "there is no instance with requests to check it on"
