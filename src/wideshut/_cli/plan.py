@@ -91,7 +91,8 @@ def _check_files(given: Mapping[str, Any]) -> None:
 
 
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
-    from wideshut._model.presentation import counted, number, printable
+    from wideshut._model.errors import counted
+    from wideshut._tables.printing import number, printable
 
     items = made.to_dict()["items"]
     show(_table(items) if items else "Nothing is planned: items are bought as requests need them.")
@@ -118,7 +119,7 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
 
 
 def _table(items: Sequence[Mapping[str, Any]]) -> object:
-    from wideshut._model.presentation import number, text_table
+    from wideshut._tables.printing import number, text_table
 
     axes = [axis for axis in ("lat", "lon", "x", "y") if axis in items[0]]
     lines = [

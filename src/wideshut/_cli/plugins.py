@@ -76,7 +76,7 @@ def _record(registry: ws.Registry, applies: Survey) -> dict[str, Any]:
 
 
 def _show(registry: ws.Registry, applies: Survey) -> None:
-    from wideshut._model.presentation import text_table
+    from wideshut._tables.printing import text_table
 
     for kind, plural in _PLURALS.items():
         lines = [[e.name, e.owner, _about(e)] for e in registry.entries(kind)]

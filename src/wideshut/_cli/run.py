@@ -85,8 +85,9 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
 def _show(
     result: ws.RunResult[Any], choice: ws.Choice, advice: ws.Advice[Any], record: dict[str, Any]
 ) -> None:
+    from wideshut._model.errors import counted
     from wideshut._model.instance import label
-    from wideshut._model.presentation import counted, number, printable, text_table
+    from wideshut._tables.printing import number, printable, text_table
 
     if record["upfront"]:
         show(f"Bought early: {printable(', '.join(record['upfront']))}\n")

@@ -53,7 +53,8 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
 
 
 def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
-    from wideshut._model.presentation import counted, number, printable
+    from wideshut._model.errors import counted
+    from wideshut._tables.printing import number, printable
 
     cost = number(solution.cost, 10)
     if solution.status == "optimal":

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow
-from wideshut._model.presentation import number, text_table
+from wideshut._tables.printing import number, text_table
 
 
 def comparison_tables(comparison: Comparison) -> RenderableType:

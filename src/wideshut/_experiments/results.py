@@ -10,7 +10,7 @@ from attrs import asdict, field, frozen
 
 from wideshut._ledger.ledger import Cost
 from wideshut._model.instance import Instance
-from wideshut._model.presentation import Tabular
+from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
 from wideshut._model.values import Guarantee
 

@@ -8,7 +8,8 @@ import re
 from collections.abc import Sequence
 
 from wideshut._experiments.results import Comparison, ComparisonRow
-from wideshut._model.presentation import counted, number
+from wideshut._model.errors import counted
+from wideshut._tables.printing import number
 
 # Costs this close are a tie, which the stronger guarantee wins.
 _TIE = 1.01

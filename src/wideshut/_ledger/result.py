@@ -9,8 +9,8 @@ from attrs import asdict, field, frozen
 
 from wideshut._ledger.ledger import Cost, Step
 from wideshut._model.instance import Instance, as_instance
-from wideshut._model.presentation import Tabular
 from wideshut._model.problem import Problem
+from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R_co
 from wideshut._model.values import Guarantee
 

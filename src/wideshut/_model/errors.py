@@ -40,6 +40,10 @@ def warn(message: str) -> None:
     warnings.warn(message, WideshutWarning, stacklevel=3)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def did_you_mean(wrong: str, names: Iterable[str]) -> str:
     """A sentence to append to an error, or nothing where no name is close."""
     folded = {name.casefold(): name for name in names}

@@ -9,8 +9,7 @@ from attrs import field, frozen
 
 from wideshut._geometry.point_instance import PointInstance
 from wideshut._geometry.sites import Sites, sites_of
-from wideshut._model.errors import InputError, UnknownId, Unservable, did_you_mean, warn
-from wideshut._model.presentation import counted
+from wideshut._model.errors import InputError, UnknownId, Unservable, counted, did_you_mean, warn
 from wideshut._model.problem import P_co, Problem
 from wideshut._model.types import Items, Point, R, R_contra, Row
 from wideshut._model.views import Finite

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from attrs import field, frozen
 
 from wideshut._model.instance import Instance
-from wideshut._model.presentation import Tabular
+from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
 
 if TYPE_CHECKING:

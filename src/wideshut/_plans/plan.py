@@ -16,8 +16,8 @@ from wideshut._inputs.instances import LoadedInstance, load_instance
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance, Placed, as_instance
-from wideshut._model.presentation import Tabular
 from wideshut._model.problem import Problem
+from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R
 from wideshut._model.values import Guarantee
 from wideshut._plans import plan_format

@@ -11,7 +11,7 @@ from attrs import field, frozen
 from wideshut._inputs.fields import FieldReader
 from wideshut._model.errors import InputError, Unservable, warn
 from wideshut._model.instance import Instance, cells_in_words, label
-from wideshut._model.presentation import Tabular
+from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Guarantee
 

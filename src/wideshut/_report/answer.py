@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import ComparisonRow
-from wideshut._model.presentation import counted, number
+from wideshut._model.errors import counted
 from wideshut._model.values import Guarantee
 from wideshut._report.content import Card
 from wideshut._report.selection import Group, apart
+from wideshut._tables.printing import number
 
 
 def headline(groups: Sequence[Group]) -> str:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from wideshut._model.presentation import number
 from wideshut._report.lettering import set_as_typed, wrapped
+from wideshut._tables.printing import number
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

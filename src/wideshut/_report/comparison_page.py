@@ -7,7 +7,7 @@ from functools import partial
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison
-from wideshut._model.presentation import counted
+from wideshut._model.errors import counted
 from wideshut._report import answer
 from wideshut._report.content import Exhibit, Page, Section
 from wideshut._report.costs import plot_costs

@@ -11,11 +11,11 @@ from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow, Scene, scene_of
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
-from wideshut._model.presentation import number
 from wideshut._optimum.solution import Solution
 from wideshut._report import canvas
 from wideshut._report.scenes import optimum_of, run_scene
 from wideshut._report.selection import Group, short_groups
+from wideshut._tables.printing import number
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -14,9 +14,8 @@ from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow, Scene, scene_of
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
 from wideshut._ledger.result import RunResult
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, counted
 from wideshut._model.instance import Instance, Placed
-from wideshut._model.presentation import counted, number
 from wideshut._model.types import Floats
 from wideshut._optimum.solution import Solution
 from wideshut._report import canvas
@@ -24,6 +23,7 @@ from wideshut._report.map_frame import Frame, frame_around
 from wideshut._report.map_labels import label_sites
 from wideshut._report.scenes import run_scene
 from wideshut._report.selection import short_groups
+from wideshut._tables.printing import number
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from wideshut._model.presentation import printable
+from wideshut._tables.printing import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow
-from wideshut._model.errors import InputError
-from wideshut._model.presentation import counted
+from wideshut._model.errors import InputError, counted
 from wideshut._report import canvas
 from wideshut._report.lettering import wrapped
 from wideshut._report.selection import Group, extent, whole_groups

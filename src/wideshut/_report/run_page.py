@@ -9,8 +9,8 @@ from typing import Any
 
 from wideshut._experiments.verdict import ratio_text
 from wideshut._ledger.result import RunResult
+from wideshut._model.errors import counted
 from wideshut._model.instance import Instance, label
-from wideshut._model.presentation import counted, number
 from wideshut._model.types import Items
 from wideshut._optimum.solution import Solution
 from wideshut._registry.choice import Choice
@@ -18,6 +18,7 @@ from wideshut._report.answer import promise, yardstick
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
+from wideshut._tables.printing import number
 
 
 def run_page(

@@ -10,9 +10,8 @@ from wideshut._experiments.measure import cost_curve
 from wideshut._experiments.results import Scene
 from wideshut._ledger.result import RunResult
 from wideshut._model.checks import opening_prices
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, counted
 from wideshut._model.instance import Instance
-from wideshut._model.presentation import counted
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 

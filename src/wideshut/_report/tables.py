@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import ComparisonRow
-from wideshut._model.presentation import number
 from wideshut._report.content import PageTable
 from wideshut._report.selection import Group, split_headings
+from wideshut._tables.printing import number
 
 _SCORES = (">ratio", ">95% interval", ">mean cost")
 

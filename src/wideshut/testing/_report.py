@@ -9,7 +9,8 @@ from typing import Any, Literal
 
 from attrs import asdict, frozen
 
-from wideshut._model.presentation import counted, printable
+from wideshut._model.errors import counted
+from wideshut._tables.printing import printable
 
 _WIDTH = 80
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import wideshut as ws
-from wideshut._model.presentation import number
+from wideshut._tables.printing import number
 
 
 @pytest.mark.parametrize(

@@ -1,42 +1,18 @@
-"""What results share when they are shown: frames, numbers and terminal tables."""
+"""Numbers, text and tables as people read them."""
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    import polars as pl
     from rich.table import Table
 
 _TERMINAL_WIDTH = 80
 _LONGEST_NAME = 20
 # Shown as escapes, so that an id cannot move the cursor or recolour a terminal.
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
-
-
-class Tabular(ABC):
-    """A result that converts to a frame, and shows as a table in a notebook."""
-
-    __slots__ = ()
-
-    @abstractmethod
-    def to_frame(self) -> pl.DataFrame:
-        """The result as a polars frame."""
-
-    def to_pandas(self) -> Any:
-        """The same table as a pandas frame. It needs pandas, but not pyarrow."""
-        import pandas  # type: ignore[import-untyped]
-
-        return pandas.DataFrame(self.to_frame().to_dict(as_series=False))
-
-    def _repr_html_(self) -> str:
-        import polars as pl
-
-        with pl.Config(tbl_rows=200, tbl_cols=-1, fmt_str_lengths=1000, fmt_table_cell_list_len=-1):
-            return self.to_frame()._repr_html_()
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -47,10 +23,6 @@ def number(value: float | None, digits: int = 4) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
     return text.rstrip("0").removesuffix(".") if "." in text else text
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def printable(text: str) -> str:
