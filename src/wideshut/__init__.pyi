@@ -5,7 +5,10 @@ from ._experiments.compare import compare as compare
 from ._experiments.results import Comparison as Comparison
 from ._experiments.results import ComparisonRow as ComparisonRow
 from ._experiments.results import Trial as Trial
-from ._geometry.point_instance import PointInstance as PointInstance
+from ._geometry.instances import Placed as Placed
+from ._geometry.instances import PointInstance as PointInstance
+from ._geometry.instances import as_instance as as_instance
+from ._geometry.instances import item_positions as item_positions
 from ._geometry.sites import Place as Place
 from ._geometry.sites import Sites as Sites
 from ._inputs.catalogue import Catalogue as Catalogue
@@ -39,11 +42,8 @@ from ._model.formulations import formulate_locating as formulate_locating
 from ._model.instance import Exemplified as Exemplified
 from ._model.instance import Instance as Instance
 from ._model.instance import ListedInstance as ListedInstance
-from ._model.instance import Placed as Placed
 from ._model.instance import ProblemLoader as ProblemLoader
 from ._model.instance import SelfDescribed as SelfDescribed
-from ._model.instance import as_instance as as_instance
-from ._model.instance import item_positions as item_positions
 from ._model.pairs import Pairs as Pairs
 from ._model.problem import Problem as Problem
 from ._model.problem import ProblemOf as ProblemOf

@@ -18,9 +18,10 @@ from wideshut._experiments.experiment import (
 from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.trial import Draw
+from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count, check_runs
 from wideshut._model.errors import InputError, counted, warn
-from wideshut._model.instance import Instance, as_instance, servable
+from wideshut._model.instance import Instance, servable
 from wideshut._model.problem import Problem
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry

@@ -17,9 +17,10 @@ from wideshut._experiments.experiment import (
 from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison, joined
 from wideshut._experiments.trial import Draw, stream
+from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, Unservable
-from wideshut._model.instance import Instance, as_instance, servable
+from wideshut._model.instance import Instance, servable
 from wideshut._model.problem import Problem
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.instances import Placed
 from wideshut._ledger.ledger import Cost
 from wideshut._ledger.result import RunResult
-from wideshut._model.instance import Instance, Placed
+from wideshut._model.instance import Instance
 from wideshut._model.types import Items, Prices
 from wideshut._model.values import Guarantee
 from wideshut._model.views import Covering

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import field, frozen
 
+from wideshut._geometry.instances import Placed
 from wideshut._inputs.inference import infer, load_with
 from wideshut._inputs.unused import WEIGHTY_ROLES, warn_of_column
-from wideshut._model.instance import Placed
 from wideshut._registry.entry import split_spec
 from wideshut._registry.registry import Registry
 from wideshut._tables.options import ReadOptions

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.instances import Placed, as_instance
 from wideshut._inputs.places import axes_of, read_places, review_places
 from wideshut._inputs.unused import warn_of_column, warn_of_rows
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
-from wideshut._model.instance import Instance, Placed, as_instance
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R, Row
 from wideshut._tables.roles import AXES, NUMERIC_ROLES, ROLES

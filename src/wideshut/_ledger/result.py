@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import asdict, field, frozen
 
+from wideshut._geometry.instances import as_instance
 from wideshut._ledger.ledger import Cost, Step
-from wideshut._model.instance import Instance, as_instance
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R_co

@@ -7,12 +7,9 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, runtime_checkable
 
 from attrs import field, frozen
 
-from wideshut._geometry.point_instance import PointInstance
-from wideshut._geometry.sites import Sites, sites_of
-from wideshut._model.errors import InputError, UnknownId, Unservable, counted, did_you_mean, warn
-from wideshut._model.problem import P_co, Problem
-from wideshut._model.types import Items, Point, R, R_contra, Row
-from wideshut._model.views import Finite
+from wideshut._model.errors import InputError, UnknownId, Unservable, counted, warn
+from wideshut._model.problem import P_co
+from wideshut._model.types import R, Row
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -38,18 +35,6 @@ class Instance(Protocol[P_co, R]):
 
     def universe(self) -> Sequence[R] | None:
         """Every request once, or None if they cannot be listed."""
-
-
-@runtime_checkable
-class Placed(Protocol[R_contra]):
-    """An instance with coordinates, which earns it maps and service distances."""
-
-    @property
-    def sites(self) -> Sites:
-        """Where the items are."""
-
-    def place(self, request: R_contra, /) -> Point:
-        """Where `request` is."""
 
 
 @runtime_checkable
@@ -115,39 +100,6 @@ class ListedInstance(Generic[P_co, R]):
     def universe(self) -> Sequence[R]:
         """Every listed request."""
         return list(self.requests.values())
-
-
-def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any]:
-    """An instance as it is; a bare problem with the names it has, or else positions.
-
-    Those are a `SelfDescribed` problem's own instance, or else its `sites`, or its `item_ids`.
-    """
-    if isinstance(subject, Instance):
-        return subject
-    if isinstance(subject, SelfDescribed) and callable(subject.instance):
-        return subject.instance()
-    if not hasattr(subject, "costs"):
-        raise InputError(
-            f"an instance or a problem is needed, not a {type(subject).__name__}: "
-            "load_instance reads a file or a frame"
-        )
-    if (sites := sites_of(subject)) is not None:
-        return PointInstance(subject, sites)
-    names = getattr(subject, "item_ids", None) or [str(j) for j in range(len(subject.costs))]
-    universe = (subject.universe() if isinstance(subject, Finite) else None) or ()
-    return ListedInstance(subject, names, {str(request): request for request in universe})
-
-
-def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[str]) -> Items:
-    """The positions of the items with these ids, as `owned` takes them."""
-    positions = {name: item for item, name in enumerate(as_instance(instance).item_ids)}
-    found = []
-    for name in ids:
-        if name not in positions:
-            hint = did_you_mean(name, positions) if len(positions) <= 10_000 else ""
-            raise UnknownId(f"the instance has no item {name!r}.{hint}")
-        found.append(positions[name])
-    return tuple(found)
 
 
 def label(row: Row) -> str:

@@ -7,9 +7,10 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
+from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_positive, check_read, opening_prices
 from wideshut._model.errors import InputError, explain
-from wideshut._model.instance import Instance, as_instance
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
 from wideshut._model.views import Covering, Formulated, Locating

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from wideshut._geometry.instances import Placed
 from wideshut._model.errors import InputError, warn
-from wideshut._model.instance import Placed
 
 
 def feature_collection(instance: object, items: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
 
 from attrs import asdict
 
+from wideshut._geometry.instances import Placed, as_instance
 from wideshut._inputs.fields import FieldReader
 from wideshut._inputs.instances import LoadedInstance, load_instance
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, explain
-from wideshut._model.instance import Instance, Placed, as_instance
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R

@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from wideshut._geometry.instances import item_positions
 from wideshut._inputs.instances import LoadedInstance, load_instance
 from wideshut._model.errors import InputError, WideshutError, explain
-from wideshut._model.instance import Instance, item_positions
+from wideshut._model.instance import Instance
 from wideshut._model.types import Items
 from wideshut._model.values import Advice, Guarantee
 from wideshut._plans.estimate import Estimate

@@ -12,10 +12,11 @@ from attrs import evolve
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, ComparisonRow, Scene, scene_of
+from wideshut._geometry.instances import Placed
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
 from wideshut._ledger.result import RunResult
 from wideshut._model.errors import InputError, counted
-from wideshut._model.instance import Instance, Placed
+from wideshut._model.instance import Instance
 from wideshut._model.types import Floats
 from wideshut._optimum.solution import Solution
 from wideshut._report import canvas

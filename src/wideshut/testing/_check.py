@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import wideshut as ws
+from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count
-from wideshut._model.instance import as_instance
 from wideshut._registry.entry import split_spec
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._checker import Checker

@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
+from wideshut._geometry.instances import Placed
 from wideshut._model.conformity import mismatch
-from wideshut._model.instance import Instance, Placed, ProblemLoader
+from wideshut._model.instance import Instance, ProblemLoader
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._rules import Cases, Rule, Violation, blaming
 

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._geometry.instances import Placed, as_instance
 from wideshut._model.errors import Unservable
-from wideshut._model.instance import Instance, Placed, as_instance, label
+from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import MetricTraits

@@ -1,0 +1,118 @@
+"""Instances with coordinates, and the instance of a bare problem, which may have them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Generic, Protocol, runtime_checkable
+
+from attrs import field, frozen
+
+from wideshut._geometry.sites import Place, Sites, sites_of
+from wideshut._model.errors import InputError, UnknownId, did_you_mean
+from wideshut._model.instance import Instance, ListedInstance, SelfDescribed
+from wideshut._model.problem import P_co, Problem
+from wideshut._model.types import Items, Point, R_contra, Row
+from wideshut._model.views import Finite
+
+
+@runtime_checkable
+class Placed(Protocol[R_contra]):
+    """An instance with coordinates, which earns it maps and service distances."""
+
+    @property
+    def sites(self) -> Sites:
+        """Where the items are."""
+
+    def place(self, request: R_contra, /) -> Point:
+        """Where `request` is."""
+
+
+@frozen(eq=False)
+class PointInstance(Generic[P_co]):
+    """A ready-made `Instance` whose requests are points, or sites named in a `request` column."""
+
+    problem: P_co
+    sites: Sites
+    _positions: Mapping[str, int] = field(init=False, repr=False)
+
+    @_positions.default
+    def _index(self) -> Mapping[str, int]:
+        return {name: site for site, name in enumerate(self.sites.ids)}
+
+    @property
+    def item_ids(self) -> Sequence[str]:
+        """The ids of the sites."""
+        return self.sites.ids
+
+    def parse(self, row: Row, /) -> Place:
+        """The point in `row`, or where it has no coordinates, the site it names."""
+        first, second = self.sites.axes
+        if first in row or second in row:
+            return self.sites.point((_coordinate(row, first), _coordinate(row, second)))
+        if not row.keys().isdisjoint(("lat", "lon", "x", "y")):
+            other = "x,y" if self.sites.geographic else "lat,lon"
+            raise InputError(f"the sites have {first},{second}, which cannot be mixed with {other}")
+        name = row.get("request")
+        if not name:
+            raise InputError(f"a request needs {first},{second}, or a site's id as 'request'")
+        if name not in self._positions:
+            raise UnknownId(f"the instance has no site {name!r}")
+        return self._positions[name]
+
+    def row(self, request: Place, /) -> Row:
+        """A point's coordinates, or a site's id."""
+        if isinstance(request, tuple):
+            return {
+                axis: repr(float(at)) for axis, at in zip(self.sites.axes, request, strict=True)
+            }
+        return {"request": self.sites.ids[request]}
+
+    def universe(self) -> Sequence[Place]:
+        """The sites: the only requests that can be listed."""
+        return range(len(self.sites))
+
+    def place(self, request: Place, /) -> Point:
+        """Where `request` is."""
+        return self.sites.point(request)
+
+
+def _coordinate(row: Row, axis: str) -> float:
+    try:
+        return float(row[axis])
+    except KeyError:
+        raise InputError(f"no value for {axis!r}") from None
+    except ValueError:
+        raise InputError(f"{axis!r} must be a number, not {row[axis]!r}") from None
+
+
+def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any]:
+    """An instance as it is; a bare problem with the names it has, or else positions.
+
+    Those are a `SelfDescribed` problem's own instance, or else its `sites`, or its `item_ids`.
+    """
+    if isinstance(subject, Instance):
+        return subject
+    if isinstance(subject, SelfDescribed) and callable(subject.instance):
+        return subject.instance()
+    if not hasattr(subject, "costs"):
+        raise InputError(
+            f"an instance or a problem is needed, not a {type(subject).__name__}: "
+            "load_instance reads a file or a frame"
+        )
+    if (sites := sites_of(subject)) is not None:
+        return PointInstance(subject, sites)
+    names = getattr(subject, "item_ids", None) or [str(j) for j in range(len(subject.costs))]
+    universe = (subject.universe() if isinstance(subject, Finite) else None) or ()
+    return ListedInstance(subject, names, {str(request): request for request in universe})
+
+
+def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[str]) -> Items:
+    """The positions of the items with these ids, as `owned` takes them."""
+    positions = {name: item for item, name in enumerate(as_instance(instance).item_ids)}
+    found = []
+    for name in ids:
+        if name not in positions:
+            hint = did_you_mean(name, positions) if len(positions) <= 10_000 else ""
+            raise UnknownId(f"the instance has no item {name!r}.{hint}")
+        found.append(positions[name])
+    return tuple(found)
