@@ -5,10 +5,12 @@ from __future__ import annotations
 import inspect
 import math
 import re
+import typing
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from attrs import frozen
@@ -17,7 +19,8 @@ from wideshut._model.errors import InputError, PluginError, did_you_mean, explai
 from wideshut._registry.hooks import Kind
 
 _DEFAULT_RANK = 100
-_WANTED = {"float": "a number", "int": "a whole number", "bool": "true or false"}
+_WANTED = {float: "a number", int: "a whole number", bool: "true or false"}
+_BY_NAME = {kind.__name__: kind for kind in (*_WANTED, str, Path)}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -59,7 +62,7 @@ class Entry:
                 )
             if name in values:
                 raise InputError(f"{self.name}: {key} is given twice")
-            values[name] = _convert(f"{self.name}: {key}", text, parameters[name])
+            values[name] = _convert(f"{self.name}: {key}", text, self._types(parameters[name]))
         try:
             return self.factory(**values)
         except ValueError as error:
@@ -77,6 +80,20 @@ class Entry:
             p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
         }
 
+    def _types(self, option: inspect.Parameter) -> list[object]:
+        """The types that `option` may have, and the values of a `Literal`."""
+        if option.annotation is option.empty:
+            # A default of 1 with no annotation does not say that 0.5 is wrong.
+            wider: dict[type, list[object]] = {type(None): [int, float, str], int: [int, float]}
+            return wider.get(type(option.default), [type(option.default)])
+        alone = SimpleNamespace(__annotations__={option.name: option.annotation})
+        names = vars(typing) | getattr(inspect.getmodule(self._described), "__dict__", {})
+        try:
+            return _members(typing.get_type_hints(alone, names)[option.name])
+        except Exception:
+            # It names a type that is imported only for type checkers.
+            return [_BY_NAME.get(word) for word in re.findall(r"\w+", str(option.annotation))]
+
 
 def split_spec(spec: str) -> tuple[str, dict[str, str]]:
     """`NAME:key=value,key=value` as the name and its options."""
@@ -92,29 +109,25 @@ def split_spec(spec: str) -> tuple[str, dict[str, str]]:
     return name.strip(), options
 
 
-def _convert(what: str, text: str, parameter: inspect.Parameter) -> object:
-    # Read as words, since an annotation may be a string that names types not imported here.
-    annotated = parameter.annotation is not parameter.empty
-    hint = str(parameter.annotation if annotated else type(parameter.default))
-    if literal := re.fullmatch(r"(?:\w+\.)?Literal\[(['\"].*)\](?: \| None)?", hint):
-        choices = re.findall(r"['\"]([^'\"]*)['\"]", literal[1])
-        if text not in choices:
-            raise InputError(f"{what} must be one of {', '.join(choices)}, not {text!r}")
+def _members(hint: object) -> list[object]:
+    return [member for part in typing.get_args(hint) for member in _members(part)] or [hint]
+
+
+def _convert(what: str, text: str, types: list[object]) -> object:
+    choices = [each for each in types if isinstance(each, str)]
+    if text in choices:
         return text
-    types = set(re.findall(r"\w+", hint))
-    if not annotated and parameter.default is None:
-        types = {"int", "float", "str"}
-    if "int" in types:
+    if int in types:
         with suppress(ValueError):
             return int(text)
-    # A default of 1 with no annotation does not say that 0.5 is wrong.
-    if "float" in types or ("int" in types and not annotated):
+    if float in types:
         with suppress(ValueError):
             if not math.isnan(number := float(text)):
                 return number
-    if "bool" in types and text.lower() in _TRUTHS:
+    if bool in types and text.lower() in _TRUTHS:
         return _TRUTHS[text.lower()]
-    wanted = [words for name, words in _WANTED.items() if name in types]
-    if wanted and "str" not in types:
+    wanted = [words for kind, words in _WANTED.items() if kind in types]
+    wanted += [f"one of {', '.join(choices)}"] if choices else []
+    if wanted and str not in types:
         raise InputError(f"{what} must be {' or '.join(wanted)}, not {text!r}")
-    return Path(text) if "Path" in types else text
+    return Path(text) if Path in types else text

@@ -7,6 +7,8 @@ import pytest
 import wideshut as ws
 from wideshut._registry.entry import split_spec
 
+Share = float
+
 
 def options(
     count: int = 1,
@@ -18,6 +20,10 @@ def options(
     file: Path | None = None,
     time_limit=1,
     anything=None,
+    share: "Share" = 0.5,
+    scale: "np.floating | float | None" = None,  # noqa: F821
+    folder: "pathlib.Path | None" = None,  # noqa: F821
+    step: 'Literal["auto"] | int' = "auto",
 ):
     """Gives its options back.
 
@@ -47,6 +53,11 @@ def create(spec):
         ("anything=4", 4),
         ("anything=4.5", 4.5),
         ("anything=four", "four"),
+        ("share=1", 1.0),
+        ("scale=2", 2.0),
+        ("folder=a", Path("a")),
+        ("step=auto", "auto"),
+        ("step=3", 3),
     ],
 )
 def test_an_option_takes_the_type_of_its_parameter(text, value):
