@@ -1,7 +1,7 @@
 """Plans and journals of format 1, on invented instances. Never write those files again.
 
-Each folder in format_1 has what `plan` read and wrote, the lines that `serve` was sent, and its
-answers and journal. Nothing here depends on what a strategy decides today.
+Each folder in STORED and ENCODED has what `plan` read and wrote, the lines that `serve` was sent,
+and its answers and journal. Nothing here depends on what a strategy decides today.
 """
 
 import hashlib
@@ -16,6 +16,8 @@ import wideshut as ws
 from support.serving import answer
 
 STORED = Path(__file__).with_name("format_1")
+ENCODED = Path(__file__).with_name("format_1_encodings")
+DAILY = {"period": "day"}
 # How each plan was asked for: its instance file, and the keywords of `make_plan`.
 ASKED = {
     "cover": (
@@ -27,12 +29,28 @@ ASKED = {
         {"problem": "metric-fl", "algorithm": "meyerson", "markup": 2.0, "samples": 4}
         | {"options": ws.ReadOptions(columns={"lat": "north"})},
     ),
+    "windows_1252": (
+        "instance.csv",
+        {"problem": "set-cover", "algorithm": "learn-or-cover"} | DAILY,
+    ),
+    "utf_16": ("instance.txt", {"problem": "nmfl"} | DAILY),
+    "xlsx": ("instance.xlsx", {"problem": "metric-fl", "algorithm": "meyerson"} | DAILY),
+}
+# The items of the plans in ENCODED. "mixed" has lines in UTF-8, Windows-1252 and Latin-1. It and
+# the UTF-16 with no byte-order mark need open only from their plans, so they are not in ASKED.
+ITEMS = {
+    "windows_1252": ["Cœur", "Þórð", "€ ½", "Ã©tage ÿ"],
+    "mixed": ["Łódź", "Cœur", "K\x81\x80ln", "é", "Nîmes"],
+    "utf_16": ["大阪", "İzmir", "Łódź"],
+    "utf_16_unmarked": ["北", "Ö", "Ж"],
+    "xlsx": ["Mühle", "Þing", "007", "東港", "12"],
 }
 
 
-@pytest.fixture(params=ASKED)
+@pytest.fixture(params=ASKED | ITEMS)
 def folder(request, tmp_path):
-    return shutil.copytree(STORED / request.param, tmp_path / request.param)
+    stored = ENCODED if request.param in ITEMS else STORED
+    return shutil.copytree(stored / request.param, tmp_path / request.param)
 
 
 class Upgraded:
@@ -86,14 +104,25 @@ def holds(now, then):
     return now == then
 
 
-def test_the_files_are_as_they_were_first_written():
-    files = sorted(STORED.glob("*/*"))
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-    assert digest == "4d36abd7ad73f5621b77bc1bc10d728d76ebc55138bf187d97e4ab52a64fd1b8"
+@pytest.mark.parametrize(
+    ("stored", "digest"),
+    [
+        (STORED, "4d36abd7ad73f5621b77bc1bc10d728d76ebc55138bf187d97e4ab52a64fd1b8"),
+        (ENCODED, "5df2cd7c76d1a4fbd3085912c161f6d24b59afe1dff6fd6c23e2a80b88bf633b"),
+    ],
+)
+def test_the_files_are_as_they_were_first_written(stored, digest):
+    files = sorted(stored.glob("*/*"))
+    assert hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest() == digest
+
+
+@pytest.mark.parametrize("name", ITEMS)
+def test_the_plan_has_the_items_it_had_whatever_the_encoding(name):
+    assert list(ws.load_plan(ENCODED / name / "plan.json").instance.item_ids) == ITEMS[name]
 
 
 def test_the_plan_opens_whole(folder, any_release):
-    (folder / ASKED[folder.name][0]).unlink()
+    next(folder.glob("instance.*")).unlink()
     plan = ws.load_plan(folder / "plan.json")
     assert holds(plan.to_dict(), json.loads((folder / "summary.json").read_bytes()))
     assert list(map(",".join, plan.universal_map().rows())) == lines(folder / "map.csv")[1:]
@@ -124,9 +153,12 @@ def test_the_journal_opens_whole_and_serving_goes_on(folder, any_release):
         assert live.new_period()["period"] == then["period"] + 1
 
 
+@pytest.mark.parametrize("folder", ASKED, indirect=True)
 def test_a_later_strategy_gets_the_whole_history_and_a_warning(folder, upgraded):
     plan, keywords = ws.load_plan(folder / "plan.json"), ASKED[folder.name][1]
-    history = ws.read_log(plan.instance, folder / "history.csv").runs()
+    history = ws.read_log(
+        plan.instance, folder / "history.csv", period=keywords.get("period")
+    ).runs()
     history.append([])
     for reply in map(json.loads, lines(folder / "answers.jsonl")):
         if "request" in reply:
@@ -140,6 +172,7 @@ def test_a_later_strategy_gets_the_whole_history_and_a_warning(folder, upgraded)
     assert upgraded.history == history[-keywords.get("samples", len(history)) :]
 
 
+@pytest.mark.parametrize("folder", ASKED, indirect=True)
 def test_planning_again_from_the_same_inputs_keeps_the_journal(folder, any_release):
     file, keywords = ASKED[folder.name]
     live, _ = reopen(ws.make_plan(folder / file, folder / "history.csv", **keywords), folder)
