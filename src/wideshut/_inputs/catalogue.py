@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideshut._geometry.sites import Sites
+from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
+from wideshut._inputs.roles import AXES
+from wideshut._inputs.source import Input, Source, open_input
+from wideshut._inputs.table import Table, shown, table_of
 from wideshut._inputs.warnings import warn_of_lists, warn_of_unread_ids, warn_of_unread_pair_columns
 from wideshut._model.errors import InputError
 from wideshut._model.pairs import Pairs
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.roles import AXES
-from wideshut._tables.source import Input, Source, open_input
-from wideshut._tables.table import Table, shown, table_of
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices

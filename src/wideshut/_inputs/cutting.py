@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wideshut._inputs.periods import Calendar, without_strays
+from wideshut._inputs.table import Table, shown
 from wideshut._inputs.time_columns import time_columns
 from wideshut._inputs.times import Times, read_times, times_in
 from wideshut._inputs.unused import warn_of_rows
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.decimals import GAPS
-from wideshut._tables.table import Table, shown
 from wideshut._tables.time_formats import time_format_of
 
 if TYPE_CHECKING:

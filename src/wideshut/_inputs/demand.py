@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.rows import RowReader, check_unservable
+from wideshut._inputs.source import Source
+from wideshut._inputs.table import read_table
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.source import Source
-from wideshut._tables.table import read_table
 
 
 def read_demand(

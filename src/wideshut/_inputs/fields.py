@@ -12,11 +12,11 @@ from attrs import define
 from wideshut._geometry.instances import Placed
 from wideshut._inputs.instances import LoadedInstance
 from wideshut._inputs.places import Strays
+from wideshut._inputs.roles import assign_roles, row_keys
 from wideshut._inputs.unused import WEIGHTY_ROLES
 from wideshut._model.errors import InputError, WideshutError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.types import R, Row
-from wideshut._tables.roles import assign_roles, row_keys
 from wideshut._tables.sheet import cleaned_cell
 
 Named: TypeAlias = tuple[R, str | None]

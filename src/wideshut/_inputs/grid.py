@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
+from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
+from wideshut._inputs.source import Source
+from wideshut._inputs.table import read_table
 from wideshut._inputs.unused import warn_of_column, warn_of_rows
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.source import Source
-from wideshut._tables.table import read_table
 
 if TYPE_CHECKING:
     import polars as pl

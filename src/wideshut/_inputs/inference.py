@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from wideshut._inputs.catalogue import read_catalogue
+from wideshut._inputs.numbers import Numbers
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Input
 from wideshut._model.errors import InputError, PluginError, WideshutError, explain
 from wideshut._model.instance import Instance, ProblemLoader
 from wideshut._registry.registry import Registry
-from wideshut._tables.numbers import Numbers
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.source import Input
 
 _COMMON_SUFFIXES = (".csv", ".tsv", ".txt")
 _MEMBERS = ("problem", "item_ids", "parse", "row", "universe")

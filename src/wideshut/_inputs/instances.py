@@ -9,12 +9,12 @@ from attrs import field, frozen
 
 from wideshut._geometry.instances import Placed
 from wideshut._inputs.inference import infer, load_with
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Input, Source, open_input
+from wideshut._inputs.table import table_of
 from wideshut._inputs.unused import WEIGHTY_ROLES, warn_of_column
 from wideshut._registry.entry import split_spec
 from wideshut._registry.registry import Registry
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.source import Input, Source, open_input
-from wideshut._tables.table import table_of
 
 if TYPE_CHECKING:
     from wideshut._geometry.sites import Sites
@@ -115,5 +115,5 @@ def _warn_of_unused_columns(source: Input, spec: str) -> None:
         overruled = {"cost": "the option cost= sets every price"}
         reasons = WEIGHTY_ROLES | (overruled if "cost" in split_spec(spec)[1] else {})
         for role in filter(table.has, reasons):
-            if table._consulted.isdisjoint(table._candidates(role)):
+            if table._sheet.names[table._candidates(role)[0]] in table.columns_used.unused:
                 warn_of_column(table, role, reasons[role])

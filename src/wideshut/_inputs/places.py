@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wideshut._inputs.roles import AXES
 from wideshut._model.errors import warn
-from wideshut._tables.roles import AXES
 
 if TYPE_CHECKING:
     from wideshut._geometry.sites import Sites
+    from wideshut._inputs.table import Table
     from wideshut._model.types import Floats
-    from wideshut._tables.table import Table
 
 _SAMPLE = 25
 _FAR_KM = 100.0

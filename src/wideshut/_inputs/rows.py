@@ -12,13 +12,13 @@ from attrs import frozen
 
 from wideshut._geometry.instances import Placed, as_instance
 from wideshut._inputs.places import axes_of, read_places, review_places
+from wideshut._inputs.roles import AXES, NUMERIC_ROLES, ROLES
+from wideshut._inputs.table import Table, shown
 from wideshut._inputs.unused import warn_of_column, warn_of_rows
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R, Row
-from wideshut._tables.roles import AXES, NUMERIC_ROLES, ROLES
-from wideshut._tables.table import Table, shown
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -133,10 +133,9 @@ class RowReader(Generic[R]):
         for role in filter(self.table.has, roles):
             if not self._is_read(role):
                 warn_of_column(self.table, role)
-        options = self.table._options
-        for role in options.columns.keys() & self.table._roles.keys() - set(ROLES):
+        for role in self.table._options.columns.keys() & self.table._roles.keys() - set(ROLES):
             if self._is_read(role):
-                options._applied.add(role)
+                self.table._use(role, *self.table._roles[role])
 
     def _is_read(self, key: str) -> bool:
         """A column counts if changing it changes a request."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import shlex
 
+from wideshut._inputs.roles import plain, usual_role
+from wideshut._inputs.table import Table
 from wideshut._model.errors import warn
 from wideshut._tables.clocks import are_plain_clocks, could_be_clocks
 from wideshut._tables.decimals import GAPS
-from wideshut._tables.roles import plain, usual_role
 from wideshut._tables.sheet import cleaned
-from wideshut._tables.table import Table
 from wideshut._tables.time_formats import is_clock, respelt, time_format_of, with_pattern
 
 _SAMPLE = 50
@@ -30,7 +30,7 @@ _PAIRED_WORDS = (
 def time_columns(table: Table) -> list[int]:
     """The columns that could be the time. Where the time of day stands apart, the date's."""
     if dates := table._chosen("date"):
-        table._options._applied.add("date")
+        table._use("date", *dates)
         return dates
     found = table._chosen("time") or _likely_columns(table)
     clocks = [at for at in found if could_be_clocks(_sample(table, at))]

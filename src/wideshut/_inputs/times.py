@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from wideshut._inputs.table import Table, shown
 from wideshut._inputs.time_columns import (
     clock_column,
     halves_column,
@@ -18,7 +19,6 @@ from wideshut._model.errors import InputError, warn
 from wideshut._tables.clocks import DUMMY_DATE, as_clocks
 from wideshut._tables.decimals import GAPS
 from wideshut._tables.sheet import cleaned
-from wideshut._tables.table import Table, shown
 from wideshut._tables.time_formats import respelt, time_format_of, with_pattern
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from wideshut._model.errors import warn
 
 if TYPE_CHECKING:
-    from wideshut._tables.table import Table
+    from wideshut._inputs.table import Table
 
 # The roles that would change the answer if they were used.
 WEIGHTY_ROLES = {

@@ -7,9 +7,9 @@ import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from wideshut._inputs.roles import usual_role
+from wideshut._inputs.table import Table, shown
 from wideshut._model.errors import warn
-from wideshut._tables.roles import usual_role
-from wideshut._tables.table import Table, shown
 
 if TYPE_CHECKING:
     from wideshut._model.types import Indices

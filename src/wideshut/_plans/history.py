@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wideshut._inputs.log import Log, read_log
+from wideshut._inputs.options import ReadOptions
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.types import R
 from wideshut._plans.estimate import MOST_TESTS
-from wideshut._tables.options import ReadOptions
 
 
 def past_runs(

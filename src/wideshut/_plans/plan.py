@@ -14,6 +14,7 @@ from attrs import asdict
 from wideshut._geometry.instances import Placed, as_instance
 from wideshut._inputs.fields import FieldReader
 from wideshut._inputs.instances import LoadedInstance, load_instance
+from wideshut._inputs.options import ReadOptions
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance
@@ -31,7 +32,6 @@ from wideshut._plans.storable import check_storable
 from wideshut._plans.universal_map import UniversalMap
 from wideshut._registry.choice import Choice, choose
 from wideshut._registry.registry import Registry
-from wideshut._tables.options import ReadOptions
 
 if TYPE_CHECKING:
     import polars as pl

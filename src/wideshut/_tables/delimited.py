@@ -12,12 +12,12 @@ import numpy as np
 
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.sheet import PADDING, Sheet, check_size
-from wideshut._tables.sniffing import SAMPLE_ROWS, sniff
+from wideshut._tables.sniffing import SAMPLE_ROWS, CountKnown, sniff
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from wideshut._tables.source import Input
+    from wideshut._tables.file import File
 
 _SAMPLE_LINE_BYTES = 1 << 16
 _PIECE = 1 << 18
@@ -25,27 +25,27 @@ _PIECE = 1 << 18
 _END = "\ufeff"
 
 
-def read_delimited(source: Input) -> Sheet:
+def read_delimited(file: File, count_known: CountKnown) -> Sheet:
     import polars as pl
 
-    text = source.text
+    text = file.text
     sample = [line[:_SAMPLE_LINE_BYTES] for line in islice(io.BytesIO(text), SAMPLE_ROWS)]
     decoded = [line.decode(errors="ignore").rstrip("\n") for line in sample]
-    separator, header = sniff(decoded, source.options._names)
-    records = _records(source, separator, header.row)
+    separator, header = sniff(decoded, count_known)
+    records = _records(file, separator, header.row)
     names = [name.strip(PADDING) for name in next(records)[1]] or [""]
     count = _count_lines(text) - header.row - 1
-    check_size(source, count, len(names))
+    check_size(file, count, len(names))
     cells = _read_regular(text, separator, header.row, len(names))
     if cells is not None and len(cells) == count:
         return Sheet(names, cells, np.arange(count) + header.row + 2, separator=separator)
     lines, rows = [], []
     swallowed = False
     for line, row in records:
-        swallowed = swallowed or _warn_of_swallowed_rows(source, line, row, separator)
+        swallowed = swallowed or _warn_of_swallowed_rows(file, line, row, separator)
         if "".join(row[len(names) :]).strip(PADDING):
             raise InputError(
-                f"{source.name}, line {line}: it has {len(row)} cells, and the header on line "
+                f"{file.name}, line {line}: it has {len(row)} cells, and the header on line "
                 f"{header.row + 1} has {len(names)}. Put quotes around a value with {separator!r}"
             )
         if row:
@@ -63,12 +63,12 @@ def _count_lines(text: bytes) -> int:
     return sum(int(np.count_nonzero(codes[at : at + _PIECE] == ord("\n"))) for at in starts)
 
 
-def _warn_of_swallowed_rows(source: Input, line: int, row: list[str], separator: str) -> bool:
+def _warn_of_swallowed_rows(file: File, line: int, row: list[str], separator: str) -> bool:
     """Two stray quotes, such as ditto marks, make one cell of all that lies between them."""
     text = "".join(row)
     if (breaks := text.count("\n")) and text.count(separator) == breaks * (len(row) - 1):
         warn(
-            f"{source.name}, line {line}: a quote runs on to line {line + breaks}, so what looks "
+            f"{file.name}, line {line}: a quote runs on to line {line + breaks}, so what looks "
             f"like {breaks + 1:,} rows is read as one. If it is a stray one, take it out"
         )
         return True
@@ -93,9 +93,9 @@ def _read_regular(text: bytes, separator: str, skipped: int, width: int) -> pl.D
     return cells[1:] if cells.width == width else None
 
 
-def _records(source: Input, separator: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
+def _records(file: File, separator: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
     """Each record, with the line on which it starts."""
-    lines = chain(map(bytes.decode, islice(io.BytesIO(source.text), skipped, None)), [_END])
+    lines = chain(map(bytes.decode, islice(io.BytesIO(file.text), skipped, None)), [_END])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = skipped + 1
     try:
@@ -108,6 +108,6 @@ def _records(source: Input, separator: str, skipped: int) -> Iterator[tuple[int,
             line = skipped + reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f"{source.name}, line {line}: a cell is too long, or its quote is never closed"
+            f"{file.name}, line {line}: a cell is too long, or its quote is never closed"
         ) from None
-    raise InputError(f"{source.name}, line {line}: a quote is opened and never closed")
+    raise InputError(f"{file.name}, line {line}: a quote is opened and never closed")

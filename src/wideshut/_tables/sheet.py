@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
@@ -14,13 +14,12 @@ from attrs import evolve, frozen
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.decimals import read_number
 from wideshut._tables.options import check_limit
-from wideshut._tables.roles import NUMERIC_ROLES, usual_role
 
 if TYPE_CHECKING:
     import polars as pl
 
     from wideshut._model.types import Indices
-    from wideshut._tables.source import Input
+    from wideshut._tables.file import File
 
 PADDING = " \t\n\r\f\v\0\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 _FIXED_SPACES = "[\u00a0\u202f]"
@@ -47,12 +46,12 @@ class Sheet:
         return evolve(self, cells=self.cells.filter(kept), lines=self.lines[kept])
 
 
-def check_size(source: Input, rows: int, columns: int) -> None:
+def check_size(file: File, rows: int, columns: int) -> None:
     if columns > MOST_COLUMNS:
-        raise InputError(f"{source.name}: it has {columns:,} columns; {MOST_COLUMNS:,} is the most")
-    what = f"{source.name}: a table of {rows:,} rows"
-    check_limit(source.options, "max_dimension", rows, what)
-    check_limit(source.options, "max_cells", rows * columns, f"{what} by {columns:,} columns")
+        raise InputError(f"{file.name}: it has {columns:,} columns; {MOST_COLUMNS:,} is the most")
+    what = f"{file.name}: a table of {rows:,} rows"
+    check_limit(file.options, "max_dimension", rows, what)
+    check_limit(file.options, "max_cells", rows * columns, f"{what} by {columns:,} columns")
 
 
 def cleaned(cells: pl.Series) -> pl.Series:
@@ -69,7 +68,7 @@ def cleaned_cell(cell: str) -> str:
     return cell if cell.isascii() else re.sub(_FIXED_SPACES, " ", normalize("NFC", cell))
 
 
-def only_data(sheet: Sheet, name: str) -> Sheet:
+def only_data(sheet: Sheet, name: str, is_numeric: Callable[[str], bool]) -> Sheet:
     """Leave out blank rows, repeats of the header, a row of units, and a last row of totals."""
     import polars as pl
 
@@ -84,7 +83,7 @@ def only_data(sheet: Sheet, name: str) -> Sheet:
             same = zip(texts, sheet.names, strict=True)
             idle |= pl.all_horizontal(pl.lit(text == header) for text, header in same)
         sheet = sheet.without(suspects.filter(pl.select(idle).to_series()).to_list())
-    if _starts_with_units(sheet):
+    if _starts_with_units(sheet, is_numeric):
         warn(f"{name}, {sheet.unit} {sheet.lines[0]}: left out a row of units")
         sheet = sheet.without([0])
     if _ends_in_totals(sheet):
@@ -93,17 +92,16 @@ def only_data(sheet: Sheet, name: str) -> Sheet:
     return sheet
 
 
-def _starts_with_units(sheet: Sheet) -> bool:
+def _starts_with_units(sheet: Sheet, is_numeric: Callable[[str], bool]) -> bool:
     """Nothing but units, with one of them above a number."""
     if len(sheet.lines) < 2 or len(sheet.names) < 2:
         return False
     first, second = ([(cell or "").strip(PADDING) for cell in sheet.cells.row(at)] for at in (0, 1))
     if not all(map(_UNIT.fullmatch, first)):
         return False
-    roles = (usual_role(name) for name in sheet.names)
     return any(
-        unit and role and role[0] in (*NUMERIC_ROLES, "period") and re.search(r"\d", below)
-        for unit, role, below in zip(first, roles, second, strict=True)
+        unit and is_numeric(name) and re.search(r"\d", below)
+        for unit, name, below in zip(first, sheet.names, second, strict=True)
     )
 
 

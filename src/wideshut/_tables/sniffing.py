@@ -5,31 +5,33 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeAlias
 
 from attrs import frozen
 
-from wideshut._tables.roles import NUMERIC_ROLES, plain, usual_role
 from wideshut._tables.sheet import MOST_COLUMNS, PADDING
 
 SAMPLE_ROWS = 60
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\s]*', re.I | re.A)
 _DATUM = re.compile(r"[-+−]?[\d.,][-\d.,:/ T]*")
-_LONGEST_NAME = 100
+
+CountKnown: TypeAlias = Callable[[Sequence[str], Sequence[Sequence[str]]], int]
+"""How many names that the caller knows are in a row, given the rows under it."""
 
 
 @frozen
 class Header:
-    """The header is `row` of the sample, and has `known` names that play a role."""
+    """The header is `row` of the sample, and has `known` names that the caller knows."""
 
     row: int
     known: int
 
 
-def find_header(rows: Sequence[Sequence[str]], chosen: Collection[str]) -> Header:
-    """The row that names the most roles, or failing that, the first as full as the rest."""
+def find_header(rows: Sequence[Sequence[str]], count_known: CountKnown) -> Header:
+    """The row with the most known names, or failing that, the first as full as the rest."""
     rows = [[cell.strip(PADDING) for cell in row[: MOST_COLUMNS + 1]] for row in rows]
     filled = [sum(map(bool, row)) for row in rows]
     usual = _commonest([count for count in filled if count])
@@ -40,8 +42,8 @@ def find_header(rows: Sequence[Sequence[str]], chosen: Collection[str]) -> Heade
     for at, row in enumerate(rows):
         if at > first_full and any(map(_DATUM.fullmatch, row)):
             continue
-        known = _known_names(row, rows[at + 1 : at + 6], set(map(plain, chosen)))
-        # A title such as "Requests" names a role too, but is set apart or narrower.
+        known = count_known(row, rows[at + 1 : at + 6])
+        # A title such as "Requests" may be a known name too, but is set apart or narrower.
         is_title = (
             any(map(_DATUM.fullmatch, rows[best.row]))
             or filled[best.row] < min(filled[at], 2)
@@ -52,22 +54,22 @@ def find_header(rows: Sequence[Sequence[str]], chosen: Collection[str]) -> Heade
     return best
 
 
-def sniff(lines: Sequence[str], chosen: Collection[str]) -> tuple[str, Header]:
+def sniff(lines: Sequence[str], count_known: CountKnown) -> tuple[str, Header]:
     """The separator and the header of delimited text that starts with `lines`."""
     separators = _SEPARATORS
     if declared := _DECLARED.fullmatch(lines[0]):
         lines, separators = ["", *lines[1:]], declared[1] if declared[1].isascii() else separators
     present = [each for each in separators if any(each in line for line in lines)]
-    trials = map(partial(_trial, lines, chosen), dict.fromkeys([separators[0], *present]))
+    trials = map(partial(_trial, lines, count_known), dict.fromkeys([separators[0], *present]))
     _, separator, header = max(trials, key=lambda trial: trial[0])
     return separator, header
 
 
 def _trial(
-    lines: Sequence[str], chosen: Collection[str], separator: str
+    lines: Sequence[str], count_known: CountKnown, separator: str
 ) -> tuple[tuple[int, ...], str, Header]:
     rows = [_split(line, separator) for line in lines]
-    header = find_header(rows, chosen)
+    header = find_header(rows, count_known)
     width = len(rows[header.row])
     regular = width > 1 and _commonest([len(row) for row in rows[header.row :] if row]) == width
     return (regular and header.known > 0, header.known, regular, width), separator, header
@@ -83,18 +85,3 @@ def _split(line: str, separator: str) -> list[str]:
 def _commonest(counts: Sequence[int]) -> int:
     tally = Counter(counts)
     return max(tally, key=lambda count: (tally[count], count), default=0)
-
-
-def _known_names(row: Sequence[str], below: Sequence[Sequence[str]], chosen: set[str]) -> int:
-    known = set()
-    for column, cell in enumerate(row):
-        if not 0 < len(cell) <= _LONGEST_NAME:
-            continue
-        if plain(cell) in chosen:
-            known.add(plain(cell))
-        elif usual := usual_role(cell):
-            # Ids may be `x` and `y`; as names, they have numbers under them.
-            under = "".join(other[column] for other in below if column < len(other))
-            if usual[0] not in NUMERIC_ROLES or re.search(r"\d", under):
-                known.add(usual[0])
-    return len(known)

@@ -18,7 +18,7 @@ from wideshut._tables.sheet import PADDING, Sheet, check_size
 if TYPE_CHECKING:
     import polars as pl
 
-    from wideshut._tables.source import Input
+    from wideshut._tables.file import File
 
 _BETWEEN_RECORDS = re.compile(r"[,\s]+|(//|#).*")
 # Numbers stay as typed: an id of 1.10 is not 1.1.
@@ -26,7 +26,7 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, 
 
 
 @contextmanager
-def damage_reported(source: Input, kind: str) -> Iterator[None]:
+def damage_reported(file: File, kind: str) -> Iterator[None]:
     """Readers in Rust meet a damaged file with many kinds of error, panics among them."""
     try:
         yield
@@ -34,7 +34,7 @@ def damage_reported(source: Input, kind: str) -> Iterator[None]:
         raise
     except BaseException as error:
         cause = str(error).partition("\n")[0]
-        raise InputError(f"{source.name}: the {kind} is damaged or cut short ({cause})") from None
+        raise InputError(f"{file.name}: the {kind} is damaged or cut short ({cause})") from None
 
 
 def frame_sheet(frame: pl.DataFrame) -> Sheet:
@@ -42,41 +42,41 @@ def frame_sheet(frame: pl.DataFrame) -> Sheet:
     return Sheet(names, frame, np.arange(len(frame)) + 1, unit="row")
 
 
-def read_parquet(source: Input) -> Sheet:
+def read_parquet(file: File) -> Sheet:
     import polars as pl
 
-    with damage_reported(source, "Parquet file"):
-        scan = pl.scan_parquet(io.BytesIO(source.content))
-        check_size(source, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
+    with damage_reported(file, "Parquet file"):
+        scan = pl.scan_parquet(io.BytesIO(file.content))
+        check_size(file, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
         return frame_sheet(as_polars(scan))
 
 
-def read_json_lines(source: Input) -> Sheet:
+def read_json_lines(file: File) -> Sheet:
     import polars as pl
 
     names: dict[str, str] = {}
     lines, rows = [], []
-    for line, record in _records(source):
+    for line, record in _records(file):
         if not isinstance(record, dict):
-            raise InputError(f'{source.name}, line {line}: expected an object, as in {{"x": 1}}')
+            raise InputError(f'{file.name}, line {line}: expected an object, as in {{"x": 1}}')
         row = {}
         for key, value in record.items():
             name = names.setdefault(key.strip(PADDING).casefold(), key.strip(PADDING))
             row[name] = value if value is None or isinstance(value, str) else json.dumps(value)
         lines.append(line)
         rows.append(row)
-    check_size(source, len(rows), len(names))
+    check_size(file, len(rows), len(names))
     try:
         columns = {name: [row.get(name) for row in rows] for name in names.values()}
         cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
     except (UnicodeError, TypeError):
-        raise InputError(f"{source.name}: a text holds half of a \\u escape pair") from None
+        raise InputError(f"{file.name}: a text holds half of a \\u escape pair") from None
     return Sheet(list(columns), cells, np.array(lines, dtype=np.intp))
 
 
-def _records(source: Input) -> Iterator[tuple[int, object]]:
+def _records(file: File) -> Iterator[tuple[int, object]]:
     """One value after another. An array of them, or values over several lines, will do too."""
-    text = source.text.decode().rstrip()
+    text = file.text.decode().rstrip()
     at = len(text) - len(text.lstrip())
     if text[at] == "[" and text[-1] == "]":
         text, at = text[:-1], at + 1
@@ -90,5 +90,5 @@ def _records(source: Input) -> Iterator[tuple[int, object]]:
             record, at = _DECODER.raw_decode(text, at)
         except (json.JSONDecodeError, RecursionError) as error:
             cause = getattr(error, "msg", "it is nested too deeply")
-            raise InputError(f"{source.name}, line {line}: it is not JSON ({cause})") from None
+            raise InputError(f"{file.name}, line {line}: it is not JSON ({cause})") from None
         yield line, record

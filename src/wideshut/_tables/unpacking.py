@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wideshut._model.errors import InputError
-from wideshut._tables.options import ReadOptions, check_limit
+from wideshut._tables.options import FileOptions, check_limit
 
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
@@ -33,7 +33,7 @@ _MOST_LAYERS = 3
 _NOT_DATA = re.compile(r"__MACOSX/|(^|/)(\.[^/]*|readme[^/]*|licen[cs]e[^/]*|thumbs\.db)$", re.I)
 
 
-def read_file(path: Path, options: ReadOptions) -> bytes:
+def read_file(path: Path, options: FileOptions) -> bytes:
     what = f"{path}: its size in bytes"
     try:
         check_limit(options, "max_file_bytes", path.stat().st_size, what)
@@ -53,7 +53,7 @@ def read_file(path: Path, options: ReadOptions) -> bytes:
     return b"".join(chunks)
 
 
-def unpack(data: bytes, name: str, options: ReadOptions) -> bytes:
+def unpack(data: bytes, name: str, options: FileOptions) -> bytes:
     """What is inside gz, bz2, xz and zip layers. A workbook stays the zip that it is."""
     for _ in range(_MOST_LAYERS + 1):
         with archive_errors(name):
@@ -81,7 +81,7 @@ def archive_errors(name: str) -> Iterator[None]:
 
 
 def read_stream(
-    opener: Callable[[], IO[bytes]], name: str, options: ReadOptions, claimed: int = 0
+    opener: Callable[[], IO[bytes]], name: str, options: FileOptions, claimed: int = 0
 ) -> bytes:
     """A `claimed` size is believed only of a stream that has proved to be large."""
     chunks, size = [], 0
@@ -99,11 +99,11 @@ def read_stream(
         return stream.read(size)
 
 
-def _check_unpacked(size: int, name: str, options: ReadOptions) -> None:
+def _check_unpacked(size: int, name: str, options: FileOptions) -> None:
     check_limit(options, "max_unpacked_bytes", size, f"{name}: its unpacked size in bytes")
 
 
-def _opener(data: bytes, name: str, options: ReadOptions) -> Callable[[], IO[bytes]] | None:
+def _opener(data: bytes, name: str, options: FileOptions) -> Callable[[], IO[bytes]] | None:
     for mark, open_stream in _COMPRESSIONS.items():
         if re.match(mark, data):
             return lambda: open_stream(io.BytesIO(data))

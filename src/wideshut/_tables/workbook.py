@@ -12,7 +12,7 @@ import numpy as np
 
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.sheet import PADDING, Sheet, check_size
-from wideshut._tables.sniffing import SAMPLE_ROWS, find_header
+from wideshut._tables.sniffing import SAMPLE_ROWS, CountKnown, find_header
 from wideshut._tables.structured import damage_reported
 from wideshut._tables.unpacking import archive_errors, read_stream
 
@@ -20,30 +20,30 @@ if TYPE_CHECKING:
     import polars as pl
     from fastexcel import ExcelReader
 
-    from wideshut._tables.source import Input
+    from wideshut._tables.file import File
 
 _FILLED_CELL = re.compile(
     rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,15})["'][^<>]*(?<!/)>"""
 )
 
 
-def read_workbook(source: Input) -> Sheet:
-    """The first visible sheet that names a role, or else the first with anything on it."""
+def read_workbook(file: File, count_known: CountKnown) -> Sheet:
+    """The first visible sheet with a known name, or else the first with anything on it."""
     import fastexcel
     import polars as pl
 
-    _check_extent(source)
-    with damage_reported(source, "workbook"):
-        book = fastexcel.read_excel(source.content)
+    _check_extent(file)
+    with damage_reported(file, "workbook"):
+        book = fastexcel.read_excel(file.content)
         found = []
         for title in book.sheet_names:
             page = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
             if page.visible == "visible" and page.width and page.height:
                 cells = page.to_polars()
                 sample = cells.head(SAMPLE_ROWS).fill_null("").rows()
-                found.append((title, cells, find_header(sample, source.options._names)))
+                found.append((title, cells, find_header(sample, count_known)))
         if not found:
-            raise InputError(f"{source.name}: the workbook is empty")
+            raise InputError(f"{file.name}: the workbook is empty")
         tables = [each for each in found if each[2].known] or found
         title, cells, header = tables[0]
         names = [(name or "").strip(PADDING) for name in cells.row(header.row)]
@@ -51,7 +51,7 @@ def read_workbook(source: Input) -> Sheet:
         # A time of day alone comes with the day before the calendar of spreadsheets starts.
         cells = cells.select(pl.all().str.strip_prefix("1899-12-31 "))
     if len(tables) > 1:
-        warn(f"{source.name}: read only the sheet {title!r}, the first of {len(tables)} tables")
+        warn(f"{file.name}: read only the sheet {title!r}, the first of {len(tables)} tables")
     lines = np.arange(header.row + 1, len(cells)) + 1
     return Sheet(names, cells[header.row + 1 :], lines, unit="row")
 
@@ -69,13 +69,13 @@ def _with_every_digit(cells: pl.DataFrame, book: ExcelReader, title: str) -> pl.
     )
 
 
-def _check_extent(source: Input) -> None:
+def _check_extent(file: File) -> None:
     """The reader lays out every cell up to the farthest, and believes the archive's sizes."""
-    with archive_errors(source.name):
-        archive = zipfile.ZipFile(io.BytesIO(source.content))
+    with archive_errors(file.name):
+        archive = zipfile.ZipFile(io.BytesIO(file.content))
         for member in archive.infolist():
-            part = read_stream(partial(archive.open, member), source.name, source.options)
+            part = read_stream(partial(archive.open, member), file.name, file.options)
             if cells := _FILLED_CELL.findall(part):
                 letters = max({column for column, _ in cells}, key=lambda each: (len(each), each))
                 columns = reduce(lambda count, letter: 26 * count + letter - 64, letters, 0)
-                check_size(source, max(int(row) for _, row in cells), columns)
+                check_size(file, max(int(row) for _, row in cells), columns)

@@ -18,7 +18,7 @@ from wideshut.testing._rules import failure
 from wideshut.testing._subject import Subject, bare, named
 
 if TYPE_CHECKING:
-    from wideshut._tables.options import ReadOptions
+    from wideshut._inputs.options import ReadOptions
 
 _LOAD_MEND = (
     "a plugin imports without error, and each of its hooks is marked with @wideshut.hookimpl and "

@@ -8,7 +8,7 @@ import pytest
 
 import wideshut as ws
 from support.files import load, no_stray_warnings, registry
-from wideshut._tables import table as table_module
+from wideshut._tables import formats
 from wideshut_set_cover import SetCover
 
 pytestmark = no_stray_warnings
@@ -142,9 +142,9 @@ def test_the_source_file_loads_the_same_instance_again(write, as_frame):
 
 def test_a_table_is_parsed_once_for_all_loaders(write, monkeypatch):
     reads = []
-    read = table_module.read_delimited
+    read = formats.read_delimited
     monkeypatch.setattr(
-        table_module, "read_delimited", lambda source: reads.append(source.name) or read(source)
+        formats, "read_delimited", lambda file, known: reads.append(file.name) or read(file, known)
     )
     load(write("a.csv", PAIRS))
     assert reads.count("a.csv") == 1

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Callable
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from wideshut._inputs.options import ReadOptions
 from wideshut._model.errors import InputError
-from wideshut._tables.decoding import decode
+from wideshut._tables.file import File
 from wideshut._tables.frames import as_polars
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.unpacking import ZIP_MARK, read_file, unpack
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,44 +25,15 @@ T = TypeVar("T")
 Source: TypeAlias = "str | os.PathLike[str] | pl.DataFrame | pl.LazyFrame | Any"
 """A path, or a polars or pandas frame."""
 
-_PARQUET_MARK = b"PAR1"
 
-
-class Input:
+class Input(File):
     """A file or a frame, with the user's options and all that has been made of it so far."""
 
+    options: ReadOptions
+
     def __init__(self, path: Path, options: ReadOptions, frame: pl.DataFrame | None = None) -> None:
-        self.path = path
-        self.name = str(path)
-        self.options = options
-        self.frame = frame
+        super().__init__(path, options, frame)
         self._made: dict[object, Any] = {}
-
-    @cached_property
-    def stored(self) -> bytes:
-        """The bytes of the file; for a frame, of a Parquet file that reads the same."""
-        if self.frame is None:
-            return read_file(self.path, self.options)
-        buffer = io.BytesIO()
-        self.frame.write_parquet(buffer)
-        return buffer.getvalue()
-
-    @cached_property
-    def content(self) -> bytes:
-        return unpack(self.stored, self.name, self.options)
-
-    @cached_property
-    def text(self) -> bytes:
-        return decode(self.content, self.name)
-
-    @property
-    def kind(self) -> str:
-        if self.frame is not None:
-            return "frame"
-        if self.content.startswith(ZIP_MARK):
-            return "workbook"
-        is_parquet = self.content.startswith(_PARQUET_MARK) and b"\0" in self.content
-        return "parquet" if is_parquet else "text"
 
     def once(self, make: Callable[[Input], T]) -> T:
         """`make(self)`, or its error, remembered so that several loaders share the work."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 # Each role's spellings, without case or punctuation, from the surest to the least sure.
 _SPELLINGS: Mapping[str, Sequence[str]] = {
@@ -51,6 +51,7 @@ _SPANS = {"hour", "day", "week", "month", "year", "period"}
 # These keep their meaning after another word, as in `pickup_latitude` or `annual cost`.
 _LAST_WORDS = ("lat", "lon", "cost", "distance", "capacity")
 _WITH_UNIT, _AFTER_A_WORD = 10, 20
+_LONGEST_NAME = 100
 
 
 def plain(name: str) -> str:
@@ -107,3 +108,25 @@ def row_keys(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> dict[
     named = {name.strip().lower(): at for at, name in reversed(list(enumerate(names)))}
     keys = named | {role: found[0] for role, found in assign_roles(names, chosen).items()}
     return {key: keys[key] for key in sorted(keys, key=keys.__getitem__) if key}
+
+
+def count_roles(row: Sequence[str], below: Sequence[Sequence[str]], chosen: Collection[str]) -> int:
+    """How many roles `row` would name as a header. `chosen` has the user's names, made plain."""
+    known = set()
+    for column, cell in enumerate(row):
+        if not 0 < len(cell) <= _LONGEST_NAME:
+            continue
+        if plain(cell) in chosen:
+            known.add(plain(cell))
+        elif usual := usual_role(cell):
+            # Ids may be `x` and `y`; as names, they have numbers under them.
+            under = "".join(other[column] for other in below if column < len(other))
+            if usual[0] not in NUMERIC_ROLES or re.search(r"\d", under):
+                known.add(usual[0])
+    return len(known)
+
+
+def is_numeric(name: str) -> bool:
+    """Whether a column called `name` usually holds numbers."""
+    usual = usual_role(name)
+    return usual is not None and usual[0] in (*NUMERIC_ROLES, "period")

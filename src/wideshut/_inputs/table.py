@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._model.errors import InputError, did_you_mean
-from wideshut._tables.delimited import read_delimited
-from wideshut._tables.number_columns import read_column
-from wideshut._tables.options import ReadOptions
-from wideshut._tables.output import ESCAPED
-from wideshut._tables.roles import (
+from wideshut._inputs.columns_used import ColumnsUsed, read_with
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.roles import (
     AXES,
+    NUMERIC_ROLES,
     ROLES,
     assign_roles,
     columns_called,
+    count_roles,
     first_called,
+    is_numeric,
+    plain,
     role_named,
     row_keys,
 )
+from wideshut._inputs.source import Input, Source, open_input
+from wideshut._model.errors import InputError, did_you_mean, warn
+from wideshut._tables import decimals
+from wideshut._tables.formats import read_sheet
+from wideshut._tables.options import LARGEST_NUMBER, chosen_decimal_mark
+from wideshut._tables.output import ESCAPED
 from wideshut._tables.sheet import Sheet, cleaned, only_data
-from wideshut._tables.source import Input, Source, open_input
-from wideshut._tables.structured import frame_sheet, read_json_lines, read_parquet
-from wideshut._tables.workbook import read_workbook
 
 if TYPE_CHECKING:
     import polars as pl
 
     from wideshut._model.types import Floats, Row
 
-_JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
 _LONGEST_SHOWN = 60
 
 
@@ -46,13 +49,9 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 
 
 def table_of(source: Input) -> Table:
-    if source.frame is not None:
-        sheet = frame_sheet(source.frame)
-    elif source.kind == "text":
-        sheet = (read_json_lines if _JSON_START.match(source.text) else read_delimited)(source)
-    else:
-        sheet = (read_workbook if source.kind == "workbook" else read_parquet)(source)
-    return Table(source.name, only_data(sheet, source.name), source.options)
+    count_known = partial(count_roles, chosen=set(map(plain, source.options._names)))
+    sheet = only_data(read_sheet(source, count_known), source.name, is_numeric)
+    return Table(source.name, sheet, source.options)
 
 
 def shown(text: str) -> str:
@@ -72,9 +71,9 @@ class Table:
         self._sheet = sheet
         self._options = options
         self._roles = assign_roles(sheet.names, options._chosen)
-        self._consulted: set[int] = set()
-        options._seen.update(sheet.names)
-        options._applied.update(filter(self._chosen, ROLES))
+        self._used: dict[str, list[int]] = {}
+        self.columns_used = ColumnsUsed(name, sheet.names, self._used)
+        read_with(options).append(self.columns_used)
 
     @property
     def columns(self) -> Sequence[str]:
@@ -105,7 +104,7 @@ class Table:
         if default is not None and not self.has(column):
             return np.full(len(self), default, dtype=np.float64)
         position = self._find(column)
-        values = read_column(self, position, degrees=role_named(column) in AXES[0])
+        values = self._numbers(position, degrees=role_named(column) in AXES[0])
         gaps = np.isnan(values)
         if default is None and gaps.any():
             raise self._wrong_cell(int(gaps.argmax()), position, "must be a number")
@@ -167,10 +166,11 @@ class Table:
                     f"the {column} column. "
                     + ("Rename one" if same else f"Choose with --column {column}=NAME")
                 )
-        self._consulted.update(found)
-        if self._chosen(column):
-            self._options._applied.add(column)
+        self._use(column, *found)
         return found[0]
+
+    def _use(self, role: str, *positions: int) -> None:
+        self._used[role] = list(positions)
 
     def _lacks(self, column: str, what: str = "", instead: Sequence[str] = ()) -> InputError:
         """`instead` are roles that together would do as well as `column`."""
@@ -196,3 +196,65 @@ class Table:
         cell = self._texts(position, [row]).item()
         found = "an empty cell" if cell is None else shown(cell)
         return self.error(row, f"{self._title(position)} {rule}, not {found}")
+
+    def _numbers(self, position: int, *, degrees: bool) -> Floats:
+        """NaN where there is a gap."""
+        import polars as pl
+
+        raw = self._raw(position)
+        # As a frame, so that its chunks are cast side by side.
+        values = raw.to_frame().select(pl.first().cast(pl.Float64, strict=False)).to_series()
+        odd = values.is_null() & raw.is_not_null()
+        # Other formats store true numbers, unless commas show that these were typed as text.
+        if not degrees and (self._sheet.separator or raw.str.contains(",", literal=True).any()):
+            odd |= raw.str.contains(decimals.EITHER_WAY).fill_null(False)
+        numbers: Floats = values.to_numpy(writable=True)
+        if odd.any():
+            texts = cleaned(raw.filter(odd)).fill_null("")
+            read = {}
+            mark = None
+            for text in texts.unique(maintain_order=True):
+                doubt = decimals.is_ambiguous(text)
+                if doubt and not degrees:
+                    mark = mark or self._decimal_mark(position, text)
+                own = "," if "," in text else "."
+                read[text] = decimals.read_number(text, mark if doubt and mark else own)
+                if read[text] is None:
+                    row = odd.arg_true()[texts.index_of(text) or 0]
+                    raise self._wrong_cell(row, position, "must be a number")
+            numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
+        if (huge := np.abs(numbers) > LARGEST_NUMBER).any():
+            rule = f"must be a finite number within ±{LARGEST_NUMBER:g}"
+            raise self._wrong_cell(int(huge.argmax()), position, rule)
+        return numbers
+
+    def _decimal_mark(self, position: int, doubtful: str) -> str:
+        """The user settles a doubt, or else the column, the other numbers, or the separator."""
+        if mark := chosen_decimal_mark(self._options) or self._mark_in([position]):
+            return mark
+        mark, own = self._usual_mark(), "," if "," in doubtful else "."
+        if mark not in (None, own) or (own == ",") == (self._sheet.separator == ";"):
+            return mark or own
+        row = cleaned(self._raw(position)).index_of(doubtful) or 0
+        doubt = f"in {self._title(position)}, the {own!r} of {doubtful!r}"
+        if mark is None:
+            advice = "Give --format decimal-point or --format decimal-comma"
+            raise self.error(row, f"{doubt} could mark decimals or thousands. {advice}")
+        # Coordinates are often pasted in from elsewhere, with a mark of their own.
+        warn(
+            f"{self.where(row)}: {doubt} is taken to mark decimals, as in the other columns. If it "
+            f"marks thousands, give --format decimal-{'comma' if own == '.' else 'point'}"
+        )
+        return mark
+
+    def _usual_mark(self) -> str | None:
+        numeric = [self._roles[role][0] for role in NUMERIC_ROLES if role in self._roles]
+        degrees = [self._raw(self._roles[role][0]) for role in AXES[0] if role in self._roles]
+        # No latitude is in the thousands, so its mark is a decimal one.
+        marks = {mark for mark in ".," for d in degrees if d.str.contains(mark, literal=True).any()}
+        return marks.pop() if len(marks) == 1 else self._mark_in(numeric)
+
+    def _mark_in(self, positions: Sequence[int]) -> str | None:
+        return decimals.decimal_mark(
+            text for position in positions for text in self._raw(position).drop_nulls().unique()
+        )

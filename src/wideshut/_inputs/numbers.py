@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Input, Source, open_input
+from wideshut._inputs.table import shown
 from wideshut._model.errors import InputError
-from wideshut._tables.options import LARGEST_NUMBER, ReadOptions, check_limit, chosen_layout
-from wideshut._tables.source import Input, Source, open_input
-from wideshut._tables.table import shown
+from wideshut._tables.options import LARGEST_NUMBER, check_limit, chosen_layout
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices

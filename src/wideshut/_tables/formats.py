@@ -1,0 +1,24 @@
+"""Which reader a table needs. Its content decides, not its name."""
+
+import re
+
+from wideshut._tables.delimited import read_delimited
+from wideshut._tables.file import File
+from wideshut._tables.sheet import Sheet
+from wideshut._tables.sniffing import CountKnown
+from wideshut._tables.structured import frame_sheet, read_json_lines, read_parquet
+from wideshut._tables.workbook import read_workbook
+
+_JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
+
+
+def read_sheet(file: File, count_known: CountKnown) -> Sheet:
+    if file.frame is not None:
+        return frame_sheet(file.frame)
+    if file.kind == "workbook":
+        return read_workbook(file, count_known)
+    if file.kind == "parquet":
+        return read_parquet(file)
+    if _JSON_START.match(file.text):
+        return read_json_lines(file)
+    return read_delimited(file, count_known)
