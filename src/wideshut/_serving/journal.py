@@ -33,7 +33,7 @@ class Journal:
         self._checksum = 0
         with ExitStack() as opened, plain_errors(self.name):
             if path is not None:
-                opened.callback(claim(path).release)
+                opened.callback(claim(path, plan_id).release)
             self._connection = opened.enter_context(closing(connect(path, plan_id)))
             self._file = None if path is None else (path.absolute(), path.stat())
             self._opened = opened.pop_all()

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock, Timeout
+
 from wideshut._model.errors import InputError
-from wideshut._serving.journal_lock import JournalLock
 
 FORMAT = 1
 _APPLICATION_ID = int.from_bytes(b"WSHJ")
@@ -59,21 +60,22 @@ def plain_errors(name: object) -> Iterator[None]:
         raise JournalError(f"{name}: {cause} ({error})") from error
 
 
-def claim(path: Path) -> JournalLock:
-    """Call it before `connect`, which could otherwise undo a commit that another is making."""
+def claim(path: Path, plan_id: str) -> BaseFileLock:
+    """Call it before `connect`. SQLite's own lock ends if its holder copies the file."""
     _check_place(path)
+    _check_without_touching(path, plan_id)
+    lock = FileLock(f"{path.resolve()}.lock", thread_local=False, fallback_to_soft=False)
     try:
-        return JournalLock(path)
-    except BlockingIOError:
+        lock.acquire(blocking=False)
+    except Timeout:
         raise JournalError(f"{path}: {_IN_USE}") from None
     except OSError as error:
         raise JournalError(f"{path}: {_UNOPENED} ({error.strerror})") from error
+    return lock
 
 
 def connect(path: Path | None, plan_id: str) -> sqlite3.Connection:
     """The plan's journal, locked until it is closed. With no `path`, it is a temporary one."""
-    if path is not None:
-        _check_without_touching(path, plan_id)
     connection = sqlite3.connect(
         "" if path is None else path.absolute(),
         timeout=_LOCK_WAIT_SECONDS,
@@ -119,8 +121,12 @@ def _check_without_touching(path: Path, plan_id: str) -> None:
     if not path.exists() or not path.stat().st_size:
         return
     address = f"{path.absolute().as_uri()}?mode=ro&immutable=1"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as connection:
-        _check_identity(connection, path, plan_id)
+    try:
+        with closing(sqlite3.connect(address, uri=True)) as connection:
+            _check_identity(connection, path, plan_id)
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB and not Path(f"{path}-journal").exists():
+            raise
 
 
 def _check_identity(connection: sqlite3.Connection, path: Path, plan_id: str) -> None:

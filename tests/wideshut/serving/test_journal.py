@@ -105,7 +105,6 @@ def test_a_journal_in_use_is_refused(plan, journal):
         assert live.serve({"request": "e1"}).use
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a lock that lasts")
 def test_a_journal_stays_held_when_its_holder_copies_it(plan, journal):
     with ws.LiveRun(plan, journal):
         shutil.copy(journal, journal.with_name("backup.db"))
@@ -176,7 +175,7 @@ def test_a_failed_commit_leaves_no_trace(fault, mended, reason, plan, tmp_path):
     with ws.LiveRun(plan, tmp_path / "journal.db") as live:
         answer(live, *lines[:3])
         before = live.status()
-        connection = live._desk._journal._connection
+        connection = live._session._journal._connection
         connection.execute(f"PRAGMA {fault}")
         with pytest.raises(ws.InputError, match=f"journal.db: .*{reason}"):
             answer(live, *lines[3:])
