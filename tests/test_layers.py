@@ -1,6 +1,7 @@
 """Imports point one way, the framework names no plugin, and plugins use only public names."""
 
 import ast
+import graphlib
 import importlib
 import re
 from importlib.util import resolve_name
@@ -29,6 +30,11 @@ LAYERS = [
     {"_report", "testing"},
     {"_cli", "__main__"},
 ]
+# Layers below it that a layer may not use either.
+KNOWS_NOTHING_OF = {
+    "_search": {"_ledger"},
+    "_tables": {"_geometry", "_ledger", "_strategies", "_optimum", "_registry"},
+}
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
 
 
@@ -91,6 +97,41 @@ def test_a_layer_imports_none_above_it(part):
     assert {name: imports for name, imports in found.items() if imports} == {}
 
 
+def modules(package):
+    """Each file of `package`, by its dotted name."""
+    paths = sources(package, ["*.py"])
+    names = [".".join(path.relative_to(package.parent).with_suffix("").parts) for path in paths]
+    return dict(zip(names, paths, strict=True))
+
+
+def circle(texts):
+    """A circle of imports among these modules, also inside functions or for types, or None."""
+    graph = {}
+    for name, text in texts.items():
+        used = references(text, name.rpartition(".")[0])
+        graph[name] = {each for one in used for each in (one, one.rpartition(".")[0])} & set(texts)
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+@pytest.mark.parametrize("package", [FRAMEWORK, *PLUGINS], ids=lambda package: package.name)
+def test_no_files_import_each_other_in_a_circle(package):
+    assert (
+        circle({name: path.read_text("utf-8") for name, path in modules(package).items()}) is None
+    )
+
+
+@pytest.mark.parametrize(("part", "unknown"), KNOWS_NOTHING_OF.items())
+def test_a_layer_does_without_those_that_are_not_its_business(part, unknown):
+    for path in sources(FRAMEWORK / part, ["*.py"]):
+        used = references(path.read_text("utf-8"), package_of(path))
+        parts = {name.split(".")[1] for name in used if name.startswith("wideshut.")}
+        assert not parts & unknown, path.name
+
+
 def test_every_part_of_the_framework_has_a_layer():
     parts = {path.relative_to(FRAMEWORK).parts[0] for path in sources(FRAMEWORK)}
     assert {part.partition(".")[0] for part in parts} - {"__init__"} == set(HEIGHT)
@@ -134,3 +175,9 @@ def test_these_tests_see_every_way_to_break_the_rules():
     ]
     source = "import wideshut as w\nfrom wideshut_nmfl._problem import C\nw._model, w.run"
     assert private(source, "wideshut_mine") == ["wideshut._model", "wideshut_nmfl._problem.C"]
+    texts = {
+        "p.a": "from p.b import x",
+        "p.b": "def f():\n    from . import a",
+        "p.c": "import p.a",
+    }
+    assert sorted(set(circle(texts))) == ["p.a", "p.b"]
