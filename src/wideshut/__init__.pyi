@@ -3,8 +3,8 @@
 from ._experiments.backtest import backtest as backtest
 from ._experiments.compare import compare as compare
 from ._experiments.results import Comparison as Comparison
-from ._experiments.results import ComparisonRow as ComparisonRow
-from ._experiments.results import Trial as Trial
+from ._experiments.rows import ComparisonRow as ComparisonRow
+from ._experiments.rows import Trial as Trial
 from ._geometry.instances import Placed as Placed
 from ._geometry.instances import PointInstance as PointInstance
 from ._geometry.instances import as_instance as as_instance

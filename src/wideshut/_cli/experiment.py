@@ -11,6 +11,7 @@ import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show
 from wideshut._cli.pictures import picture_flags, write_pictures
+from wideshut._experiments.termination import exit_on_sigterm
 
 
 class _NumberList(click.ParamType[Any]):
@@ -78,6 +79,8 @@ flags = options.together(
         help="Write one row for each trial.",
     ),
     picture_flags,
+    # Also between experiments, while the workers are idle.
+    exit_on_sigterm(),
 )
 
 _PASSED_ON = (*options.CHOICE_KEYS, "unservable", "seed", "time_limit", "jobs", "scheduler")

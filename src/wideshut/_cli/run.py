@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -39,9 +38,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         --history calls.csv --period day --json
       wideshut run scp41.txt --requests today.csv --strategy cheapest
     """
-    from attrs import asdict, evolve
-
-    from wideshut._model.views import narrow
+    from attrs import asdict
 
     options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
@@ -58,33 +55,25 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         samples = len(log.labels) if given["samples"] is None else max(given["samples"], 0)
         past = log.runs(max(len(log.labels) - samples, 0))
     reading.check_columns_used()
-    problem = narrow(instance.problem, itertools.chain(requests, *past))
     names = {key: given[key] for key in options.CHOICE_KEYS}
-    setup = ws.choose(problem, past, owned=owned, registry=registry, **names)
-    advice = setup.advice
-    if setup.choice.setting == "with-sample" and given["fraction"] is None:
-        # Here both the sample and the run are known.
-        revealed = sum(map(len, advice.runs)) / max(len(requests), 1)
-        advice = evolve(advice, fraction=min(revealed, 1.0) or advice.fraction)
+    setup = ws.choose(instance, past, requests=requests, owned=owned, registry=registry, **names)
     with waiting("serving"):
         result = ws.run(
-            problem, setup.strategy, requests, advice=advice, owned=owned, seed=given["seed"]
+            instance, setup.strategy, requests, advice=setup.advice, owned=owned, seed=given["seed"]
         )
     record = {"format": 1, "problem": instance.problem_name, **asdict(setup.choice)}
-    record |= result.to_dict(instance) | {"skipped": requests.skipped}
+    record |= result.to_dict() | {"skipped": requests.skipped}
     for decision, name in zip(record["decisions"], requests.names, strict=True):
         if name is not None:
             decision["request"] = {"request": name} | decision["request"]
     if given["as_json"]:
         print_json(record)
     else:
-        _show(result, setup.choice, advice, record)
+        _show(result, setup, record)
     write_pictures(result, given, instance=instance, choice=setup.choice, owned=owned)
 
 
-def _show(
-    result: ws.RunResult[Any], choice: ws.Choice, advice: ws.Advice[Any], record: dict[str, Any]
-) -> None:
+def _show(result: ws.RunResult[Any], setup: ws.Setup[Any], record: dict[str, Any]) -> None:
     from wideshut._model.errors import counted
     from wideshut._model.instance import label
     from wideshut._tables.printing import number, printable, text_table
@@ -111,13 +100,13 @@ def _show(
         show("Only the requests that bought something are shown; --json has every decision.")
     cost = {part: number(amount, 7) for part, amount in record["cost"].items()}
     show(
-        f"\nStrategy: {choice}, in the {choice.setting} setting.",
+        f"\nStrategy: {setup.choice}, in the {setup.choice.setting} setting.",
         f"Cost: {cost['total']} = {cost['upfront']} early + {cost['online']} online + "
         f"{cost['service']} service, for {counted(len(result.decisions), 'request')} and "
         f"{counted(len(result.bought), 'item')}.",
-        f"Guarantee: {result.guarantee or _why_none(choice, advice)}.",
+        f"Guarantee: {result.guarantee or _why_none(setup)}.",
     )
-    if result.followed and advice.markup > 1:
+    if result.followed and setup.advice.markup > 1:
         show("In two-stage the planner advises only on what is bought early.")
     elif result.followed:
         show(
@@ -126,7 +115,7 @@ def _show(
         )
 
 
-def _why_none(choice: ws.Choice, advice: ws.Advice[Any]) -> str:
-    if choice.reduction and choice.setting != "random-order" and not any(advice.runs[-1:]):
+def _why_none(setup: ws.Setup[Any]) -> str:
+    if setup.choice.reduction and setup._traits.takes_history and not any(setup.advice.runs[-1:]):
         return "none, since the latest past run or the sample is missing or empty"
     return "none"

@@ -17,6 +17,7 @@ from wideshut._experiments.experiment import (
 )
 from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison
+from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.trial import Draw
 from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count, check_runs
@@ -31,7 +32,7 @@ _REAL_LOG = (
     "A real log need not meet a guarantee's assumptions: periods may depend on each other, and "
     "demand may shift."
 )
-_SHUFFLED = "In random-order, each period's requests are shuffled, as that setting assumes."
+_SHUFFLED = "In {}, each period's requests are shuffled, as that setting assumes."
 
 
 @runtime_checkable
@@ -79,16 +80,7 @@ def backtest(
     if not isinstance(log, Periods):
         check_runs("log", log)
     named = as_instance(instance)
-    lineup = Lineup(
-        settings=listed(setting),
-        reductions=listed(reduction),
-        algorithms=listed(algorithm),
-        modes=listed(mode),
-        strategies=listed(strategy),
-        samples=listed(samples),
-        markups=listed(markup),
-        fractions=listed(fraction),
-    )
+    lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
     experiment = Experiment(
         instance=named,
         name=name,
@@ -109,7 +101,7 @@ def backtest(
     draws = _Window(runs, periods.labels[first:stop])
     found = experiment.conduct(problem, draws, None, progress)
     notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
-    notes += [_SHUFFLED] * any(row.setting == "random-order" for row in found.rows)
+    notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, 'period')} of these had no requests.")
     if 0 < (short := max(row.samples for row in found.rows)) > first:

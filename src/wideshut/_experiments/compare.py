@@ -16,6 +16,7 @@ from wideshut._experiments.experiment import (
 )
 from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison, joined
+from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.trial import Draw, stream
 from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count
@@ -66,16 +67,7 @@ def compare(
     raises fails only its own rows: see `Comparison.failed`.
     """
     named = as_instance(instance)
-    lineup = Lineup(
-        settings=listed(setting),
-        reductions=listed(reduction),
-        algorithms=listed(algorithm),
-        modes=listed(mode),
-        strategies=listed(strategy),
-        samples=listed(samples),
-        markups=listed(markup),
-        fractions=listed(fraction),
-    )
+    lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
     experiment = Experiment(
         instance=named,
         name=name,
@@ -104,9 +96,9 @@ def compare(
         draws = _Simulation(model, length, shuffled, max(lineup.samples), trials, seed)
         parts.append(experiment.conduct(problem, draws, length, report))
     found = joined(parts)
-    if order == "given" and any(row.setting == "random-order" for row in found.rows):
-        return evolve(found, notes=(*found.notes, "The random-order setting shuffles every run."))
-    return found
+    shuffling = shuffling_settings(found.rows) if order == "given" else ()
+    notes = [f"The {setting} setting shuffles every run." for setting in shuffling]
+    return evolve(found, notes=(*found.notes, *notes))
 
 
 @frozen

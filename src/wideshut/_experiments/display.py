@@ -9,13 +9,13 @@ from rich.table import Table
 from rich.text import Text
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._tables.printing import number, text_table
 
 
-def comparison_tables(comparison: Comparison) -> RenderableType:
+def comparison_tables(rows: Sequence[ComparisonRow], notes: Sequence[str]) -> RenderableType:
     parts: list[RenderableType] = []
-    for group in verdict.groups(comparison):
+    for group in verdict.groups(rows):
         parts += [Text(verdict.heading(group[0]), "bold"), Text(verdict.yardstick(group[0]))]
         parts.append(_table(group))
         if (best := verdict.recommended(group)) is not None:
@@ -26,9 +26,9 @@ def comparison_tables(comparison: Comparison) -> RenderableType:
             Text(f"{verdict.full_name(r)} failed: {r.error}", "red") for r in group if r.error
         ]
         parts.append(Text())
-    if any(row.guarantee for row in comparison.rows):
-        parts.append(Text(verdict.guarantee_key(comparison.rows), "dim"))
-    parts += [Text(note, "dim") for note in comparison.notes]
+    if any(row.guarantee for row in rows):
+        parts.append(Text(verdict.guarantee_key(rows), "dim"))
+    parts += [Text(note, "dim") for note in notes]
     return Group(*parts)
 
 

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.summary import summarise
-from wideshut._experiments.trial import Draws, Failure, Job
+from wideshut._experiments.trial import Draws, Failure, Job, staged
 from wideshut._experiments.workers import run_trials
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError, explain, warn
@@ -19,9 +19,9 @@ from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
-from wideshut._registry.choice import Choice
+from wideshut._model.values import Advice
+from wideshut._registry.choice import Choice, check_applies
 from wideshut._registry.registry import Registry
-from wideshut._strategies.modes import mode_objection
 
 Progress: TypeAlias = Callable[[int, int], None]
 
@@ -53,11 +53,11 @@ class Experiment:
         """`arrivals` is None for a backtest, whose runs have lengths of their own."""
         job = self._job(problem, draws, with_distances=arrivals is None)
         outcomes = []
-        if progress:
-            progress(0, len(draws))
-        for outcome in run_trials(job, self.jobs, self.scheduler):
-            outcomes.append(outcome)
-            if progress:
+        progress = progress or (lambda done, total: None)
+        progress(0, len(draws))
+        with contextlib.closing(run_trials(job, self.jobs, self.scheduler)) as finished:
+            for outcome in finished:
+                outcomes.append(outcome)
                 progress(len(outcomes), len(draws))
         outcomes.sort(key=lambda outcome: outcome.index)
         for message in dict.fromkeys(text for outcome in outcomes for text in outcome.warnings):
@@ -66,39 +66,49 @@ class Experiment:
         return summarise(job, outcomes, str(name), arrivals)
 
     def _job(self, problem: Problem[Any], draws: Draws, with_distances: bool) -> Job:
-        latest = draws[len(draws) - 1]
-        stages = self.lineup.stages(self.registry, problem, has_past=bool(latest.past))
-        job = Job(
+        for algorithm in self.lineup.algorithms:
+            check_applies(self.registry, algorithm, problem)
+        latest, stages = draws[len(draws) - 1], []
+        built: dict[Choice, Strategy[Any] | Failure] = {}
+        objections: dict[Choice, str] = {}
+        strategies = {}
+        for stage in self.lineup.stages(self.registry, has_past=bool(latest.past)):
+            advice = None
+            # A setting that raises keeps its rows, which then fail with the reason.
+            with contextlib.suppress(Exception, SystemExit):
+                advice, _ = staged(stage, latest, self.seed)
+            past_runs = stage.samples if advice is None else len(advice.runs)
+            willing = []
+            for choice in self.lineup.choices(self.registry, stage.setting, past_runs):
+                bare = evolve(choice, mode=choice.mode and "paper")
+                if bare not in built:
+                    built[bare] = self._build(bare)
+                if (objection := _objection(built[bare], problem, advice)) is None:
+                    willing.append(choice)
+                    strategies[choice] = built[bare]
+                else:
+                    objections[choice] = objection
+            stages.append(evolve(stage, choices=willing))
+        self._check_named_rows_run(stages, objections)
+        return Job(
             instance=self.instance,
             problem=problem,
             draws=draws,
             stages=stages,
-            strategies=self._build([choice for stage in stages for choice in stage.choices]),
+            strategies=strategies,
             owned=self.owned,
             seed=int(self.seed),
             time_limit=self.time_limit,
             with_distances=with_distances,
         )
-        objections: dict[Choice, str] = {}
-        job.stages = [_willing(job, stage, objections) for stage in stages]
-        self._check_named_rows_run(job.stages, objections)
-        kept = {choice for stage in job.stages for choice in stage.choices}
-        job.strategies = {
-            choice: built for choice, built in job.strategies.items() if choice in kept
-        }
-        return job
 
-    def _build(self, choices: Sequence[Choice]) -> dict[Choice, Strategy[Any] | Failure]:
-        unwrapped = {choice: evolve(choice, mode=choice.mode and "paper") for choice in choices}
-        built: dict[Choice, Strategy[Any] | Failure] = {}
-        for choice in dict.fromkeys(unwrapped.values()):
-            try:
-                built[choice] = choice.build(self.registry)
-            except InputError:
-                raise
-            except (Exception, SystemExit) as error:
-                built[choice] = Failure(explain(error))
-        return {choice: built[bare] for choice, bare in unwrapped.items()}
+    def _build(self, choice: Choice) -> Strategy[Any] | Failure:
+        try:
+            return choice.build(self.registry)
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            return Failure(explain(error))
 
     def _check_named_rows_run(self, stages: Sequence[Stage], objections: dict[Choice, str]) -> None:
         kept = [choice for stage in stages for choice in stage.choices]
@@ -109,27 +119,16 @@ class Experiment:
                 if name in names and all(getattr(other, kind) != name for other in kept):
                     raise InputError(f"{name} cannot run here: {objection}")
         if not kept:
-            modes = [
-                mode_objection(m, stage.setting) for m in self.lineup.modes for stage in stages
-            ]
+            modes = [s.setting.mode_objection(mode) for mode in self.lineup.modes for s in stages]
             reason = next(filter(None, [*modes, *objections.values()]), "no strategy applies")
             raise InputError(f"there is nothing to compare: {reason}")
 
 
-def _willing(job: Job, stage: Stage, objections: dict[Choice, str]) -> Stage:
-    """`stage` without the strategies that object. One that raises stays, and fails its row."""
-    try:
-        advice, _ = job.staged(stage, job.draws[len(job.draws) - 1])
-    except (Exception, SystemExit):
-        return stage
-    choices = []
-    for choice in stage.choices:
-        strategy, objection = job.strategies[choice], None
-        if not isinstance(strategy, Failure):
-            with contextlib.suppress(Exception, SystemExit):
-                objection = strategy.objection(job.problem, advice)
-        if objection is None:
-            choices.append(choice)
-        else:
-            objections[choice] = objection
-    return evolve(stage, choices=choices)
+def _objection(
+    strategy: Strategy[Any] | Failure, problem: Problem[Any], advice: Advice[Any] | None
+) -> str | None:
+    """A strategy that raises has none: it stays, and fails its row."""
+    if advice is not None and not isinstance(strategy, Failure):
+        with contextlib.suppress(Exception, SystemExit):
+            return strategy.objection(problem, advice)
+    return None

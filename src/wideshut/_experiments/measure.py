@@ -17,7 +17,7 @@ from wideshut._model.types import Items, Prices
 from wideshut._model.values import Guarantee
 from wideshut._model.views import Covering
 
-_CURVE_POINTS = 400
+_CHECKPOINTS = 400
 
 
 @frozen(kw_only=True)
@@ -27,11 +27,11 @@ class Measurement:
     bought: Items
     mean_distance: float | None
     worst_distance: float | None
-    curve: Sequence[tuple[int, float]]
+    running_cost: Sequence[tuple[int, float]]
 
 
 def measure(
-    result: RunResult[Any], distances: Sequence[float] | None, *, with_curve: bool
+    result: RunResult[Any], distances: Sequence[float] | None, *, with_running_cost: bool
 ) -> Measurement:
     return Measurement(
         cost=result.cost,
@@ -39,15 +39,15 @@ def measure(
         bought=result.bought,
         mean_distance=math.fsum(distances) / len(distances) if distances else None,
         worst_distance=max(distances) if distances else None,
-        curve=cost_curve(result) if with_curve else (),
+        running_cost=running_cost(result) if with_running_cost else (),
     )
 
 
-def cost_curve(result: RunResult[Any]) -> list[tuple[int, float]]:
-    """(requests served, cost so far), at a few hundred points at most."""
+def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
+    """(requests served, cost so far), at a few hundred checkpoints, to bound its size."""
     steps = [step.paid + step.service_cost for step in result.decisions]
     totals = np.cumsum([result.cost.upfront, *steps])
-    kept = np.unique(np.linspace(0, len(steps), _CURVE_POINTS).round().astype(int))
+    kept = np.unique(np.linspace(0, len(steps), _CHECKPOINTS).round().astype(int))
     return list(zip(kept.tolist(), totals[kept].tolist(), strict=True))
 
 

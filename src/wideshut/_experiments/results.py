@@ -8,107 +8,29 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import asdict, field, frozen
 
-from wideshut._ledger.ledger import Cost
+from wideshut._experiments.rows import IDENTITY, ComparisonRow, Trial, row_record
 from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
-from wideshut._model.values import Guarantee
+from wideshut._optimum.solution import Solution
 
 if TYPE_CHECKING:
     import polars as pl
     from rich.console import RenderableType
 
-_IDENTITY = (
-    "instance",
-    "setting",
-    "strategy",
-    "reduction",
-    "algorithm",
-    "mode",
-    "samples",
-    "markup",
-    "fraction",
-    "arrivals",
-)
-
-
-@frozen(kw_only=True)
-class ComparisonRow:
-    """One strategy, in one setting, over all trials.
-
-    `ratio` is mean cost over mean optimum in hindsight, at normal prices, with a 95% `interval`.
-    Where an optimum is not proven it is taken against `mean_bound`, so it never flatters.
-    `guarantee` is the weakest that any trial earned. A row that failed has `error`, and None
-    for what could not be measured. Only backtests measure distances.
-    """
-
-    instance: str
-    setting: str
-    strategy: str | None
-    reduction: str | None
-    algorithm: str | None
-    mode: str | None
-    samples: int
-    markup: float
-    fraction: float
-    arrivals: int | None
-    trials: int
-    mean_optimum: float
-    mean_bound: float
-    optimum_proven: bool
-    guarantee: Guarantee | None = None
-    mean_cost: float | None = None
-    ratio: float | None = None
-    interval: tuple[float, float] | None = None
-    mean_items: float | None = None
-    mean_distance: float | None = None
-    worst_distance: float | None = None
-    error: str | None = None
-
-    @property
-    def name(self) -> str:
-        """The strategy without its mode. The setting's own reduction goes without saying."""
-        if self.strategy is not None:
-            return self.strategy
-        own = self.reduction == self.setting
-        return f"{self.algorithm}" if own else f"{self.reduction} × {self.algorithm}"
-
-
-@frozen(kw_only=True)
-class Trial:
-    """One row of a comparison on one trial: a draw of demand, or one `period` of a log.
-
-    `run` with this `seed`, on the same requests and advice, gives the same cost.
-    """
-
-    row: ComparisonRow = field(repr=False)
-    trial: int
-    period: str | None
-    seed: int
-    requests: int
-    cost: Cost
-    optimum: float
-    bound: float
-    optimum_proven: bool
-    items: int
-    mean_distance: float | None
-    worst_distance: float | None
-
 
 @frozen(kw_only=True, eq=False)
-class Scene:
-    """One row's run on the last trial, in enough detail to draw."""
+class RunRecord:
+    """One run in detail, beside its optimum. A comparison keeps each row's last."""
 
     instance: Instance[Any, Any]
-    caption: str
+    label: str
     requests: Sequence[Any]
     owned: Items
     bought: Items
     # (requests served, cost so far), from 0 requests to all of them.
-    curve: Sequence[tuple[int, float]]
-    optimum: float
-    optimum_proven: bool
-    optimum_items: Items
+    running_cost: Sequence[tuple[int, float]]
+    optimum: Solution
 
 
 @frozen(kw_only=True)
@@ -122,7 +44,7 @@ class Comparison(Tabular):
     trials: Sequence[Trial] = field(repr=False)
     notes: Sequence[str]
     seed: int
-    _scenes: Mapping[ComparisonRow, Scene] = field(repr=False, eq=False)
+    _last_runs: Mapping[ComparisonRow, RunRecord] = field(repr=False, eq=False)
 
     @property
     def failed(self) -> Sequence[ComparisonRow]:
@@ -131,16 +53,14 @@ class Comparison(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `compare --json` and `backtest --json` give it."""
-        rows = [
-            asdict(row) | {"interval": row.interval and list(row.interval)} for row in self.rows
-        ]
+        rows = [row_record(r) | {"interval": r.interval and list(r.interval)} for r in self.rows]
         return {"format": 1, "seed": self.seed, "rows": rows, "notes": list(self.notes)}
 
     def to_frame(self) -> pl.DataFrame:
         """One line a row, with the interval as `low` and `high` and the guarantee as text."""
         records = []
         for row in self.rows:
-            record = asdict(row) | {"guarantee": row.guarantee and row.guarantee.bound}
+            record = row_record(row) | {"guarantee": row.guarantee and row.guarantee.bound}
             del record["interval"]
             record["low"], record["high"] = row.interval or (None, None)
             records.append(record)
@@ -153,7 +73,7 @@ class Comparison(Tabular):
     def __rich__(self) -> RenderableType:
         from wideshut._experiments.display import comparison_tables
 
-        return comparison_tables(self)
+        return comparison_tables(self.rows, self.notes)
 
     def __str__(self) -> str:
         from rich.console import Console
@@ -166,15 +86,11 @@ class Comparison(Tabular):
 def trial_records(comparison: Comparison) -> list[dict[str, Any]]:
     records = []
     for trial in comparison.trials:
-        record = {name: getattr(trial.row, name) for name in _IDENTITY}
+        record = {name: getattr(trial.row, name) for name in IDENTITY}
         record |= asdict(trial, recurse=False) | {"cost": trial.cost.total} | asdict(trial.cost)
         del record["row"]
         records.append(record)
     return records
-
-
-def scene_of(comparison: Comparison, row: ComparisonRow) -> Scene | None:
-    return comparison._scenes.get(row)
 
 
 def joined(parts: Sequence[Comparison]) -> Comparison:
@@ -183,7 +99,7 @@ def joined(parts: Sequence[Comparison]) -> Comparison:
         trials=tuple(trial for part in parts for trial in part.trials),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         seed=parts[0].seed,
-        scenes={row: scene for part in parts for row, scene in part._scenes.items()},
+        last_runs={row: run for part in parts for row, run in part._last_runs.items()},
     )
 
 

@@ -8,23 +8,26 @@ from statistics import fmean
 from attrs import asdict, evolve
 
 from wideshut._experiments.measure import Measurement
-from wideshut._experiments.results import Comparison, ComparisonRow, Scene, Trial
+from wideshut._experiments.results import Comparison, RunRecord
+from wideshut._experiments.rows import ComparisonRow, Trial
 from wideshut._experiments.statistics import ratio_of_means, weakest
 from wideshut._experiments.trial import Failure, Job, Outcome
 
 
 def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | None) -> Comparison:
-    rows, trials, notes, scenes = [], [], [], {}
+    rows, trials, notes, last_runs = [], [], [], {}
     last, last_requests = outcomes[-1], job.draws[len(outcomes) - 1].actual
     for stage_index, stage in enumerate(job.stages):
+        setting = stage.setting
         for choice_index, choice in enumerate(stage.choices):
             results = [outcome.results[stage_index][choice_index] for outcome in outcomes]
             row = ComparisonRow(
                 instance=name,
                 **asdict(choice),
                 samples=stage.samples,
-                markup=stage.markup,
-                fraction=stage.fraction,
+                markup=setting.markup,
+                fraction=setting.fraction,
+                traits=setting,
                 arrivals=arrivals,
                 trials=len(outcomes),
                 mean_optimum=fmean(outcome.optimum.cost for outcome in outcomes),
@@ -38,37 +41,28 @@ def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | 
                     rows.append(evolve(row, error=failure.reason))
                 continue
             measured = [each for each in results if isinstance(each, Measurement)]
-            measured = [_as_earned_in(stage.setting, each) for each in measured]
+            measured = [evolve(each, guarantee=setting.earned(each.guarantee)) for each in measured]
             row = _measured_row(row, measured, outcomes)
             if row.guarantee is None and any(each.guarantee for each in measured):
                 notes.append(_PARTLY_EARNED)
             rows.append(row)
             trials += [_trial(row, *pair) for pair in zip(measured, outcomes, strict=True)]
-            scenes[row] = Scene(
+            last_runs[row] = RunRecord(
                 instance=job.instance,
-                caption=f"period {last.period}" if last.period else f"trial {last.index + 1}",
+                label=f"period {last.period}" if last.period else f"trial {last.index + 1}",
                 requests=last_requests,
                 owned=job.owned,
                 bought=measured[-1].bought,
-                curve=measured[-1].curve,
-                optimum=last.optimum.cost,
-                optimum_proven=last.optimum.status == "optimal",
-                optimum_items=tuple(last.optimum.items),
+                running_cost=measured[-1].running_cost,
+                optimum=last.optimum,
             )
-    return Comparison(rows=rows, trials=trials, notes=notes, seed=job.seed, scenes=scenes)
+    return Comparison(rows=rows, trials=trials, notes=notes, seed=job.seed, last_runs=last_runs)
 
 
 _PARTLY_EARNED = (
     "A row shows a guarantee only if every trial earned it, and some here had no sample to "
     "learn from: the latest past run was missing or had no requests."
 )
-
-
-def _as_earned_in(setting: str, measured: Measurement) -> Measurement:
-    """A guarantee that assumes another setting says nothing of this one."""
-    if measured.guarantee is None or measured.guarantee.setting in (setting, "any-order"):
-        return measured
-    return evolve(measured, guarantee=None)
 
 
 def _measured_row(

@@ -22,7 +22,7 @@ from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
-from wideshut._model.values import Advice
+from wideshut._model.values import Advice, latest_runs
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 from wideshut._planner.strategy import Planner
@@ -72,6 +72,16 @@ def _reason(error: BaseException) -> str:
     return str(error) if isinstance(error, WideshutError) else located(error)
 
 
+def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[Any]]:
+    """The advice that a stage gives on a draw, and the requests in their order of arrival."""
+    name = stage.setting.name
+    rng = stream(seed, "stage", draw.key, stage.setting.acts_as or name)
+    advice, arrivals = stage.rule.stage(latest_runs(draw.past, stage.samples), draw.actual, rng)
+    if arrivals is not draw.actual and Counter(arrivals) != Counter(draw.actual):
+        raise PluginError(f"the setting {name} may reorder requests, not change them")
+    return advice, arrivals
+
+
 def stream(seed: int, *purpose: int | str) -> Generator:
     """A generator of its own for each purpose, so that no draw depends on what else is run."""
     key = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in purpose]
@@ -116,14 +126,6 @@ class Job:
             warnings=list(dict.fromkeys(str(warning.message) for warning in caught)),
         )
 
-    def staged(self, stage: Stage, draw: Draw) -> tuple[Advice[Any], Sequence[Any]]:
-        past = draw.past[max(len(draw.past) - stage.samples, 0) :]
-        rng = stream(self.seed, "stage", draw.key, stage.setting)
-        advice, arrivals = stage.rule.stage(past, draw.actual, rng)
-        if arrivals is not draw.actual and Counter(arrivals) != Counter(draw.actual):
-            raise PluginError(f"the setting {stage.setting} may reorder requests, not change them")
-        return advice, arrivals
-
     def _optimum(self, requests: Sequence[Any]) -> Solution:
         counts = Counter(requests)
         if self._solved is None or self._solved[0] != counts:
@@ -134,10 +136,10 @@ class Job:
         return self._solved[1]
 
     def _run_stage(
-        self, stage: Stage, draw: Draw, seed: int, with_curves: bool
+        self, stage: Stage, draw: Draw, seed: int, is_last: bool
     ) -> list[Measurement | Failure]:
         try:
-            advice, arrivals = self.staged(stage, draw)
+            advice, arrivals = staged(stage, draw, self.seed)
         except (Exception, SystemExit) as error:
             return [Failure(_reason(error))] * len(stage.choices)
         prices = opening_prices(self.problem.costs, self.owned)
@@ -169,5 +171,5 @@ class Job:
             distances = None
             if self.with_distances:
                 distances = service_distances(self.instance, prices, result)
-            results.append(measure(result, distances, with_curve=with_curves))
+            results.append(measure(result, distances, with_running_cost=is_last))
         return results

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import counted
 from wideshut._tables.printing import number
 
@@ -16,27 +16,23 @@ _TIE = 1.01
 _CLEARLY = 1.05
 
 
-def groups(comparison: Comparison) -> list[list[ComparisonRow]]:
+def groups(rows: Sequence[ComparisonRow]) -> list[list[ComparisonRow]]:
     """The rows that ran on the same draws with the same advice, cheapest first."""
 
     def conditions(row: ComparisonRow) -> tuple[object, ...]:
         return row.instance, row.arrivals, row.setting, row.samples, row.markup, row.fraction
 
     return [
-        sorted(rows, key=lambda row: (row.mean_cost is None, row.mean_cost, row.guarantee is None))
-        for _, rows in itertools.groupby(comparison.rows, conditions)
+        sorted(same, key=lambda row: (row.mean_cost is None, row.mean_cost, row.guarantee is None))
+        for _, same in itertools.groupby(rows, conditions)
     ]
 
 
 def heading(row: ComparisonRow) -> str:
     """The conditions of a group, in words."""
     parts = [f"{row.instance}: {row.setting}"]
-    if row.samples or row.setting in ("prophet", "two-stage"):
-        parts.append(counted(row.samples, "past run"))
-    if row.markup != 1 or row.setting == "two-stage":
-        parts.append(f"markup {row.markup:g}")
-    if row.fraction != 1:
-        parts.append(f"fraction {row.fraction:g}")
+    for key, value in row.parameters.items():
+        parts.append(counted(row.samples, "past run") if key == "samples" else f"{key} {value:g}")
     if row.arrivals is not None:
         parts.append(counted(row.arrivals, "arrival"))
     return ", ".join(parts)

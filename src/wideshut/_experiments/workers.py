@@ -5,23 +5,26 @@ from __future__ import annotations
 import signal
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from attrs import frozen
 
 from wideshut._experiments.packed_job import packed, run_packed_trial
+from wideshut._experiments.termination import exit_on_sigterm
 from wideshut._experiments.trial import Job, Outcome
 
 
-def run_trials(job: Job, jobs: int, scheduler: str | None) -> Iterator[Outcome]:
+def run_trials(job: Job, jobs: int, scheduler: str | None) -> Generator[Outcome]:
     """Every trial's outcome, in the order they finish."""
     if scheduler is not None:
         from wideshut._experiments.cluster import on_cluster
 
-        return on_cluster(job, scheduler)
-    workers = min(jobs, len(job.draws))
-    return _in_processes(job, workers) if workers > 1 else map(job.run_trial, range(len(job.draws)))
+        yield from on_cluster(job, scheduler)
+    elif (workers := min(jobs, len(job.draws))) > 1:
+        yield from _in_processes(job, workers)
+    else:
+        yield from map(job.run_trial, range(len(job.draws)))
 
 
 @frozen
@@ -35,7 +38,7 @@ class _JobInFile:
 def _in_processes(job: Job, workers: int) -> Iterator[Outcome]:
     from joblib import Parallel, delayed
 
-    with tempfile.TemporaryDirectory(prefix="wideshut-") as folder:
+    with exit_on_sigterm(), tempfile.TemporaryDirectory(prefix="wideshut-") as folder:
         packed_job = _JobInFile(Path(folder, "job"))
         packed_job.path.write_bytes(packed(job))
         parallel = Parallel(

@@ -31,8 +31,8 @@ def earned(
         raise blame(strategy, error) from error
     if not isinstance(claim, Guarantee | None):
         raise PluginError(f"{name_of(strategy)} gave {claim!r}, not a Guarantee or None")
-    if claim and claim.setting == "with-sample" and (flaw := _flaw_of_sample(advice, steps)):
-        warn(f"the with-sample guarantee does not hold: {flaw}")
+    if claim and claim.setting in _CHECKS and (flaw := _CHECKS[claim.setting](advice, steps)):
+        warn(f"the {claim.setting} guarantee does not hold: {flaw}")
         return None
     return claim
 
@@ -50,3 +50,7 @@ def _flaw_of_sample(advice: Advice[Any], steps: Sequence[Step[Any]]) -> str | No
             f"{len(sample) / count:.3g} and not {advice.fraction:g}"
         )
     return None
+
+
+# The assumptions that one run can refute.
+_CHECKS = {"with-sample": _flaw_of_sample}

@@ -9,6 +9,7 @@ import numpy as np
 
 from wideshut._ledger.earned import earned
 from wideshut._ledger.ledger import Ledger, name_of
+from wideshut._ledger.narrowed import Narrowed
 from wideshut._ledger.result import RunResult
 from wideshut._model.checks import check_count, check_read, opening_prices
 from wideshut._model.conformity import check_strategies
@@ -18,6 +19,7 @@ from wideshut._model.problem import P, ProblemOf
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import R
 from wideshut._model.values import Advice
+from wideshut._model.views import narrow
 
 NO_ADVICE: Advice[Any] = Advice()
 
@@ -45,6 +47,8 @@ def run(
     if not isinstance(advice, Advice):
         raise InputError(f"advice must be an Advice(runs=...), not a {type(advice).__name__}")
     view: Any = problem.problem if isinstance(problem, Instance) else problem
+    if isinstance(strategy, Narrowed):
+        view, strategy = narrow(view, strategy.requests), strategy.strategy
     prices = opening_prices(view.costs, owned)
     if (objection := strategy.objection(view, advice)) is not None:
         raise InputError(f"{name_of(strategy)} cannot run here: {objection}")

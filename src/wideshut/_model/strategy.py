@@ -123,9 +123,15 @@ class Reduction(Protocol):
 class Setting(Protocol):
     """The rule of an experiment: what advice is given, and in what order requests come.
 
-    Options named `markup` and `fraction` receive those parameters of an experiment. A setting
-    that ignores `past` says so with `uses_past = False`, and is then not repeated for each count
-    of samples.
+    Options named `markup` and `fraction` receive those parameters of an experiment. Optional
+    attributes say how else it behaves, under whatever name it is registered:
+
+    - `acts_as`: the setting whose reductions run in it, and whose guarantees hold in it.
+    - `uses_past = False`: it ignores `past`, so it gets no history and no counts of samples.
+    - `reveals_sample = True`: its advice is a part of the run itself, and a history is that part.
+    - `followed_by`: the setting that a plan moves on to after its first period.
+    - `shuffles = True`: it does not keep the order of `actual`, which results then note.
+    - `allows_lazy = False`: the lazy mode does not apply.
     """
 
     def stage(

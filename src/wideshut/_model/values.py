@@ -8,7 +8,7 @@ from typing import Generic, Literal
 from attrs import field, frozen
 
 from wideshut._model.checks import check_runs, positive, share
-from wideshut._model.types import Items, R_co
+from wideshut._model.types import Items, R, R_co
 
 
 @frozen
@@ -40,6 +40,11 @@ class Advice(Generic[R_co]):
 
     def __attrs_post_init__(self) -> None:
         check_runs("runs", self.runs)
+
+
+def latest_runs(runs: Sequence[Sequence[R]], count: int | None) -> Sequence[Sequence[R]]:
+    """The latest `count` of `runs`, or all of them for None."""
+    return runs if count is None else runs[max(len(runs) - count, 0) :]
 
 
 _ASSUMPTIONS = {
@@ -82,6 +87,10 @@ class Guarantee:
     def assumption(self) -> str:
         """When the guarantee holds, in words."""
         return _ASSUMPTIONS.get(self.setting, f"in the {self.setting} setting")
+
+    def holds_in(self, setting: str) -> bool:
+        """Whether arrivals that follow `setting` meet its assumption."""
+        return self.setting in (setting, "any-order")
 
     def __str__(self) -> str:
         return f"on average at most {self.bound} times {self.yardstick}, {self.assumption}"

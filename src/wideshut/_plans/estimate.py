@@ -12,7 +12,8 @@ from attrs import evolve, frozen
 
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Items, R
-from wideshut._plans.recipe import Recipe, latest_runs
+from wideshut._model.values import latest_runs
+from wideshut._plans.recipe import Recipe
 
 MOST_TESTS = 3
 # Each test plans again, so a long history gets fewer.
@@ -76,7 +77,7 @@ def _held_out(
     busy = [position for position, past in enumerate(history) if len(past)]
     if not recipe.advice.runs:
         return [(recipe, history[position]) for position in busy[-MOST_TESTS:]]
-    if recipe.choice.setting == "with-sample":
+    if recipe.setting.reveals_sample:
         return []
     size = sum(map(len, recipe.advice.runs))
     count = min(len(busy) // 2, MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))

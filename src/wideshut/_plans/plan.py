@@ -244,16 +244,16 @@ def make_plan(
         strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,
         registry=registry,
     )  # fmt: skip
-    if setup.choice.setting == "with-sample" and fraction is None and "=" not in (setting or ""):
+    if setup._traits.reveals_sample and fraction is None and "=" not in (setting or ""):
         raise InputError(
-            "a plan cannot know how many requests will come, so with-sample needs --fraction: "
-            "the share of them that the history shows"
+            f"a plan cannot know how many requests will come, so {setup.choice.setting} needs "
+            "--fraction: the share of them that the history shows"
         )
     awaits_history = setting is None and reduction is None and samples != 0
     recipe = Recipe(
         instance=named,
         choice=setup.choice,
-        later_choice=choice_for_later(setup.choice, awaits_history=awaits_history),
+        later_choice=choice_for_later(registry, setup.choice, awaits_history=awaits_history),
         advice=setup.advice,
         samples=samples,
         owned=tuple(map(int, owned)),

@@ -136,6 +136,7 @@ def guarantee_to_dict(guarantee: Guarantee | None) -> dict[str, Any] | None:
 def plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]]:
     used: dict[tuple[Kind, str | None], None] = {("problem", problem_spec): None}
     for choice in (recipe.choice, recipe.later_choice):
+        used["setting", choice.setting] = None
         used["strategy", choice.strategy] = None
         used["reduction", choice.reduction] = None
         used["algorithm", choice.algorithm] = None

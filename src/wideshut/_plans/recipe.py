@@ -13,9 +13,11 @@ from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items, Prices, R
-from wideshut._model.values import Advice, Guarantee
-from wideshut._registry.choice import Choice
+from wideshut._model.values import Advice, Guarantee, latest_runs
+from wideshut._registry.choice import Choice, create_setting, reductions_for
 from wideshut._registry.registry import Registry
+from wideshut._strategies.setting_traits import SettingTraits
+from wideshut._strategies.settings import default_setting
 from wideshut._strategies.shadow import Shadow
 
 
@@ -37,6 +39,10 @@ class Recipe(Generic[R]):
     def __attrs_post_init__(self) -> None:
         object.__setattr__(self, "strategy", self.choice.build(self.registry))
         object.__setattr__(self, "prices", opening_prices(self.instance.problem.costs, self.owned))
+
+    @property
+    def setting(self) -> SettingTraits:
+        return _traits(self.registry, self.choice)
 
     def late_prices(self, bought: Sequence[int]) -> Prices:
         """The prices once requests come, with `bought` owned."""
@@ -63,20 +69,27 @@ class Recipe(Generic[R]):
         if not finished:
             return self
         # Parts of runs cannot share one `Advice` with whole ones.
-        partial = self.advice.fraction < 1 or self.choice.setting == "with-sample"
+        partial = self.advice.fraction < 1 or self.setting.reveals_sample
         runs = [*(() if partial else self.advice.runs), *finished]
-        if self.later_choice.setting == "random-order":
+        if not _traits(self.registry, self.later_choice).takes_history:
             runs = []
         advice = Advice(runs=latest_runs(runs, self.samples), markup=self.advice.markup)
         return evolve(self, choice=self.later_choice, advice=advice)
 
 
-def latest_runs(runs: Sequence[Sequence[R]], samples: int | None) -> Sequence[Sequence[R]]:
-    return runs if samples is None else runs[max(len(runs) - samples, 0) :]
+def choice_for_later(registry: Registry, choice: Choice, *, awaits_history: bool) -> Choice:
+    """The setting says what follows it. One that was a default follows the history there is."""
+    setting = _traits(registry, choice)
+    name = default_setting(1) if awaits_history and not setting.uses_past else setting.followed_by
+    if name is None:
+        return choice
+    later = create_setting(registry, name)[1]
+    reduction = choice.reduction and reductions_for(registry, later, 1)[0]
+    return evolve(choice, setting=later.name, reduction=reduction)
 
 
-def choice_for_later(choice: Choice, *, awaits_history: bool) -> Choice:
-    """A revealed sample is of one run only, and a default setting follows the history there is."""
-    if choice.setting == "with-sample" or (choice.setting == "random-order" and awaits_history):
-        return evolve(choice, setting="prophet", reduction=choice.reduction and "prophet")
-    return choice
+def _traits(registry: Registry, choice: Choice) -> SettingTraits:
+    # A plan of format 1 does not ask for the plugin of its setting.
+    if all(entry.name != choice.setting for entry in registry.entries("setting")):
+        return SettingTraits(choice.setting)
+    return create_setting(registry, choice.setting)[1]

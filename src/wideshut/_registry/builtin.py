@@ -5,12 +5,7 @@ from wideshut._registry.hooks import Algorithms, Reductions, Settings, Strategie
 from wideshut._strategies.cheapest import Cheapest, CheapestRule
 from wideshut._strategies.prophet import Prophet
 from wideshut._strategies.random_order import RandomOrder
-from wideshut._strategies.settings import (
-    ProphetSetting,
-    RandomOrderSetting,
-    TwoStageSetting,
-    WithSampleSetting,
-)
+from wideshut._strategies.settings import SETTINGS
 from wideshut._strategies.two_stage import TwoStage
 from wideshut._strategies.with_sample import WithSample
 
@@ -22,12 +17,7 @@ def wideshut_algorithms() -> Algorithms:
 
 @hookimpl
 def wideshut_reductions() -> Reductions:
-    return {
-        "random-order": RandomOrder,
-        "prophet": Prophet,
-        "two-stage": TwoStage,
-        "with-sample": WithSample,
-    }
+    return {each().setting: each for each in (RandomOrder, Prophet, TwoStage, WithSample)}
 
 
 @hookimpl
@@ -37,9 +27,4 @@ def wideshut_strategies() -> Strategies:
 
 @hookimpl
 def wideshut_settings() -> Settings:
-    return {
-        "random-order": RandomOrderSetting,
-        "prophet": ProphetSetting,
-        "two-stage": TwoStageSetting,
-        "with-sample": WithSampleSetting,
-    }
+    return SETTINGS

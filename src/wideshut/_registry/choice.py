@@ -8,17 +8,21 @@ from typing import Any, Generic, cast
 
 from attrs import field, frozen
 
-from wideshut._model.checks import check_count, check_names, check_runs, opening_prices
+from wideshut._ledger.narrowed import Narrowed
+from wideshut._model.checks import check_count, check_names, check_read, check_runs, opening_prices
 from wideshut._model.conformity import located
 from wideshut._model.errors import InputError, PluginError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
-from wideshut._model.strategy import Strategy
+from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.types import Prices, R, R_co
-from wideshut._model.values import Advice, Guarantee
+from wideshut._model.values import Advice, Guarantee, latest_runs
+from wideshut._model.views import Narrowable
 from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.registry import Registry
-from wideshut._strategies.modes import check_mode, in_mode, mode_objection
+from wideshut._strategies.modes import check_mode, in_mode
+from wideshut._strategies.setting_traits import SettingTraits
+from wideshut._strategies.settings import default_setting
 
 
 @frozen(kw_only=True)
@@ -52,12 +56,14 @@ class Setup(Generic[R_co]):
     choice: Choice
     strategy: Strategy[Any]
     advice: Advice[R_co] = field(repr=False)
+    _traits: SettingTraits = field(default=SettingTraits(""), kw_only=True, repr=False, eq=False)
 
 
 def choose(
     problem: Problem[R] | Instance[Any, R],
     history: Sequence[Sequence[R]] = (),
     *,
+    requests: Iterable[R] | None = None,
     setting: str | None = None,
     reduction: str | None = None,
     algorithm: str | None = None,
@@ -71,9 +77,14 @@ def choose(
 ) -> Setup[R]:
     """Pick one strategy by name, filling in the defaults of `wideshut run`.
 
-    `history` is the past runs, oldest first, of which the latest `samples` are used. In
-    with-sample it is the revealed sample. Raises `InputError`, with what would work instead, if
-    the choice does not apply.
+    `history` is the past runs on `problem`, oldest first, of which the latest `samples` are used.
+    In with-sample it is the revealed sample. `setting`, `reduction`, `algorithm` and `mode`, or
+    else a baseline `strategy`, are names in `registry`. `markup` and `fraction` are as in
+    `Advice`, and `owned` as in `run`.
+
+    Given the `requests` that will come, it decides as the command does: the strategy may refuse
+    requests of any other kind, which can earn a better guarantee, and a sample's fraction is
+    measured. Raises `InputError`, with what would work instead, if the choice does not apply.
     """
     check_runs("history", history)
     names = setting, reduction, algorithm, mode, strategy
@@ -83,50 +94,68 @@ def choose(
     registry = registry or Registry.installed()
     if samples is not None:
         check_count("samples", samples, 0)
-        history = history[max(len(history) - samples, 0) :]
+        history = latest_runs(history, samples)
+    if requests is not None:
+        check_read("requests", requests, "read_requests")
+        requests = list(requests)
+    known = None
+    if requests is not None and isinstance(problem, Narrowable):
+        known = [*requests, *(request for run in history for request in run)]
+        problem = problem.narrowed(known)
     made_for = None if reduction is None else registry.create("reduction", reduction).setting
-    setting = setting or made_for or default_setting(len(history), markup, fraction)
-    if made_for not in (None, split_spec(setting)[0]):
-        raise InputError(f"the reduction {reduction} is for the {made_for} setting, not {setting}")
-    rule = registry.create("setting", setting)
-    setting = split_spec(setting)[0]
-    advice = _advice(setting, rule, history, markup, fraction)
+    spec = setting or made_for or default_setting(len(history), markup, fraction)
+    _, traits = create_setting(registry, spec)
+    advice = traits.advice(history, requests, markup, fraction)
+    if reduction is not None:
+        check_fits(registry, reduction, [traits])
     if strategy is not None:
         if (reduction, algorithm, mode) != (None, None, None):
             raise InputError(f"the baseline {strategy} takes no reduction, algorithm or mode")
-        choice = Choice(setting=setting, strategy=strategy)
+        choice = Choice(setting=traits.name, strategy=strategy)
     else:
         mode = mode or "guided"
         check_mode(mode)
-        if objection := mode_objection(mode, setting):
+        if objection := traits.mode_objection(mode):
             raise InputError(objection)
         if algorithm is not None:
             check_applies(registry, algorithm, problem)
         prices = opening_prices(problem.costs, owned)
         choice = Choice(
-            setting=setting,
-            reduction=reduction or reductions_for(registry, setting)[0],
+            setting=traits.name,
+            reduction=reduction or reductions_for(registry, traits, len(advice.runs))[0],
             algorithm=algorithm or default_algorithm(registry, problem, prices),
             mode=mode,
         )
     built = choice.build(registry)
     if (objection := built.objection(problem, advice)) is not None:
         raise InputError(f"{choice} cannot run here: {objection}")
-    return Setup(choice, built, advice)
+    return Setup(choice, built if known is None else Narrowed(built, known), advice, traits=traits)
 
 
-def default_setting(past_runs: int, markup: object, fraction: object) -> str:
-    if markup is not None:
-        return "two-stage"
-    if fraction is not None:
-        return "with-sample"
-    return "prophet" if past_runs else "random-order"
+def create_setting(registry: Registry, spec: str, **given: float) -> tuple[Setting, SettingTraits]:
+    """The setting that `spec` names, with `given` among its options, and its traits."""
+    name, options = split_spec(spec)
+    entry = registry.entry("setting", name)
+    rule = entry.create(options | {key: str(value) for key, value in given.items()})
+    return rule, SettingTraits.of(name, rule, entry.options)
 
 
-def reductions_for(registry: Registry, setting: str) -> list[str]:
-    """The reductions made for a setting, its namesake first. A setting with none gets prophet."""
-    names = [e.name for e in registry.entries("reduction") if e.create().setting == setting]
-    return sorted(names, key=lambda name: name != setting) or ["prophet"]
+def reductions_for(registry: Registry, setting: SettingTraits, past_runs: int) -> list[str]:
+    """The reductions made for a setting, its namesake first; or else the one for its advice."""
+    made = [e.name for e in registry.entries("reduction") if e.create().setting in setting.names]
+    return sorted(made, key=lambda name: name not in setting.names) or [default_setting(past_runs)]
+
+
+def fits(registry: Registry, reduction: str, setting: SettingTraits) -> bool:
+    name = split_spec(reduction)[0]
+    return any(name in reductions_for(registry, setting, past_runs) for past_runs in (0, 1))
+
+
+def check_fits(registry: Registry, reduction: str, settings: Sequence[SettingTraits]) -> None:
+    if not any(fits(registry, reduction, setting) for setting in settings):
+        made_for = registry.create("reduction", reduction).setting
+        names = ", ".join(setting.name for setting in settings)
+        raise InputError(f"the reduction {reduction} is for the {made_for} setting, not {names}")
 
 
 def applicable_algorithms(registry: Registry, problem: Problem[Any]) -> list[str]:
@@ -165,21 +194,3 @@ def check_applies(registry: Registry, algorithm: str, problem: Problem[Any]) -> 
             f"{algorithm} does not apply here: {objection}. "
             f"These do: {', '.join(applicable_algorithms(registry, problem))}."
         )
-
-
-def _advice(
-    setting: str,
-    rule: object,
-    history: Sequence[Sequence[R]],
-    markup: float | None,
-    fraction: float | None,
-) -> Advice[R]:
-    if setting == "random-order":
-        history = ()
-    elif setting == "with-sample" and len(history) > 1:
-        history = [[request for part in history for request in part]]
-    return Advice(
-        runs=history,
-        markup=getattr(rule, "markup", 1.0) if markup is None else markup,
-        fraction=getattr(rule, "fraction", 1.0) if fraction is None else fraction,
-    )

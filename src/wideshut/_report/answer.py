@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import ComparisonRow
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import counted
 from wideshut._model.values import Guarantee
 from wideshut._report.content import Card
@@ -83,13 +83,7 @@ def _flags(row: ComparisonRow) -> list[str]:
     names = {key: getattr(row, key) for key in ("setting", "strategy", "algorithm", "mode")}
     if row.reduction != row.setting:
         names["reduction"] = row.reduction
-    for key, unused, defaulted_in in (
-        ("samples", 0, ("prophet", "two-stage")),
-        ("markup", 1, ("two-stage",)),
-        ("fraction", 1, ("with-sample",)),
-    ):
-        if getattr(row, key) != unused or row.setting in defaulted_in:
-            names[key] = f"{getattr(row, key):.10g}"
+    names |= {key: f"{value:.10g}" for key, value in row.parameters.items()}
     return [f"--{key} {shlex.quote(name)}" for key, name in names.items() if name]
 
 

@@ -35,7 +35,7 @@ _PICK = (
 
 
 def comparison_page(comparison: Comparison) -> Page:
-    cases, groups = families(comparison), verdict.groups(comparison)
+    cases, groups = families(comparison), verdict.groups(comparison.rows)
     drawn = cases[:_MOST_DRAWN]
     sections = [Section("Every case", tables=[picks_table(groups)])] * (len(groups) > len(drawn))
     for family in drawn:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow, Scene, scene_of
+from wideshut._experiments.results import Comparison, RunRecord
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
 from wideshut._optimum.solution import Solution
 from wideshut._report import canvas
-from wideshut._report.scenes import optimum_of, run_scene
+from wideshut._report.scenes import run_scene
 from wideshut._report.selection import Group, short_groups
 from wideshut._tables.printing import number
 
@@ -41,9 +42,8 @@ def plot_costs(
     in `write_report`.
     """
     if isinstance(result, RunResult):
-        optimum = optimum_of(result, owned, optimum)
-        scene = run_scene(result, instance, (), optimum)
-        races = [_Race(scene.caption, {"this run": scene}, optimum.bound)]
+        scene = run_scene(result, instance, owned, optimum)
+        races = [_Race(scene.label, {"this run": scene})]
     else:
         races = [_last_trial(result, group) for group in short_groups(result, rows)]
     return canvas.figure_of(races, _draw, 3.0)
@@ -51,44 +51,42 @@ def plot_costs(
 
 @frozen
 class _Race:
-    """Runs on the same requests, by name, and the lower bound on their optimum."""
+    """Runs on the same requests, by name."""
 
     title: str
-    scenes: Mapping[str, Scene]
-    bound: float
+    scenes: Mapping[str, RunRecord]
 
 
 def _last_trial(comparison: Comparison, group: Group) -> _Race:
-    scenes = {verdict.full_name(r): scene for r in group if (scene := scene_of(comparison, r))}
-    last = next(trial for trial in reversed(comparison.trials) if trial.row == group[0])
-    caption = next(iter(scenes.values())).caption
-    return _Race(f"{verdict.heading(group[0])}, {caption}", scenes, last.bound)
+    scenes = {verdict.full_name(row): comparison._last_runs[row] for row in group}
+    return _Race(f"{verdict.heading(group[0])}, {comparison._last_runs[group[0]].label}", scenes)
 
 
 def _draw(axes: Axes, race: _Race) -> None:
     from matplotlib.ticker import MaxNLocator
 
     first, *_ = scenes = list(race.scenes.values())
-    totals = [scene.curve[-1][1] for scene in scenes]
+    optimum, proven = first.optimum, first.optimum.status == "optimal"
+    totals = [scene.running_cost[-1][1] for scene in scenes]
     # A solver that was stopped early may be far behind the runs, and must not set the scale.
-    known = first.optimum if first.optimum_proven or first.optimum <= min(totals) else None
-    level = race.bound if known is None else known
+    known = optimum.cost if proven or optimum.cost <= min(totals) else None
+    level = optimum.bound if known is None else known
     ceiling = _CEILING * max(totals[0], level) or float("inf")
     key: list[tuple[Artist, str]] = []
     for position, (name, scene) in enumerate(race.scenes.items()):
-        served, costs = zip(*scene.curve, strict=True)
+        served, costs = zip(*scene.running_cost, strict=True)
         style = canvas.line_style(position)
         (line,) = axes.plot(served, costs, drawstyle="steps-post", markevery=[-1], **style)
         remark = " (off the top)" if costs[-1] > ceiling else ""
         key.append((line, f"{name}: {number(costs[-1])}{remark}"))
     line = axes.axhline(level, color=canvas.INK, linewidth=0.9, zorder=1)
-    if first.optimum_proven:
+    if proven:
         key.append((line, f"optimum in hindsight: {number(level)}"))
     elif known is None:
         key.append((line, f"optimum: at least {number(level)}"))
     else:
-        band = axes.axhspan(race.bound, first.optimum, color="#D0D5DD", alpha=0.6, lw=0, zorder=0)
-        key.append((band, f"optimum: between {number(race.bound)} and {number(first.optimum)}"))
+        band = axes.axhspan(optimum.bound, optimum.cost, color="#D0D5DD", alpha=0.6, lw=0, zorder=0)
+        key.append((band, f"optimum: between {number(optimum.bound)} and {number(optimum.cost)}"))
     axes.set(xlabel="requests served", ylabel="cost so far")
     axes.set_ylim(0, 1.06 * min(max(level, *totals), ceiling) or 1)
     axes.set_xlim(0, 1.03 * max(len(first.requests), 1))

@@ -11,7 +11,8 @@ import numpy as np
 from attrs import evolve
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow, Scene, scene_of
+from wideshut._experiments.results import Comparison, RunRecord
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
 from wideshut._ledger.result import RunResult
@@ -57,13 +58,13 @@ def plot_map(
         if not isinstance(result._named(instance), Placed):
             raise InputError(_NO_COORDINATES)
         scene = run_scene(result, instance, owned, optimum)
-        scenes = [([scene.caption], scene)]
+        scenes = [([scene.label], scene)]
     else:
         scenes = [
-            ([f"{verdict.heading(row)}, {last.caption}", verdict.full_name(row)], last)
+            ([f"{verdict.heading(row)}, {last.label}", verdict.full_name(row)], last)
             for group in short_groups(result, rows)
             for row in (group[:1] if rows is None else group)
-            if (last := scene_of(result, row))
+            if (last := result._last_runs.get(row))
         ]
     maps = [_Map(title, s, s.instance) for title, s in scenes if isinstance(s.instance, Placed)]
     if not maps:
@@ -73,13 +74,13 @@ def plot_map(
 
 
 class _Map:
-    def __init__(self, title: Sequence[str], scene: Scene, placed: Placed[Any]) -> None:
+    def __init__(self, title: Sequence[str], scene: RunRecord, placed: Placed[Any]) -> None:
         scene = _with_free_sites_owned(scene)
         self._title, self._scene, self._sites = title, scene, placed.sites
         demand = Counter(scene.requests)
         self._places: Floats = np.array(list(map(placed.place, demand)), float).reshape(-1, 2)
         self._counts = np.array(list(demand.values()), int)
-        self._in_use = list(dict.fromkeys([*scene.bought, *scene.optimum_items, *scene.owned]))
+        self._in_use = list(dict.fromkeys([*scene.bought, *scene.optimum.items, *scene.owned]))
         sites = self._sites.coordinates
         self.frame = frame_around(
             np.repeat(self._places, self._counts, axis=0),
@@ -91,11 +92,11 @@ class _Map:
         scene, sites, frame = self._scene, self._sites.coordinates, self.frame
         # Marks shrink as they multiply, so that a city's worth of sites stays apart.
         area = min(max(30 / max(len(self._in_use), 1), 0.12), 1.0)
-        best = "optimum" if scene.optimum_proven else "solver's best"
+        best = "optimum" if scene.optimum.status == "optimal" else "solver's best"
         layers: list[tuple[str, Sequence[int], dict[str, Any]]] = [
             ("owned", scene.owned, {"marker": "s", "s": 40 * area, "color": canvas.GREEN}),
             ("opened", scene.bought, {"marker": "^", "s": 48 * area, "color": canvas.BLUE}),
-            (best, scene.optimum_items, _ring(150 * area)),
+            (best, scene.optimum.items, _ring(150 * area)),
         ]
         key: list[tuple[Artist, str]] = [self._draw_demand(axes)]
         if np.count_nonzero(frame.holds(sites)) <= _MOST_VECTOR_MARKS:
@@ -134,12 +135,12 @@ class _Map:
         return f"\nOff the map: {' and '.join(parts)}" if parts else ""
 
 
-def _with_free_sites_owned(scene: Scene) -> Scene:
+def _with_free_sites_owned(scene: RunRecord) -> RunRecord:
     """No run buys a free site, so on the optimum's side alone it would look missed."""
     costs = scene.instance.problem.costs
-    free = [item for item in scene.optimum_items if not costs[item]]
-    priced = tuple(item for item in scene.optimum_items if costs[item])
-    return evolve(scene, owned=(*scene.owned, *free), optimum_items=priced)
+    free = [item for item in scene.optimum.items if not costs[item]]
+    priced = tuple(item for item in scene.optimum.items if costs[item])
+    return evolve(scene, owned=(*scene.owned, *free), optimum=evolve(scene.optimum, items=priced))
 
 
 def _ring(area: float) -> dict[str, Any]:

@@ -8,7 +8,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow, Trial
+from wideshut._experiments.results import Comparison
+from wideshut._experiments.rows import ComparisonRow, Trial
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
 from wideshut._report.selection import Group, short_groups

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._experiments.results import Comparison
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import InputError, counted
 from wideshut._report import canvas
 from wideshut._report.lettering import wrapped

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT
-from wideshut._experiments.measure import cost_curve
-from wideshut._experiments.results import Scene
+from wideshut._experiments.measure import running_cost
+from wideshut._experiments.results import RunRecord
 from wideshut._ledger.result import RunResult
 from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError, counted
@@ -34,20 +34,18 @@ def run_scene(
     instance: Instance[Any, Any] | None,
     owned: Iterable[int],
     optimum: Solution | None,
-) -> Scene:
+) -> RunRecord:
     owned = tuple(owned)
     optimum = optimum_of(result, owned, optimum)
     requests = counted(len(result.decisions), "request")
     instance = result._named(instance)
     name = getattr(instance, "name", None)
-    return Scene(
+    return RunRecord(
         instance=instance,
-        caption=f"{name}: {requests}" if name else requests,
+        label=f"{name}: {requests}" if name else requests,
         requests=[step.request for step in result.decisions],
         owned=owned,
         bought=result.bought,
-        curve=cost_curve(result),
-        optimum=optimum.cost,
-        optimum_proven=optimum.status == "optimal",
-        optimum_items=optimum.items,
+        running_cost=running_cost(result),
+        optimum=optimum,
     )

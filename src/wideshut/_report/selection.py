@@ -6,10 +6,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from attrs import evolve
-
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._experiments.results import Comparison
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import InputError
 
 Group: TypeAlias = Sequence[ComparisonRow]
@@ -23,7 +22,7 @@ _VISIBLE = 0.02
 def families(comparison: Comparison) -> list[list[Group]]:
     """The groups of each instance and setting. They differ only in swept parameters."""
     found: dict[tuple[str, str], list[Group]] = {}
-    for group in verdict.groups(comparison):
+    for group in verdict.groups(comparison.rows):
         found.setdefault((group[0].instance, group[0].setting), []).append(group)
     return list(found.values())
 
@@ -76,7 +75,7 @@ def whole_groups(comparison: Comparison, rows: Rows) -> list[Group]:
         if not wanted or not wanted.issubset(comparison.rows):
             raise InputError("rows must be one or more of this comparison's own rows")
         kept = [row for row in comparison.rows if row in wanted]
-        groups = list(verdict.groups(evolve(comparison, rows=kept)))
+        groups = list(verdict.groups(kept))
     if not (groups := list(filter(None, map(_measured, groups)))):
         raise InputError("there is nothing to plot: every row failed")
     return groups

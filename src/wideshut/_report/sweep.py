@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import Comparison, ComparisonRow
+from wideshut._experiments.results import Comparison
+from wideshut._experiments.rows import IDENTITY, ComparisonRow
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
 from wideshut._report.selection import Group, extent, short_groups, split_headings
@@ -21,7 +22,6 @@ PARAMETERS = {
     "fraction": "fraction α",
     "arrivals": "arrivals",
 }
-_CONDITIONS = ("instance", "setting", "strategy", "reduction", "algorithm", "mode", *PARAMETERS)
 
 
 def plot_sweep(
@@ -55,7 +55,7 @@ def plot_sweep(
 
 def _line_through(comparison: Comparison, row: ComparisonRow, parameter: str) -> Group:
     """The rows with a ratio that differ from `row` in nothing but `parameter`."""
-    held = [name for name in _CONDITIONS if name != parameter]
+    held = [name for name in IDENTITY if name != parameter]
     line = [
         other
         for other in comparison.rows

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
-from wideshut._experiments.results import ComparisonRow
+from wideshut._experiments.rows import ComparisonRow
 from wideshut._report.content import PageTable
 from wideshut._report.selection import Group, split_headings
 from wideshut._tables.printing import number

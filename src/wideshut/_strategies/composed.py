@@ -15,7 +15,7 @@ from wideshut._model.errors import Unservable
 from wideshut._model.problem import P_contra, Problem
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm
 from wideshut._model.types import Items, Prices
-from wideshut._model.values import Advice, Guarantee
+from wideshut._model.values import Advice, Guarantee, latest_runs
 from wideshut._strategies.cheapest import CheapestPolicy
 
 if TYPE_CHECKING:
@@ -51,9 +51,7 @@ class Composed(Generic[P_contra]):
     ) -> Guarantee | None:
         """`factor` times Δ, if the algorithm has a Δ that holds for a shuffled mock run."""
         delta = self.algorithm.guarantee(problem, prices)
-        if delta is None or delta.against != "optimum":
-            return None
-        if delta.setting not in ("random-order", "any-order"):
+        if delta is None or delta.against != "optimum" or not delta.holds_in("random-order"):
             return None
         return evolve(delta, factor=delta.factor * factor, setting=setting, against=against)
 
@@ -65,7 +63,7 @@ def backed_up(items: Items) -> Opening[Any]:
 
 def latest(advice: Advice[Any], count: int) -> list[Any]:
     """The requests of the latest `count` past runs, as one multiset."""
-    return [request for past in advice.runs[max(len(advice.runs) - count, 0) :] for request in past]
+    return [request for past in latest_runs(advice.runs, count) for request in past]
 
 
 def has_sample(problem: Problem[Any], prices: Prices, advice: Advice[Any], count: int) -> bool:

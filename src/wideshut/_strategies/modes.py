@@ -30,12 +30,6 @@ def check_mode(mode: str) -> None:
         )
 
 
-def mode_objection(mode: str, setting: str) -> str | None:
-    if mode == "lazy" and setting == "two-stage":
-        return "the lazy mode buys late, so it does not apply in two-stage: use guided or paper"
-    return None
-
-
 def in_mode(strategy: Strategy[P], mode: str, planner: Strategy[Any] | None = None) -> Strategy[P]:
     check_mode(mode)
     if mode == "guided":

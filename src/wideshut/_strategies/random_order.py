@@ -1,4 +1,4 @@
-"""The reduction that reduces nothing."""
+"""Runs the algorithm as it is, with no advice."""
 
 from __future__ import annotations
 
@@ -15,6 +15,9 @@ from wideshut._strategies.composed import Composed
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+# The name of this reduction, which is that of the setting it is made for.
+AS_IT_IS = "random-order"
+
 
 @frozen
 class RandomOrder:
@@ -23,7 +26,7 @@ class RandomOrder:
     @property
     def setting(self) -> str:
         """The setting it is made for."""
-        return "random-order"
+        return AS_IT_IS
 
     def compose(self, algorithm: RandomOrderAlgorithm[P], /) -> Strategy[P]:
         """`algorithm` as a strategy."""

@@ -20,7 +20,9 @@ class RandomOrderSetting:
     """No advice; the requests come shuffled."""
 
     rank: ClassVar[int] = 1
+    acts_as: ClassVar[str] = "random-order"
     uses_past: ClassVar[bool] = False
+    shuffles: ClassVar[bool] = True
 
     def stage(
         self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
@@ -34,6 +36,7 @@ class ProphetSetting:
     """Past runs of the same demand are known, or a random `fraction` of each."""
 
     rank: ClassVar[int] = 2
+    acts_as: ClassVar[str] = "prophet"
     fraction: float = field(default=1.0, validator=share)
 
     def stage(
@@ -48,6 +51,8 @@ class TwoStageSetting:
     """Past runs are known, and prices are multiplied by `markup` once requests come."""
 
     rank: ClassVar[int] = 3
+    acts_as: ClassVar[str] = "two-stage"
+    allows_lazy: ClassVar[bool] = False
     markup: float = field(default=3.0, validator=positive)
     fraction: float = field(default=1.0, validator=share)
 
@@ -64,7 +69,11 @@ class WithSampleSetting:
     """A random `fraction` of this very run is revealed first; then all of it arrives."""
 
     rank: ClassVar[int] = 4
+    acts_as: ClassVar[str] = "with-sample"
     uses_past: ClassVar[bool] = False
+    reveals_sample: ClassVar[bool] = True
+    # A sample is of one run only. The periods that were served then become past runs.
+    followed_by: ClassVar[str] = ProphetSetting.acts_as
     fraction: float = field(default=0.25, validator=share)
 
     def stage(
@@ -76,6 +85,21 @@ class WithSampleSetting:
         size = max(round(self.fraction * len(actual)), 1)
         sample = [actual[position] for position in rng.permutation(len(actual))[:size].tolist()]
         return Advice(runs=[sample], fraction=size / len(actual)), actual
+
+
+SETTINGS = {
+    setting.acts_as: setting
+    for setting in (RandomOrderSetting, ProphetSetting, TwoStageSetting, WithSampleSetting)
+}
+
+
+def default_setting(past_runs: int, markup: object = None, fraction: object = None) -> str:
+    """The setting that goes with what the user gave."""
+    if markup is not None:
+        return TwoStageSetting.acts_as
+    if fraction is not None:
+        return WithSampleSetting.acts_as
+    return ProphetSetting.acts_as if past_runs else RandomOrderSetting.acts_as
 
 
 def _thinned(runs: Sequence[Sequence[R]], fraction: float, rng: Generator) -> Sequence[Sequence[R]]:

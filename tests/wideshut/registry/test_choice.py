@@ -62,3 +62,26 @@ def test_the_advice_has_the_latest_runs_or_the_whole_sample():
 def test_a_choice_that_cannot_run_says_why(given, complaint):
     with pytest.raises(ws.InputError, match=complaint):
         ws.choose(COVER, PAST, registry=REGISTRY, **given)
+
+
+def test_given_the_requests_python_decides_as_the_command_does(cli, write):
+    sites = write("sites.csv", "site,x,y,cost ⏎ A,0,0,5 ⏎ B,9,0,5 ⏎ C,4,4,5")
+    today = write("today.csv", "request ⏎ A ⏎ B ⏎ C ⏎ A")
+    record = cli.json("run", sites, "--problem", "metric-fl", "--requests", today)
+    instance = ws.load_instance(sites, "metric-fl")
+    requests = ws.read_requests(instance, today)
+
+    def run(requests, /, **given):
+        setup = ws.choose(instance, registry=REGISTRY, **given)
+        return ws.run(instance, setup.strategy, requests, advice=setup.advice)
+
+    told = run(requests, requests=requests)
+    assert told.to_dict().items() <= record.items()
+    assert told.guarantee.factor < run(requests).guarantee.factor
+    with pytest.raises(ws.WideshutError, match="site"):
+        run([(1.0, 1.0)], requests=requests)
+
+
+def test_given_the_requests_the_share_of_a_sample_is_measured():
+    setup = ws.choose(COVER, [[0]], setting="with-sample", requests=[0, 1, 1, 2, 0])
+    assert setup.advice.fraction == 1 / 5

@@ -18,7 +18,7 @@ from support.reports import (
     report_of,
     simulated,
 )
-from wideshut._experiments.results import joined, scene_of
+from wideshut._experiments.results import joined
 
 
 @pytest.fixture(scope="module")
@@ -87,8 +87,9 @@ def test_a_comparison_against_a_bound_says_so_at_the_top(page, tmp_path):
     proven = simulated()
     row = evolve(proven.rows[0], optimum_proven=False, mean_bound=3.0, mean_optimum=900.0)
     trials = [evolve(trial, row=row) for trial in proven.trials]
-    scenes = {row: evolve(scene_of(proven, proven.rows[0]), optimum_proven=False)}
-    text = report_of(evolve(proven, rows=[row], trials=trials, scenes=scenes), tmp_path).text
+    last = proven._last_runs[proven.rows[0]]
+    runs = {row: evolve(last, optimum=evolve(last.optimum, status="time-limit"))}
+    text = report_of(evolve(proven, rows=[row], trials=trials, last_runs=runs), tmp_path).text
     lead = text.partition("The evidence")[0]
     assert "at least 3 for the optimum" in lead and "Not every optimum is proven" in lead
     assert "optimum in hindsight" not in text
