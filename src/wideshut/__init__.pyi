@@ -81,9 +81,9 @@ from ._model.views import Narrowable as Narrowable
 from ._optimum.solution import Solution as Solution
 from ._optimum.solve import solve as solve
 from ._planner.strategy import Planner as Planner
+from ._plans.making import make_plan as make_plan
 from ._plans.plan import Plan as Plan
 from ._plans.plan import load_plan as load_plan
-from ._plans.plan import make_plan as make_plan
 from ._plans.universal_map import UniversalMap as UniversalMap
 from ._registry.choice import Choice as Choice
 from ._registry.choice import Setup as Setup

@@ -72,6 +72,8 @@ class Table:
         self._options = options
         self._roles = assign_roles(sheet.names, options._chosen)
         self._used: dict[str, list[int]] = {}
+        # The columns whose numbers are not written plainly, such as "1.234,5", as they were read.
+        self._interpreted: dict[int, Floats] = {}
         self.columns_used = ColumnsUsed(name, sheet.names, self._used)
         read_with(options).append(self.columns_used)
 
@@ -223,6 +225,7 @@ class Table:
                     row = odd.arg_true()[texts.index_of(text) or 0]
                     raise self._wrong_cell(row, position, "must be a number")
             numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
+            self._interpreted[position] = numbers.copy()
         if (huge := np.abs(numbers) > LARGEST_NUMBER).any():
             rule = f"must be a finite number within ±{LARGEST_NUMBER:g}"
             raise self._wrong_cell(int(huge.argmax()), position, rule)

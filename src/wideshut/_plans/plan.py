@@ -1,36 +1,30 @@
-"""Plans: what to buy, worked out from history, and saved so that it can be served later."""
+"""A plan: what a strategy would buy, saved so that it can be served later."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import asdict
 
-from wideshut._geometry.instances import Placed, as_instance
+from wideshut._geometry.instances import Placed
 from wideshut._inputs.fields import FieldReader
-from wideshut._inputs.instances import LoadedInstance, load_instance
-from wideshut._inputs.options import ReadOptions
-from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance
-from wideshut._model.problem import Problem
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R
 from wideshut._model.values import Guarantee
 from wideshut._plans import plan_format
 from wideshut._plans.geojson import feature_collection
-from wideshut._plans.history import past_runs
-from wideshut._plans.outline import Outline, draw_up
-from wideshut._plans.plan_file import damaged, digest, read_document, write_document
-from wideshut._plans.recipe import Recipe, choice_for_later
-from wideshut._plans.storable import check_storable
+from wideshut._plans.outline import Outline
+from wideshut._plans.plan_file import damaged, read_document, write_document
+from wideshut._plans.recipe import Recipe
+from wideshut._plans.stored_instance import instance_from_dict
 from wideshut._plans.universal_map import UniversalMap
-from wideshut._registry.choice import Choice, choose
+from wideshut._registry.choice import Choice
 from wideshut._registry.registry import Registry
 
 if TYPE_CHECKING:
@@ -49,6 +43,8 @@ class Plan(Tabular, Generic[R]):
         self._recipe = recipe
         self._outline = outline
         self._stored = stored
+        if stored is not None:
+            self._id = str(stored["id"])
         self._reader = FieldReader(recipe.instance)
 
     @property
@@ -99,15 +95,8 @@ class Plan(Tabular, Generic[R]):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the plan as JSON, whole or not at all. The file holds its instance and history."""
-        if "instance" not in self._document:
-            raise InputError(
-                "a problem built in Python cannot be saved in a plan: "
-                "make the plan from a file or a frame"
-            )
-        if self._stored is None:
-            for request in {request for run in self._recipe.advice.runs for request in run}:
-                check_storable(self.instance, request)
-        write_document(Path(path), self._document)
+        stored = self._stored or plan_format.plan_to_dict(self._id, self._recipe, self._outline)
+        write_document(Path(path), stored)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that `plan --json` gives."""
@@ -138,18 +127,12 @@ class Plan(Tabular, Generic[R]):
         return f"<Plan {self.choice}: {counts}>"
 
     @cached_property
+    def _id(self) -> str:
+        return plan_format.plan_id(self._recipe)
+
+    @property
     def _document(self) -> Mapping[str, Any]:
-        if self._stored is not None:
-            return self._stored
-        instance, plugins = self.instance, []
-        inputs = plan_format.recipe_to_dict(self._recipe)
-        if isinstance(instance, LoadedInstance):
-            inputs["instance"] = plan_format.source_to_dict(instance)
-            plugins = plan_format.plugins_used(self._recipe, instance.spec)
-        planned = plan_format.outline_to_dict(self._outline, instance)
-        # Of the inputs alone, so that planning again after an upgrade keeps the journal.
-        head = {"id": digest(inputs), "release": version("wideshut")}
-        return {**head, "plugins": plugins, "planned": planned, **inputs}
+        return {"id": self._id}
 
     def _axes(self) -> Sequence[str]:
         return self.instance.sites.axes if isinstance(self.instance, Placed) else ()
@@ -176,93 +159,6 @@ class Plan(Tabular, Generic[R]):
         ]
 
 
-class _Keywords(TypedDict, total=False):
-    """Those of `make_plan`, so that its overloads need not repeat them."""
-
-    problem: str | None
-    period: str | None
-    options: ReadOptions | None
-    setting: str | None
-    reduction: str | None
-    algorithm: str | None
-    mode: str | None
-    strategy: str | None
-    samples: int | None
-    markup: float | None
-    fraction: float | None
-    owned: Iterable[int]
-    seed: int
-    registry: Registry | None
-
-
-@overload
-def make_plan(
-    instance: Problem[R] | Instance[Any, R],
-    history: Sequence[Sequence[R]] = (),
-    **keywords: Unpack[_Keywords],
-) -> Plan[R]: ...
-@overload
-def make_plan(
-    instance: object, history: object = (), **keywords: Unpack[_Keywords]
-) -> Plan[Any]: ...
-def make_plan(
-    instance: Any,
-    history: Any = (),
-    *,
-    problem: str | None = None,
-    period: str | None = None,
-    options: ReadOptions | None = None,
-    setting: str | None = None,
-    reduction: str | None = None,
-    algorithm: str | None = None,
-    mode: str | None = None,
-    strategy: str | None = None,
-    samples: int | None = None,
-    markup: float | None = None,
-    fraction: float | None = None,
-    owned: Iterable[int] = (),
-    seed: int = 0,
-    registry: Registry | None = None,
-) -> Plan[Any]:
-    """Work out what to buy, with the choices and defaults of `choose`.
-
-    `instance` is an instance or a problem, or a path or frame to load as `problem`. `history` is
-    the past runs, oldest first, or a `Log`, or a path or frame to cut by `period`. In with-sample
-    it is the revealed sample, and `fraction` must say what share of the run that is.
-    """
-    check_count("seed", seed, 0)
-    registry = registry or Registry.installed()
-    if not isinstance(instance, Instance | Problem):
-        instance = load_instance(instance, problem, options=options, registry=registry)
-    elif problem is not None:
-        raise InputError("`problem` says how to load a file or frame, and this is loaded already")
-    named = as_instance(instance)
-    runs = past_runs(named, history, period, options, samples)
-    owned = tuple(dict.fromkeys(owned))
-    setup = choose(
-        named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
-        strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,
-        registry=registry,
-    )  # fmt: skip
-    if setup._traits.reveals_sample and fraction is None and "=" not in (setting or ""):
-        raise InputError(
-            f"a plan cannot know how many requests will come, so {setup.choice.setting} needs "
-            "--fraction: the share of them that the history shows"
-        )
-    awaits_history = setting is None and reduction is None and samples != 0
-    recipe = Recipe(
-        instance=named,
-        choice=setup.choice,
-        later_choice=choice_for_later(registry, setup.choice, awaits_history=awaits_history),
-        advice=setup.advice,
-        samples=samples,
-        owned=tuple(map(int, owned)),
-        seed=int(seed),
-        registry=registry,
-    )
-    return Plan(recipe, draw_up(recipe, runs))
-
-
 def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) -> Plan[Any]:
     """Read a saved plan. It holds no code, so `registry` must have the plugins that it names.
 
@@ -273,10 +169,10 @@ def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) ->
     registry = registry or Registry.installed()
     try:
         plan_format.check_plugins(stored["plugins"], registry)
-        instance = plan_format.source_from_dict(stored["instance"], registry)
+        instance = instance_from_dict(stored["instance"], registry)
         recipe = plan_format.recipe_from_dict(stored, instance, registry)
         outline = plan_format.outline_from_dict(stored["planned"], instance)
-        return Plan(recipe, outline, stored | {"id": str(stored["id"])})
+        return Plan(recipe, outline, stored)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     except (LookupError, TypeError, ValueError, AttributeError) as error:

@@ -11,7 +11,7 @@ from typing import Any
 from wideshut._model.errors import InputError
 from wideshut._tables.output import write_whole
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "wideshut-plan"
 _LARGEST_FILE = 1 << 30
 

@@ -1,23 +1,23 @@
-"""Format 1 of a plan: what is stored, and how it is read back, in this and every later release."""
+"""What a plan stores, and how it is read back, in this and every later release."""
 
 from __future__ import annotations
 
-import base64
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from importlib.metadata import version
 from typing import Any
 
 from wideshut._geometry.instances import item_positions
-from wideshut._inputs.instances import LoadedInstance, load_instance
-from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.instances import LoadedInstance
 from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items
 from wideshut._model.values import Advice, Guarantee
 from wideshut._plans.estimate import Estimate
 from wideshut._plans.outline import Outline
+from wideshut._plans.plan_file import digest
 from wideshut._plans.recipe import Recipe
+from wideshut._plans.storable import check_storable
+from wideshut._plans.stored_instance import as_given, instance_to_dict
 from wideshut._registry.choice import Choice
 from wideshut._registry.entry import split_spec
 from wideshut._registry.hooks import Kind
@@ -26,36 +26,36 @@ from wideshut._registry.registry import Registry
 # Spelt out, so that a field added to a class does not slip into the format.
 _CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")
 _GUARANTEE_FIELDS = ("factor", "growth", "setting", "against")
-_OPTION_FIELDS = ("format", "columns", "time_format")
 
 
-def source_to_dict(instance: LoadedInstance) -> dict[str, Any]:
-    name, content = instance.source_file()
-    options = _fields(instance.options, _OPTION_FIELDS)
-    options["columns"] = dict(options["columns"])
-    source = {"file": name, "problem": instance.spec, "options": options}
-    try:
-        return source | {"text": content.decode()}
-    except UnicodeDecodeError:
-        return source | {"base64": base64.b64encode(content).decode()}
+def plan_id(recipe: Recipe[Any]) -> str:
+    """Of the inputs alone, so that planning again after an upgrade keeps the journal."""
+    inputs = _recipe_to_dict(recipe)
+    if isinstance(recipe.instance, LoadedInstance):
+        inputs["instance"] = as_given(recipe.instance)
+    return digest(inputs)
 
 
-def source_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
-    content = source["text"].encode() if "text" in source else base64.b64decode(source["base64"])
-    options = ReadOptions(**source["options"])
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, Path(source["file"]).name)
-            file.write_bytes(content)
-            return load_instance(file, source["problem"], options=options, registry=registry)
-    except OSError as error:
+def plan_to_dict(identity: str, recipe: Recipe[Any], outline: Outline) -> dict[str, Any]:
+    instance = recipe.instance
+    if not isinstance(instance, LoadedInstance):
         raise InputError(
-            f"its instance cannot be put in a temporary folder to be read: {error.strerror}. "
-            "Free some disk space, or set TMPDIR"
-        ) from error
+            "a problem built in Python cannot be saved in a plan: "
+            "make the plan from a file or a frame"
+        )
+    for request in {request for run in recipe.advice.runs for request in run}:
+        check_storable(instance, request)
+    return {
+        "id": identity,
+        "release": version("wideshut"),
+        "plugins": _plugins_used(recipe, instance.spec),
+        "planned": outline_to_dict(outline, instance),
+        **_recipe_to_dict(recipe),
+        "instance": instance_to_dict(instance, recipe.registry),
+    }
 
 
-def recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
+def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
     instance, advice = recipe.instance, recipe.advice
     numbers: dict[Any, int] = {}
     runs = [[numbers.setdefault(request, len(numbers)) for request in run] for run in advice.runs]
@@ -133,7 +133,7 @@ def guarantee_to_dict(guarantee: Guarantee | None) -> dict[str, Any] | None:
     return _fields(guarantee, _GUARANTEE_FIELDS) | {"factor": float(guarantee.factor)}
 
 
-def plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]]:
+def _plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]]:
     used: dict[tuple[Kind, str | None], None] = {("problem", problem_spec): None}
     for choice in (recipe.choice, recipe.later_choice):
         used["setting", choice.setting] = None

@@ -12,7 +12,7 @@ import pytest
 import wideshut as ws
 from support.serving import answer, cover_history, cover_plan, draw_rows, write_cover
 from wideshut._plans.plan_file import read_document, write_document
-from wideshut_set_cover import SetCover
+from wideshut_set_cover import SetCover, SetCoverLoader
 
 SITES = {"site": ["P", "007", "é"], "lat": [48.0, 48.1, 48.2], "lon": [11.0, 11.5, 200.0]}
 CALLS = {"lat": [48.0, 48.1, 48.01, 48.2], "lon": [11.0, 11.5, 11.0, 200.0]}
@@ -56,6 +56,49 @@ def test_a_packed_instance_can_be_saved(tmp_path):
     plan = ws.make_plan(packed)
     plan.save(tmp_path / "plan.json")
     assert ws.load_plan(tmp_path / "plan.json").instance.item_ids == plan.instance.item_ids
+
+
+def reopened(source, problem, folder, **keywords):
+    plan = ws.make_plan(source, problem=problem, strategy="cheapest", **keywords)
+    plan.save(folder / "plan.json")
+    return plan, ws.load_plan(folder / "plan.json", registry=keywords.get("registry"))
+
+
+def test_a_table_is_stored_as_it_was_parsed(write, tmp_path, monkeypatch):
+    text = "Depots ⏎ site;;request;km;Price;km2;km2 ⏎ '=é;;u;1,250;1.000,5;; ⏎ B;;v;0,5;2;;"
+    source = write("pairs.csv", text.replace(" ⏎ ", "\r\n").encode("cp1252"))
+    options = ws.ReadOptions(columns={"distance": "km"})
+    plan, _ = reopened(source, "nmfl", tmp_path, options=options)
+    for reader in ("read_sheet", "decimals.read_number"):
+        monkeypatch.setattr(f"wideshut._inputs.table.{reader}", None)
+    with monkeypatch.context() as patch:
+        patch.setattr("wideshut._inputs.table.assign_roles", lambda *_: {})
+        loaded = ws.load_plan(tmp_path / "plan.json")
+    assert list(loaded.instance.item_ids) == ["=é", "B"]
+    assert loaded.instance.problem.costs.tolist() == [1000.5, 2]
+    served = decisions(loaded, [{"request": "u"}])
+    assert served == decisions(plan, [{"request": "u"}]) and served[0]["service_cost"] == 1.25
+    monkeypatch.undo()
+    _, again = reopened(loaded.instance, None, tmp_path)
+    assert decisions(again, [{"request": "u"}]) == served
+
+
+class Peeking(SetCoverLoader):
+    """Reads the table, and the file itself as well."""
+
+    def load(self, source, /, **given):
+        assert source.read_bytes().startswith(b"item")
+        return super().load(source, **given)
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"), [("1 2 ⏎ 3 4 ⏎ 2 1 2", "set-cover"), ("item,request ⏎ 1,u ⏎ 2,u", "peek")]
+)
+def test_the_file_is_stored_where_a_table_would_not_do(text, problem, write, tmp_path):
+    registry = ws.Registry.installed()
+    registry.add("problem", "peek", Peeking)
+    _, loaded = reopened(write("sets.txt", text), problem, tmp_path, registry=registry)
+    assert list(loaded.instance.item_ids) == ["1", "2"]
 
 
 def test_geojson_puts_longitude_first():
@@ -126,8 +169,8 @@ def test_a_plan_opens_with_its_whole_numbers_written_as_floats(tmp_path):
 
 SPOILT = {
     "newer": (
-        lambda text: text.replace(b'"format": 1', b'"format": 2'),
-        "format 2, which is newer",
+        lambda text: text.replace(b'"format": 2', b'"format": 3'),
+        "format 3, which is newer",
     ),
     "edited": (lambda text: text.replace(b'"seed": "0"', b'"seed": "1"'), "damaged"),
     "cut short": (lambda text: text[:-200], "damaged"),

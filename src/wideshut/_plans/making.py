@@ -1,0 +1,128 @@
+"""Making a plan from an instance and its history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypedDict, Unpack, overload
+
+from wideshut._geometry.instances import as_instance
+from wideshut._inputs.instances import load_instance
+from wideshut._inputs.log import Log, read_log
+from wideshut._inputs.options import ReadOptions
+from wideshut._model.checks import check_count
+from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance
+from wideshut._model.problem import Problem
+from wideshut._model.types import R
+from wideshut._plans.estimate import MOST_TESTS
+from wideshut._plans.outline import draw_up
+from wideshut._plans.plan import Plan
+from wideshut._plans.recipe import Recipe, choice_for_later
+from wideshut._registry.choice import choose
+from wideshut._registry.registry import Registry
+
+
+class _Keywords(TypedDict, total=False):
+    """Those of `make_plan`, so that its overloads need not repeat them."""
+
+    problem: str | None
+    period: str | None
+    options: ReadOptions | None
+    setting: str | None
+    reduction: str | None
+    algorithm: str | None
+    mode: str | None
+    strategy: str | None
+    samples: int | None
+    markup: float | None
+    fraction: float | None
+    owned: Iterable[int]
+    seed: int
+    registry: Registry | None
+
+
+@overload
+def make_plan(
+    instance: Problem[R] | Instance[Any, R],
+    history: Sequence[Sequence[R]] = (),
+    **keywords: Unpack[_Keywords],
+) -> Plan[R]: ...
+@overload
+def make_plan(
+    instance: object, history: object = (), **keywords: Unpack[_Keywords]
+) -> Plan[Any]: ...
+def make_plan(
+    instance: Any,
+    history: Any = (),
+    *,
+    problem: str | None = None,
+    period: str | None = None,
+    options: ReadOptions | None = None,
+    setting: str | None = None,
+    reduction: str | None = None,
+    algorithm: str | None = None,
+    mode: str | None = None,
+    strategy: str | None = None,
+    samples: int | None = None,
+    markup: float | None = None,
+    fraction: float | None = None,
+    owned: Iterable[int] = (),
+    seed: int = 0,
+    registry: Registry | None = None,
+) -> Plan[Any]:
+    """Work out what to buy, with the choices and defaults of `choose`.
+
+    `instance` is an instance or a problem, or a path or frame to load as `problem`. `history` is
+    the past runs, oldest first, or a `Log`, or a path or frame to cut by `period`. In with-sample
+    it is the revealed sample, and `fraction` must say what share of the run that is.
+    """
+    check_count("seed", seed, 0)
+    registry = registry or Registry.installed()
+    if not isinstance(instance, Instance | Problem):
+        instance = load_instance(instance, problem, options=options, registry=registry)
+    elif problem is not None:
+        raise InputError("`problem` says how to load a file or frame, and this is loaded already")
+    named = as_instance(instance)
+    runs = _past_runs(named, history, period, options, samples)
+    owned = tuple(dict.fromkeys(owned))
+    setup = choose(
+        named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
+        strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,
+        registry=registry,
+    )  # fmt: skip
+    if setup._traits.reveals_sample and fraction is None and "=" not in (setting or ""):
+        raise InputError(
+            f"a plan cannot know how many requests will come, so {setup.choice.setting} needs "
+            "--fraction: the share of them that the history shows"
+        )
+    awaits_history = setting is None and reduction is None and samples != 0
+    recipe = Recipe(
+        instance=named,
+        choice=setup.choice,
+        later_choice=choice_for_later(registry, setup.choice, awaits_history=awaits_history),
+        advice=setup.advice,
+        samples=samples,
+        owned=tuple(map(int, owned)),
+        seed=int(seed),
+        registry=registry,
+    )
+    return Plan(recipe, draw_up(recipe, runs))
+
+
+def _past_runs(
+    instance: Instance[Any, R],
+    history: Any,
+    period: str | None,
+    options: ReadOptions | None,
+    samples: int | None,
+) -> Sequence[Sequence[R]]:
+    if isinstance(history, Sequence) and not isinstance(history, str):
+        if any(isinstance(run, str) or not isinstance(run, Iterable) for run in history):
+            raise InputError("history must be a list of past runs, each a list of requests")
+        return [list(run) for run in history]
+    if not isinstance(history, Log):
+        history = read_log(instance, history, period=period, options=options)
+    # Beyond the samples, only the runs that the estimate plans from are wanted.
+    wanted = len(history.labels) if samples is None else max(samples, 0) + MOST_TESTS
+    runs: list[list[R]] = history.runs(max(len(history.labels) - wanted, 0))
+    return runs
