@@ -104,6 +104,11 @@ table_flags = together(
         help="Which column plays a role, such as time=created. Repeatable.",
     ),
     click.option("--time-format", metavar="FORMAT", help="How times are written: %d/%m/%Y %H:%M."),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="For text that is not Unicode or Windows-1252, such as cp1250.",
+    ),
 )
 
 instance_flags = together(
@@ -157,7 +162,10 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
             raise ws.InputError(f"--column takes ROLE=NAME, such as time=created, not {pair!r}")
         columns.setdefault(role.strip().lower(), []).append(name.strip())
     return ws.ReadOptions(
-        format=flags["file_format"], columns=columns, time_format=flags["time_format"]
+        format=flags["file_format"],
+        columns=columns,
+        time_format=flags["time_format"],
+        encoding=flags["encoding"],
     )
 
 

@@ -24,14 +24,16 @@ def _by_role(columns: Mapping[str, str | Sequence[str]]) -> Mapping[str, str | S
 
 @frozen(kw_only=True)
 class ReadOptions(FileOptions):
-    """How to read files: `--format`, `--column ROLE=NAME` and `--time-format`, and the limits.
+    """How to read files: the values of flags such as `--column ROLE=NAME`, and the limits.
 
     `columns` maps a role to a column's name, or to several if the tables differ in it.
     `format` is a layout that a problem knows, such as "scp", or "decimal-comma" or
     "decimal-point" for tables, or one of each with a comma between. `time_format` has strftime
-    codes. The limits are `max_file_bytes`, `max_unpacked_bytes`, `max_dimension` (rows, or a
-    count in a header) and `max_cells`. One that is not given comes from the environment variable
-    of its name, such as `WIDESHUT_MAX_FILE_BYTES`.
+    codes. `encoding`, such as "cp1250", is for text that is not Unicode or Windows-1252.
+
+    The limits are `max_file_bytes`, `max_unpacked_bytes`, `max_dimension` (rows, or a count in a
+    header) and `max_cells`. One that is not given comes from the environment variable of its
+    name, such as `WIDESHUT_MAX_FILE_BYTES`.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(factory=dict, converter=_by_role, hash=False)

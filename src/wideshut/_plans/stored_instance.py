@@ -17,6 +17,7 @@ from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input
 from wideshut._inputs.table import Table, table_of
 from wideshut._model.errors import InputError, WideshutError
+from wideshut._plans.format_1_text import FORMAT_1_ENCODING
 from wideshut._registry.registry import Registry
 from wideshut._tables.sheet import Sheet
 from wideshut._tables.structured import damage_reported
@@ -43,6 +44,7 @@ def as_given(instance: LoadedInstance) -> dict[str, Any]:
 
 def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, Any]:
     source = as_given(instance)
+    source["options"]["encoding"] = instance.options.encoding
     if (table := _table_behind(instance, registry)) is None:
         return source
     kept = {name: source[name] for name in ("file", "problem", "options")}
@@ -50,7 +52,9 @@ def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, 
 
 
 def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
-    name, options = Path(source["file"]).name, ReadOptions(**source["options"])
+    name = Path(source["file"]).name
+    # Only format 1 stores no encoding.
+    options = ReadOptions(**{"encoding": FORMAT_1_ENCODING, **source["options"]})
     if "tables" in source:
         parsed = _table_from_dict(source["tables"]["instance"], _NOWHERE / name, options)
         return load_instance(parsed.carrier(), source["problem"], registry=registry)

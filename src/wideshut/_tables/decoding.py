@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 
 from wideshut._model.errors import InputError
 
-# UTF-32 comes first, since one of its marks starts with one of UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+# Left to choose among all code pages, the library misreads most small tables.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+# It judges text as prose. At its own threshold, and by its own ranking, it refuses or garbles
+# sound tables of prices and test names, so the usual encodings win wherever they fit.
+_MOST_NOISE = 2
+_PREFERENCE = {"utf_8": -2, "cp1252": -1}
 _SAMPLE = 4096
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _CODE_FENCE = re.compile(rb"\s*```\w*[ \t]*(?=\n)")
 
 
-def decode(data: bytes, name: str) -> bytes:
-    """UTF-8 with no byte-order mark, in which every line ends in a line feed."""
+def decode(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:
+    """UTF-8 with no byte-order mark and a line feed after each line; and the encoding it had."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: it is an old or locked Excel file. Save it as xlsx or CSV")
-    if not data.isascii() or b"\0" in data[:_SAMPLE]:
-        data = _as_utf8(data, name)
+    encoding = encoding or _encoding_of(data, name)
+    try:
+        data = data.decode(encoding).replace("\ufeff", "").encode()
+    except UnicodeError as error:
+        raise InputError(f"{name}: {error}. Is --encoding {encoding} right?") from None
     sample = data[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > 1 + len(sample) // 50:
         raise InputError(f"{name}: it is not text, a workbook, Parquet, or an archive of one")
@@ -36,37 +36,16 @@ def decode(data: bytes, name: str) -> bytes:
         data = b"\n" * fence[0].count(b"\n") + data[fence.end() :].rstrip()[:-3]
     if not data or data.isspace():
         raise InputError(f"{name}: the file is empty")
-    return data if data.endswith(b"\n") else data + b"\n"
+    return data if data.endswith(b"\n") else data + b"\n", encoding
 
 
-def _as_utf8(data: bytes, name: str) -> bytes:
-    declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    declared = declared or _unmarked_utf16(data[:_SAMPLE])
-    try:
-        text = data.decode(declared or "utf-8")
-    except UnicodeDecodeError as error:
-        if declared not in (None, "utf-8"):
-            raise InputError(
-                f"{name}: its {error.encoding} text is damaged at byte {error.start}"
-            ) from None
-        # Line by line, since a log may have been added to by programs that disagree.
-        text = "".join(map(_utf8_or_windows, data.splitlines(keepends=True)))
-    return text.replace("\ufeff", "").encode()
+def _encoding_of(data: bytes, name: str) -> str:
+    from charset_normalizer import from_bytes
 
-
-def _unmarked_utf16(sample: bytes) -> str | None:
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) <= max(len(sample) // 8, 4 * min(even, odd), 1):
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _utf8_or_windows(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        pass
-    try:
-        return line.decode("cp1252")
-    except UnicodeDecodeError:
-        return line.decode("latin-1")
+    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=_MOST_NOISE)
+    if not matches:
+        raise InputError(
+            f"{name}: it is not text in Unicode or Windows-1252, a workbook, Parquet, or an "
+            "archive of one. If it is text, name its --encoding"
+        )
+    return min((match.encoding for match in matches), key=lambda each: _PREFERENCE.get(each, 0))

@@ -23,6 +23,7 @@ class File:
         self.name = str(path)
         self.options = options
         self.frame = frame
+        self.encoding: str | None = None  # known once the text is
 
     @cached_property
     def stored(self) -> bytes:
@@ -39,7 +40,8 @@ class File:
 
     @cached_property
     def text(self) -> bytes:
-        return decode(self.content, self.name)
+        text, self.encoding = decode(self.content, self.name, self.options.encoding)
+        return text
 
     @property
     def kind(self) -> str:

@@ -33,11 +33,19 @@ def _at_least_one(_: object, attribute: Attribute[Any], value: object) -> None:
     check_count(attribute.name, value, 1)
 
 
+def _text_encoding(_: object, __: object, name: str | None) -> None:
+    try:
+        "".encode(name or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding {name!r} is not an encoding, such as cp1250") from None
+
+
 @frozen(kw_only=True)
 class FileOptions:
     """The part of `ReadOptions` that is about bytes and sizes."""
 
     format: str | None = None
+    encoding: str | None = field(default=None, validator=_text_encoding)
     max_file_bytes: int = field(
         factory=lambda: _from_environment("max_file_bytes", 10**9), validator=_at_least_one
     )

@@ -11,7 +11,6 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -20,15 +19,14 @@ from wideshut._tables.options import FileOptions, check_limit
 
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
-_BEST_DEFLATE_RATIO = 1032
+_BEST_RATIO = 1032
+_LARGE = 1 << 25
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     _GZIP_MARK: gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _CHUNK = 1 << 20
-# Past this, a stream is measured before it is kept, so that a bomb takes little memory.
-_KEPT_UNMEASURED = 1 << 25
 _MOST_LAYERS = 3
 _NOT_DATA = re.compile(r"__MACOSX/|(^|/)(\.[^/]*|readme[^/]*|licen[cs]e[^/]*|thumbs\.db)$", re.I)
 
@@ -57,13 +55,11 @@ def unpack(data: bytes, name: str, options: FileOptions) -> bytes:
     """What is inside gz, bz2, xz and zip layers. A workbook stays the zip that it is."""
     for _ in range(_MOST_LAYERS + 1):
         with archive_errors(name):
-            opener = _opener(data, name, options)
-            if opener is None:
-                return data
-            # A gz file ends with its unpacked size, which only reading it can confirm.
-            claimed = int.from_bytes(data[-4:], "little") if data.startswith(_GZIP_MARK) else 0
-            claimed *= claimed <= _BEST_DEFLATE_RATIO * len(data)
-            data = read_stream(opener, name, options, claimed)
+            is_zip = data.startswith((ZIP_MARK, b"PK\x05\x06"))
+            inner = (_unzipped if is_zip else _decompressed)(data, name, options)
+        if inner is None:
+            return data
+        data = inner
     raise InputError(f"{name}: it is an archive inside an archive, too many times over")
 
 
@@ -80,35 +76,32 @@ def archive_errors(name: str) -> Iterator[None]:
         raise InputError(f"{name}: the archive is damaged or cut short ({error})") from None
 
 
-def read_stream(
-    opener: Callable[[], IO[bytes]], name: str, options: FileOptions, claimed: int = 0
-) -> bytes:
-    """A `claimed` size is believed only of a stream that has proved to be large."""
-    chunks, size = [], 0
-    with opener() as stream:
-        while chunk := stream.read(_CHUNK):
-            size += len(chunk)
-            _check_unpacked(size, name, options)
-            if size <= _KEPT_UNMEASURED:
-                chunks.append(chunk)
-            else:
-                _check_unpacked(claimed, name, options)
-    if size <= _KEPT_UNMEASURED:
-        return b"".join(chunks)
-    with opener() as stream:
-        return stream.read(size)
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """No more than the declared size, which `unpack` has checked."""
+    with archive.open(member) as stream:
+        return stream.read(member.file_size + 1)
+
+
+def _decompressed(data: bytes, name: str, options: FileOptions) -> bytes | None:
+    mark = next((mark for mark in _COMPRESSIONS if re.match(mark, data)), None)
+    if mark is None:
+        return None
+    with _COMPRESSIONS[mark](io.BytesIO(data)) as stream:
+        # Seeking measures the stream and keeps none of it, so a bomb takes little memory.
+        if stream.seek(_LARGE) == _LARGE and mark == _GZIP_MARK:
+            # A gz file ends with its unpacked size, which is believed once it has proved large.
+            claimed = int.from_bytes(data[-4:], "little")
+            _check_unpacked(claimed if claimed <= _BEST_RATIO * len(data) else 0, name, options)
+        _check_unpacked(stream.seek(min(options.max_unpacked_bytes + 1, 2**62)), name, options)
+        stream.seek(0)
+        return bytes(stream.read())
 
 
 def _check_unpacked(size: int, name: str, options: FileOptions) -> None:
     check_limit(options, "max_unpacked_bytes", size, f"{name}: its unpacked size in bytes")
 
 
-def _opener(data: bytes, name: str, options: FileOptions) -> Callable[[], IO[bytes]] | None:
-    for mark, open_stream in _COMPRESSIONS.items():
-        if re.match(mark, data):
-            return lambda: open_stream(io.BytesIO(data))
-    if not data.startswith((ZIP_MARK, b"PK\x05\x06")):
-        return None
+def _unzipped(data: bytes, name: str, options: FileOptions) -> bytes | None:
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = [member for member in archive.infolist() if not member.filename.endswith("/")]
     _check_unpacked(sum(member.file_size for member in members), name, options)
@@ -128,4 +121,4 @@ def _opener(data: bytes, name: str, options: FileOptions) -> Callable[[], IO[byt
             f"{name}: the archive must hold one data file, and holds {len(members)}"
             + (f" ({listed}). Unpack the one you mean" if members else "")
         )
-    return partial(archive.open, members[0])
+    return read_member(archive, members[0])

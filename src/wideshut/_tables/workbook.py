@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from functools import partial, reduce
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,7 @@ from wideshut._model.errors import InputError, warn
 from wideshut._tables.sheet import PADDING, Sheet, check_size
 from wideshut._tables.sniffing import SAMPLE_ROWS, CountKnown, find_header
 from wideshut._tables.structured import damage_reported
-from wideshut._tables.unpacking import archive_errors, read_stream
+from wideshut._tables.unpacking import archive_errors, read_member
 
 if TYPE_CHECKING:
     import polars as pl
@@ -74,8 +74,7 @@ def _check_extent(file: File) -> None:
     with archive_errors(file.name):
         archive = zipfile.ZipFile(io.BytesIO(file.content))
         for member in archive.infolist():
-            part = read_stream(partial(archive.open, member), file.name, file.options)
-            if cells := _FILLED_CELL.findall(part):
+            if cells := _FILLED_CELL.findall(read_member(archive, member)):
                 letters = max({column for column, _ in cells}, key=lambda each: (len(each), each))
                 columns = reduce(lambda count, letter: 26 * count + letter - 64, letters, 0)
                 check_size(file, max(int(row) for _, row in cells), columns)

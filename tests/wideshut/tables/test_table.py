@@ -236,3 +236,24 @@ def test_delimited_text_agrees_with_the_csv_module(write):
 def test_quotes_typed_by_hand_do_not_swallow_cells(write, rows, items):
     table = ws.read_table(write("a.csv", f"item,request ⏎ {rows}"))
     assert (table.texts("item"), table.texts("request")) == (items, ["u", "v"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("ids", [("€12", "tests/a.py::t[x-1]"), ("Süd", "007"), ("+", "-")])
+def test_ids_that_are_not_prose_keep_their_letters(write, encoding, ids):
+    table = ws.read_table(write("a.csv", f"item,request\n{','.join(ids)}\n".encode(encoding)))
+    assert (*table.texts("item"), *table.texts("request")) == ids
+
+
+@pytest.mark.parametrize(("site", "encoding"), [("Łódź", "cp1250"), ("東京", "shift_jis")])
+def test_another_code_page_is_read_by_its_name(write, site, encoding):
+    write("a.gz", gzip.compress(f"site,x,y\n{site},0,0\n".encode(encoding)))
+    assert ws.read_table("a.gz", ws.ReadOptions(encoding=encoding)).texts("item") == [site]
+    with pytest.raises(ws.InputError, match=r"^a\.gz: .* position 9.* --encoding utf-8 right"):
+        ws.read_table("a.gz", ws.ReadOptions(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", ["klingon", "zlib"])
+def test_an_unknown_encoding_is_refused(name):
+    with pytest.raises(ws.InputError, match=f"'{name}' is not an encoding"):
+        ws.ReadOptions(encoding=name)
