@@ -33,14 +33,11 @@ def write_document(path: Path, body: Mapping[str, Any]) -> None:
 def read_document(path: Path) -> dict[str, Any]:
     document = _parse(path)
     version = document.get("format")
-    ours = document.get("kind") == _KIND
-    if ours and isinstance(version, int | float) and version > FORMAT:
+    if isinstance(version, int | float) and version > FORMAT:
         raise InputError(
             f"{path}: the plan has format {version}, which is newer than this release reads "
             f"({FORMAT}); upgrade wideshut"
         )
-    if not ours:
-        raise _foreign(path)
     if document.pop("checksum", None) != digest(document):
         raise damaged(path, "it does not match its checksum; a plan cannot be edited by hand")
     return document
@@ -63,16 +60,12 @@ def _parse(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         if _KIND.encode() in content:
             raise damaged(path, f"it is not whole JSON: {error}") from None
-        raise _foreign(path) from None
-    if not isinstance(document, dict):
-        raise _foreign(path)
+        document = None
+    if not isinstance(document, dict) or document.get("kind") != _KIND:
+        raise InputError(
+            f"{path}: this is not a wideshut plan, or it is damaged; `wideshut plan` writes one"
+        )
     return document
-
-
-def _foreign(path: Path) -> InputError:
-    return InputError(
-        f"{path}: this is not a wideshut plan, or it is damaged; `wideshut plan` writes one"
-    )
 
 
 def _plain_number(text: str) -> float:

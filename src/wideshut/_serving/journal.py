@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import os
-import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
+from itertools import groupby
 from pathlib import Path
 from typing import TypeAlias
 
@@ -20,8 +21,7 @@ A period's first entry is its opening status, and the others are its decisions.
 """
 
 _PAGE = 2000
-# Below the least limit that SQLite has had on the parameters of a statement.
-_KEYS_AT_ONCE = 900
+_SELECT = "SELECT period, key, paid, answer FROM entries"
 
 
 class Journal:
@@ -56,14 +56,9 @@ class Journal:
 
     def find(self, keys: Sequence[str]) -> dict[str | None, Entry]:
         """The entries that have any of these keys."""
-        found: dict[str | None, Entry] = {}
+        query = f"{_SELECT} WHERE key IN (SELECT value FROM json_each(?))"
         with plain_errors(self.name):
-            for start in range(0, len(keys), _KEYS_AT_ONCE):
-                some = keys[start : start + _KEYS_AT_ONCE]
-                marks = ",".join("?" * len(some))
-                query = f"SELECT period, key, paid, answer FROM entries WHERE key IN ({marks})"
-                found.update((entry[1], entry) for entry in self._connection.execute(query, some))
-        return found
+            return {row[1]: row for row in self._connection.execute(query, (json.dumps(keys),))}
 
     def append(self, entries: Sequence[Entry]) -> None:
         """Store all of `entries` durably, or none."""
@@ -71,17 +66,10 @@ class Journal:
             return
         self._check_in_place()
         checksum = _checksum(entries, self._checksum)
-        connection = self._connection
-        with plain_errors(self.name):
-            try:
-                connection.execute("BEGIN")
-                connection.executemany("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", entries)
-                connection.execute("UPDATE head SET checksum = ?", (checksum,))
-                connection.execute("COMMIT")
-            except BaseException:
-                with suppress(sqlite3.Error):
-                    connection.rollback()
-                raise
+        with plain_errors(self.name), self._connection as connection:
+            connection.execute("BEGIN")
+            connection.executemany("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", entries)
+            connection.execute("UPDATE head SET checksum = ?", (checksum,))
         self._count(entries, checksum)
 
     def close(self) -> None:
@@ -95,10 +83,7 @@ class Journal:
                 raise InputError(f"{self.name}: the journal was moved, replaced or deleted")
 
     def _pages(self, numbers: range) -> Iterator[list[Entry]]:
-        query = (
-            "SELECT period, key, paid, answer FROM entries"
-            " WHERE number >= ? AND number < ? ORDER BY number"
-        )
+        query = f"{_SELECT} WHERE number >= ? AND number < ? ORDER BY number"
         for start in numbers[::_PAGE]:
             stop = min(start + _PAGE, numbers.stop)
             with plain_errors(self.name):
@@ -109,15 +94,12 @@ class Journal:
 
     def _count(self, entries: Sequence[Entry], checksum: int) -> None:
         self._checksum = checksum
-        periods = self.periods
-        end = periods[-1].stop if periods else 1
-        starts = [periods.pop().start] if periods else []
-        current = len(periods) + len(starts)
-        for number, entry in enumerate(entries, end):
-            if entry[0] != current:
-                current += 1
-                starts.append(number)
-        periods.extend(map(range, starts, [*starts[1:], end + len(entries)]))
+        for period, same in groupby(entry[0] for entry in entries):
+            end = self.periods[-1].stop if self.periods else 1
+            start = (
+                self.periods.pop().start if self.periods and period == len(self.periods) else end
+            )
+            self.periods.append(range(start, end + len(list(same))))
 
 
 def _checksum(entries: Iterable[Entry], so_far: int) -> int:
