@@ -13,17 +13,7 @@ from wideshut._cli import options
 from wideshut._cli.output import print_json, show
 
 if TYPE_CHECKING:
-    from wideshut._registry.hooks import Kind
-
     Survey = Mapping[str, Mapping[str, Sequence[ws.Guarantee | None]]]
-
-_PLURALS: Mapping[Kind, str] = {
-    "problem": "problems",
-    "algorithm": "algorithms",
-    "reduction": "reductions",
-    "strategy": "strategies",
-    "setting": "settings",
-}
 
 
 @click.command(short_help="List what is installed, and what applies to what.")
@@ -45,11 +35,17 @@ def plugins(plugin_files: tuple[Path, ...], as_json: bool) -> None:
         _show(registry, applies)
 
 
+def _listed(registry: ws.Registry) -> dict[str, Sequence[ws.Entry]]:
+    from wideshut._registry.hooks import HOOKS
+
+    return {hook.removeprefix("wideshut_"): registry.entries(kind) for kind, hook in HOOKS.items()}
+
+
 def _record(registry: ws.Registry, applies: Survey) -> dict[str, Any]:
     from attrs import asdict
 
     record: dict[str, Any] = {"format": 1}
-    for kind, plural in _PLURALS.items():
+    for plural, entries in _listed(registry).items():
         record[plural] = [
             {
                 "name": entry.name,
@@ -60,7 +56,7 @@ def _record(registry: ws.Registry, applies: Survey) -> dict[str, Any]:
                     for key, default in entry.options.items()
                 },
             }
-            for entry in registry.entries(kind)
+            for entry in entries
         ]
     record["applies"] = [
         {
@@ -78,8 +74,8 @@ def _record(registry: ws.Registry, applies: Survey) -> dict[str, Any]:
 def _show(registry: ws.Registry, applies: Survey) -> None:
     from wideshut._tables.printing import text_table
 
-    for kind, plural in _PLURALS.items():
-        lines = [[e.name, e.owner, _about(e)] for e in registry.entries(kind)]
+    for plural, entries in _listed(registry).items():
+        lines = [[e.name, e.owner, _about(e)] for e in entries]
         show(text_table([plural, "plugin", ""], lines), "")
     lines = []
     for problem, algorithms in applies.items():

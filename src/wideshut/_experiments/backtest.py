@@ -9,13 +9,8 @@ from typing import Any, Literal, Protocol, runtime_checkable
 
 from attrs import evolve, frozen
 
-from wideshut._experiments.experiment import (
-    DEFAULT_SAMPLES,
-    DEFAULT_TIME_LIMIT,
-    Experiment,
-    Progress,
-)
-from wideshut._experiments.lineup import Lineup, Names, listed
+from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
+from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.trial import Draw
@@ -81,17 +76,8 @@ def backtest(
         check_runs("log", log)
     named = as_instance(instance)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
-    experiment = Experiment(
-        instance=named,
-        name=name,
-        lineup=lineup,
-        registry=registry or Registry.installed(),
-        owned=tuple(owned),
-        seed=seed,
-        time_limit=time_limit,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
+    registry, owned = registry or Registry.installed(), tuple(owned)
+    experiment = Experiment(named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler)
     periods = log if isinstance(log, Periods) else _ListedPeriods(named, log)
     first, stop = _window(periods, start, count)
     oldest = max(first - max(lineup.samples), 0)

@@ -10,8 +10,6 @@ import uuid
 from collections.abc import Iterator
 from typing import Any
 
-from attrs import frozen
-
 from wideshut._experiments.packed_job import missing_on_worker, packed, run_packed_trial
 from wideshut._experiments.trial import Job, Outcome
 from wideshut._model.errors import InputError, explain
@@ -35,13 +33,9 @@ class _Delivery(distributed.WorkerPlugin):
         self.job = job
 
 
-@frozen
-class _JobOnWorker:
-    name: str
-
-    def read(self) -> bytes:
-        delivery: _Delivery = _dask.get_worker().plugins[self.name]
-        return delivery.job
+def _delivered(name: str) -> bytes:
+    delivery: _Delivery = _dask.get_worker().plugins[name]
+    return delivery.job
 
 
 def on_cluster(job: Job, address: str) -> Iterator[Outcome]:
@@ -58,9 +52,7 @@ def on_cluster(job: Job, address: str) -> Iterator[Outcome]:
         try:
             client.register_plugin(delivery, name=name)
             trials = range(len(job.draws))
-            futures = client.map(
-                run_packed_trial, trials, packed_job=_JobOnWorker(name), pure=False
-            )
+            futures = client.map(run_packed_trial, trials, read=_delivered, place=name, pure=False)
             for future in _dask.as_completed(futures, loop=client.loop):
                 yield future.result()
         except ModuleNotFoundError as error:

@@ -8,13 +8,8 @@ from typing import Any, Literal
 from attrs import evolve, frozen
 
 from wideshut._experiments.demand import SimulatedDemand, model_demand, weighted_demand
-from wideshut._experiments.experiment import (
-    DEFAULT_SAMPLES,
-    DEFAULT_TIME_LIMIT,
-    Experiment,
-    Progress,
-)
-from wideshut._experiments.lineup import Lineup, Names, listed
+from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
+from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
 from wideshut._experiments.results import Comparison, joined
 from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.trial import Draw, stream
@@ -68,17 +63,8 @@ def compare(
     """
     named = as_instance(instance)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
-    experiment = Experiment(
-        instance=named,
-        name=name,
-        lineup=lineup,
-        registry=registry or Registry.installed(),
-        owned=tuple(owned),
-        seed=seed,
-        time_limit=time_limit,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
+    registry, owned = registry or Registry.installed(), tuple(owned)
+    experiment = Experiment(named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler)
     check_count("trials", trials, 1)
     if order not in (None, "random", "given"):
         raise InputError(f"order must be random or given, not {order!r}")

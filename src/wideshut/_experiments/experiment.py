@@ -25,11 +25,10 @@ from wideshut._registry.registry import Registry
 
 Progress: TypeAlias = Callable[[int, int], None]
 
-DEFAULT_SAMPLES = 14
 DEFAULT_TIME_LIMIT = 30.0
 
 
-@frozen(kw_only=True)
+@frozen
 class Experiment:
     instance: Instance[Any, Any]
     name: str | None

@@ -20,6 +20,8 @@ from wideshut._strategies.settings import default_setting
 
 Names: TypeAlias = str | Sequence[str] | None
 
+DEFAULT_SAMPLES = 14
+
 
 def listed(value: Any) -> tuple[Any, ...]:
     """One value, several or none, as a tuple without repeats."""

@@ -5,18 +5,12 @@ from __future__ import annotations
 import functools
 import pickle
 import sys
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any
 
 from wideshut._experiments.trial import Job, Outcome
 from wideshut._model.errors import PluginError, explain
 from wideshut._registry.registry import FILE_MODULE_PREFIX
-
-
-class PackedJob(Protocol):
-    """Where a worker finds the packed job, so that tasks need not each carry it."""
-
-    def __hash__(self) -> int: ...
-    def read(self) -> bytes: ...
 
 
 def packed(job: Job) -> bytes:
@@ -35,14 +29,15 @@ def packed(job: Job) -> bytes:
     return pickled
 
 
-def run_packed_trial(index: int, packed_job: PackedJob) -> Outcome:
-    return _unpacked(packed_job).run_trial(index)
+def run_packed_trial(index: int, read: Callable[[Any], bytes], place: object) -> Outcome:
+    """A worker can `read` the packed job from `place`, so that tasks need not each carry it."""
+    return _unpacked(read, place).run_trial(index)
 
 
 @functools.lru_cache(maxsize=1)
-def _unpacked(packed_job: PackedJob) -> Job:
+def _unpacked(read: Callable[[Any], bytes], place: object) -> Job:
     try:
-        job: Job = pickle.loads(packed_job.read())
+        job: Job = pickle.loads(read(place))
     except ModuleNotFoundError as error:
         raise missing_on_worker(error) from None
     return job

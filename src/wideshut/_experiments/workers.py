@@ -8,8 +8,6 @@ import tempfile
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
-from attrs import frozen
-
 from wideshut._experiments.packed_job import packed, run_packed_trial
 from wideshut._experiments.termination import exit_on_sigterm
 from wideshut._experiments.trial import Job, Outcome
@@ -27,20 +25,12 @@ def run_trials(job: Job, jobs: int, scheduler: str | None) -> Generator[Outcome]
         yield from map(job.run_trial, range(len(job.draws)))
 
 
-@frozen
-class _JobInFile:
-    path: Path
-
-    def read(self) -> bytes:
-        return self.path.read_bytes()
-
-
 def _in_processes(job: Job, workers: int) -> Iterator[Outcome]:
     from joblib import Parallel, delayed
 
     with exit_on_sigterm(), tempfile.TemporaryDirectory(prefix="wideshut-") as folder:
-        packed_job = _JobInFile(Path(folder, "job"))
-        packed_job.path.write_bytes(packed(job))
+        file = Path(folder, "job")
+        file.write_bytes(packed(job))
         parallel = Parallel(
             n_jobs=workers,
             backend="loky",
@@ -48,7 +38,8 @@ def _in_processes(job: Job, workers: int) -> Iterator[Outcome]:
             batch_size=1,
             initializer=_leave_to_parent,
         )
-        yield from parallel(delayed(run_packed_trial)(i, packed_job) for i in range(len(job.draws)))
+        task = delayed(run_packed_trial)
+        yield from parallel(task(index, Path.read_bytes, file) for index in range(len(job.draws)))
 
 
 def _leave_to_parent() -> None:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from attrs import frozen
-
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison, RunRecord
 from wideshut._experiments.rows import ComparisonRow
@@ -23,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+# A title, and runs on the same requests by name.
+_Race = tuple[str, Mapping[str, RunRecord]]
 # A line leaves the top at this many times the first line's cost, so that the rest stay apart.
 _CEILING = 3.5
 
@@ -43,29 +43,22 @@ def plot_costs(
     """
     if isinstance(result, RunResult):
         scene = run_scene(result, instance, owned, optimum)
-        races = [_Race(scene.label, {"this run": scene})]
+        races: list[_Race] = [(scene.label, {"this run": scene})]
     else:
         races = [_last_trial(result, group) for group in short_groups(result, rows)]
     return canvas.figure_of(races, _draw, 3.0)
 
 
-@frozen
-class _Race:
-    """Runs on the same requests, by name."""
-
-    title: str
-    scenes: Mapping[str, RunRecord]
-
-
 def _last_trial(comparison: Comparison, group: Group) -> _Race:
     scenes = {verdict.full_name(row): comparison._last_runs[row] for row in group}
-    return _Race(f"{verdict.heading(group[0])}, {comparison._last_runs[group[0]].label}", scenes)
+    return (f"{verdict.heading(group[0])}, {comparison._last_runs[group[0]].label}", scenes)
 
 
 def _draw(axes: Axes, race: _Race) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    first, *_ = scenes = list(race.scenes.values())
+    title, runs = race
+    first, *_ = scenes = list(runs.values())
     optimum, proven = first.optimum, first.optimum.status == "optimal"
     totals = [scene.running_cost[-1][1] for scene in scenes]
     # A solver that was stopped early may be far behind the runs, and must not set the scale.
@@ -73,7 +66,7 @@ def _draw(axes: Axes, race: _Race) -> None:
     level = optimum.bound if known is None else known
     ceiling = _CEILING * max(totals[0], level) or float("inf")
     key: list[tuple[Artist, str]] = []
-    for position, (name, scene) in enumerate(race.scenes.items()):
+    for position, (name, scene) in enumerate(runs.items()):
         served, costs = zip(*scene.running_cost, strict=True)
         style = canvas.line_style(position)
         (line,) = axes.plot(served, costs, drawstyle="steps-post", markevery=[-1], **style)
@@ -93,5 +86,5 @@ def _draw(axes: Axes, race: _Race) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 2.5, 5, 10]))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(canvas.plain_numbers)
-    canvas.add_title(axes, race.title)
+    canvas.add_title(axes, title)
     canvas.add_legend(axes, key)
