@@ -182,7 +182,7 @@ def _guarantee(contest: Contest) -> Cases:
 def _try_to_refute(contest: Contest, scenario: Scenario, claim: Guarantee) -> None:
     """A bound with no hidden constant, which holds for any one multiset, can be measured."""
     measurable = claim.growth is None and claim.against == "optimum"
-    shuffled = claim.setting in ("random-order", "any-order") and scenario.advice.markup == 1
+    shuffled = claim.holds_in("random-order") and scenario.advice.markup == 1
     if not (measurable and shuffled and contest.example.is_small):
         return
     rng, prices, costs = contest.example.rng(4), scenario.prices, []
