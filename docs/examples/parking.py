@@ -43,19 +43,24 @@ class Parking:
 class ParkingLoader:
     """Parking permits over `horizon` days, from a table with the columns permit, days and cost."""
 
+    roles = ("permit", "days", "cost", "request")
+
     horizon: int = 56
 
     def __post_init__(self) -> None:
         if not 1 <= self.horizon <= 100_000:
             raise ValueError(f"horizon must be from 1 to 100000, not {self.horizon}")
 
-    def objection(self, source: Path, /) -> str | None:
+    def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str | None:
         """Why `source` should not be taken for this problem when the user names none."""
-        return None if ws.read_table(source).has("permit", "days") else "it needs permit and days"
+        fits = ws.read_table(source, options).has("permit", "days")
+        return None if fits else "it needs permit and days"
 
-    def load(self, source: Path, /) -> ws.Instance[Parking, int]:
+    def load(
+        self, source: Path, /, *, options: ws.ReadOptions | None = None
+    ) -> ws.Instance[Parking, int]:
         """The instance in `source`."""
-        table = ws.read_table(source)
+        table = ws.read_table(source, options)
         names, days = table.texts("permit"), table.numbers("days", least=1)
         for row, name in enumerate(names):
             if days[row] % 1 or names.index(name) < row:

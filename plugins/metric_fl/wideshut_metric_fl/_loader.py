@@ -22,22 +22,27 @@ class MetricLoader:
     every two sites. `cost` is one opening price for every site.
     """
 
+    roles = FacilityLoader.roles
+    formats = FacilityLoader.formats
+
     def __init__(self, *, cost: float | None = None) -> None:
         self._cost = cost
         self._facilities = FacilityLoader(cost=cost)
 
-    def objection(self, source: Path, /) -> str:
-        """Always one: no file says that its costs are meant as a metric."""
+    def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str:
+        """One for every `source` and `options`: no file says that its costs are a metric."""
         return "to pay for sites and for the distance to them, give --problem metric-fl:cost=C"
 
-    def load(self, source: Path, /) -> ws.Instance[Any, Any]:
-        """The instance in `source`."""
-        plain = self._facilities.load(source)
+    def load(
+        self, source: Path, /, *, options: ws.ReadOptions | None = None
+    ) -> ws.Instance[Any, Any]:
+        """The instance in `source`, read with the user's `options`."""
+        plain = self._facilities.load(source, options=options)
         costs = plain.problem.costs
         if isinstance(plain, ws.Placed):
             return ws.PointInstance(PointLocation(plain.sites, costs), plain.sites)
         clients = plain.universe() or ()
-        if ws.Numbers.found_in(source) and len(clients) != len(costs):
+        if ws.Numbers.found_in(source, options=options) and len(clients) != len(costs):
             raise ws.InputError(
                 f"metric-fl needs a square matrix, and this has {len(costs)} facilities and "
                 f"{len(clients)} clients. Give --problem nmfl"

@@ -20,20 +20,26 @@ class MulticoverLoader:
     `need` cell says, or else what the instance's pairs say, or else `need`.
     """
 
+    roles = (*SetCoverLoader.roles, "need")
+    formats = SetCoverLoader.formats
+
     def __init__(
         self, *, need: int = 1, radius: float | None = None, cost: float | None = None
     ) -> None:
         self._need = checked_need(need)
         self._covers = SetCoverLoader(radius=radius, cost=cost)
 
-    def objection(self, source: Path, /) -> str:
-        """Always one: the same files are taken for set cover."""
+    def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str:
+        """One for every `source` and `options`: the same files are taken for set cover."""
         return "to cover each request K times, give --problem multicover:need=K (and radius=R)"
 
-    def load(self, source: Path, /) -> ws.Instance[Any, Any]:
-        """The instance in `source`."""
-        cover = self._covers.load(source)
-        if ws.Numbers.found_in(source) or not (needs := ws.read_catalogue(source).needs()):
+    def load(
+        self, source: Path, /, *, options: ws.ReadOptions | None = None
+    ) -> ws.Instance[Any, Any]:
+        """The instance in `source`, read with the user's `options`."""
+        cover = self._covers.load(source, options=options)
+        is_table = not ws.Numbers.found_in(source, options=options)
+        if not (needs := is_table and ws.read_catalogue(source, options).needs()):
             return _multicover(cover, self._need)
         return _multicover(cover, dict.fromkeys(cover.universe() or (), self._need) | needs)
 

@@ -10,25 +10,26 @@ from __future__ import annotations
 import numpy as np
 
 import wideshut as ws
+from wideshut_nmfl._problem import FacilityLocation
 
-LAYOUTS = ("cap", "simple")
 
-
-def read_facilities(numbers: ws.Numbers) -> tuple[ws.Floats, ws.Floats]:
-    """The opening costs, and the connection costs with a row for each client."""
-    if numbers.format not in (None, *LAYOUTS):
-        raise ws.InputError(f"--format must be cap or simple here, not {numbers.format!r}")
+def read_facilities(numbers: ws.Numbers, cost: float | None) -> FacilityLocation[str]:
+    """The instance, with its facilities and clients numbered from 1."""
     facilities, clients = numbers.dimension(0, "facilities"), numbers.dimension(1, "clients")
     layout = numbers.format or ("simple" if _is_simple(numbers, facilities, clients) else "cap")
     opening, connection = (_simple if layout == "simple" else _cap)(numbers, facilities, clients)
-    return (
-        numbers.amounts(opening, "the opening cost of facility {}".format),
-        numbers.amounts(connection, "the cost of client {} at facility {}".format),
-    )
+    costs = numbers.amounts(opening, "the opening cost of facility {}".format)
+    matrix = numbers.amounts(connection, "the cost of client {} at facility {}".format)
+    client_ids, ids = ([str(at + 1) for at in range(size)] for size in matrix.shape)
+    rows, columns = np.indices(matrix.shape).reshape(2, -1)
+    pairs = ws.Pairs(client_ids, rows, columns, matrix.ravel())
+    return FacilityLocation(pairs, ids, costs if cost is None else cost)
 
 
 def looks_like_facilities(numbers: ws.Numbers) -> bool:
     """Whether the file has the length of a layout, or if it is damaged, the lines of one."""
+    if numbers.format is not None:
+        return numbers.format in ("cap", "simple")
     if numbers.title is not None:
         return numbers.title.upper().startswith("FILE:")
     facilities, clients = numbers.dimension(0, "facilities"), numbers.dimension(1, "clients")

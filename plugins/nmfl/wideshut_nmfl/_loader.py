@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from attrs import frozen
 
 import wideshut as ws
-from wideshut_nmfl._layouts import LAYOUTS, looks_like_facilities, read_facilities
+from wideshut_nmfl._layouts import looks_like_facilities, read_facilities
 from wideshut_nmfl._problem import FacilityLocation
 from wideshut_nmfl._sites import SiteConnections
 
@@ -24,43 +23,40 @@ class FacilityLoader:
     coordinates. `cost` is one opening price for every facility.
     """
 
+    roles = ("item", "request", "cost", "distance", "lat", "lon", "x", "y")
+    formats = ("cap", "simple")
+
     cost: float | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.cost is not None and not 0 <= self.cost < math.inf:
             raise ws.InputError(f"cost must be a finite number, 0 or more, not {self.cost:g}")
 
-    def objection(self, source: Path, /) -> str | None:
-        """None for a facility file, even a damaged one, and for pairs with distances."""
+    def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str | None:
+        """None if `source`, read with `options`, is a facility file or pairs with distances."""
         try:
-            if not ws.Numbers.found_in(source):
-                catalogue = ws.read_catalogue(source)
-                fits = catalogue.sites is None and catalogue.table.has("distance")
-                return None if fits else "it takes pairs with a distance, or --problem nmfl:cost=C"
-            numbers = ws.read_numbers(source)
-            if numbers.format is not None:
-                return (
-                    None if numbers.format in LAYOUTS else "its layouts are --format cap and simple"
-                )
-            return None if looks_like_facilities(numbers) else "it is not a facility file"
+            if ws.Numbers.found_in(source, options=options):
+                fits = looks_like_facilities(ws.read_numbers(source, options))
+                return None if fits else "it is not a facility file"
+            catalogue = ws.read_catalogue(source, options)
         except ws.InputError as error:
             return str(error)
+        fits = catalogue.sites is None and catalogue.table.has("distance")
+        return None if fits else "it takes pairs with a distance, or --problem nmfl:cost=C"
 
-    def load(self, source: Path, /) -> ws.Instance[Any, Any]:
-        """The instance in `source`."""
-        if ws.Numbers.found_in(source):
-            opening, matrix = read_facilities(ws.read_numbers(source))
-            clients, facilities = ([str(at + 1) for at in range(size)] for size in matrix.shape)
-            rows, columns = np.indices(matrix.shape).reshape(2, -1)
-            pairs = ws.Pairs(clients, rows, columns, matrix.ravel())
-            costs = opening if self.cost is None else self.cost
-            return _listed(FacilityLocation(pairs, facilities, costs), complete=True)
-        catalogue = ws.read_catalogue(source)
+    def load(
+        self, source: Path, /, *, options: ws.ReadOptions | None = None
+    ) -> ws.Instance[Any, Any]:
+        """The instance in `source`, read with the user's `options`."""
+        if ws.Numbers.found_in(source, options=options):
+            return ws.as_instance(read_facilities(ws.read_numbers(source, options), self.cost))
+        catalogue = ws.read_catalogue(source, options)
         if catalogue.sites is not None:
-            problem = SiteConnections(catalogue.sites, self._costs(catalogue))
-            return ws.PointInstance(problem, catalogue.sites)
+            return catalogue.instance(SiteConnections(catalogue.sites, self._costs(catalogue)))
         pairs = catalogue.pairs(distances=True)
-        return _listed(FacilityLocation(pairs, catalogue.item_ids, self._costs(catalogue)))
+        return catalogue.instance(
+            FacilityLocation(pairs, catalogue.item_ids, self._costs(catalogue))
+        )
 
     def examples(self) -> Iterator[ws.Instance[Any, Any]]:
         """Sparse connections that are no metric, the same with a free facility, and sites."""
@@ -70,8 +66,8 @@ class FacilityLoader:
             "C": {"w": 1.0, "x": 7.0, "y": 0.5},
             "D": {"u": 8.0, "w": 2.0, "y": 2.0},
         }
-        yield _listed(FacilityLocation.from_connections(connections, [4, 5, 3, 1]))
-        yield _listed(FacilityLocation.from_connections(connections, [2, 2, 2, 0]))
+        yield ws.as_instance(FacilityLocation.from_connections(connections, [4, 5, 3, 1]))
+        yield ws.as_instance(FacilityLocation.from_connections(connections, [2, 2, 2, 0]))
         sites = ws.Sites([(0, 0), (1, 0), (6, 1), (7, 3), (3, 8)], ids=list("PQRST"))
         yield ws.PointInstance(SiteConnections(sites, [3, 5, 2, 4, 6]), sites)
 
@@ -83,8 +79,3 @@ class FacilityLoader:
                 "for all in --problem, as in nmfl:cost=20 or metric-fl:cost=20"
             )
         return costs
-
-
-def _listed(problem: FacilityLocation[str], *, complete: bool = False) -> ws.Instance[Any, Any]:
-    clients = {client: client for client in problem.universe()}
-    return ws.ListedInstance(problem, problem.item_ids, clients, complete=complete)

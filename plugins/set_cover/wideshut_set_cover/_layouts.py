@@ -6,6 +6,8 @@ rail: for each column, its cost, how many rows it covers, and which.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 import wideshut as ws
@@ -15,15 +17,22 @@ Reading = tuple[ws.Floats, ws.Indices, ws.Indices]
 """The cost of each column, and the row and the column of each entry."""
 
 
-def try_layouts(numbers: ws.Numbers) -> tuple[dict[str, Reading], dict[str, ws.InputError]]:
+def looks_like_cover(numbers: ws.Numbers) -> bool:
+    """Whether the file is in a layout, or if it is damaged, has no mark of another kind."""
+    # Under the header, lines of two numbers, or a word and a number, mark another kind of file.
+    widths = numbers.widths(4)[1:]
+    worded = widths[:1] == [2] and math.isnan(numbers.values[2])
+    unlikely = numbers.title is not None or set(widths) == {2} or worded
+    return numbers.format in LAYOUTS or not unlikely or bool(_try_layouts(numbers)[0])
+
+
+def _try_layouts(numbers: ws.Numbers) -> tuple[dict[str, Reading], dict[str, ws.InputError]]:
     """What each layout that fits makes of the file, and the error of each that does not."""
-    if numbers.format is not None and numbers.format not in LAYOUTS:
-        raise ws.InputError(f"--format must be scp or rail here, not {numbers.format!r}")
     if numbers.title is not None:
         raise ws.InputError(f"a file that starts {numbers.title[:40]!r} is not a set cover file")
     rows, columns = numbers.dimension(0, "rows"), numbers.dimension(1, "columns")
     read, errors = {}, {}
-    for layout in [numbers.format] if numbers.format else LAYOUTS:
+    for layout in [numbers.format] if numbers.format in LAYOUTS else LAYOUTS:
         try:
             read[layout] = LAYOUTS[layout](numbers, rows, columns)
         except ws.InputError as error:
@@ -33,11 +42,12 @@ def try_layouts(numbers: ws.Numbers) -> tuple[dict[str, Reading], dict[str, ws.I
 
 def read_cover(numbers: ws.Numbers, cost: float | None) -> SetCover[str]:
     """The instance in the layout that the user chose, or in the only one that fits."""
-    read, errors = try_layouts(numbers)
+    read, errors = _try_layouts(numbers)
     if len(read) > 1:
         raise ws.InputError("it is valid in two layouts. Give --format scp or --format rail")
     if not read:
-        likely = numbers.format or ("rail" if _has_a_line_for_each_column(numbers) else "scp")
+        is_rail = "rail" in errors and _has_a_line_for_each_column(numbers)
+        likely = "rail" if is_rail else next(iter(errors))
         raise ws.InputError(f"{errors[likely]} (read in the {likely} layout)")
     costs, row, column = read.popitem()[1]
     pairs = ws.Pairs(_ids(numbers.dimension(0, "rows")), row, column)

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import Attribute, field, frozen
 
 import wideshut as ws
-from wideshut_set_cover._layouts import LAYOUTS, read_cover, try_layouts
+from wideshut_set_cover._layouts import LAYOUTS, looks_like_cover, read_cover
 from wideshut_set_cover._problem import SetCover
 from wideshut_set_cover._radius import RadiusCover
 
@@ -28,28 +28,34 @@ class SetCoverLoader:
     most `radius` away. `cost` is one price for every item; with no price at all, each costs 1.
     """
 
+    roles = ("item", "request", "cost", "distance", "lat", "lon", "x", "y")
+    formats = tuple(LAYOUTS)
+
     radius: float | None = field(default=None, validator=_not_negative)
     cost: float | None = field(default=None, validator=_not_negative)
 
-    def objection(self, source: Path, /) -> str | None:
-        """None for a set cover file, even a damaged one, and for pairs without distances."""
+    def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str | None:
+        """None if `source`, read with `options`, is a set cover file or pairs without distances."""
         try:
-            if ws.Numbers.found_in(source):
-                return _objection_to_numbers(ws.read_numbers(source))
-            catalogue = ws.read_catalogue(source)
+            if ws.Numbers.found_in(source, options=options):
+                is_cover = looks_like_cover(ws.read_numbers(source, options))
+                return None if is_cover else "it is not a set cover file"
+            catalogue = ws.read_catalogue(source, options)
         except ws.InputError as error:
             return str(error)
         if catalogue.sites is not None or catalogue.table.has("distance"):
             return "to cover each request from within R, give --problem set-cover:radius=R"
         return None
 
-    def load(self, source: Path, /) -> ws.Instance[Any, Any]:
-        """The instance in `source`."""
-        if ws.Numbers.found_in(source):
+    def load(
+        self, source: Path, /, *, options: ws.ReadOptions | None = None
+    ) -> ws.Instance[Any, Any]:
+        """The instance in `source`, read with the user's `options`."""
+        if ws.Numbers.found_in(source, options=options):
             if self.radius is not None:
                 raise ws.InputError("radius needs a table with coordinates or distances")
-            return _listed(read_cover(ws.read_numbers(source), self.cost), complete=True)
-        catalogue = ws.read_catalogue(source)
+            return ws.as_instance(read_cover(ws.read_numbers(source, options), self.cost))
+        catalogue = ws.read_catalogue(source, options)
         given = catalogue.costs() if self.cost is None else self.cost
         costs = 1.0 if given is None else given
         if catalogue.sites is None:
@@ -57,35 +63,20 @@ class SetCoverLoader:
                 raise ws.InputError(
                     "radius needs coordinates or distances, and these pairs have none"
                 )
-            cover = SetCover(catalogue.pairs(within=self.radius), catalogue.item_ids, costs)
-            return _listed(cover, complete=False)
+            pairs = catalogue.pairs(within=self.radius)
+            return catalogue.instance(SetCover(pairs, catalogue.item_ids, costs))
         if self.radius is None:
             raise ws.InputError(
                 "sites with coordinates need a radius: add radius=R to --problem, as in "
                 "set-cover:radius=5 or multicover:need=2,radius=5"
             )
-        return ws.PointInstance(RadiusCover(catalogue.sites, self.radius, costs), catalogue.sites)
+        return catalogue.instance(RadiusCover(catalogue.sites, self.radius, costs))
 
     def examples(self) -> Iterator[ws.Instance[Any, Any]]:
         """Weighted sets, sets with a free one, and sites. Two items or more hold each request."""
         sets = {"A": "uvw", "B": "ux", "C": "vy", "D": "wxy", "E": "uz", "F": "xyz"}
         members = {name: list(letters) for name, letters in sets.items()}
-        yield _listed(SetCover.from_sets(members, [3, 1, 2, 4, 1.5, 2.5]), complete=False)
-        yield _listed(SetCover.from_sets(members, [1, 0, 1, 1, 1, 1]), complete=False)
+        yield ws.as_instance(SetCover.from_sets(members, [3, 1, 2, 4, 1.5, 2.5]))
+        yield ws.as_instance(SetCover.from_sets(members, [1, 0, 1, 1, 1, 1]))
         sites = ws.Sites([(0, 0), (2, 0), (4, 1), (5, 3), (1, 2), (3, 3)], ids=list("PQRSTU"))
         yield ws.PointInstance(RadiusCover(sites, 2.5, [2, 3, 1, 2, 1, 4]), sites)
-
-
-def _listed(cover: SetCover[str], *, complete: bool) -> ws.Instance[Any, Any]:
-    requests = {request: request for request in cover.universe()}
-    return ws.ListedInstance(cover, cover.item_ids, requests, complete=complete)
-
-
-def _objection_to_numbers(numbers: ws.Numbers) -> str | None:
-    if numbers.format is not None:
-        return None if numbers.format in LAYOUTS else "its layouts are --format scp and rail"
-    # Under the header, lines of two numbers, or a word and a number, mark another kind of file.
-    widths = numbers.widths(4)[1:]
-    worded = widths[:1] == [2] and math.isnan(numbers.values[2])
-    unlikely = numbers.title is not None or set(widths) == {2} or worded
-    return "it is not a set cover file" if unlikely and not try_layouts(numbers)[0] else None

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wideshut._geometry.instances import PointInstance
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
@@ -16,7 +17,9 @@ from wideshut._inputs.source import Input, Source, open_input
 from wideshut._inputs.table import Table, shown, table_of
 from wideshut._inputs.warnings import warn_of_lists, warn_of_unread_ids, warn_of_unread_pair_columns
 from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance, ListedInstance
 from wideshut._model.pairs import Pairs
+from wideshut._model.problem import Problem
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
 def read_catalogue(source: Source, options: ReadOptions | None = None) -> Catalogue:
     """Read a table of items: one row a site, with coordinates, or one row an item and request.
 
-    In a loader, pass the path that `load` was given: it brings the user's options with it.
+    In a loader, pass the `source` and `options` that `load` was given.
     """
     return open_input(source, options).once(_catalogue_of)
 
@@ -113,6 +116,13 @@ class Catalogue:
         needs = self._one_each(given, self._requests, "the need of this request").tolist()
         listed = zip(self.request_ids, needs, strict=True)
         return {request: int(need) for request, need in listed if not math.isnan(need)}
+
+    def instance(self, problem: Problem[Any]) -> Instance[Any, Any]:
+        """`problem`, whose items are these, with the text form of this table's requests."""
+        if self.sites is not None:
+            return PointInstance(problem, self.sites)
+        requests = {request: request for request in self.request_ids}
+        return ListedInstance(problem, self.item_ids, requests, complete=False)
 
     def _one_each(self, values: Floats, owners: Indices, what: str, advice: str = "") -> Floats:
         """Each owner's value, on which all of its rows that give one must agree."""

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from pathlib import Path
+import inspect
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from wideshut._inputs.catalogue import read_catalogue
 from wideshut._inputs.numbers import Numbers
-from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input
 from wideshut._model.errors import InputError, PluginError, WideshutError, explain
 from wideshut._model.instance import Instance, ProblemLoader
 from wideshut._registry.registry import Registry
+from wideshut._tables.options import chosen_layout
 
-_COMMON_SUFFIXES = (".csv", ".tsv", ".txt")
 _MEMBERS = ("problem", "item_ids", "parse", "row", "universe")
 
 
 def load_with(loader: ProblemLoader, name: str, source: Input) -> Instance[Any, Any]:
     try:
-        instance: object = loader.load(source.carrier())
+        if known := _other_formats(loader, source):
+            layout = chosen_layout(source.options)
+            raise InputError(f"--format must be {' or '.join(known)} here, not {layout!r}")
+        instance = _call(loader.load, source)
     except ValueError as error:
         placed = (f"{source.name}:", f"{source.name},")
         if isinstance(error, InputError) and str(error).startswith(placed):
@@ -43,8 +45,13 @@ def infer(source: Input, registry: Registry) -> tuple[str, Instance[Any, Any]]:
     loaders = {entry.name: entry.create() for entry in registry.entries("problem")}
     objections = {name: _objection(loader, source) for name, loader in loaders.items()}
     willing = {name: loaders[name] for name, why in objections.items() if why is None}
-    claimants = {name: one for name, one in willing.items() if not _takes_anything(one, source)}
-    loaded, errors = _attempts(claimants or willing, source)
+    claimants = {name: one for name, one in willing.items() if not _never_objects(one)}
+    loaded, errors = {}, {}
+    for name, loader in (claimants or willing).items():
+        try:
+            loaded[name] = load_with(loader, name, source)
+        except WideshutError as error:
+            errors[name] = error
     if len(loaded) == 1:
         return loaded.popitem()
     if loaded:
@@ -52,37 +59,46 @@ def infer(source: Input, registry: Registry) -> tuple[str, Instance[Any, Any]]:
         raise InputError(f"{source.name}: it could be more than one problem. Give {choices}")
     if len(claimants) == 1:
         raise errors.popitem()[1]
-    if not claimants and not Numbers.found_in(source.carrier()):
+    if not claimants and not Numbers.found_in(source.lend()):
         # A table that no problem could read has a more exact complaint than theirs.
-        read_catalogue(source.carrier())
+        read_catalogue(source.lend())
     reasons = errors if claimants else objections | errors
     listed = "".join(f"\n  {name}: {why}" for name, why in reasons.items())
     raise InputError(f"{source.name}: say which problem this is, with --problem.{listed}")
 
 
 def _objection(loader: ProblemLoader, source: Input) -> str | None:
+    if known := _other_formats(loader, source):
+        return f"its layouts are --format {' and '.join(known)}"
     try:
-        objection = loader.objection(source.carrier())
+        objection = _call(loader.objection, source)
     except (Exception, SystemExit) as error:
         return explain(error)
     return None if objection is None else str(objection)
 
 
-def _takes_anything(loader: ProblemLoader, source: Input) -> bool:
-    """A loader that also claims a file of nonsense has told us nothing about this one."""
-    suffix = source.path.suffix if source.path.suffix.lower() in _COMMON_SUFFIXES else ""
-    decoy = Input(Path(f"nonsense{suffix}"), ReadOptions())
-    decoy.stored = b"nonsense\n"
-    return _objection(loader, decoy) is None
+def declared(loader: ProblemLoader, what: str) -> Sequence[str] | None:
+    """Its `roles` or `formats`. A `load` that takes no options may only have inherited them."""
+    return getattr(loader, what, None) if _takes_options(loader.load) else None
 
 
-def _attempts(
-    loaders: Mapping[str, ProblemLoader], source: Input
-) -> tuple[dict[str, Instance[Any, Any]], dict[str, WideshutError]]:
-    loaded, errors = {}, {}
-    for name, loader in loaders.items():
-        try:
-            loaded[name] = load_with(loader, name, source)
-        except WideshutError as error:
-            errors[name] = error
-    return loaded, errors
+def _other_formats(loader: ProblemLoader, source: Input) -> Sequence[str]:
+    """The layouts of `loader`, if the user chose one that is not among them."""
+    known = declared(loader, "formats") or ()
+    return () if chosen_layout(source.options) in (None, *known) else known
+
+
+def _takes_options(method: Callable[..., object]) -> bool:
+    options = inspect.signature(method).parameters.get("options")
+    return options is not None and options.kind is options.KEYWORD_ONLY
+
+
+def _call(method: Callable[..., object], source: Input) -> object:
+    handed = {"options": source.options} if _takes_options(method) else {}
+    return method(source.lend(), **handed)
+
+
+def _never_objects(loader: ProblemLoader) -> bool:
+    """An `objection` that calls nothing, as `return None` does, has not looked at the file."""
+    code = getattr(loader.objection, "__code__", None)
+    return code is not None and not (code.co_names or code.co_freevars)

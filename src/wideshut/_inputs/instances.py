@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import field, frozen
 
 from wideshut._geometry.instances import Placed
-from wideshut._inputs.inference import infer, load_with
+from wideshut._inputs.inference import declared, infer, load_with
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
 from wideshut._inputs.table import table_of
@@ -34,6 +34,7 @@ class LoadedInstance:
     spec: str
     options: ReadOptions = field(repr=False)
     _file: tuple[str, bytes] = field(repr=False)
+    _roles: Sequence[str] | None = field(repr=False)
 
     @property
     def problem_name(self) -> str:
@@ -106,8 +107,9 @@ def load_instance(
     else:
         problem, instance = infer(opened, registry)
     _warn_of_unused_columns(opened, problem)
+    roles = declared(loader or registry.create("problem", problem), "roles")
     kind = _PlacedInstance if isinstance(instance, Placed) else LoadedInstance
-    return kind(instance, opened.path.name, problem.strip(), opened.options, file)
+    return kind(instance, opened.path.name, problem.strip(), opened.options, file, roles)
 
 
 def _warn_of_unused_columns(source: Input, spec: str) -> None:

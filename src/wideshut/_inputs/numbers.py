@@ -32,7 +32,7 @@ _PIECE_BYTES = 1 << 16
 def read_numbers(source: Source, options: ReadOptions | None = None) -> Numbers:
     """Read a file of numbers with white space between them, plain or packed, in any encoding.
 
-    In a loader, pass the path that `load` was given: it brings the user's options with it.
+    In a loader, pass the `source` and `options` that `load` was given.
     """
     return open_input(source, options).once(Numbers)
 
@@ -59,9 +59,9 @@ class Numbers:
         self.values.flags.writeable = False
 
     @staticmethod
-    def found_in(source: Source) -> bool:
-        """Whether `source` is for `read_numbers`: it starts with numbers, or a layout is chosen."""
-        opened = open_input(source, None)
+    def found_in(source: Source, *, options: ReadOptions | None = None) -> bool:
+        """Whether `source` is for `read_numbers`: it starts with numbers, or `options` say so."""
+        opened = open_input(source, options)
         if chosen_layout(opened.options):
             return True
         preamble = _PREAMBLE.match(opened.text) if opened.kind == "text" else None

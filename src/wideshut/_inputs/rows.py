@@ -13,6 +13,7 @@ from attrs import frozen
 from wideshut._geometry.instances import Placed, as_instance
 from wideshut._inputs.places import axes_of, read_places, review_places
 from wideshut._inputs.roles import AXES, NUMERIC_ROLES, ROLES
+from wideshut._inputs.row_parser import RowParser, is_named_by_item
 from wideshut._inputs.table import Table, shown
 from wideshut._inputs.unused import warn_of_column, warn_of_rows
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
@@ -24,9 +25,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from wideshut._model.types import Floats, Indices
-
-_BESIDE_A_REQUEST = ("period", "time", "need", "weight")
-_PROBED_ROWS = 20
 
 
 @frozen
@@ -49,6 +47,7 @@ class RowReader(Generic[R]):
     def __init__(self, instance: Instance[Any, R] | Problem[R], table: Table) -> None:
         self.table = table
         self._instance: Instance[Any, R] = as_instance(instance)
+        self._parser = RowParser(self._instance)
         self._free = np.zeros(len(self._instance.problem.costs))
         self._free.flags.writeable = False
         self._verdicts: dict[R, str | None] = {}
@@ -59,7 +58,7 @@ class RowReader(Generic[R]):
             self._read_places(self._instance)
         if table.has("request") and not self._axes:
             self._keys["request"] = table._find("request")
-        elif table.has("item") and self._names_requests_alone():
+        elif is_named_by_item(self._keys, table._roles):
             self._keys["request"] = table._find("item")
         for role in NUMERIC_ROLES:
             if role in self._keys and role not in self._numbers and table.has(role):
@@ -104,13 +103,13 @@ class RowReader(Generic[R]):
         parsed: Parsed[R] = Parsed([], [], {})
         for row, cells in zip(rows.tolist(), self._cells(rows), strict=True):
             try:
-                request = self._instance.parse(cells)
+                request = self._parser.parse(cells)
                 self._check_servable(request)
             except Unservable as error:
                 parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
             except UnknownId as error:
                 parsed.refused[row] = UnknownId(str(error))
-            except (ValueError, KeyError) as error:
+            except ValueError as error:
                 raise self._malformed(row, error) from error
             except Exception as error:
                 where = self.table.where(row)
@@ -130,34 +129,14 @@ class RowReader(Generic[R]):
 
     def review_columns(self, roles: Sequence[str] = ("capacity", "weight", "need")) -> None:
         """Warn of each of `roles` that the problem ignores, and note the user's that it reads."""
-        for role in filter(self.table.has, roles):
-            if not self._is_read(role):
-                warn_of_column(self.table, role)
-        for role in self.table._options.columns.keys() & self.table._roles.keys() - set(ROLES):
-            if self._is_read(role):
-                self.table._use(role, *self.table._roles[role])
-
-    def _is_read(self, key: str) -> bool:
-        """A column counts if changing it changes a request."""
-        tried = False
-        for cells in self._cells(np.arange(min(len(self.table), _PROBED_ROWS))):
-            try:
-                request = self._instance.parse(cells)
-            except Exception:
-                continue
-            tried = True
-            try:
-                if self._instance.parse({**cells, key: "987654321"}) != request:
-                    return True
-            except Exception:
-                return True
-        return not tried
-
-    def _names_requests_alone(self) -> bool:
-        """Whether an `id` or `site` column is all there is to tell requests by."""
-        roles = ("item", *_BESIDE_A_REQUEST)
-        known = {position for role in roles for position in self.table._candidates(role)}
-        return known.issuperset(self._keys.values())
+        table = self.table
+        own_roles = table._options.columns.keys() - set(ROLES)
+        for role in filter(table._roles.__contains__, [*roles, *own_roles]):
+            filled = table._texts(table._roles[role][0]).is_not_null().arg_true()[:1].to_numpy()
+            if self._parser.uses(role, next(self._cells(filled), {})):
+                table._use(role, *table._roles[role])
+            elif role in roles:
+                warn_of_column(table, role)
 
     def _read_places(self, instance: Placed[R]) -> None:
         table, axes = self.table, instance.sites.axes
@@ -213,9 +192,8 @@ class RowReader(Generic[R]):
         return shown(" ".join(f"{key}={cells.get(key, '')}" for key in keys))
 
     def _malformed(self, row: int, error: Exception) -> InputError:
-        if isinstance(error, KeyError):
-            return self.table.error(row, f"no value or entry for {error}")
-        if not self.has_usual_columns and "'request'" in str(error):
+        by_id = "'request'" in str(error) and not isinstance(error.__cause__, KeyError)
+        if by_id and not self.has_usual_columns:
             if not isinstance(self._instance, Placed):
                 return self.table._lacks("request")
             axes = self._instance.sites.axes

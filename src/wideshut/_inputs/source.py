@@ -1,4 +1,4 @@
-"""One input, read once, and the path that carries it to a loader."""
+"""One input, read once however many loaders look at it."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from weakref import WeakValueDictionary
 
 from wideshut._inputs.options import ReadOptions
 from wideshut._model.errors import InputError
@@ -15,15 +16,13 @@ from wideshut._tables.frames import as_polars
 if TYPE_CHECKING:
     import polars as pl
 
-    _LocalPath = Path
-else:
-    # Before Python 3.12, only the concrete class of this system can be subclassed.
-    _LocalPath = type(Path())
-
 T = TypeVar("T")
 
 Source: TypeAlias = "str | os.PathLike[str] | pl.DataFrame | pl.LazyFrame | Any"
 """A path, or a polars or pandas frame."""
+
+# The inputs that loaders are reading now, by the identity of their paths.
+_LENT: WeakValueDictionary[int, Input] = WeakValueDictionary()
 
 
 class Input(File):
@@ -52,23 +51,17 @@ class Input(File):
         made = self._made.get(make)
         return None if isinstance(made, InputError) else made
 
-    def carrier(self) -> Path:
-        """A path that any loader can take, and in which the readers find this input again."""
-        path = _Carrier(self.path)
-        path.carried = self
-        return path
-
-
-class _Carrier(_LocalPath):
-    # A path derived from this one, such as its parent, carries nothing.
-    carried: Input | None = None
+    def lend(self) -> Path:
+        """The path for a loader. The readers find this input by it, as a frame has no file."""
+        _LENT[id(self.path)] = self
+        return self.path
 
 
 def open_input(source: Source, options: ReadOptions | None) -> Input:
-    if isinstance(source, _Carrier) and (carried := source.carried):
-        if options is None or options is carried.options:
-            return carried
-        return Input(carried.path, options, carried.frame)
+    if lent := _LENT.get(id(source)):
+        if options is None or options is lent.options:
+            return lent
+        return Input(Path(lent.name), options, lent.frame)
     options = options or ReadOptions()
     if isinstance(source, str | os.PathLike):
         return Input(Path(os.fspath(source)), options)

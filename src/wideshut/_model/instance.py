@@ -47,7 +47,11 @@ class SelfDescribed(Protocol):
 
 @runtime_checkable
 class ProblemLoader(Protocol):
-    """Reads instances of one problem. Its keyword parameters are the problem's options."""
+    """Reads instances of one problem. Its keyword parameters are the problem's options.
+
+    A method with a keyword-only parameter `options` is handed the user's `ReadOptions`. Such a
+    loader lists the columns that it reads in `roles`, and its `--format` layouts in `formats`.
+    """
 
     def objection(self, source: Path, /) -> str | None:
         """Why `source` should not be taken for this problem when the user names none."""

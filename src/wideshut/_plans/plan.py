@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from attrs import asdict
 
 from wideshut._geometry.instances import Placed
-from wideshut._inputs.fields import FieldReader
+from wideshut._inputs.row_parser import RowParser
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
@@ -45,7 +45,7 @@ class Plan(Tabular, Generic[R]):
         self._stored = stored
         if stored is not None:
             self._id = str(stored["id"])
-        self._reader = FieldReader(recipe.instance)
+        self._reader = RowParser(recipe.instance)
 
     @property
     def instance(self) -> Instance[Any, R]:
@@ -129,10 +129,6 @@ class Plan(Tabular, Generic[R]):
     @cached_property
     def _id(self) -> str:
         return plan_format.plan_id(self._recipe)
-
-    @property
-    def _document(self) -> Mapping[str, Any]:
-        return {"id": self._id}
 
     def _axes(self) -> Sequence[str]:
         return self.instance.sites.axes if isinstance(self.instance, Placed) else ()

@@ -57,7 +57,7 @@ def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedI
     options = ReadOptions(**{"encoding": FORMAT_1_ENCODING, **source["options"]})
     if "tables" in source:
         parsed = _table_from_dict(source["tables"]["instance"], _NOWHERE / name, options)
-        return load_instance(parsed.carrier(), source["problem"], registry=registry)
+        return load_instance(parsed.lend(), source["problem"], registry=registry)
     content = source["text"].encode() if "text" in source else base64.b64decode(source["base64"])
     try:
         with tempfile.TemporaryDirectory() as folder:
@@ -80,7 +80,7 @@ def _table_behind(instance: LoadedInstance, registry: Registry) -> Table | None:
     source.stored = content
     try:
         with warnings.catch_warnings(action="ignore"):
-            load_instance(source.carrier(), instance.spec, registry=registry)
+            load_instance(source.lend(), instance.spec, registry=registry)
     except WideshutError:
         return None
     return source.made(table_of)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import field, frozen
 
-from wideshut._inputs.fields import FieldReader
+from wideshut._inputs.row_parser import RowParser
 from wideshut._model.errors import InputError, Unservable, warn
 from wideshut._model.instance import Instance, cells_in_words, label
 from wideshut._model.tabular import Tabular
@@ -31,7 +31,7 @@ class UniversalMap(Tabular, Generic[R]):
     items: Items
     guarantee: Guarantee | None
     _instance: Instance[Any, R] = field(repr=False)
-    _reader: FieldReader[R] = field(repr=False)
+    _reader: RowParser[R] = field(repr=False)
     _prices: Prices = field(repr=False)
 
     def __call__(self, request: R | Mapping[str, object], /) -> Items:

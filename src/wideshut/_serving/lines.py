@@ -12,7 +12,7 @@ from itertools import chain
 from numbers import Integral
 from typing import Any, TypeAlias
 
-from wideshut._inputs.fields import FieldReader, Named
+from wideshut._inputs.row_parser import Named, RowParser
 from wideshut._model.errors import InputError, PluginError, WideshutError, did_you_mean, explain
 from wideshut._model.types import R
 
@@ -83,7 +83,7 @@ def key_in(row: Mapping[Any, Any]) -> Any:
     return None if key_at is None else tuple(row.values())[key_at]
 
 
-def read_line(line: bytes | str, reader: FieldReader[R]) -> Call[R]:
+def read_line(line: bytes | str, reader: RowParser[R]) -> Call[R]:
     key = None
     try:
         names, values = zip(*_pairs(line), strict=True)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Generic
 
-from wideshut._inputs.fields import Named
+from wideshut._inputs.row_parser import Named
 from wideshut._model.errors import InputError, PluginError, Unservable, WideshutError, explain, warn
 from wideshut._model.types import R
 from wideshut._plans.plan import Plan
@@ -24,7 +24,7 @@ class Session(Generic[R]):
 
     def __init__(self, plan: Plan[R], path: Path | None) -> None:
         self._plan = plan
-        self._journal = Journal(path, "" if path is None else plan._document["id"])
+        self._journal = Journal(path, "" if path is None else plan._id)
         instance = Remembering(plan.instance) if path is None else plan.instance
         self.answers = Answers(instance, self._journal.name)
         self._unstored: list[Entry] = []

@@ -18,18 +18,22 @@ class SteinerLoader:
     The root is the first node, unless `root` names another.
     """
 
+    roles = ("from", "to", "cost", "request")
+
     root: str | None = None
     formulated: bool = True
 
-    def objection(self, source: Path, /) -> str | None:
+    def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str | None:
         """Why `source` should not be taken for this problem when the user names none."""
-        if ws.read_table(source).has("from", "to", "cost"):
+        if ws.read_table(source, options).has("from", "to", "cost"):
             return None
         return "it needs the columns from, to and cost"
 
-    def load(self, source: Path, /) -> ws.Instance[Steiner, str]:
+    def load(
+        self, source: Path, /, *, options: ws.ReadOptions | None = None
+    ) -> ws.Instance[Steiner, str]:
         """The instance in `source`."""
-        table = ws.read_table(source)
+        table = ws.read_table(source, options)
         edges = list(zip(table.texts("from"), table.texts("to"), strict=True))
         if not edges:
             raise ws.InputError("there are no edges")
