@@ -10,14 +10,14 @@ import numpy as np
 from attrs import frozen
 
 import wideshut as ws
-from wideshut_metric_fl._view import is_metric, metric_objection, nearest, only
+from wideshut_metric_fl._view import MetricAlgorithm, is_metric, nearest, only
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 
 @frozen
-class Fotakis:
+class Fotakis(MetricAlgorithm):
     """Open a site once it would have saved past requests more than its price: O(log n), any order.
 
     A site's potential is Σ max(0, d(u, open) - d(u, site)) over the requests u so far, this one
@@ -27,10 +27,6 @@ class Fotakis:
     The guarantee holds on any metric, with any prices and requests anywhere. Each request updates
     every site. After Fotakis, "A Primal-Dual Algorithm for Online Non-Uniform Facility Location".
     """
-
-    def objection(self, problem: ws.Problem[Any], /) -> str | None:
-        """It needs the `Metric` view."""
-        return metric_objection(problem)
 
     def start(
         self, problem: ws.Metric[Any], prices: ws.Prices, rng: Generator, /

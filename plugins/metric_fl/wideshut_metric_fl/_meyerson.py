@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 import wideshut as ws
-from wideshut_metric_fl._view import is_metric, metric_objection, nearest, only
+from wideshut_metric_fl._view import MetricAlgorithm, is_metric, nearest, only
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -18,7 +18,7 @@ _CHEAPEST_WAY = ws.Decision()
 
 
 @frozen
-class KaplanNaoriRaz:
+class KaplanNaoriRaz(MetricAlgorithm):
     """Open a facility at the request with probability d/(2f): 3-competitive in random order.
 
     Here d is the distance to the nearest open facility and f the opening price. With none open,
@@ -32,10 +32,6 @@ class KaplanNaoriRaz:
     """
 
     rank: ClassVar[int] = 10
-
-    def objection(self, problem: ws.Problem[Any], /) -> str | None:
-        """It needs the `Metric` view."""
-        return metric_objection(problem)
 
     def start(
         self, problem: ws.Metric[Any], prices: ws.Prices, rng: Generator, /
@@ -51,7 +47,7 @@ class KaplanNaoriRaz:
 
 
 @frozen
-class Meyerson:
+class Meyerson(MetricAlgorithm):
     """Open a facility at the request with probability d/f: 4-competitive in random order.
 
     With one opening price it is `KaplanNaoriRaz` with f in place of 2f, and earns 4 where a
@@ -65,10 +61,6 @@ class Meyerson:
     """
 
     rank: ClassVar[int] = 20
-
-    def objection(self, problem: ws.Problem[Any], /) -> str | None:
-        """It needs the `Metric` view."""
-        return metric_objection(problem)
 
     def start(
         self, problem: ws.Metric[Any], prices: ws.Prices, rng: Generator, /

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import copy
-import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Self
+from collections.abc import Iterable
+from typing import Self
 
 import numpy as np
 
 import wideshut as ws
-
-if TYPE_CHECKING:
-    from pulp import LpAffineExpression, LpVariable
+from wideshut_nmfl import SiteConnections
 
 _SITE = (int, np.integer)
 
 
-class PointLocation:
+class PointLocation(SiteConnections):
     """Facility location on the plane or the globe: a request pays its distance to an open site.
 
     A request is any point, seen before or not, or a site by its position. With `sites_only`,
@@ -25,17 +22,8 @@ class PointLocation:
     """
 
     def __init__(self, sites: ws.Sites, costs: ws.Costs, *, sites_only: bool = False) -> None:
-        self.sites = sites
-        self.item_ids: Sequence[str] = sites.ids
-        self._costs = ws.as_prices(costs, sites.ids)
+        super().__init__(sites, costs)
         self._sites_only = sites_only
-        self._every_site = np.arange(len(sites))
-        self._every_site.flags.writeable = False
-
-    @property
-    def costs(self) -> ws.Prices:
-        """The opening price of each site."""
-        return self._costs
 
     @property
     def is_metric(self) -> bool:
@@ -53,29 +41,9 @@ class PointLocation:
             raise ws.InputError(f"this instance takes only its sites as requests, not {request}")
         return (self.sites.cheapest(request, prices),)
 
-    def service_cost(self, request: ws.Place, items: ws.Items, /) -> float:
-        """The distance from `request` to the nearest of `items`."""
-        if len(items) == 1:
-            return self.sites.distance(request, items[0])
-        return min([self.sites.distance(request, site) for site in items], default=math.inf)
-
-    def candidates(self, request: ws.Place, /) -> tuple[ws.Indices, ws.Floats]:
-        """Every site, with its distance from `request`."""
-        return self._every_site, self.sites.distances(request)
-
     def distances(self, site: int, /) -> ws.Floats:
         """The distance from `site` to every site."""
         return self.sites.distances(site)
-
-    def formulate(
-        self,
-        request: ws.Place,
-        bought: Callable[[int], LpVariable],
-        fresh: Callable[[], LpVariable],
-        /,
-    ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
-        """The assignment constraints and connection cost of `request`."""
-        return ws.formulate_locating(self, request, bought, fresh)
 
     def narrowed(self, requests: Iterable[ws.Place], /) -> Self:
         """The same instance with `sites_only`, if every one of `requests` is a site."""

@@ -10,10 +10,12 @@ import numpy as np
 import wideshut as ws
 
 
-def metric_objection(problem: ws.Problem[Any]) -> str | None:
-    if isinstance(problem, ws.Metric):
-        return None
-    return "it needs distances between sites (the Metric view)"
+class MetricAlgorithm:
+    def objection(self, problem: ws.Problem[Any], /) -> str | None:
+        """It needs a `problem` with the `Metric` view."""
+        if isinstance(problem, ws.Metric):
+            return None
+        return "it needs distances between sites (the Metric view)"
 
 
 def is_metric(problem: ws.Metric[Any]) -> bool:

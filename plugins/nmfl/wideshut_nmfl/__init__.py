@@ -3,8 +3,9 @@
 import wideshut as ws
 from wideshut_nmfl._loader import FacilityLoader
 from wideshut_nmfl._problem import FacilityLocation
+from wideshut_nmfl._sites import SiteConnections
 
-__all__ = ["FacilityLoader", "FacilityLocation"]
+__all__ = ["FacilityLoader", "FacilityLocation", "SiteConnections"]
 
 
 @ws.hookimpl

@@ -15,21 +15,36 @@ if TYPE_CHECKING:
 
 
 class SiteConnections:
-    """A client is any point, or a site by its position, and connects at its distance."""
+    """Facility location among `sites` that open at `costs`, with no `Metric` view.
+
+    A client is any point, or a site by its position, and connects at its distance.
+    """
 
     def __init__(self, sites: ws.Sites, costs: ws.Costs) -> None:
         self.sites = sites
         self.item_ids: Sequence[str] = sites.ids
-        self.costs = ws.as_prices(costs, sites.ids)
+        self._costs = ws.as_prices(costs, sites.ids)
+        self._every_site = np.arange(len(sites))
+        self._every_site.flags.writeable = False
+
+    @property
+    def costs(self) -> ws.Prices:
+        """The opening price of each site."""
+        return self._costs
 
     def candidates(self, request: ws.Place, /) -> tuple[ws.Indices, ws.Floats]:
-        return np.arange(len(self.sites)), self.sites.distances(request)
+        """Every site, with its distance from `request`."""
+        return self._every_site, self.sites.distances(request)
 
     def cheapest(self, request: ws.Place, prices: ws.Prices, /) -> ws.Items:
+        """The site of least distance from `request` plus its entry in `prices`."""
         return (self.sites.cheapest(request, prices),)
 
     def service_cost(self, request: ws.Place, items: ws.Items, /) -> float:
-        return min((self.sites.distance(request, site) for site in items), default=math.inf)
+        """The distance from `request` to the nearest of `items`."""
+        if len(items) == 1:
+            return self.sites.distance(request, items[0])
+        return min([self.sites.distance(request, site) for site in items], default=math.inf)
 
     def formulate(
         self,
@@ -38,4 +53,5 @@ class SiteConnections:
         fresh: Callable[[], LpVariable],
         /,
     ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
+        """The constraints and connection cost of `request`, in `bought` and `fresh` variables."""
         return ws.formulate_locating(self, request, bought, fresh)

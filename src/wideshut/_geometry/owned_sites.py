@@ -1,4 +1,4 @@
-"""The sites that one ledger owns, arranged for finding the nearest."""
+"""The sites that one run owns, arranged for finding the nearest."""
 
 from __future__ import annotations
 
@@ -17,17 +17,27 @@ _UNDERFLOW = 1e-290
 
 
 class OwnedSites:
-    """Follows `bought`, a ledger's growing list. No site outside it costs less than `floor`."""
+    """The free sites at `prices`, and those added since. No other costs less than `floor`."""
 
-    def __init__(self, columns: Floats, prices: Prices, bought: list[int]) -> None:
+    def __init__(self, columns: Floats, prices: Prices) -> None:
         self.floor = float(prices.min(initial=math.inf, where=prices > 0))
+        # Kept so that no other array can take its id.
+        self._prices = prices
         self._columns = columns
-        self._bought = bought
-        self._seen = len(bought)
         self._sites: list[int] = []
         self._terms: Floats = np.empty((len(columns) + 1, 0))
         self._longest = _UNDERFLOW
-        self._add(np.flatnonzero(prices == 0)[: _MOST_OWNED + 1].tolist())
+        self.add(*np.flatnonzero(prices == 0)[: _MOST_OWNED + 1].tolist())
+
+    def add(self, *sites: int) -> None:
+        # The latest place and its cheapest site: each party to a request asks for that in turn.
+        self.answered: tuple[object, int | None] = None, None
+        if len(self._sites) <= _MOST_OWNED:
+            vectors = self._columns.take(sites, axis=1)
+            squares = (vectors * vectors).sum(axis=0)
+            self._terms = np.hstack([self._terms, np.vstack([-2 * vectors, squares])])
+            self._longest = float(squares.max(initial=self._longest))
+            self._sites += sites
 
     def nearest(self, vector: Vector) -> int | None:
         """The nearest owned site, -1 if none is owned, or None if it cannot tell quickly.
@@ -36,13 +46,8 @@ class OwnedSites:
         otherwise than a distance does, so it names a site only if its lead is clear.
         """
         sites = self._sites
-        if len(sites) > _MOST_OWNED:
-            return None
-        if len(self._bought) > self._seen:
-            self._add(self._bought[self._seen :])
-            self._seen = len(self._bought)
-        if not sites:
-            return -1
+        if not 0 < len(sites) <= _MOST_OWNED:
+            return None if sites else -1
         scores = np.array((*vector, 1.0)).dot(self._terms)
         first = scores.argmin()
         least = scores.item(first)
@@ -50,10 +55,3 @@ class OwnedSites:
         lead = scores.item(scores.argmin()) - least
         length = math.hypot(*vector)
         return sites[first] if lead > _CLEAR_LEAD * (self._longest + length * length) else None
-
-    def _add(self, sites: list[int]) -> None:
-        vectors = self._columns.take(sites, axis=1)
-        squares = (vectors * vectors).sum(axis=0, keepdims=True)
-        self._terms = np.concatenate([self._terms, np.concatenate([-2 * vectors, squares])], axis=1)
-        self._longest = float(squares.max(initial=self._longest))
-        self._sites += sites

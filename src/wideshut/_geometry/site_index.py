@@ -1,15 +1,20 @@
-"""A spatial index over sites. It changes how long a search takes, never what it finds."""
+"""A spatial index over sites. It changes how long a search takes, never what it finds.
+
+Requests come one at a time, and one query of scipy's `KDTree` takes longer than a search here.
+bench_sites.py measures both. The tree serves `Sites.nearest_each`, where it is the quicker.
+"""
 
 from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from collections.abc import Callable
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from wideshut._geometry.owned_sites import OwnedSites
 from wideshut._geometry.surfaces import Globe, Plane, Vector
-from wideshut._model.live_prices import book_of
 from wideshut._model.types import Floats, Indices, Point, Prices
 
 # A strip is about this many sites high: each strip in a window costs as much as 100 sites do.
@@ -30,7 +35,7 @@ class Spot:
     Each finding is one tuple, replaced whole, so that threads never see half of one.
     """
 
-    __slots__ = ("answered", "measured", "point", "searched", "vector")
+    __slots__ = ("measured", "point", "searched", "vector")
 
     def __init__(self, point: Point, vector: Vector) -> None:
         self.point = point
@@ -39,16 +44,14 @@ class Spot:
         self.measured = -1, math.inf
         # A radius, and the sites around it.
         self.searched: tuple[float, Indices] | None = None
-        # A ledger's owned sites, how many it had bought, and its cheapest site then.
-        self.answered: tuple[OwnedSites | None, int, int | None] = None, 0, None
 
 
 class SiteIndex:
     """Sites cut into strips and columns of equal counts, so that cells are small where it is dense.
 
     Any price may change between two calls, so a search reads the prices around its place afresh,
-    in a disc wide enough to prove its answer. Only a ledger's prices say when they change, and for
-    those a look at the owned sites usually settles it.
+    in a disc wide enough to prove its answer. Where it is told of every purchase, a look at the
+    owned sites usually settles it.
     """
 
     def __init__(self, surface: Plane | Globe) -> None:
@@ -70,6 +73,11 @@ class SiteIndex:
         self._least_radius = self._spacing()
         # For each price array in use: a radius to try first, and whether nothing in it was free.
         self._hints: dict[int, tuple[float, bool]] = {}
+        self._owned: WeakValueDictionary[int, OwnedSites] = WeakValueDictionary()
+
+    def listener(self, prices: Prices) -> Callable[[int], None]:
+        owned = self._owned[id(prices)] = OwnedSites(self._surface.columns, prices)
+        return owned.add
 
     def around(self, point: Point, radius: float) -> Indices | None:
         """Every site within `radius` and some beyond, in no order; None if that is too many."""
@@ -92,14 +100,11 @@ class SiteIndex:
 
     def cheapest(self, spot: Spot, prices: Prices) -> int | None:
         """The first site of least price plus distance, or None where a scan is the better way."""
-        book = book_of(prices)
-        if book is None:
-            return self._search(spot, prices)
-        owned: OwnedSites | None = book.notes.get(self)
+        owned = self._owned.get(id(prices))
         if owned is None:
-            owned = book.notes[self] = OwnedSites(self._surface.columns, prices, book.bought)
-        asker, purchases, site = spot.answered
-        if asker is owned and purchases == len(book.bought):
+            return self._search(spot, prices)
+        asked, site = owned.answered
+        if asked is spot:
             return site
         site = owned.nearest(spot.vector)
         if site is None:
@@ -111,7 +116,7 @@ class SiteIndex:
             spot.measured = site, distance
             if distance >= owned.floor:
                 site = self._search(spot, prices, owned.floor, (distance, site))
-        spot.answered = owned, len(book.bought), site
+        owned.answered = spot, site
         return site
 
     def _search(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -23,6 +23,8 @@ Place: TypeAlias = int | Point
 _INTEGERS = (int, np.integer)
 # So that a point on the boundary is not lost to rounding.
 _BOUNDARY_SLACK = 1e-9
+# More than any rounding in a distance: as a share of it, and where its square underflows.
+_CLOSE, _TINY = 1e-7, 1e-150
 # Below this many sites, a scan is as quick as a search.
 _INDEX_FROM = 3000
 # Each memory of recent places holds about this many numbers at most.
@@ -114,6 +116,16 @@ class Sites:
         """The site nearest to `place`; the first of them on a tie."""
         return self.cheapest(place, self._free)
 
+    def nearest_each(self, places: Sequence[Place], /) -> Indices:
+        """The site nearest to each of `places`, as `nearest` gives it, and for many much sooner."""
+        vectors = np.array([self._locate(place).vector for place in places])
+        chords, near = self._tree.query(vectors.reshape(-1, self._tree.m), k=2)
+        sites: Indices = near[:, 0]
+        # The tree breaks ties and rounds in its own way, so a scan decides each close call.
+        for at in np.flatnonzero(chords[:, 0] >= chords[:, 1] * (1 - _CLOSE) - _TINY).tolist():
+            sites[at] = self.distances(places[at]).argmin()
+        return sites
+
     def cheapest(self, place: Place, prices: Prices, /) -> int:
         """The site of least price plus distance; the first of them on a tie."""
         spot = self._spot(place)
@@ -123,6 +135,12 @@ class Sites:
         if prices.item(site) == math.inf:
             raise Unservable("no site is for sale")
         return site
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self._surface.columns.T)
 
     def _spot(self, place: Place) -> Spot:
         latest, spot = self._latest
@@ -164,6 +182,15 @@ def sites_of(problem: object) -> Sites | None:
     """The `sites` of a problem whose requests are places."""
     sites = getattr(problem, "sites", None)
     return sites if isinstance(sites, Sites) else None
+
+
+def purchase_listener(problem: object, prices: Prices) -> Callable[[int], None]:
+    """What to call with each item that is bought at `prices`, which change in no other way.
+
+    While it is kept, the problem's `sites` find the cheapest site at these prices sooner.
+    """
+    sites = sites_of(problem)
+    return sites._index.listener(prices) if sites and sites._index else lambda item: None
 
 
 def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str]) -> Sites:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.sites import purchase_listener
 from wideshut._model.checks import check_hashable
 from wideshut._model.conformity import located
 from wideshut._model.errors import PluginError, WideshutError
-from wideshut._model.live_prices import LivePrices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
 from wideshut._model.types import Items, Prices, R, R_co
@@ -62,8 +62,10 @@ class Ledger(Generic[R]):
 
     def __init__(self, problem: Problem[R], prices: Prices) -> None:
         self._problem = problem
-        self._shown = LivePrices(prices)
-        self.prices: Prices = self._shown.view
+        self._shown = np.array(prices, dtype=np.float64)
+        # A read-only buffer, because the flag on an ordinary view can be switched back.
+        self.prices: Prices = np.frombuffer(self._shown.data.toreadonly(), dtype=np.float64)
+        self._announce = purchase_listener(problem, self.prices)
         # Charges come from a copy that no policy can reach.
         self._due: Any = self.prices.copy().data
         self.bought: list[int] = []
@@ -91,9 +93,10 @@ class Ledger(Generic[R]):
             raise blame(strategy, error) from error
         if not isinstance(opening, Opening):
             raise PluginError(f"{name_of(strategy)} started with {opening!r}, not an Opening")
-        self._upfront += self._buy(self._checked(opening.upfront, strategy))
-        self._shown.mark_up(advice.markup)
+        self._upfront += self._buy(checked_items(opening.upfront, self._due, strategy))
+        self._shown *= advice.markup
         np.asarray(self._due)[:] *= advice.markup
+        self._announce = purchase_listener(self._problem, self.prices)
         self._settled.clear()
         return opening
 
@@ -137,7 +140,7 @@ class Ledger(Generic[R]):
 
     def _settle(self, policy: Policy[R], request: R, decision: Decision, use: Items) -> Step[R]:
         problem = self._problem
-        extra = self._checked(decision.extra, policy)
+        extra = checked_items(decision.extra, self._due, policy)
         already, paid = len(self.bought), 0.0
         chooser: object = problem
         if decision.use is not None:
@@ -145,7 +148,7 @@ class Ledger(Generic[R]):
         elif extra:
             paid = self._buy(extra)
             use = problem.cheapest(request, self.prices)
-        use = self._checked(use, chooser)
+        use = checked_items(use, self._due, chooser)
         service = float(problem.service_cost(request, use))
         if service == math.inf:
             raise PluginError(
@@ -158,16 +161,13 @@ class Ledger(Generic[R]):
         self._service += service
         return Step(request, tuple(self.bought[already:]), use, service, paid)
 
-    def _checked(self, items: Iterable[int], author: object) -> Items:
-        return checked_items(items, self._due, author)
-
     def _buy(self, items: Items) -> float:
         paid = 0.0
         for item in items:
             if price := self._due[item]:
                 paid += price
-                self._due[item] = 0.0
-                self._shown.own(item)
+                self._due[item] = self._shown[item] = 0.0
+                self._announce(item)
                 self.bought.append(item)
                 self._settled.clear()
         return paid

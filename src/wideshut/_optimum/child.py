@@ -16,12 +16,14 @@ from wideshut._optimum.deadline import Deadline
 
 T = TypeVar("T")
 
-# Ctrl-C reaches the child too, and is the parent's to answer.
+# Ctrl-C reaches the child too, and is the parent's to answer. On Windows, a thread that waits on
+# standard input can hang the loading of a compiled module, so highspy is loaded before any read.
 _BOOT = f"""
 import signal
 signal.signal(signal.SIGINT, signal.SIG_IGN)
-import pickle, sys
-sys.path[:] = pickle.load(sys.stdin.buffer)
+import sys
+sys.path[:] = sys.argv[1:]
+import highspy
 from {__name__} import answer_parent
 answer_parent()
 """
@@ -35,14 +37,14 @@ def call_in_child(
     This is not `multiprocessing`, which imports the user's script again and is refused in workers.
     """
     pipe = subprocess.PIPE
-    command = [sys.executable, "-P", "-c", _BOOT]
+    command = [sys.executable, "-P", "-c", _BOOT, *map(str, sys.path)]
     child: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
     results: list[T] = []
     done = threading.Event()
 
     def talk() -> None:
         with suppress(OSError, EOFError, pickle.UnpicklingError), child.stdin, child.stdout:
-            child.stdin.write(pickle.dumps(sys.path) + pickle.dumps((function, arguments)))
+            child.stdin.write(pickle.dumps((function, arguments)))
             child.stdin.flush()
             results.append(pickle.load(child.stdout))
         done.set()

@@ -8,11 +8,27 @@ import numpy as np
 import pytest
 
 import wideshut as ws
+from wideshut._geometry.sites import purchase_listener
 from wideshut._geometry.surfaces import Plane
-from wideshut._model.live_prices import LivePrices
 from wideshut_metric_fl import PointLocation
 
 COUNT = 4000
+
+
+class LivePrices:
+    """Prices that change as a ledger's do."""
+
+    def __init__(self, sites, prices):
+        self.problem, self.view = PointLocation(sites, 1), prices.copy()
+        self.mark_up(1)
+
+    def mark_up(self, factor):
+        self.view *= factor
+        self.announce = purchase_listener(self.problem, self.view)
+
+    def own(self, item):
+        self.view[item] = 0
+        self.announce(item)
 
 
 def clusters(rng, n):
@@ -83,11 +99,19 @@ def test_cheapest_equals_a_scan(layout):
             assert sites.cheapest(place, prices) == scan(sites, place, prices)
 
 
+def test_nearest_each_equals_a_scan(layout):
+    sites, places, _ = layout
+    expected = [sites.distances(place).argmin() for place in places]
+    assert sites.nearest_each(places).tolist() == expected
+    assert sites.nearest_each([]).tolist() == []
+    assert ws.Sites([(1, 2)]).nearest_each([(0, 0), 0]).tolist() == [0, 0]
+
+
 def test_cheapest_follows_purchases_and_markups(layout):
     sites, places, step = layout
     rng = np.random.default_rng(2)
     for start in price_arrays(step, rng):
-        prices = LivePrices(start)
+        prices = LivePrices(sites, start)
         for turn, place in enumerate(places):
             best = sites.cheapest(place, prices.view)
             assert best == scan(sites, place, prices.view)
@@ -111,7 +135,8 @@ def test_within_equals_a_scan_and_keeps_the_boundary(layout):
 def test_nothing_for_sale(layout):
     sites, places, _ = layout
     prices = np.full(COUNT, math.inf)
-    for view in (prices, prices, LivePrices(prices).view):
+    live = LivePrices(sites, prices)
+    for view in (prices, prices, live.view):
         with pytest.raises(ws.Unservable, match="no site is for sale"):
             sites.cheapest(places[0], view)
 
@@ -139,7 +164,8 @@ def test_threads_may_share_sites():
     places = list(map(tuple, rng.uniform(0, 100, (150, 2)).tolist())) * 2
     arrays = list(price_arrays(3.0, rng))
     expected = [[scan(sites, place, prices) for place in places] for prices in arrays] * 2
-    arrays += [LivePrices(prices).view for prices in arrays]
+    live = [LivePrices(sites, prices) for prices in arrays]
+    arrays += [each.view for each in live]
     usual = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)
     try:

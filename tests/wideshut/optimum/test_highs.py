@@ -11,6 +11,8 @@ from support.data import ROOT
 from support.optimum import Only, hard_cover, recount
 from support.tiny import tiny
 from wideshut._optimum import highs
+from wideshut._optimum.child import call_in_child
+from wideshut._optimum.deadline import Deadline
 from wideshut_set_cover import SetCover
 
 CASE = tiny("nmfl", 3, items=8, requests=12)
@@ -80,3 +82,7 @@ def test_ctrl_c_ends_a_search_that_would_take_hours(rows):
     command = [sys.executable, "-c", INTERRUPTED, str(rows)]
     ended = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, timeout=60)
     assert (ended.returncode, ended.stdout, ended.stderr) == (128 + signal.SIGINT, b"", b"")
+
+
+def test_the_child_has_loaded_highspy_before_it_reads_its_work():
+    assert call_in_child(eval, ("'highspy' in __import__('sys').modules",), Deadline()) is True
