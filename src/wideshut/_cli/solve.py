@@ -30,8 +30,6 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
       wideshut solve sites.csv --requests calls.csv --problem set-cover:radius=5
       wideshut solve rail507.txt --time-limit 30 --json
     """
-    from wideshut._model.instance import servable
-
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
@@ -41,11 +39,11 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
         wanted = ws.read_requests(
             instance, requests, options=reading, unservable=given["unservable"]
         )
-    elif (universe := instance.universe()) is not None:
-        wanted = servable(instance, universe, given["unservable"])
     reading.check_columns_used()
     with waiting(f"solving, for at most {time_limit:g} s"):
-        solution = ws.solve(instance, wanted, owned=owned, time_limit=time_limit)
+        solution = ws.solve(
+            instance, wanted, owned=owned, time_limit=time_limit, unservable=given["unservable"]
+        )
     if given["as_json"]:
         print_json(solution.to_dict(instance))
     else:
@@ -61,10 +59,9 @@ def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
         show(f"Optimal: cost {cost}.")
     else:
         why = "Time ran out" if solution.status == "time-limit" else "No exact method applies"
-        gap = 1 - solution.bound / solution.cost if solution.cost else 0.0
         show(
             f"{why} ({solution.status}). The best solution found costs {cost}, and the optimum "
-            f"is at least {number(solution.bound, 10)}: a gap of {gap:.1%}."
+            f"is at least {number(solution.bound, 10)}: a gap of {solution.gap:.1%}."
         )
     ids = ", ".join(printable(instance.item_ids[item]) for item in solution.items)
     show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_positive, check_read, opening_prices
 from wideshut._model.errors import InputError, explain
-from wideshut._model.instance import Instance
+from wideshut._model.instance import Instance, servable
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
 from wideshut._model.views import Covering, Formulated, Locating
@@ -37,6 +37,7 @@ def solve(
     owned: Iterable[int] = (),
     time_limit: float | None = 300.0,
     quick: bool = False,
+    unservable: Literal["fail", "skip"] = "fail",
 ) -> Solution:
     """The cheapest way to serve `requests` when all are known; by default, every request once.
 
@@ -47,8 +48,9 @@ def solve(
     `quick` leaves out HiGHS, the one step whose effort is not bounded by a count. With no time
     limit, the result then depends only on the input, though it may be "unproven".
 
-    Raises `Unservable` at a request that nothing serves, and `PluginError` if the problem's
-    formulation or view disagrees with its `service_cost`.
+    A request that nothing serves raises `Unservable`, or with `unservable="skip"` is left out with
+    a warning. Raises `PluginError` if `problem` has a formulation or a view that disagrees with its
+    `service_cost`.
     """
     if time_limit is not None:
         check_positive("time_limit", time_limit)
@@ -57,6 +59,8 @@ def solve(
     instance = as_instance(problem)
     if requests is None and not (requests := instance.universe()):
         raise InputError("this instance cannot list its requests, so give the requests to solve")
+    if unservable != "fail":
+        requests = servable(instance, list(requests), unservable)
     owned = tuple(owned)
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
     status, best, bound = _search(task, deadline, quick)

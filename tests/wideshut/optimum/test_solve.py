@@ -121,3 +121,11 @@ def test_a_solution_gives_ids_as_json_and_as_a_frame():
     assert solution.to_frame().rows() == [("A", 0), ("C", 2)]
     assert solution.to_dict(ws.ListedInstance(TOWNS, "xyz", {}))["items"] == ["x", "z"]
     assert (solution.gap, ws.Solution("time-limit", 10, 8, ()).gap) == (0, pytest.approx(0.2))
+
+
+def test_requests_that_nothing_serves_are_skipped_only_when_told():
+    problem = SetCover.from_matrix([[1, 0], [0, 0], [0, 1]])
+    with pytest.raises(ws.Unservable, match="nothing can serve request 1"):
+        ws.solve(problem)
+    with pytest.warns(ws.WideshutWarning, match="skipped 1 request"):
+        assert ws.solve(problem, unservable="skip").cost == 2
