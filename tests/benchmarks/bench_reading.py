@@ -6,6 +6,7 @@ import polars as pl
 
 import wideshut as ws
 from support.data import DATA
+from support.times import MOMENTS, TIME_SPELLINGS
 from support.timing import Figure, best_times
 
 LOG, ROWS = DATA / "logs/uber_nyc_april_2014.csv.zip", 564_516
@@ -18,7 +19,21 @@ def with_polars():
     return frame.with_columns(pl.col("Date/Time").str.to_datetime("%m/%d/%Y %H:%M:%S"))
 
 
+def polars_infers(spelling):
+    """Why wideshut works out a column's format itself, and leaves only the parsing to polars."""
+    texts = pl.Series([moment.strftime(spelling) for moment in MOMENTS])
+    try:
+        days = texts.str.to_datetime().dt.date().to_list()
+    except pl.exceptions.PolarsError:
+        return False
+    return days == [moment.date() for moment in MOMENTS]
+
+
 def measure():
+    title = f"Of the {len(TIME_SPELLINGS)} spellings of a time that wideshut reads, polars infers"
+    inferred = sum(map(polars_infers, TIME_SPELLINGS))
+    yield Figure(title, inferred, "spellings", at_most=len(TIME_SPELLINGS) - 1)
+
     instance = ws.load_instance(ws.grid_sites(LOG, 2), "metric-fl:cost=20")
 
     def with_wideshut():

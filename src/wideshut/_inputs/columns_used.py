@@ -11,7 +11,7 @@ from wideshut._inputs.roles import ROLES, columns_called
 from wideshut._model.errors import InputError, did_you_mean
 
 
-@frozen
+@frozen(eq=False)
 class ColumnsUsed:
     """What was taken from the table `file`. Get one from the `columns_used` of what was read."""
 

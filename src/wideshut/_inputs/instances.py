@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import field, frozen
 
 from wideshut._geometry.instances import Placed
+from wideshut._inputs.columns_used import ColumnsUsed
 from wideshut._inputs.inference import declared, infer, load_with
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
@@ -27,12 +28,14 @@ class LoadedInstance:
 
     With coordinates, it is `Placed` too.
     `name` is the file's, and `spec` is the problem with its options: "set-cover:radius=6".
+    `columns_used` is None if the file is not a table.
     """
 
     _instance: Any = field(repr=False)
     name: str
     spec: str
     options: ReadOptions = field(repr=False)
+    columns_used: ColumnsUsed | None = field(repr=False)
     _file: tuple[str, bytes] = field(repr=False)
     _roles: Sequence[str] | None = field(repr=False)
 
@@ -108,8 +111,9 @@ def load_instance(
         problem, instance = infer(opened, registry)
     _warn_of_unused_columns(opened, problem)
     roles = declared(loader or registry.create("problem", problem), "roles")
+    used = None if (table := opened.made(table_of)) is None else table.columns_used
     kind = _PlacedInstance if isinstance(instance, Placed) else LoadedInstance
-    return kind(instance, opened.path.name, problem.strip(), opened.options, file, roles)
+    return kind(instance, opened.path.name, problem.strip(), opened.options, used, file, roles)
 
 
 def _warn_of_unused_columns(source: Input, spec: str) -> None:

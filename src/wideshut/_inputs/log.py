@@ -35,6 +35,7 @@ class Log(Generic[R]):
         calendar: Calendar | None = None,
     ) -> None:
         self.labels: Sequence[str] = tuple(labels)
+        self.columns_used = reader.table.columns_used
         self._reader = reader
         self._rows = rows
         self._bounds: list[int] = np.searchsorted(periods, np.arange(len(labels) + 1)).tolist()

@@ -7,6 +7,7 @@ from typing import Any, overload
 
 from attrs import field, frozen
 
+from wideshut._inputs.columns_used import ColumnsUsed
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.rows import RowReader, check_unservable
 from wideshut._inputs.source import Source
@@ -26,7 +27,8 @@ class Requests(Sequence[R_co]):
 
     _requests: Sequence[R_co]
     names: Sequence[str | None] = field(repr=False)
-    skipped: int = 0
+    skipped: int
+    columns_used: ColumnsUsed = field(repr=False)
 
     @overload
     def __getitem__(self, index: int) -> R_co: ...
@@ -64,4 +66,5 @@ def read_requests(
     parsed = reader.parse(reader.placed_rows(unservable))
     reader.review_columns()
     reader.settle(parsed.refused, unservable)
-    return Requests(parsed.requests, reader.names(parsed.rows), len(table) - len(parsed.rows))
+    skipped = len(table) - len(parsed.rows)
+    return Requests(parsed.requests, reader.names(parsed.rows), skipped, table.columns_used)

@@ -60,6 +60,7 @@ def read_times(table: Table) -> Times:
         )
     date, pattern = found[0], table._options.time_format
     clock = clock_column(table, date)
+    table._use("time", date)
     if clock is not None and pattern and re.search("%-?[HIRT]", pattern):
         dates = _filled(table._raw(date)).str.replace(_MIDNIGHT, "")
         if not dates.str.contains(":").any():

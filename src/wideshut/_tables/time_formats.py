@@ -1,4 +1,7 @@
-"""Working out how a date and time is written, and reading those that are written so."""
+"""Working out how a date and time is written, so that polars can parse it.
+
+polars infers few spellings itself (see `bench_reading.py`), and takes 01/02/2024 for February.
+"""
 
 from __future__ import annotations
 

@@ -11,10 +11,10 @@ import pytest
 
 import wideshut as ws
 from support.files import load, no_stray_warnings, workbook
+from support.times import MOMENTS, TIME_SPELLINGS
 
 pytestmark = no_stray_warnings
 
-MOMENTS = [datetime(2024, 3, 14, 13, 5), datetime(2024, 3, 2, 0, 30), datetime(2024, 3, 2, 12, 0)]
 MONDAY = datetime(2024, 1, 1)
 
 
@@ -45,34 +45,7 @@ def twelve_silent_days():
     return pytest.warns(ws.WideshutWarning, match="288 hours in a row have no requests")
 
 
-@pytest.mark.parametrize(
-    "pattern",
-    [
-        "%Y-%m-%d %H:%M:%S",
-        "%Y-%m-%dT%H:%M:%S.%fZ",
-        "%Y-%m-%dT%H:%M:%S+05:30",
-        "%Y-%m-%d %H:%M:%S -0800",
-        "%Y-%m-%d %H:%M UTC",
-        "%Y/%m/%d %H:%M",
-        "%m/%d/%Y %I:%M:%S %p",
-        "%m/%d/%y %H:%M",
-        "%d/%m/%Y %H:%M",
-        "%d.%m.%Y, %H:%M",
-        "%d-%b-%y %H:%M",
-        "%B %d, %Y %I:%M%p",
-        "%a, %d %b %Y %H:%M:%S GMT",
-        "%Y%m%dT%H%M%S",
-        "%Y%m%d%H%M",
-        "%Y-%m-%d %H:%M:%S,250",
-        "%Y-%m-%dT%H:%M+01:00[Europe/Paris]",
-        "%Y年%m月%d日 %H:%M",
-        "%d.%m.%Y %H:%M Uhr",
-        "%d/%b/%Y:%H:%M:%S +0000",
-        "%m/%d/%Y %I %p",
-        "%a %b %d %H:%M:%S %Y",
-        "%a %b %d %H:%M:%S UTC %Y",
-    ],
-)
+@pytest.mark.parametrize("pattern", TIME_SPELLINGS)
 def test_usual_spellings_of_times(line, pattern):
     texts = [moment.strftime(pattern) for moment in MOMENTS]
     with twelve_silent_days():

@@ -98,3 +98,17 @@ def test_a_misspelt_role_is_not_ignored(write):
     instance = load(write("i.csv", "item,request,fee ⏎ A,u,3"), columns={"cots": "fee"})
     with pytest.raises(ws.InputError, match=r"nothing reads a role 'cots'. Did you mean 'cost'"):
         instance.options.check_columns_used()
+
+
+def test_what_was_used_is_returned_and_equal_options_stay_apart(write):
+    options, twin = (ws.ReadOptions(columns={"request": "file"}) for _ in range(2))
+    before = pickle.dumps(options)
+    instance = ws.load_instance(write("i.csv", "Site,file,note ⏎ A,u,x"), options=options)
+    assert instance.columns_used.roles == {"item": ["Site"], "request": ["file"]}
+    assert instance.columns_used.unused == ["note"]
+    log = write("h.csv", "when,file ⏎ 2024-01-01,u")
+    assert ws.read_requests(instance, log, options=options).columns_used.unused == ["when"]
+    assert ws.read_log(instance, log, period="day", options=options).columns_used.unused == []
+    assert pickle.dumps(options) == before
+    with pytest.raises(ws.InputError, match="no table has a column 'file'"):
+        twin.check_columns_used()
