@@ -1,4 +1,4 @@
-"""The three LearnOrCover rules, transcribed plainly: every round touches every item."""
+"""The LearnOrCover rules, transcribed plainly: every round touches every item."""
 
 import math
 
@@ -106,6 +106,67 @@ class DenseSmc(DensePolicy):
         if self.learnt > (1 + 1e-9) * self.beta * self.theta.max():
             self.double()
         return ws.Decision(extra=tuple(bought))
+
+
+class DenseGains(DensePolicy):
+    def teach(self, items, gains, goal):
+        if gains @ self.x[items] < goal * (1 - TIE):
+            kept = self.members[items]
+            self.learn(items[kept], gains[kept] / self.c[items[kept]])
+            self.learnt += goal
+        if self.learnt > (1 + 1e-9) * self.beta * self.theta.max():
+            self.double()
+
+
+class DenseWeighted(DenseGains):
+    def serve(self, request, prices):
+        holders, need = self.problem.holders(request), self.problem.need(request)
+        d = need - sum(prices[holders] == 0)
+        if d <= 0:
+            return ws.Decision()
+        self.guess(float(np.sum(sorted(self.c[holders])[:need])))
+        unowned = holders[prices[holders] > 0]
+        p = sorted(self.c[unowned])[:d]
+        kappa = sum(p)
+        tau = max(t for t in p if sum(q for q in p if q >= t) >= kappa / 2 * (1 - TIE))
+        bought = self.draw(kappa, prices) + np.flatnonzero(self.x >= 1 - TIE).tolist()
+        self.teach(unowned, np.minimum(self.c[unowned], tau), sum(min(q, tau) for q in p))
+        return ws.Decision(extra=tuple(bought))
+
+
+class DenseCip(DenseGains):
+    """It finds the copies of an item by their ids."""
+
+    def __init__(self, problem, prices, rng):
+        originals = np.array([each.rpartition("#")[0] for each in problem.item_ids])
+        self.copies = [np.flatnonzero(originals == name) for name in problem.names]
+        self.start = np.array(prices)
+        c = [min((p for p in prices[each] if p), default=math.inf) for each in self.copies]
+        super().__init__(problem, c, rng)
+
+    def serve(self, request, prices):
+        (items, a), need = self.problem.amounts(request), self.problem.need(request)
+
+        def given(at):
+            return a @ [np.sum(at[self.copies[j]] == 0) for j in items]
+
+        if given(prices) >= need * (1 - TIE):
+            return ws.Decision()
+        self.guess(float(self.start[list(self.problem.cheapest(request, self.start))].sum()))
+        b = need - given(self.start)
+        a = np.minimum(a, b)
+        rho = min(self.c[items] / a)
+        bought = []
+        for copies, count in zip(self.copies, self.draw(rho * b, prices), strict=True):
+            bought += [k for k in copies.tolist() if 0 < prices[k] < math.inf][:count]
+        self.teach(items, rho * a, rho * b)
+        return ws.Decision(extra=tuple(bought))
+
+    def draw(self, budget, prices):
+        return self.poisson(budget * self.x / self.beta)
+
+    def poisson(self, means):
+        return self.rng.poisson(means)
 
 
 class Dense:

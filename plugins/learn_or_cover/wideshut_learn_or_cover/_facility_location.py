@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from attrs import frozen
 
 import wideshut as ws
-from wideshut_learn_or_cover._policy import CHEAPEST_WAY, GROWTH, LearnOrCoverPolicy
+from wideshut_learn_or_cover._policy import CHEAPEST_WAY, GROWTH, LearnOrCoverPolicy, OneItemPolicy
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -50,10 +49,9 @@ class LearnOrCoverNmfl:
         return ws.Guarantee(growth=GROWTH)
 
 
-class _FacilityLocationPolicy(LearnOrCoverPolicy):
+class _FacilityLocationPolicy(OneItemPolicy):
     def __init__(self, problem: ws.Locating[Any], prices: ws.Prices, rng: Generator) -> None:
-        super().__init__(np.array(prices), rng)
-        self._costs.flags.writeable = False
+        super().__init__(prices, rng)
         self._problem = problem
         self._arrivals = 0
         # κ never rises, so these requests are settled for good.
@@ -71,7 +69,7 @@ class _FacilityLocationPolicy(LearnOrCoverPolicy):
         # This bounds what the request cost at the start, and mostly spares a second search.
         if self._costs.item(facility) + connection > self.beta:
             facility, connection = self._cheapest(request, self._costs)
-            self._raise_beta_to(self._costs.item(facility) + connection)
+            self.raise_beta(self._costs.item(facility) + connection)
         if kappa < self.beta / self._arrivals:
             return CHEAPEST_WAY
         facilities, connections = self._problem.candidates(request)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -10,7 +11,13 @@ import numpy as np
 from attrs import frozen
 
 import wideshut as ws
-from wideshut_learn_or_cover._policy import CHEAPEST_WAY, GROWTH, MARGIN, LearnOrCoverPolicy
+from wideshut_learn_or_cover._policy import (
+    CHEAPEST_WAY,
+    GROWTH,
+    MARGIN,
+    NOT_COVERING,
+    LearnOrCoverPolicy,
+)
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -30,22 +37,21 @@ class LearnOrCoverSmc:
 
     β doubles whenever the run proves it is below the LP value. The guarantee is O(log mn) at
     equal prices, for m items and n requests in random order (the paper's theorem on set
-    multicover). Unequal prices multiply it by the highest over the lowest positive one.
+    multicover). Unequal prices multiply it by the highest over the lowest positive one, so there
+    `LearnOrCoverWeighted` is the default.
     """
 
     rank: ClassVar[int] = 40
 
     def objection(self, problem: ws.Problem[Any], /) -> str | None:
         """It needs the `Covering` view."""
-        if isinstance(problem, ws.Covering):
-            return None
-        return "it needs a covering problem, where items serve requests at no further cost"
+        return None if isinstance(problem, ws.Covering) else NOT_COVERING
 
     def start(
         self, problem: ws.Covering[Any], prices: ws.Prices, rng: Generator, /
     ) -> LearnOrCoverPolicy:
         """Begin a run at these prices."""
-        return _MulticoverPolicy(problem, prices, rng)
+        return _CountingPolicy(problem, prices, rng)
 
     def guarantee(self, problem: ws.Covering[Any], prices: ws.Prices, /) -> ws.Guarantee | None:
         """O(log mn) in random order, times the spread of the positive prices."""
@@ -58,15 +64,12 @@ def _for_sale(prices: ws.Prices) -> np.typing.NDArray[np.bool_]:
     return (prices > 0) & (prices < math.inf)
 
 
-def _owned(prices: ws.Prices) -> int:
-    return len(prices) - int(np.count_nonzero(prices))
+class MulticoverPolicy(LearnOrCoverPolicy):
+    """Finds what a request lacks, and keeps β at or above what the request cost at the start."""
 
-
-class _MulticoverPolicy(LearnOrCoverPolicy):
-    def __init__(self, problem: ws.Covering[Any], prices: ws.Prices, rng: Generator) -> None:
-        super().__init__(np.where(_for_sale(prices), 1.0, prices), rng)
+    def __init__(self, problem: ws.Covering[Any], costs: ws.Floats, rng: Generator) -> None:
+        super().__init__(costs, rng)
         self._problem = problem
-        self._beta_limit = float(self._weights.for_sale)
         self._covered: set[Hashable] = set()
 
     def serve(self, request: Hashable, prices: ws.Prices, /) -> ws.Decision:
@@ -75,23 +78,34 @@ class _MulticoverPolicy(LearnOrCoverPolicy):
         holders = self._problem.holders(request)
         offers = prices[holders]
         need = self._problem.need(request)
-        lacking = need - _owned(offers)
+        lacking = need - len(offers) + int(np.count_nonzero(offers))
         if lacking <= 0:
             self._covered.add(request)
             return CHEAPEST_WAY
-        self._raise_beta_to(float(need - _owned(self._costs[holders])))
-        return ws.Decision(extra=self._round(holders[_for_sale(offers)], lacking, prices))
+        self.raise_beta(float(np.sort(self._costs[holders])[:need].sum()))
+        return ws.Decision(extra=self._buy(holders[_for_sale(offers)], lacking, prices))
 
-    def _round(self, unowned: ws.Indices, lacking: int, prices: ws.Prices) -> ws.Items:
-        weights = self._weights
-        bought = set(weights.draw(lacking, prices))
-        x = weights.x(unowned)
-        if x.sum() <= MARGIN * lacking:
-            bought.update(unowned[x >= 1 / math.e].tolist())
-            weights.learn(unowned, 1.0)
-            self._learnt += lacking
-        ranked = unowned[np.lexsort((unowned, -weights.theta[unowned], prices[unowned]))].tolist()
-        still_lacking = lacking - len(bought.intersection(ranked))
+    @abstractmethod
+    def _buy(self, unowned: ws.Indices, lacking: int, prices: ws.Prices) -> ws.Items:
+        """Play the round of a request that lacks so many of its `unowned` holders."""
+
+
+class _CountingPolicy(MulticoverPolicy):
+    # The paper's rule learns at a tie.
+    _tie_factor = 1 / MARGIN
+
+    def __init__(self, problem: ws.Covering[Any], prices: ws.Prices, rng: Generator) -> None:
+        super().__init__(problem, np.where(_for_sale(prices), 1.0, prices), rng)
+        self._beta_limit = float(self._weights.for_sale)
+
+    def _buy(self, unowned: ws.Indices, lacking: int, prices: ws.Prices) -> ws.Items:
+        # Ranked first, since the round may reset θ. Learning raises all of these alike.
+        theta = self._weights.theta[unowned]
+        ranked = unowned[np.lexsort((unowned, -theta, prices[unowned]))].tolist()
+        bought = self.play_round(unowned, np.ones(len(unowned)), prices, goal=lacking, rate=lacking)
+        still_lacking = lacking - len(bought.keys() & ranked)
         backup = [item for item in ranked if item not in bought][: max(still_lacking, 0)]
-        self._double_if_refuted(least_theta=0.0)
         return (*sorted(bought), *backup)
+
+    def _bought_on_learning(self, items: ws.Indices, x: ws.Floats) -> dict[int, int]:
+        return dict.fromkeys(items[x >= 1 / math.e].tolist(), 1)

@@ -1,10 +1,12 @@
-"""What the three policies share: the weights, and guess and double."""
+"""The round that every variant plays, with its guess at the optimum."""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
 
 import wideshut as ws
 from wideshut_learn_or_cover._weights import Weights
@@ -14,25 +16,37 @@ if TYPE_CHECKING:
 
 CHEAPEST_WAY = ws.Decision()
 GROWTH = "log mn"
+NOT_COVERING = "it needs a covering problem, where items serve requests at no further cost"
 
 # Exact ties are common in every test of the rule, and rounding must not decide them.
 MARGIN = 1 + 1e-9
 
 
 class LearnOrCoverPolicy(ABC):
-    """One run of a LearnOrCover variant, whose state can be read. Get one from its `start`."""
+    """One run of a LearnOrCover variant. A variant's `start` returns one.
 
-    def __init__(self, costs: ws.Floats, rng: Generator) -> None:
-        self._costs = costs
-        self._weights = Weights(costs, rng)
+    To write a variant, subclass it, and call `raise_beta` and `play_round` in `serve`. `costs` has
+    each item's price at the start, and `rng` is the only source of chance. With `copies`, one
+    round may draw an item several times.
+    """
+
+    # Σ g_j·x_j is multiplied by this, so that a tie with the goal teaches nothing.
+    _tie_factor: ClassVar[float] = MARGIN
+    # β doubles when the goals learnt exceed β·max(this, max θ).
+    _least_theta: ClassVar[float] = 0.0
+
+    def __init__(self, costs: ws.Floats, rng: Generator, *, copies: bool = False) -> None:
+        self._costs = np.array(costs, dtype=np.float64)
+        self._costs.flags.writeable = False
+        self._weights = Weights(self._costs, rng, copies=copies)
         self._beta_limit = math.inf
         self._learnt = 0.0
 
     @property
     def beta(self) -> float:
-        """The present guess β at the optimum: always below twice the LP value of the requests.
+        """The present guess β, which is always below twice the optimum of the requests so far.
 
-        It is 0 until a request costs something. For multicover it counts items.
+        It is 0 until a request costs something. For `learn-or-cover-smc` it counts items.
         """
         return self._weights.beta
 
@@ -40,36 +54,59 @@ class LearnOrCoverPolicy(ABC):
         """A copy of the fractional solution x, one number an item.
 
         It is 0 for an item that was free at the start, or is dearer than β. The others' prices,
-        weighted by x, add up to β; for multicover each price counts as 1.
+        weighted by x, add up to β; for `learn-or-cover-smc` each price counts as 1.
         """
         return self._weights.fractional()
 
     @abstractmethod
     def serve(self, request: Any, prices: ws.Prices, /) -> ws.Decision:
-        """Play one round for `request`."""
+        """Decide how to serve `request` at the present `prices`."""
 
-    def _raise_beta_to(self, lower_bound: float) -> None:
+    def raise_beta(self, lower_bound: float) -> None:
+        """Double β until it reaches `lower_bound`: what a request cost alone at the start."""
         beta = self.beta or lower_bound
         while beta < lower_bound:
             beta *= 2
         if beta > self.beta:
             self._restart(beta)
 
-    def _double_if_refuted(self, least_theta: float) -> None:
-        """Learning more than this would be impossible if the LP value were at most β."""
-        if self._learnt > MARGIN * self.beta * max(least_theta, self._weights.max_theta):
-            self._restart(2 * self.beta)
+    def play_round(
+        self, items: ws.Indices, gains: ws.Floats, prices: ws.Prices, *, goal: float, rate: float
+    ) -> dict[int, int]:
+        """Draw from x, and learn if x falls short. Returns each item to buy, with its count.
+
+        The request gives its distinct `items` the `gains`, each at most the item's price. The
+        optimum's items must gain at least `goal` in all. Item j is drawn at the rate
+        `rate`·x_j/β, unless its entry in `prices` is 0. If Σ g_j·x_j is below `goal`, each weight
+        is multiplied by exp(g_j/c_j). β doubles once the goals learnt prove it too small.
+        """
+        weights = self._weights
+        bought = weights.draw(rate, prices)
+        has_weight = self._costs[items] <= weights.beta
+        items, gains = items[has_weight], gains[has_weight]
+        x = weights.x(items)
+        if self._tie_factor * (gains @ x) < goal:
+            bought = bought | self._bought_on_learning(items, x)
+            weights.learn(items, gains)
+            self._learnt += goal
+            if self._learnt > MARGIN * weights.beta * max(self._least_theta, weights.max_theta):
+                self._restart(2 * weights.beta)
+        return bought
+
+    def _bought_on_learning(self, items: ws.Indices, x: ws.Floats) -> dict[int, int]:
+        return {}
 
     def _restart(self, beta: float) -> None:
         self._weights.restart(min(beta, self._beta_limit))
         self._learnt = 0.0
 
+
+class OneItemPolicy(LearnOrCoverPolicy):
+    """Set cover and facility location, where one item serves a request."""
+
+    # The optimum may serve a request from beyond κ/2 instead, which costs it half the goal.
+    _least_theta = 2.0
+
     def _learn_or_cover(self, kappa: float, near: ws.Indices, prices: ws.Prices) -> ws.Decision:
-        """The round of set cover and facility location. `near` is Γ, before the cut to F'."""
-        drawn = self._weights.draw(kappa, prices)
-        gamma = near[self._costs[near] <= self.beta]
-        if MARGIN * self._weights.x(gamma).sum() < 1:
-            self._weights.learn(gamma, kappa)
-            self._learnt += kappa
-            self._double_if_refuted(least_theta=2.0)
-        return ws.Decision(extra=drawn) if drawn else CHEAPEST_WAY
+        drawn = self.play_round(near, np.full(len(near), kappa), prices, goal=kappa, rate=kappa)
+        return ws.Decision(extra=tuple(drawn)) if drawn else CHEAPEST_WAY

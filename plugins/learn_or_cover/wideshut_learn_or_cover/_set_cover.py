@@ -5,11 +5,16 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from attrs import frozen
 
 import wideshut as ws
-from wideshut_learn_or_cover._policy import CHEAPEST_WAY, GROWTH, LearnOrCoverPolicy
+from wideshut_learn_or_cover._policy import (
+    CHEAPEST_WAY,
+    GROWTH,
+    NOT_COVERING,
+    LearnOrCoverPolicy,
+    OneItemPolicy,
+)
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -36,7 +41,7 @@ class LearnOrCover:
     def objection(self, problem: ws.Problem[Any], /) -> str | None:
         """It needs set cover: a `Covering` in which one item is always enough."""
         if not isinstance(problem, ws.Covering):
-            return "it needs a covering problem, where items serve requests at no further cost"
+            return NOT_COVERING
         if problem.max_need > 1:
             return "it covers each request once, and here a request may need several items"
         return None
@@ -52,9 +57,9 @@ class LearnOrCover:
         return None if self.objection(problem) else ws.Guarantee(growth=GROWTH)
 
 
-class _SetCoverPolicy(LearnOrCoverPolicy):
+class _SetCoverPolicy(OneItemPolicy):
     def __init__(self, problem: ws.Covering[Any], prices: ws.Prices, rng: Generator) -> None:
-        super().__init__(np.array(prices), rng)
+        super().__init__(prices, rng)
         self._problem = problem
         self._covered: set[Hashable] = set()
 
@@ -69,5 +74,5 @@ class _SetCoverPolicy(LearnOrCoverPolicy):
             self._covered.add(request)
             return CHEAPEST_WAY
         # None of its sets has been bought, so κ is also what it cost at the start.
-        self._raise_beta_to(kappa)
+        self.raise_beta(kappa)
         return self._learn_or_cover(kappa, holders, prices)

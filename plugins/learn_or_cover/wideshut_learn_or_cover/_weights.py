@@ -1,8 +1,9 @@
-"""The fractional solution that all three variants learn and draw from."""
+"""The fractional solution that every variant learns and draws from."""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +19,8 @@ _LARGEST_EXPONENT = 200.0
 # So that small instances do not spend their time refilling the urn.
 _SPARE_TICKETS = 4096
 _SPARE_DRAWS = 32
+# numpy refuses a Poisson mean near 2⁶³, and no item has this many copies.
+_LARGEST_MEAN = 1e15
 
 
 class Weights:
@@ -28,8 +31,9 @@ class Weights:
     A refill touches every item, and comes only after about as much other work.
     """
 
-    def __init__(self, costs: ws.Floats, rng: Generator) -> None:
+    def __init__(self, costs: ws.Floats, rng: Generator, *, copies: bool = False) -> None:
         self._costs = costs
+        self._copies = copies
         self._rng = rng
         self._for_sale = np.flatnonzero((costs > 0) & (costs < math.inf))
         self._without_first_ticket = self._for_sale
@@ -46,6 +50,11 @@ class Weights:
     def for_sale(self) -> int:
         """How many items have a positive, finite price."""
         return len(self._for_sale)
+
+    @property
+    def size(self) -> int:
+        """How many items F' has."""
+        return int(np.count_nonzero((self._costs > 0) & (self._costs <= self.beta)))
 
     def restart(self, beta: float) -> None:
         """Forget what was learnt, and go on with a `beta` that is no smaller."""
@@ -73,13 +82,14 @@ class Weights:
         x[members] = self.x(members)
         return x
 
-    def draw(self, budget: float, prices: ws.Prices) -> ws.Items:
-        """Each item of F' that is not owned, independently with chance 1 − exp(−budget·x_j/β).
+    def draw(self, budget: float, prices: ws.Prices) -> dict[int, int]:
+        """Each item of F' that is not owned, a Poisson number of times with mean budget·x_j/β.
 
-        It must come before each `learn`, since it also makes room for it.
+        Without `copies`, a count stops at 1. A draw must come before each
+        `learn`, since it also makes room for it.
         """
         if not self._total:
-            return ()
+            return {}
         urn = self._urn
         expected = budget * urn.total / self._total
         if (
@@ -88,26 +98,30 @@ class Weights:
             or self.max_theta - self._shift > _LARGEST_EXPONENT
         ):
             items, rates = self._refill(prices)
-            chances = -np.expm1(rates * (-budget / self._total))
-            return tuple(items[self._rng.random(len(items)) < chances].tolist())
+            means = rates * (budget / self._total)
+            if self._copies:
+                counts = self._rng.poisson(np.minimum(means, _LARGEST_MEAN))
+            else:
+                counts = (self._rng.random(len(items)) < -np.expm1(-means)).astype(np.int64)
+            return dict(zip(items[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True))
         count = self._rng.poisson(expected)
         if not count:
-            return ()
-        drawn = {item for item in urn.draw(count, self._rng) if prices.item(item)}
+            return {}
+        drawn = Counter(sorted(filter(prices.item, urn.draw(count, self._rng))))
         self._blanks_drawn += count - len(drawn)
-        return tuple(sorted(drawn))
+        return dict(drawn) if self._copies else dict.fromkeys(drawn, 1)
 
-    def learn(self, items: ws.Indices, amount: float) -> None:
-        """Add `amount`/c_j to θ_j for `items`, which are distinct and all in F'."""
+    def learn(self, items: ws.Indices, gains: ws.Floats | float) -> None:
+        """Add g_j/c_j to θ_j for `items`, which are distinct and all in F'."""
         if not len(items):
             return
         costs = self._costs[items]
-        steps = amount / costs
-        gains = self._weights(items) * np.expm1(steps)
+        steps = gains / costs
+        growth = self._weights(items) * np.expm1(steps)
         self.theta[items] = raised = self.theta[items] + steps
         self.max_theta = max(self.max_theta, raised.item(raised.argmax()))
-        self._total += float(gains.sum())
-        self._urn.add(items, gains / costs)
+        self._total += float(growth.sum())
+        self._urn.add(items, growth / costs)
 
     def _members(self) -> ws.Indices:
         return self._for_sale[self._costs[self._for_sale] <= self.beta]

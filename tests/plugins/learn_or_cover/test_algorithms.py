@@ -9,17 +9,22 @@ import wideshut as ws
 from support.random_instances import play
 from support.tiny import tiny
 from wideshut_examples import hub
-from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverNmfl, LearnOrCoverSmc
+from wideshut_learn_or_cover import (
+    LearnOrCover,
+    LearnOrCoverNmfl,
+    LearnOrCoverSmc,
+    LearnOrCoverWeighted,
+)
 
-ALGORITHMS = [LearnOrCover(), LearnOrCoverSmc(), LearnOrCoverNmfl()]
+ALGORITHMS = [LearnOrCover(), LearnOrCoverSmc(), LearnOrCoverNmfl(), LearnOrCoverWeighted()]
 
 
 @pytest.mark.parametrize(
     ("kind", "applies", "default"),
     [
-        ("set-cover", [True, True, True], "learn-or-cover"),
-        ("multicover", [False, True, False], "learn-or-cover-smc"),
-        ("nmfl", [False, False, True], "learn-or-cover-nmfl"),
+        ("set-cover", [True, True, True, True], "learn-or-cover"),
+        ("multicover", [False, True, False, True], "learn-or-cover-weighted"),
+        ("nmfl", [False, False, True, False], "learn-or-cover-nmfl"),
     ],
 )
 def test_each_applies_to_its_view_and_is_the_default_there(kind, applies, default):

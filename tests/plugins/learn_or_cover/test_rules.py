@@ -6,24 +6,30 @@ import numpy as np
 import pytest
 
 import wideshut as ws
-from support.dense import Dense, DenseNmfl, DenseSetCover, DenseSmc
+from support.dense import Dense, DenseNmfl, DenseSetCover, DenseSmc, DenseWeighted
 from support.random_instances import costs_of, play, random_instance
 from support.relaxation import covering_lp, locating_lp
 from support.tiny import tiny
-from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverNmfl, LearnOrCoverSmc
+from wideshut_learn_or_cover import (
+    LearnOrCover,
+    LearnOrCoverNmfl,
+    LearnOrCoverSmc,
+    LearnOrCoverWeighted,
+)
 from wideshut_learn_or_cover._weights import Weights
 
 VARIANTS = {
-    "set-cover": (LearnOrCover(), DenseSetCover),
-    "multicover": (LearnOrCoverSmc(), DenseSmc),
-    "nmfl": (LearnOrCoverNmfl(), DenseNmfl),
+    "set-cover": ("set-cover", LearnOrCover(), DenseSetCover),
+    "multicover": ("multicover", LearnOrCoverSmc(), DenseSmc),
+    "nmfl": ("nmfl", LearnOrCoverNmfl(), DenseNmfl),
+    "weighted": ("multicover", LearnOrCoverWeighted(), DenseWeighted),
 }
-each_variant = pytest.mark.parametrize("kind", VARIANTS)
+each_variant = pytest.mark.parametrize("variant", VARIANTS)
 
 
 @each_variant
-def test_given_the_same_draws_every_round_equals_the_transcription(kind, monkeypatch):
-    algorithm, dense = VARIANTS[kind]
+def test_given_the_same_draws_every_round_equals_the_transcription(variant, monkeypatch):
+    kind, algorithm, dense = VARIANTS[variant]
     draws, chances, hits = [], [], []
     draw = Weights.draw
 
@@ -60,14 +66,14 @@ def test_given_the_same_draws_every_round_equals_the_transcription(kind, monkeyp
 
 
 @each_variant
-def test_mean_cost_equals_the_transcription_and_not_a_wrong_rule(kind):
-    algorithm, dense = VARIANTS[kind]
+def test_mean_cost_equals_the_transcription_and_not_a_wrong_rule(variant):
+    kind, algorithm, dense = VARIANTS[variant]
 
     class TwiceTheDraws(dense):
         def draw(self, budget, prices):
             return super().draw(2 * budget, prices)
 
-    example = tiny(kind, 3, items=12, requests=10, equal_prices=True)
+    example = tiny(kind, 3, items=12, requests=10, equal_prices=variant != "weighted")
     ours, right, wrong = (
         costs_of(example.problem, each, example.universe, 500)
         for each in (algorithm, Dense(dense), Dense(TwiceTheDraws))
@@ -77,15 +83,16 @@ def test_mean_cost_equals_the_transcription_and_not_a_wrong_rule(kind):
 
 
 @each_variant
-def test_beta_stays_below_twice_the_lp(kind):
+def test_beta_stays_below_twice_the_lp(variant):
+    kind, algorithm, _ = VARIANTS[variant]
     highest = 0.0
     for seed in range(60):
         problem, prices, requests = random_instance(kind, seed, items=25, elements=25)
         requests = requests[: (3, 12, None)[seed % 3]]
-        _, policy = play(problem, VARIANTS[kind][0], prices, requests, seed)
+        _, policy = play(problem, algorithm, prices, requests, seed)
         if kind == "nmfl":
             lp = locating_lp(problem, requests, prices)
-        elif kind == "set-cover":
+        elif variant != "multicover":
             lp, _ = covering_lp(problem, requests, prices)
         else:
             counts = np.where((prices > 0) & (prices < math.inf), 1.0, prices)
@@ -97,10 +104,11 @@ def test_beta_stays_below_twice_the_lp(kind):
 
 @each_variant
 @pytest.mark.parametrize("power", [-30, 70])
-def test_scaling_by_a_power_of_two_scales_the_cost_exactly(kind, power):
+def test_scaling_by_a_power_of_two_scales_the_cost_exactly(variant, power):
+    kind, algorithm, _ = VARIANTS[variant]
     for seed in range(10):
         plain, scaled = (
-            play(problem, VARIANTS[kind][0], prices, requests, seed)[0]
+            play(problem, algorithm, prices, requests, seed)[0]
             for problem, prices, requests in (
                 random_instance(kind, seed, scale=scale) for scale in (1.0, 2.0**power)
             )

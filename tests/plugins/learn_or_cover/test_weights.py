@@ -39,6 +39,18 @@ def test_each_item_is_drawn_independently_at_its_chance(cheap):
     assert (error <= 4.5 * np.sqrt(together * (1 - together) / trials) + 1e-12).all()
 
 
+@pytest.mark.parametrize("rate", [3.0, 200.0], ids=["sparse", "dense"])
+def test_with_copies_each_count_is_poisson(rate):
+    costs = np.array([1.0, 2.0, 4.0, 1.0])
+    weights = Weights(costs, np.random.default_rng(0), copies=True)
+    weights.restart(4.0)
+    draws = [weights.draw(rate, np.array([1, 1, 1, 0])) for _ in range(3000)]
+    counts = np.array([[draw.get(item, 0) for item in range(4)] for draw in draws])
+    means = rate * by_definition(costs, 4.0, [0] * 4) / 4 * [1, 1, 1, 0]
+    assert (abs(counts.mean(axis=0) - means) <= 4 * np.sqrt(means / len(draws))).all()
+    assert counts.var(axis=0) == pytest.approx(means, rel=0.2)
+
+
 @pytest.mark.filterwarnings("error")
 def test_long_learning_neither_overflows_nor_forgets_the_light_items():
     costs = [1e-9, 1e-9, 1e-9]
@@ -54,7 +66,7 @@ def test_long_learning_neither_overflows_nor_forgets_the_light_items():
 
 def test_nothing_is_drawn_while_every_item_is_dearer_than_beta():
     weights = started([5, 0], 1.0)
-    assert weights.draw(1.0, np.array([5.0, 0.0])) == ()
+    assert weights.draw(1.0, np.array([5.0, 0.0])) == {}
     assert not weights.fractional().any()
 
 
