@@ -169,15 +169,23 @@ def applicable_algorithms(registry: Registry, problem: Problem[Any]) -> list[str
 
 
 def default_algorithm(registry: Registry, problem: Problem[Any], prices: Prices) -> str:
+    """The first with a guarantee, unless one of the same plugin and rank has a smaller factor."""
+    best: tuple[Entry, Guarantee] | None = None
     for name in applicable_algorithms(registry, problem):
         entry = registry.entry("algorithm", name)
+        if best and (entry.owner, entry.rank) != (best[0].owner, best[0].rank):
+            continue
         with _passing_over(entry):
             claim = entry.create().guarantee(problem, prices)
-            if isinstance(claim, Guarantee):
-                return name
-            if claim is not None:
+            if not isinstance(claim, Guarantee | None):
                 raise PluginError(f"it gave {claim!r}, not a Guarantee or None")
-    return "cheapest"
+            if claim and (not best or _is_smaller(claim, best[1])):
+                best = entry, claim
+    return best[0].name if best else "cheapest"
+
+
+def _is_smaller(claim: Guarantee, other: Guarantee) -> bool:
+    return claim.growth == other.growth and claim.factor < other.factor
 
 
 @contextmanager

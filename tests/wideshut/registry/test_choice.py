@@ -29,6 +29,7 @@ def test_the_default_setting(history, given, setting):
     [
         ("set-cover", False, "learn-or-cover"),
         ("multicover", True, "learn-or-cover-smc"),
+        ("multicover", False, "learn-or-cover-weighted"),
         ("nmfl", False, "learn-or-cover-nmfl"),
         ("metric-matrix", True, "kaplan-naori-raz"),
         ("metric-points", False, "meyerson"),
