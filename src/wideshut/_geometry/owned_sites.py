@@ -24,20 +24,15 @@ class OwnedSites:
         # Kept so that no other array can take its id.
         self._prices = prices
         self._columns = columns
-        self._sites: list[int] = []
+        self._sites: list[int] = np.flatnonzero(prices == 0)[: _MOST_OWNED + 1].tolist()
         self._terms: Floats = np.empty((len(columns) + 1, 0))
         self._longest = _UNDERFLOW
-        self.add(*np.flatnonzero(prices == 0)[: _MOST_OWNED + 1].tolist())
-
-    def add(self, *sites: int) -> None:
         # The latest place and its cheapest site: each party to a request asks for that in turn.
         self.answered: tuple[object, int | None] = None, None
-        if len(self._sites) <= _MOST_OWNED:
-            vectors = self._columns.take(sites, axis=1)
-            squares = (vectors * vectors).sum(axis=0)
-            self._terms = np.hstack([self._terms, np.vstack([-2 * vectors, squares])])
-            self._longest = float(squares.max(initial=self._longest))
-            self._sites += sites
+
+    def add(self, site: int) -> None:
+        self._sites.append(site)
+        self.answered = None, None
 
     def nearest(self, vector: Vector) -> int | None:
         """The nearest owned site, -1 if none is owned, or None if it cannot tell quickly.
@@ -48,6 +43,11 @@ class OwnedSites:
         sites = self._sites
         if not 0 < len(sites) <= _MOST_OWNED:
             return None if sites else -1
+        if (known := self._terms.shape[1]) < len(sites):
+            vectors = self._columns.take(sites[known:], axis=1)
+            squares = (vectors * vectors).sum(axis=0, keepdims=True)
+            self._terms = np.concatenate([self._terms, np.concatenate([-2 * vectors, squares])], 1)
+            self._longest = float(squares.max(initial=self._longest))
         scores = np.array((*vector, 1.0)).dot(self._terms)
         first = scores.argmin()
         least = scores.item(first)

@@ -56,6 +56,7 @@ def branch(
     """The best items found, beginning with `best`, and whether they are proven optimal."""
     cost, used = table.cost(best), 0
     nodes = [(table, np.zeros_like(best), start, 1.0)]
+    stakes = table.costs if table.costs.any() else 1.0  # Under a budget, prices are no cost.
     while nodes and not deadline.passed:
         # Most of the effort must be earned, by closing a share of the tree.
         if used > effort * (_ADVANCE + 1 - sum(node[-1] for node in nodes)):
@@ -74,7 +75,7 @@ def branch(
             best, cost = bought | likely, found
         if not free.any():
             continue
-        doubt = np.where(free, dual.usage * (1.001 - dual.usage) * table.costs, -1.0)
+        doubt = np.where(free, dual.usage * (1.001 - dual.usage) * stakes, -1.0)
         item = np.arange(len(free)) == doubt.argmax()
         for buy, bar in (must, barred | item), (must | item, barred):
             if (child := rest.decided(buy, bar, dual, slack)) is not None:

@@ -31,6 +31,10 @@ def solve_covering(problem: Covering[Any], task: Task, deadline: Deadline, quick
     table = CoverTable.read(problem, task, deadline)
     if table is None:
         return Answer()
+    return least_cover(table, deadline, quick)
+
+
+def least_cover(table: CoverTable, deadline: Deadline, quick: bool) -> Answer:
     if not len(table.needs):
         return Answer((), 0.0, 0.0, finished=True)
     return _Search(undominated(table), deadline).run(quick)

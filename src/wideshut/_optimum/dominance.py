@@ -24,7 +24,7 @@ def undominated(table: CoverTable) -> CoverTable:
             break
         rows = ~_implied_rows(matrix, table.needs)
         matrix, needs = matrix[rows], table.needs[rows]
-        columns = ~_needless_columns(matrix.T.tocsr(), needs, table.costs)
+        columns = ~needless_columns(matrix.T.tocsr(), needs, table.costs)
         if rows.all() and columns.all():
             break
         table = CoverTable(matrix[:, columns], needs, table.costs[columns], table.items[columns])
@@ -39,7 +39,7 @@ def _implied_rows(matrix: Any, needs: Floats) -> Mask:
     return np.bincount(outer[implies], minlength=len(needs)) > 0
 
 
-def _needless_columns(by_column: Any, needs: Floats, costs: Floats) -> Mask:
+def needless_columns(by_column: Any, needs: Floats, costs: Floats) -> Mask:
     """Columns that enough others, no dearer, can each replace: as many as any of its rows needs."""
     inner, outer, same = _containments(by_column)
     cheaper = costs[outer] < costs[inner]
