@@ -5,12 +5,20 @@ from __future__ import annotations
 import json
 import math
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
+if TYPE_CHECKING:
+    from wideshut._model.types import Stages
+
 _JSON_STREAM = "wideshut.json_stream"
+_SILENT_SECONDS, _SECONDS_BETWEEN_LINES = 2.0, 10.0
 
 
 def strict_json(value: object) -> str:
@@ -51,42 +59,66 @@ def show(*renderables: object) -> None:
 
 
 @contextmanager
-def progress(what: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields a function of (done, total). A terminal gets a bar; a log gets a line now and then."""
-    if not sys.stderr.isatty():
-        yield _occasional_lines(what)
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress, TimeElapsedColumn
+def waiting(what: str) -> Iterator[Stages]:
+    """Shows on standard error that work goes on, once it has taken two seconds.
 
-    columns = (*Progress.get_default_columns(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(escape(what), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    A terminal gets a bar, and a log gets a line now and then. The work need not report its stages
+    to the function that this yields, since a thread of its own keeps the time.
+    """
+    display = _Display(what)
+    thread = threading.Thread(target=display.run, name="progress", daemon=True)
+    if not click.get_current_context().params.get("quiet"):
+        thread.start()
+    try:
+        yield display.update
+    finally:
+        display.ended.set()
+        if thread.is_alive():
+            thread.join()
 
 
 @contextmanager
-def waiting(what: str) -> Iterator[None]:
-    """A spinner on a terminal, for work that has no steps to count."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-
-    with Console(stderr=True, markup=False).status(what):
-        yield
+def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+    """`waiting` for work of one stage, which reports (done, total)."""
+    with waiting(what) as report:
+        yield partial(report, what)
 
 
-def _occasional_lines(what: str, every_seconds: float = 10.0) -> Callable[[int, int], None]:
-    import time
+class _Display:
+    def __init__(self, what: str) -> None:
+        self.ended, self._began = threading.Event(), time.monotonic()
+        self.update(what, 0, None)
 
-    last = time.monotonic()
+    def update(self, what: str, done: int, total: int | None) -> None:
+        self._stage = what, done, total
 
-    def report(done: int, total: int) -> None:
-        nonlocal last
-        if done < total and time.monotonic() - last >= every_seconds:
-            last = time.monotonic()
-            click.echo(f"{what}: {done} of {total}", err=True)
+    def run(self) -> None:
+        if self.ended.wait(_SILENT_SECONDS):
+            return
+        if sys.stderr.isatty():
+            self._draw_bar()
+            return
+        click.echo(self._line(), err=True)
+        while not self.ended.wait(_SECONDS_BETWEEN_LINES):
+            click.echo(self._line(), err=True)
 
-    return report
+    def _line(self) -> str:
+        what, done, total = self._stage
+        steps = f": {done:,} of {total:,}" if total else f": {done:,} done" if done else ""
+        return f"{what}{steps} ({time.monotonic() - self._began:.0f} s)"
+
+    def _draw_bar(self) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
+        def row() -> Table:
+            _, done, total = self._stage
+            grid = Table.grid(padding=(0, 1))
+            grid.add_row(ProgressBar(total, done, width=20), Text(self._line()))
+            return grid
+
+        with Live(console=Console(stderr=True), get_renderable=row, transient=True):
+            self.ended.wait()

@@ -22,7 +22,7 @@ Place: TypeAlias = int | Point
 
 _INTEGERS = (int, np.integer)
 # So that a point on the boundary is not lost to rounding.
-_BOUNDARY_SLACK = 1e-9
+BOUNDARY_SLACK = 1e-9
 # More than any rounding in a distance: as a share of it, and where its square underflows.
 _CLOSE, _TINY = 1e-7, 1e-150
 # Below this many sites, a scan is as quick as a search.
@@ -110,7 +110,7 @@ class Sites:
 
     def within(self, place: Place, radius: float, /) -> Indices:
         """The sites at most `radius` from `place`, in ascending order."""
-        return self._recent_within(self._spot(place), radius * (1 + _BOUNDARY_SLACK))
+        return self._recent_within(self._spot(place), radius * (1 + BOUNDARY_SLACK))
 
     def nearest(self, place: Place, /) -> int:
         """The site nearest to `place`; the first of them on a tie."""

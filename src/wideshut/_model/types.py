@@ -1,6 +1,6 @@
 """Type variables and aliases shared by every layer."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -24,6 +24,9 @@ Prices: TypeAlias = NDArray[np.float64]
 
 Point: TypeAlias = tuple[float, float]
 """A place: (x, y), or (latitude, longitude) in degrees."""
+
+Stages: TypeAlias = Callable[[str, int, int | None], None]
+"""Is told of progress: what is being done, how many steps are done, and of how many if known."""
 
 Row: TypeAlias = Mapping[str, str]
 """A request as text, by column name."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import asdict
 
+from wideshut._geometry.geojson import feature_collection
 from wideshut._geometry.instances import Placed
 from wideshut._inputs.row_parser import RowParser
 from wideshut._model.errors import InputError, explain
@@ -18,7 +19,6 @@ from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R
 from wideshut._model.values import Guarantee
 from wideshut._plans import plan_format
-from wideshut._plans.geojson import feature_collection
 from wideshut._plans.outline import Outline
 from wideshut._plans.plan_file import damaged, read_document, write_document
 from wideshut._plans.recipe import Recipe

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 # A move must gain this share of the whole cost, so that rounding cannot make the search cycle.
-_LEAST_GAIN = 1e-10
+LEAST_GAIN = 1e-10
 _MOVES_PER_ROUND = 12
 _SHAKEN_SHARE = 0.3
 _NOTHING = -1
@@ -38,7 +38,7 @@ def search(demand: Demand, prices: Prices, start: NDArray[np.bool_], rounds: int
     """
     chosen = (start | (prices == 0)) & (prices < np.inf)
     while True:
-        standing = _Standing(demand, prices, chosen)
+        standing = Standing(demand, prices, chosen)
         if rounds <= 0 or not standing.improve():
             return ItemChoice(chosen, standing.cost, standing.worth)
         rounds -= 1
@@ -60,7 +60,7 @@ def most_valuable_first(plan: ItemChoice, prices: Prices) -> Indices:
     return items[np.argsort(-plan.worth[items] / prices[items], kind="stable")]
 
 
-class _Standing:
+class Standing:
     """What every move would change, after Resende and Werneck's fast swap for the p-median."""
 
     def __init__(self, demand: Demand, prices: Prices, chosen: NDArray[np.bool_]) -> None:
@@ -93,7 +93,7 @@ class _Standing:
         prices, chosen = self._prices, self._chosen
         alone = np.where(chosen, prices - self.worth, self.worth - prices)
         alone[prices == 0] = -np.inf
-        least = _LEAST_GAIN * self.cost
+        least = LEAST_GAIN * self.cost
         singles = np.flatnonzero(alone > least)
         firsts, seconds, gains = singles, np.full(len(singles), _NOTHING), alone[singles]
         if not len(singles):
@@ -117,18 +117,21 @@ class _Standing:
     def _parts(self, item: int) -> tuple[Demand, ...]:
         return (self._used, self._reserves) if self._chosen[item] else (self._near,)
 
-    def _swaps(self, alone: Floats, least: float) -> tuple[Indices, Indices, Floats]:
-        """The swaps that gain: the item dropped, the item added, and the gain."""
+    def regained(self) -> Any:
+        """By item dropped and item added: what the second gives back of the first's loss."""
         from scipy.sparse import csr_array
 
         def matrix(part: Demand, values: Floats) -> csr_array[np.float64]:
             starts = np.searchsorted(part.rows, np.arange(len(self._weight) + 1))
-            return csr_array((values, part.items, starts), (len(self._weight), len(alone)))
+            return csr_array((values, part.items, starts), (len(self._weight), len(self.worth)))
 
         near, used = self._near, self._used
-        # What the added item gives back of the loss from dropping one that the same row uses.
         regained = self._reserve[near.rows] - np.maximum(near.service, self._worst[near.rows])
-        both = matrix(used, self._weight[used.rows]).T.tocsr() @ matrix(near, regained)
+        return matrix(used, self._weight[used.rows]).T.tocsr() @ matrix(near, regained)
+
+    def _swaps(self, alone: Floats, least: float) -> tuple[Indices, Indices, Floats]:
+        """The swaps that gain: the item dropped, the item added, and the gain."""
+        both = self.regained()
         dropped = np.repeat(np.arange(len(alone)), np.diff(both.indptr))
         added = both.indices.astype(np.intp)
         gains = alone[dropped] + alone[added] + both.data

@@ -1,4 +1,4 @@
-"""A plan's sites as GeoJSON, for map tools."""
+"""Sites as GeoJSON, for map tools."""
 
 from __future__ import annotations
 
