@@ -45,5 +45,7 @@ class Cli:
 
 
 @pytest.fixture
-def cli():
+def cli(monkeypatch):
+    # What a command prints must not depend on how busy the machine is.
+    monkeypatch.setattr("wideshut._cli.output._SILENT_SECONDS", 3600.0)
     return Cli()
