@@ -27,16 +27,17 @@ from wideshut._inputs.source import Input, Source, open_input
 from wideshut._model.errors import InputError, did_you_mean, warn
 from wideshut._tables import decimals
 from wideshut._tables.formats import read_sheet
+from wideshut._tables.matrix import MatrixReader
 from wideshut._tables.options import LARGEST_NUMBER, chosen_decimal_mark
 from wideshut._tables.output import ESCAPED
 from wideshut._tables.sheet import Sheet, cleaned, only_data
+from wideshut._tables.sheet import shown as shown
+from wideshut._tables.sniffing import CountKnown
 
 if TYPE_CHECKING:
     import polars as pl
 
     from wideshut._model.types import Floats, Row
-
-_LONGEST_SHOWN = 60
 
 
 def read_table(source: Source, options: ReadOptions | None = None) -> Table:
@@ -49,14 +50,19 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 
 
 def table_of(source: Input) -> Table:
-    count_known = partial(count_roles, chosen=set(map(plain, source.options._names)))
-    sheet = only_data(read_sheet(source, count_known), source.name, is_numeric)
-    return Table(source.name, sheet, source.options)
+    return Table(source.name, source.once(_sheet_of), source.options)
 
 
-def shown(text: str) -> str:
-    """A user's text for a message: quoted, short, and with nothing that a terminal would obey."""
-    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
+def matrix_reader(source: Input) -> MatrixReader:
+    return MatrixReader(source, _count_known(source), lambda: source.once(_sheet_of))
+
+
+def _sheet_of(source: Input) -> Sheet:
+    return only_data(read_sheet(source, _count_known(source)), source.name, is_numeric)
+
+
+def _count_known(source: Input) -> CountKnown:
+    return partial(count_roles, chosen=set(map(plain, source.options._names)))
 
 
 class Table:

@@ -21,9 +21,12 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:
     """UTF-8 with no byte-order mark and a line feed after each line; and the encoding it had."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name}: it is an old or locked Excel file. Save it as xlsx or CSV")
-    encoding = encoding or _encoding_of(data, name)
+    # Plain ASCII may be a large matrix, of which no copy should be made.
+    is_plain = data.isascii() and not encoding
+    encoding = encoding or _encoding_of(data[:_SAMPLE] if is_plain else data, name)
     try:
-        data = data.decode(encoding).replace("\ufeff", "").encode()
+        if not (is_plain and encoding == "utf_8"):
+            data = data.decode(encoding).replace("\ufeff", "").encode()
     except UnicodeError as error:
         raise InputError(f"{name}: {error}. Is --encoding {encoding} right?") from None
     sample = data[:_SAMPLE]

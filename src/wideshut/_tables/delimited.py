@@ -9,6 +9,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
+from attrs import astuple, frozen
 
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.sheet import PADDING, Sheet, check_size
@@ -25,28 +26,42 @@ _PIECE = 1 << 18
 _END = "\ufeff"
 
 
+@frozen
+class Layout:
+    """The `names` are on line `row`, counted from 0, and have `count` lines under them."""
+
+    separator: str
+    row: int
+    names: list[str]
+    count: int
+    unit = "line"
+
+
+def layout_of(file: File, count_known: CountKnown) -> Layout:
+    sample = [line[:_SAMPLE_LINE_BYTES] for line in islice(io.BytesIO(file.text), SAMPLE_ROWS)]
+    decoded = [line.decode(errors="ignore").rstrip("\n") for line in sample]
+    separator, header = sniff(decoded, count_known)
+    names = [name.strip(PADDING) for name in next(_records(file, separator, header.row))[1]] or [""]
+    count = _count_lines(file.text) - header.row - 1
+    check_size(file, count, len(names))
+    return Layout(separator, header.row, names, count)
+
+
 def read_delimited(file: File, count_known: CountKnown) -> Sheet:
     import polars as pl
 
-    text = file.text
-    sample = [line[:_SAMPLE_LINE_BYTES] for line in islice(io.BytesIO(text), SAMPLE_ROWS)]
-    decoded = [line.decode(errors="ignore").rstrip("\n") for line in sample]
-    separator, header = sniff(decoded, count_known)
-    records = _records(file, separator, header.row)
-    names = [name.strip(PADDING) for name in next(records)[1]] or [""]
-    count = _count_lines(text) - header.row - 1
-    check_size(file, count, len(names))
-    cells = _read_regular(text, separator, header.row, len(names))
+    separator, skipped, names, count = astuple(layout_of(file, count_known), recurse=False)
+    cells = _read_regular(file.text, separator, skipped, len(names))
     if cells is not None and len(cells) == count:
-        return Sheet(names, cells, np.arange(count) + header.row + 2, separator=separator)
+        return Sheet(names, cells, np.arange(count) + skipped + 2, separator=separator)
     lines, rows = [], []
     swallowed = False
-    for line, row in records:
+    for line, row in islice(_records(file, separator, skipped), 1, None):
         swallowed = swallowed or _warn_of_swallowed_rows(file, line, row, separator)
         if "".join(row[len(names) :]).strip(PADDING):
             raise InputError(
                 f"{file.name}, line {line}: it has {len(row)} cells, and the header on line "
-                f"{header.row + 1} has {len(names)}. Put quotes around a value with {separator!r}"
+                f"{skipped + 1} has {len(names)}. Put quotes around a value with {separator!r}"
             )
         if row:
             lines.append(line)

@@ -12,6 +12,10 @@ from wideshut._tables.workbook import read_workbook
 _JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
 
 
+def is_json(file: File) -> bool:
+    return _JSON_START.match(file.text) is not None
+
+
 def read_sheet(file: File, count_known: CountKnown) -> Sheet:
     if file.frame is not None:
         return frame_sheet(file.frame)
@@ -19,6 +23,6 @@ def read_sheet(file: File, count_known: CountKnown) -> Sheet:
         return read_workbook(file, count_known)
     if file.kind == "parquet":
         return read_parquet(file)
-    if _JSON_START.match(file.text):
+    if is_json(file):
         return read_json_lines(file)
     return read_delimited(file, count_known)

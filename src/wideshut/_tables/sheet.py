@@ -25,7 +25,8 @@ PADDING = " \t\n\r\f\v\0\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 _FIXED_SPACES = "[\u00a0\u202f]"
 MOST_COLUMNS = 16_384
 _UNIT = re.compile(r"|[-–$€£°]|k?m|mi(les)?|deg(rees)?|usd|eur|gbp|[(\[]\D*[)\]]", re.I)
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.I)
+TOTAL = r"(grand )?totals?:?|sum:?"
+_LONGEST_SHOWN = 60
 
 
 @frozen(eq=False)
@@ -52,6 +53,11 @@ def check_size(file: File, rows: int, columns: int) -> None:
     what = f"{file.name}: a table of {rows:,} rows"
     check_limit(file.options, "max_dimension", rows, what)
     check_limit(file.options, "max_cells", rows * columns, f"{what} by {columns:,} columns")
+
+
+def shown(text: str) -> str:
+    """A user's text for a message: quoted, short, and with nothing that a terminal would obey."""
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…")
 
 
 def cleaned(cells: pl.Series) -> pl.Series:
@@ -111,7 +117,7 @@ def _ends_in_totals(sheet: Sheet) -> bool:
         return False
     last = [(cell or "").strip(PADDING) for cell in sheet.cells.row(-1)]
     filled = [column for column, cell in enumerate(last) if cell]
-    if not _TOTAL.fullmatch(last[filled[0]]):
+    if not re.fullmatch(TOTAL, last[filled[0]], re.I):
         return False
     return all(_is_summed(sheet.cells.to_series(column)) for column in filled[1:])
 

@@ -34,9 +34,10 @@ _NOT_DATA = re.compile(r"__MACOSX/|(^|/)(\.[^/]*|readme[^/]*|licen[cs]e[^/]*|thu
 def read_file(path: Path, options: FileOptions) -> bytes:
     what = f"{path}: its size in bytes"
     try:
-        check_limit(options, "max_file_bytes", path.stat().st_size, what)
+        size = path.stat().st_size
+        check_limit(options, "max_file_bytes", size, what)
         with path.open("rb") as file:
-            chunks, size = [], 0
+            chunks = [file.read(size)]
             # A pipe has no size to ask for.
             while chunk := file.read(_CHUNK):
                 chunks.append(chunk)
