@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +95,7 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
     from wideshut._tables.printing import number, printable
 
-    items = made.to_dict()["items"]
+    items = _copies_together(made.instance, made.to_dict()["items"])
     show(_table(items) if items else "Nothing is planned: items are bought as requests need them.")
     cost = "unknown" if made.expected_cost is None else number(made.expected_cost)
     show(
@@ -116,6 +117,22 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
             )
     written = ", ".join(str(given[name]) for name in _OUTPUTS if given[name])
     show(f"Wrote {printable(written)}.")
+
+
+def _copies_together(
+    instance: ws.Instance[Any, Any], items: Sequence[Mapping[str, Any]]
+) -> list[dict[str, Any]]:
+    """One line for the copies that are bought at one time, with the share of the most used."""
+    from wideshut._model.copies import labelled_items
+
+    lines = []
+    positions = ws.item_positions(instance, [item["item"] for item in items])
+    for _, same in groupby(zip(positions, items, strict=True), lambda pair: pair[1]["when"]):
+        listed = dict(same)
+        for name, group in labelled_items(instance, listed).items():
+            price = sum(listed[item]["price"] for item in group)
+            lines.append({**listed[group[0]], "item": name, "price": price})
+    return lines
 
 
 def _table(items: Sequence[Mapping[str, Any]]) -> object:

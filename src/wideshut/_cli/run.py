@@ -69,24 +69,33 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     if given["as_json"]:
         print_json(record)
     else:
-        _show(result, setup, record)
+        _show(result, setup, instance, record)
     write_pictures(result, given, instance=instance, choice=setup.choice, owned=owned)
 
 
-def _show(result: ws.RunResult[Any], setup: ws.Setup[Any], record: dict[str, Any]) -> None:
+def _show(
+    result: ws.RunResult[Any],
+    setup: ws.Setup[Any],
+    instance: ws.Instance[Any, Any],
+    record: dict[str, Any],
+) -> None:
+    from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
     from wideshut._model.instance import label
     from wideshut._tables.printing import number, printable, text_table
 
-    if record["upfront"]:
-        show(f"Bought early: {printable(', '.join(record['upfront']))}\n")
+    def listed(items: ws.Items) -> str:
+        return ", ".join(labelled_items(instance, items))
+
+    if result.upfront:
+        show(f"Bought early: {printable(listed(result.upfront))}\n")
     every = len(result.decisions) <= _MOST_LINES
     lines = [
         [
             str(position),
             label(decision["request"]),
-            ", ".join(decision["buy"]),
-            ", ".join(decision["use"]),
+            listed(step.buy),
+            listed(step.use),
             number(step.paid),
             number(step.service_cost),
         ]

@@ -9,6 +9,7 @@ from typing import Any
 
 from wideshut._experiments.verdict import ratio_text
 from wideshut._ledger.result import RunResult
+from wideshut._model.copies import labelled_items
 from wideshut._model.errors import counted
 from wideshut._model.instance import Instance, label
 from wideshut._model.types import Items
@@ -106,13 +107,14 @@ def _purchases(
     for items, paid, when, request in payments:
         # What is bought together has one markup, so each item's share follows its price.
         markup = paid / (math.fsum(prices[item] for item in items) or 1.0)
-        for item in items:
-            share, served = number(markup * float(prices[item]), 6), f"{uses[item]:,}"
-            agreed = "yes" if item in chosen else "no"
-            lines.append([instance.item_ids[item], when, share, served, agreed, request])
+        for name, group in labelled_items(instance, items).items():
+            share = number(markup * float(prices[group].sum()), 6)
+            served, shared = max(uses[item] for item in group), len(chosen.intersection(group))
+            agreed = {0: "no", len(group): "yes"}.get(shared, f"{shared:,} of them")
+            lines.append([name, when, share, f"{served:,}", agreed, request])
     best = "in the optimum" if optimum.status == "optimal" else "in the solver's best"
     return PageTable(
-        title=f"{counted(len(lines), 'item')}, in the order of purchase",
+        title=f"{counted(len(result.bought), 'item')}, in the order of purchase",
         headers=["item", "bought", ">paid", ">requests served", best, "bought for"],
         lines=lines,
     )
