@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import define, evolve, field, frozen
 
-from wideshut._ledger.ledger import name_of
+from wideshut._ledger.ledger import Step, name_of
 from wideshut._model.checks import positive
 from wideshut._model.conformity import check_strategies
-from wideshut._model.errors import explain, warn
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices, R
 from wideshut._model.values import Advice, Decision, Guarantee
+from wideshut._strategies.adviser import Adviser, no_side_followed
 from wideshut._strategies.lazy import waiting_objection
 from wideshut._strategies.shadow import Shadow
 
@@ -24,22 +23,16 @@ if TYPE_CHECKING:
 
 
 def guarded(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
-    """Run both on ledgers of their own, and lazily follow the adviser while it keeps up.
+    """Run both on ledgers of their own, and follow the adviser as far as the guarantee allows.
 
-    The adviser is followed while its cost is at most γ times the fallback's. On every run the
-    real cost is then at most (1 + γ) times the fallback's and (1 + 1/γ) times the adviser's, so
-    it earns (1 + γ) times the fallback's guarantee. An adviser that raises or answers wrongly is
-    dropped with a warning. It objects to a markup above 1: see `head_start`.
+    The `adviser` is followed whenever the real cost, plus the price of the `fallback`'s items
+    that are not really owned, then stays within (1 + γ) times the fallback's cost, where γ is
+    `gamma`. On every run the real cost is at most (1 + γ) times the fallback's and (1 + 1/γ) times
+    the adviser's, so it earns (1 + γ) times the fallback's guarantee. An adviser that raises or
+    answers wrongly is dropped with a warning. It objects to a markup above 1: see `head_start`.
     """
     check_strategies(adviser, fallback)
     return Guarded(adviser, fallback, gamma)
-
-
-def drop_adviser(adviser: object, error: Exception) -> None:
-    warn(
-        f"the adviser {name_of(adviser)} was dropped, and the run goes on with the guaranteed "
-        f"side: {explain(error)}"
-    )
 
 
 @frozen
@@ -65,13 +58,10 @@ class Guarded(Generic[P_contra]):
         # Each side gets the draws it would get alone, so both bounds hold seed for seed.
         adviser_rng = copy.deepcopy(rng)
         safe = Shadow(problem, self.fallback, prices, advice, rng)
-        advised: Shadow[Any] | None = None
-        try:
-            advised = Shadow(problem, self.adviser, prices, advice, adviser_rng)
-        except Exception as error:
-            drop_adviser(self.adviser, error)
-        policy = _GuardedPolicy(self.adviser, advised, safe, self.gamma)
-        return Opening(policy, core=safe.opening.core, planned=(advised or safe).planned)
+        adviser = Adviser(problem, self.adviser, prices, advice, adviser_rng)
+        owed = float(prices[safe.ledger.bought].sum()) * advice.markup
+        policy = _GuardedPolicy(problem, adviser, safe, self.gamma, owed)
+        return Opening(policy, core=safe.opening.core, planned=(adviser.shadow or safe).planned)
 
     def guarantee(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /
@@ -82,29 +72,39 @@ class Guarded(Generic[P_contra]):
 
 @define
 class _GuardedPolicy(Generic[R]):
-    adviser: Strategy[Any]
-    advised: Shadow[R] | None
+    problem: Problem[R]
+    adviser: Adviser[R]
     safe: Shadow[R]
     gamma: float
-    advised_count: int = 0
-    safe_count: int = 0
-
-    @property
-    def followed(self) -> Mapping[str, int]:
-        return {"adviser": self.advised_count, "guaranteed": self.safe_count}
+    # The real cost, plus the price of the items on the safe ledger that are not really owned.
+    committed: float
+    followed: dict[str, int] = field(factory=no_side_followed)
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
-        advised, safe = self.advised, self.safe
-        safe_step = safe.ledger.serve(safe.policy, request)
-        if advised is not None:
-            try:
-                step = advised.ledger.serve(advised.policy, request)
-            except Exception as error:
-                self.advised = None
-                drop_adviser(self.adviser, error)
-            else:
-                if advised.ledger.total <= self.gamma * safe.ledger.total:
-                    self.advised_count += 1
-                    return advised.follow(step, prices)
-        self.safe_count += 1
-        return safe.follow(safe_step, prices)
+        safe = self.safe
+        safe_step = safe.serve(request)
+        for item in safe_step.buy:
+            self.committed += prices.item(item)
+        if (advised := self.adviser.advise(request, prices)) is not None:
+            committed = self.committed + self._commitment(*advised, prices)
+            if committed <= (1 + self.gamma) * safe.ledger.total:
+                self.committed = committed
+                self.followed["adviser"] += 1
+                return advised[1]
+        decision = safe.follow(safe_step, prices)
+        self.committed += self._commitment(safe_step, decision, prices)
+        self.followed["guaranteed"] += 1
+        return decision
+
+    def _commitment(self, step: Step[R], decision: Decision, prices: Prices) -> float:
+        """What following `step` adds to `committed`, which has the safe side's items already."""
+        request, way = step.request, decision.use
+        if way is None:
+            if not step.service_cost:  # The cheapest way is taken only if it costs no more.
+                return 0.0
+            way = self.problem.cheapest(request, prices)
+        added, on_paper = self.problem.service_cost(request, way), self.safe.ledger.prices
+        for item in way:
+            if prices[item] and on_paper[item]:
+                added += prices.item(item)
+        return added

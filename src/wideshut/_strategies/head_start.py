@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import copy
 import math
+from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 from attrs import define, evolve, field, frozen
 
-from wideshut._ledger.ledger import checked_items, name_of
+from wideshut._ledger.ledger import Ledger, checked_items, name_of
 from wideshut._model.checks import positive
 from wideshut._model.conformity import check_strategies
+from wideshut._model.errors import Unservable
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Advice, Decision, Guarantee
-from wideshut._strategies.guarded import Guarded, drop_adviser
+from wideshut._strategies.adviser import Adviser
+from wideshut._strategies.allowance import ALLOWANCE_RATE, AllowancePolicy
+from wideshut._strategies.guarded import Guarded
+from wideshut._strategies.shadow import cost_of
 from wideshut._strategies.two_stage import TwoStageStrategy
 
 if TYPE_CHECKING:
@@ -25,14 +32,19 @@ if TYPE_CHECKING:
 
 
 def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
-    """Let the adviser buy early within a budget, then run `fallback` with those items owned.
+    """Let the `adviser` buy early within a budget, and keep the guarantee of `fallback`.
 
-    The latest k = ⌈λ⌉ past runs are set aside for the fallback. The adviser sees only the others,
-    and serves no request. Its items are taken, in its order, while they fit a budget of γ/λ times
-    the cost of a mock run on up to k of those others. That adds γ·(k/λ)·Δ to the guarantee of
-    `TwoStage`. Any other fallback sets the budget at γ times its own early purchase.
+    The latest k = ⌈λ⌉ past runs are set aside. The adviser sees the others, and its early items
+    are taken, in its order, while they fit a budget of γ/λ times the cost of a mock run on up to
+    k of those others, where γ is `gamma`. They are then tested on the runs set aside. If they
+    fail, the mock run of `TwoStage` is bought as well. If they pass, what that would have cost is
+    an allowance, within which the adviser buys more and serves requests. Each request adds ε = 1/8
+    of its cheapest way's cost to the allowance. The guarantee is
+    Δ·((1 + ε)·γ·k/λ + k/λ + (1 + ε)/α), which is 3.25Δ for k = λ and γ = α = 1.
 
-    With no runs to spare it is the fallback alone, and for λ ≤ 1 it is `guarded`.
+    Any other fallback sets the budget at γ times its own early purchase, starts with the accepted
+    items owned, and serves every request. With no runs to spare it is the fallback alone, and for
+    λ ≤ 1 it is `guarded`.
     """
     check_strategies(adviser, fallback)
     return _HeadStart(adviser, fallback, gamma)
@@ -61,25 +73,33 @@ class _HeadStart(Generic[P_contra]):
             return simpler.start(problem, prices, advice, rng)
         others, aside = _split(advice)
         # The fallback keeps the caller's draws, and what it starts from must not depend on them.
-        adviser_rng, budget_rng = np.random.default_rng(copy.deepcopy(rng).integers(2**63)).spawn(2)
-        try:
-            proposal = self.adviser.start(problem, prices, others, adviser_rng)
-            proposed = checked_items(proposal.upfront, prices, self.adviser)
-        except Exception as error:
-            drop_adviser(self.adviser, error)
-            proposed = ()
+        seed = copy.deepcopy(rng).integers(2**63)
+        proposal_rng, budget_rng, adviser_rng = np.random.default_rng(seed).spawn(3)
+        proposal = Adviser(problem, self.adviser, prices, others, proposal_rng)
         budget = self.gamma * self._budget(problem, prices, others, budget_rng)
-        accepted = _within_budget(proposed, prices, budget)
-        head_prices = np.array(prices)
-        head_prices[list(accepted)] = 0.0
-        head_prices.flags.writeable = False
-        opening = self.fallback.start(problem, head_prices, aside, rng)
-        return evolve(
-            opening,
-            policy=_CountingPolicy(opening.policy),
-            upfront=(*accepted, *opening.upfront),
-            core=None if opening.core is None else (*accepted, *opening.core),
-        )
+        accepted = _within_budget(proposal.early, prices, budget)
+        head_prices = _owning(prices, accepted)
+        if proposal.shadow is None or not isinstance(self.fallback, TwoStageStrategy):
+            opening = self.fallback.start(problem, head_prices, aside, rng)
+            return evolve(
+                opening,
+                policy=_CountingPolicy(opening.policy),
+                upfront=(*accepted, *opening.upfront),
+                core=None if opening.core is None else (*accepted, *opening.core),
+            )
+        mock = self.fallback.rehearse(problem, head_prices, aside, rng)
+        # The runs set aside hold this many requests for each real one.
+        mates = len(aside.runs) * advice.fraction
+        tested = _price(accepted, prices) + _waiting_cost(problem, head_prices, aside) / mates
+        if tested > budget:
+            early, allowance = (*accepted, *mock.items), 0.0
+        else:
+            early = accepted
+            allowance = budget - tested + mock.cost / advice.markup + mock.cost / mates
+        adviser = Adviser(problem, self.adviser, _owning(prices, early), advice, adviser_rng)
+        further = _within_budget(adviser.early, prices, allowance)
+        policy = AllowancePolicy(problem, adviser, max(allowance - _price(further, prices), 0.0))
+        return Opening(policy, upfront=(*early, *further), core=(*early, *further))
 
     def guarantee(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /
@@ -90,11 +110,14 @@ class _HeadStart(Generic[P_contra]):
         earned = self.fallback.guarantee(problem, prices, aside)
         if isinstance(self.fallback, TwoStageStrategy):
             spent = self.fallback.rehearsal_bound(problem, prices, others)
+            # The allowance grows by ε·(B + T/kα), and `spent` bounds both B/γ and T/λ.
+            mates = len(aside.runs) * advice.fraction
+            times = self.gamma + ALLOWANCE_RATE * (self.gamma + advice.markup / mates)
         else:
-            spent = self.fallback.guarantee(problem, prices, others)
+            spent, times = self.fallback.guarantee(problem, prices, others), self.gamma
         if earned is None or spent is None or evolve(spent, factor=earned.factor) != earned:
             return None
-        return evolve(earned, factor=earned.factor + self.gamma * spent.factor)
+        return evolve(earned, factor=earned.factor + times * spent.factor)
 
     def _simpler(self, advice: Advice[Any]) -> Strategy[P_contra] | None:
         if advice.markup <= 1:
@@ -107,13 +130,34 @@ class _HeadStart(Generic[P_contra]):
         if isinstance(self.fallback, TwoStageStrategy):
             return self.fallback.rehearse(problem, prices, others, rng).cost / others.markup
         early = self.fallback.start(problem, prices, others, rng).upfront
-        return float(prices[list(checked_items(early, prices, self.fallback))].sum())
+        return _price(checked_items(early, prices, self.fallback), prices)
 
 
 def _split(advice: Advice[Any]) -> tuple[Advice[Any], Advice[Any]]:
     """The older runs and the runs set aside: by position, since the proof forbids looking."""
     aside = math.ceil(advice.markup)
     return evolve(advice, runs=advice.runs[:-aside]), evolve(advice, runs=advice.runs[-aside:])
+
+
+def _price(items: Items, prices: Prices) -> float:
+    return float(prices[list(items)].sum())
+
+
+def _owning(prices: Prices, items: Items) -> Prices:
+    owning = np.array(prices)
+    owning[list(items)] = 0.0
+    owning.flags.writeable = False
+    return owning
+
+
+def _waiting_cost(problem: Problem[Any], prices: Prices, advice: Advice[Any]) -> float:
+    """Each request's cheapest way at the marked-up prices, with nothing bought in between."""
+    # A ledger's prices, since those are the ones that a spatial index is quick on.
+    late, total = Ledger(problem, prices * advice.markup).prices, 0.0
+    for request, count in Counter(chain.from_iterable(advice.runs)).items():
+        with suppress(Unservable):
+            total += count * cost_of(problem, request, problem.cheapest(request, late), late)
+    return total
 
 
 def _within_budget(items: Items, prices: Prices, budget: float) -> Items:

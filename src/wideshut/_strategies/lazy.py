@@ -62,5 +62,4 @@ class _LazyPolicy(Generic[R]):
     shadow: Shadow[R]
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
-        shadow = self.shadow
-        return shadow.follow(shadow.ledger.serve(shadow.policy, request), prices)
+        return self.shadow.follow(self.shadow.serve(request), prices)

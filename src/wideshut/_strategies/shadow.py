@@ -34,6 +34,10 @@ class Shadow(Generic[R]):
         self.policy = self.opening.policy
         self.planned: Items = (*self.ledger.bought, *self.opening.planned)
 
+    def serve(self, request: R) -> Step[R]:
+        """Serve `request` on paper."""
+        return self.ledger.serve(self.policy, request)
+
     def follow(self, step: Step[R], prices: Prices) -> Decision:
         """Serve a request for real, paying no more than this side has paid or pays for it now.
 
@@ -47,10 +51,7 @@ class Shadow(Generic[R]):
             return CHEAPEST_WAY
         problem, request = self._problem, step.request
         way = problem.cheapest(request, prices)
-        if (
-            sum(prices[item] for item in way) + problem.service_cost(request, way)
-            <= step.service_cost
-        ):
+        if cost_of(problem, request, way, prices) <= step.service_cost:
             return CHEAPEST_WAY
         on_paper = self.ledger.prices
         if any(prices[item] and on_paper[item] for item in way):
@@ -59,3 +60,8 @@ class Shadow(Generic[R]):
         return Decision(
             way if problem.service_cost(request, way) <= step.service_cost else step.use
         )
+
+
+def cost_of(problem: Problem[R], request: R, way: Items, prices: Prices) -> float:
+    """What it costs to serve `request` with the items of `way`, at these prices."""
+    return sum(map(prices.item, way)) + problem.service_cost(request, way)

@@ -70,6 +70,54 @@ def test_a_terrible_adviser_is_held_to_the_same_bound(kind, gamma):
     assert would_break >= 1
 
 
+def erratic(problem, seed):
+    """It serves each request at made-up prices, and now and then buys an item for nothing."""
+    rng = np.random.default_rng(seed)
+
+    def answer(request, prices):
+        extra = rng.integers(len(prices), size=int(rng.random() < 0.3)).tolist()
+        return ws.Decision(problem.cheapest(request, 10 * rng.random(len(prices))), tuple(extra))
+
+    return Scripted(answer, upfront=(int(rng.integers(len(problem.costs))),))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("gamma", [0.25, 1, 4])
+def test_both_bounds_hold_against_an_erratic_adviser(kind, gamma):
+    for seed, (case, paper, cost) in enumerate(scenarios(kind)):
+        paid = cost(ws.guarded(erratic(case.problem, seed), paper, gamma=gamma))
+        assert paid <= (1 + gamma) * cost(paper) * SLACK
+        assert paid <= (1 + 1 / gamma) * cost(erratic(case.problem, seed)) * SLACK
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_guard_keeps_its_invariant_and_refuses_only_a_dearer_adviser(kind):
+    gamma, refusals, followed_though_dearer = 0.5, 0, 0
+    for seed in range(20):
+        case = tiny(kind, seed, items=8, requests=10)
+        problem, rng = case.problem, np.random.default_rng(seed)
+        sides = erratic(problem, seed), erratic(problem, seed + 100)
+        twins = erratic(problem, seed), erratic(problem, seed + 100)
+        ledgers = real, advised, safe = [ws.Ledger(problem, problem.costs) for _ in range(3)]
+        strategies = ws.guarded(*sides, gamma=gamma), *twins
+        policies = [
+            ledger.open(strategy, ws.Advice(), rng).policy
+            for ledger, strategy in zip(ledgers, strategies, strict=True)
+        ]
+        for request in case.draw(rng, 15):
+            before = policies[0].followed["guaranteed"]
+            for ledger, policy in zip(ledgers, policies, strict=True):
+                ledger.serve(policy, request)
+            owed = sum(case.costs[item] for item in set(safe.bought) - set(real.bought))
+            assert real.total + owed <= (1 + gamma) * safe.total * SLACK
+            refused = policies[0].followed["guaranteed"] > before
+            dearer = advised.total * SLACK > gamma * safe.total
+            assert dearer or not refused
+            refusals += refused
+            followed_though_dearer += dearer and not refused
+    assert refusals and followed_though_dearer
+
+
 def test_lazy_buys_only_what_is_used():
     eager = Scripted(lambda request, prices: ws.Decision(), upfront=(0, 1))
     result = ws.run(COVER, ws.lazy(eager), ["v"])
@@ -77,12 +125,20 @@ def test_lazy_buys_only_what_is_used():
 
 
 def test_a_run_counts_the_requests_on_which_it_followed_each_side():
+    dear = SetCover.from_sets({"A": ["u"], "B": ["v"], "C": ["v"]}, [1, 1, 4])
+    adviser = Scripted(lambda request, prices: ws.Decision((2,) if request == "v" else None))
+    result = ws.run(dear, ws.guarded(adviser, ws.Cheapest()), list("uuvuv"))
+    # Only the first v is refused. The second is covered by then, so following costs nothing.
+    assert result.followed == {"adviser": 4, "guaranteed": 1}
+    assert result.cost.total == 2
+
+
+def test_what_an_adviser_wastes_on_paper_is_not_held_against_it():
     def overbuying_at_v(request, prices):
-        return ws.Decision(extra=(1, 2) if request == "v" else ())
+        return ws.Decision(extra=(2,), use=(1,)) if request == "v" else ws.Decision()
 
     result = ws.run(COVER, ws.guarded(Scripted(overbuying_at_v), ws.Cheapest()), list("uuvuv"))
-    assert result.followed == {"adviser": 2, "guaranteed": 3}
-    assert result.cost.total == 2
+    assert (result.followed, result.cost.total) == ({"adviser": 5, "guaranteed": 0}, 2)
 
 
 @pytest.mark.parametrize(
