@@ -70,6 +70,7 @@ flags = options.together(
     ),
     click.option("--jobs", type=click.IntRange(min=1), default=1, help="Worker processes."),
     click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this Dask cluster."),
+    click.option("--all-rows", is_flag=True, help="Show every row, in the tables and the report."),
     options.as_json,
     click.option(
         "--csv",
@@ -94,6 +95,8 @@ def arguments(given: Mapping[str, Any]) -> dict[str, Any]:
 def deliver(comparison: ws.Comparison, given: Mapping[str, Any]) -> None:
     from wideshut._experiments.results import trial_records
 
+    if given["all_rows"]:
+        comparison = comparison.with_all_rows()
     # Printed first, so that a file that cannot be written does not lose the result.
     if given["as_json"]:
         print_json(comparison.to_dict())

@@ -9,19 +9,21 @@ from rich.table import Table
 from rich.text import Text
 
 from wideshut._experiments import verdict
+from wideshut._experiments.folding import fold
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._tables.printing import number, text_table
 
 
-def comparison_tables(rows: Sequence[ComparisonRow], notes: Sequence[str]) -> RenderableType:
+def comparison_tables(
+    rows: Sequence[ComparisonRow], notes: Sequence[str], *, all_rows: bool
+) -> RenderableType:
     parts: list[RenderableType] = []
     for group in verdict.groups(rows):
         parts += [Text(verdict.heading(group[0]), "bold"), Text(verdict.yardstick(group[0]))]
-        parts.append(_table(group))
+        folded = fold(group, all_rows=all_rows)
+        parts += [_table(folded.rows), *(Text(note, "dim") for note in folded.notes)]
         if (best := verdict.recommended(group)) is not None:
-            parts.append(
-                Text(verdict.advice_in_words(best) + verdict.cheaper_in_words(group, best))
-            )
+            parts.append(Text(verdict.advice_in_words(group, best)))
         parts += [
             Text(f"{verdict.full_name(r)} failed: {r.error}", "red") for r in group if r.error
         ]

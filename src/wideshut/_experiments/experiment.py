@@ -10,17 +10,18 @@ from attrs import evolve, frozen
 
 from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.results import Comparison
+from wideshut._experiments.side_by_side import Failure
 from wideshut._experiments.summary import summarise
-from wideshut._experiments.trial import Draws, Failure, Job, staged
+from wideshut._experiments.trial import Draws, Job, staged
 from wideshut._experiments.workers import run_trials
-from wideshut._model.checks import check_count, check_positive
+from wideshut._model.checks import check_count, check_positive, opening_prices
 from wideshut._model.errors import InputError, explain, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
 from wideshut._model.values import Advice
-from wideshut._registry.choice import Choice, check_applies
+from wideshut._registry.choice import Choice, check_applies, default_algorithm
 from wideshut._registry.registry import Registry
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -62,7 +63,7 @@ class Experiment:
         for message in dict.fromkeys(text for outcome in outcomes for text in outcome.warnings):
             warn(message)
         name = self.name or getattr(self.instance, "name", type(problem).__name__)
-        return summarise(job, outcomes, str(name), arrivals)
+        return summarise(job, outcomes, str(name), arrivals, named=self.lineup.names_rows)
 
     def _job(self, problem: Problem[Any], draws: Draws, with_distances: bool) -> Job:
         for algorithm in self.lineup.algorithms:
@@ -89,12 +90,14 @@ class Experiment:
                     objections[choice] = objection
             stages.append(evolve(stage, choices=willing))
         self._check_named_rows_run(stages, objections)
+        prices = opening_prices(problem.costs, self.owned)
         return Job(
             instance=self.instance,
             problem=problem,
             draws=draws,
             stages=stages,
             strategies=strategies,
+            default_algorithm=default_algorithm(self.registry, problem, prices),
             owned=self.owned,
             seed=int(self.seed),
             time_limit=self.time_limit,

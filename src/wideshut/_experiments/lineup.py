@@ -63,6 +63,10 @@ class Lineup:
         for mode in self.modes:
             check_mode(mode)
 
+    @property
+    def names_rows(self) -> bool:
+        return bool(self.reductions or self.algorithms or self.modes or self.strategies)
+
     def stages(self, registry: Registry, has_past: bool) -> list[Stage]:
         """Each setting, built for every value of the parameters that reach it."""
         specs = self._settings(registry, has_past)

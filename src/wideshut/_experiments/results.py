@@ -6,7 +6,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from attrs import asdict, field, frozen
+from attrs import asdict, evolve, field, frozen
 
 from wideshut._experiments.rows import IDENTITY, ComparisonRow, Trial, row_record
 from wideshut._model.instance import Instance
@@ -37,7 +37,8 @@ class RunRecord:
 class Comparison(Tabular):
     """The `rows` of an experiment, its `trials` one by one, and `notes` on how to read them.
 
-    Get one from `compare` or `backtest`. It prints as tables, through `print` or rich.
+    Get one from `compare` or `backtest`. It prints as tables, through `print` or rich. They show
+    the leading rows, with equal ones folded; frames and JSON have every row.
     """
 
     rows: Sequence[ComparisonRow]
@@ -45,11 +46,16 @@ class Comparison(Tabular):
     notes: Sequence[str]
     seed: int
     _last_runs: Mapping[ComparisonRow, RunRecord] = field(repr=False, eq=False)
+    _all_rows: bool = field(default=False, repr=False, eq=False)
 
     @property
     def failed(self) -> Sequence[ComparisonRow]:
         """The rows in which a plugin raised or broke the rules."""
         return [row for row in self.rows if row.error is not None]
+
+    def with_all_rows(self) -> Comparison:
+        """The same result, which prints and reports every row, as `--all-rows` does."""
+        return evolve(self, all_rows=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `compare --json` and `backtest --json` give it."""
@@ -73,7 +79,7 @@ class Comparison(Tabular):
     def __rich__(self) -> RenderableType:
         from wideshut._experiments.display import comparison_tables
 
-        return comparison_tables(self.rows, self.notes)
+        return comparison_tables(self.rows, self.notes, all_rows=self._all_rows)
 
     def __str__(self) -> str:
         from rich.console import Console

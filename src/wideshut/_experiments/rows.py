@@ -50,6 +50,10 @@ class ComparisonRow:
     worst_distance: float | None = None
     error: str | None = None
     _traits: SettingTraits = field(default=SettingTraits(""), repr=False, eq=False)
+    _default_algorithm: str | None = field(default=None, repr=False, eq=False)
+    # Whether the user asked for this row by name.
+    _named: bool = field(default=False, repr=False, eq=False)
+    _costs: tuple[float, ...] = field(default=(), repr=False, eq=False)
 
     @property
     def parameters(self) -> Mapping[str, float]:

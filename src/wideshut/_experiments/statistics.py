@@ -32,6 +32,20 @@ def ratio_of_means(
     return ratio, (max(ratio - margin, min(floor, ratio)), ratio + margin)
 
 
+def is_surely_less(costs: Sequence[float], others: Sequence[float], contenders: int) -> bool:
+    """Whether `costs` are below `others`, trial for trial, by more than chance explains.
+
+    It is Student's paired test at 95%, with the risk divided among the `contenders` for the lead.
+    """
+    if len(costs) < 2:
+        return False
+    from scipy.special import stdtrit
+
+    savings = (np.array(others) - np.array(costs)) / (max(*costs, *others) or 1.0)
+    error = savings.std(ddof=1) / math.sqrt(len(savings))
+    return bool(savings.mean() > stdtrit(len(savings) - 1, 1 - 0.025 / contenders) * error)
+
+
 def weakest(guarantees: Sequence[Guarantee | None]) -> Guarantee | None:
     """What every one of the trials earned."""
     earned = [guarantee for guarantee in guarantees if guarantee is not None]

@@ -10,11 +10,14 @@ from attrs import asdict, evolve
 from wideshut._experiments.measure import Measurement
 from wideshut._experiments.results import Comparison, RunRecord
 from wideshut._experiments.rows import ComparisonRow, Trial
+from wideshut._experiments.side_by_side import Failure
 from wideshut._experiments.statistics import ratio_of_means, weakest
-from wideshut._experiments.trial import Failure, Job, Outcome
+from wideshut._experiments.trial import Job, Outcome
 
 
-def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | None) -> Comparison:
+def summarise(
+    job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | None, *, named: bool
+) -> Comparison:
     rows, trials, notes, last_runs = [], [], [], {}
     last, last_requests = outcomes[-1], job.draws[len(outcomes) - 1].actual
     for stage_index, stage in enumerate(job.stages):
@@ -28,6 +31,8 @@ def summarise(job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | 
                 markup=setting.markup,
                 fraction=setting.fraction,
                 traits=setting,
+                default_algorithm=job.default_algorithm,
+                named=named,
                 arrivals=arrivals,
                 trials=len(outcomes),
                 mean_optimum=fmean(outcome.optimum.cost for outcome in outcomes),
@@ -85,6 +90,7 @@ def _measured_row(
     return evolve(
         row,
         guarantee=weakest([each.guarantee for each in promising or measured]),
+        costs=tuple(costs),
         mean_cost=fmean(costs),
         ratio=ratio,
         interval=interval,

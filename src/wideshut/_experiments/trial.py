@@ -13,11 +13,9 @@ from attrs import define, field, frozen
 
 from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
-from wideshut._experiments.replay import Replayed
-from wideshut._ledger.run import run
+from wideshut._experiments.side_by_side import Failure, run_side_by_side
 from wideshut._model.checks import opening_prices
-from wideshut._model.conformity import located
-from wideshut._model.errors import PluginError, WideshutError, WideshutWarning
+from wideshut._model.errors import PluginError, WideshutWarning
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
@@ -25,9 +23,7 @@ from wideshut._model.types import Items
 from wideshut._model.values import Advice, latest_runs
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
-from wideshut._planner.strategy import Planner
 from wideshut._registry.choice import Choice
-from wideshut._strategies.modes import in_mode
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -48,14 +44,6 @@ class Draws(Protocol):
     def __getitem__(self, index: int, /) -> Draw: ...
 
 
-@frozen
-class Failure:
-    """Why a row has no result: its strategy `objected`, or else it broke."""
-
-    reason: str
-    objected: bool = False
-
-
 @frozen(kw_only=True)
 class Outcome:
     index: int
@@ -66,10 +54,6 @@ class Outcome:
     # For each stage, for each of its choices.
     results: Sequence[Sequence[Measurement | Failure]]
     warnings: Sequence[str]
-
-
-def _reason(error: BaseException) -> str:
-    return str(error) if isinstance(error, WideshutError) else located(error)
 
 
 def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[Any]]:
@@ -98,6 +82,7 @@ class Job:
     stages: Sequence[Stage]
     # Before the mode's wrapper, so that a trial can share it between modes.
     strategies: Mapping[Choice, Strategy[Any] | Failure]
+    default_algorithm: str
     owned: Items
     seed: int
     time_limit: float | None
@@ -141,35 +126,21 @@ class Job:
         try:
             advice, arrivals = staged(stage, draw, self.seed)
         except (Exception, SystemExit) as error:
-            return [Failure(_reason(error))] * len(stage.choices)
+            return [Failure.of(error)] * len(stage.choices)
         prices = opening_prices(self.problem.costs, self.owned)
-        planner = Replayed(Planner())
-        shared = {id(planner): planner}
-        results: list[Measurement | Failure] = []
-        for choice in stage.choices:
-            strategy = self.strategies[choice]
-            if isinstance(strategy, Failure):
-                results.append(strategy)
-                continue
-            if strategy == planner.strategy:
-                strategy = planner
-            elif advice.markup <= 1:  # The head start starts its fallback from other prices.
-                strategy = shared.setdefault(id(strategy), Replayed(strategy))
-            try:
-                strategy = in_mode(strategy, choice.mode or "paper", planner)
-                if (objection := strategy.objection(self.problem, advice)) is not None:
-                    results.append(Failure(objection, objected=True))
-                    continue
-                result = run(
-                    self.problem, strategy, arrivals, advice=advice, owned=self.owned, seed=seed
-                )
-            except (Exception, SystemExit) as error:
-                results.append(Failure(_reason(error)))
-                for replayed in shared.values():
-                    replayed.forget()
+        built = {choice: self.strategies[choice] for choice in stage.choices}
+        sound = {choice: each for choice, each in built.items() if not isinstance(each, Failure)}
+        results: dict[Choice, Measurement | Failure] = {
+            choice: each for choice, each in built.items() if isinstance(each, Failure)
+        }
+        for choice, result in run_side_by_side(
+            self.problem, sound, arrivals, advice, self.owned, seed
+        ):
+            if isinstance(result, Failure):
+                results[choice] = result
                 continue
             distances = None
             if self.with_distances:
                 distances = service_distances(self.instance, prices, result)
-            results.append(measure(result, distances, with_running_cost=is_last))
-        return results
+            results[choice] = measure(result, distances, with_running_cost=is_last)
+        return [results[choice] for choice in stage.choices]

@@ -8,12 +8,13 @@ import re
 from collections.abc import Sequence
 
 from wideshut._experiments.rows import ComparisonRow
+from wideshut._experiments.statistics import is_surely_less
 from wideshut._model.errors import counted
 from wideshut._tables.printing import number
 
-# Costs this close are a tie, which the stronger guarantee wins.
+# Costs this close are a tie, however sure the difference is.
 _TIE = 1.01
-_CLEARLY = 1.05
+_FEW_TRIALS = 5
 
 
 def groups(rows: Sequence[ComparisonRow]) -> list[list[ComparisonRow]]:
@@ -38,9 +39,13 @@ def heading(row: ComparisonRow) -> str:
     return ", ".join(parts)
 
 
+def trials_in_words(row: ComparisonRow) -> str:
+    return counted(row.trials, "period" if row.arrivals is None else "trial")
+
+
 def yardstick(row: ComparisonRow) -> str:
     """What a group's ratios are taken against, in words."""
-    trials = counted(row.trials, "period" if row.arrivals is None else "trial")
+    trials = trials_in_words(row)
     if row.optimum_proven:
         return f"Mean optimum in hindsight over {trials}: {number(row.mean_optimum)} (proven)."
     return (
@@ -50,16 +55,41 @@ def yardstick(row: ComparisonRow) -> str:
 
 
 def recommended(group: Sequence[ComparisonRow]) -> ComparisonRow | None:
-    """The cheapest row with a guarantee, or the cheapest of all if none has one."""
+    """The default, unless a row is clearly cheaper. A row with a guarantee goes before any other.
+
+    Of the clearly cheaper rows it takes the strongest guarantee that none of them clearly beats.
+    """
     measured = [row for row in group if row.mean_cost is not None]
-    rows = [row for row in measured if row.guarantee is not None] or measured
-    least = min((row.mean_cost or 0.0 for row in rows), default=0.0)
-    return min(
-        (row for row in rows if (row.mean_cost or 0.0) <= least * _TIE), key=_weakness, default=None
-    )
+    if not (rows := [row for row in measured if row.guarantee is not None] or measured):
+        return None
+    usual = min(rows, key=lambda row: (*distance_from_default(row), _weakness(row)))
+    better = [row for row in rows if _is_clearly_cheaper(row, usual, rows)]
+    best = [row for row in better if not any(_is_clearly_cheaper(r, row, better) for r in better)]
+    return min(best, key=lambda row: (_weakness(row), row.mean_cost), default=usual)
 
 
-def advice_in_words(row: ComparisonRow) -> str:
+def distance_from_default(row: ComparisonRow) -> tuple[bool, bool, bool]:
+    """All false for the row that `run` and `plan` use when no strategy is named."""
+    return row.algorithm != row._default_algorithm, row.name != row.algorithm, row.mode != "guided"
+
+
+def _is_clearly_cheaper(
+    row: ComparisonRow, other: ComparisonRow, among: Sequence[ComparisonRow]
+) -> bool:
+    contenders = max(len({each._costs for each in among}) - 1, 1)
+    return _is_lower(row, other) and is_surely_less(row._costs, other._costs, contenders)
+
+
+def _is_lower(row: ComparisonRow, other: ComparisonRow) -> bool:
+    return (row.mean_cost or 0.0) * _TIE < (other.mean_cost or 0.0)
+
+
+def lead_in(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
+    """The words before the name of the recommended row."""
+    return "Lowest cost:" if not pick.guarantee and pick.mean_cost == group[0].mean_cost else "Use"
+
+
+def advice_in_words(group: Sequence[ComparisonRow], row: ComparisonRow) -> str:
     """Why `row` is the one to use."""
     against = "the optimum" if row.optimum_proven else "a lower bound on the optimum"
     cost = (
@@ -67,17 +97,24 @@ def advice_in_words(row: ComparisonRow) -> str:
         if row.ratio is None
         else f"{ratio_text(row.ratio)} times {against}"
     )
-    if row.guarantee is None:
-        return f"Cheapest: {full_name(row)}, at {cost}. Nothing here has a guarantee."
-    return f"Use {full_name(row)}: it cost {cost}. Guaranteed: {row.guarantee}."
+    promise = f"Guaranteed: {row.guarantee}" if row.guarantee else "Nothing here has a guarantee"
+    advice = f"{lead_in(group, row)} {name_in_words(row)}, at {cost}. {promise}."
+    return f"{advice} {caveat(group, row)}".strip()
 
 
-def cheaper_in_words(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
-    """A sentence to append where the guarantee came at a price, or else nothing."""
-    rival = group[0]
-    if rival.ratio is None or pick.ratio is None or rival.ratio * _CLEARLY >= pick.ratio:
-        return ""
-    return f" With no guarantee, {full_name(rival)} cost less: {ratio_text(rival.ratio)}."
+def caveat(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
+    """What to add to the advice: a row that cost less, or that there is little to go on."""
+    rival, too_few = (
+        group[0],
+        f"{trials_in_words(pick)} {'is' if pick.trials == 1 else 'are'} too few",
+    )
+    if not _is_lower(rival, pick):
+        is_close = pick.trials < _FEW_TRIALS and len(group) > 1
+        return f"{too_few} to tell close rows apart." if is_close else ""
+    cost = number(rival.mean_cost) if rival.ratio is None else ratio_text(rival.ratio)
+    if rival.guarantee is None and _is_clearly_cheaper(rival, pick, group):
+        return f"With no guarantee, {name_in_words(rival)} cost less: {cost}."
+    return f"Here {name_in_words(rival)} cost less, {cost}, but {too_few} to rule out chance."
 
 
 def guarantee_key(rows: Sequence[ComparisonRow]) -> str:
@@ -96,6 +133,12 @@ def ratio_text(ratio: float | None) -> str:
 
 def full_name(row: ComparisonRow) -> str:
     return row.name if row.mode is None else f"{row.name}, {row.mode}"
+
+
+def name_in_words(row: ComparisonRow) -> str:
+    # "cheapest" alone would read as an adjective.
+    name = "the cheapest rule" if row.mode and row.name == "cheapest" else row.name
+    return name if row.mode is None else f"{name} in {row.mode} mode"
 
 
 def _weakness(row: ComparisonRow) -> tuple[float, ...]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Generic, NoReturn
 
 import numpy as np
 
 from wideshut._ledger.earned import earned
-from wideshut._ledger.ledger import Ledger, name_of
+from wideshut._ledger.ledger import Ledger, Step, name_of
 from wideshut._ledger.narrowed import Narrowed
 from wideshut._ledger.result import RunResult
 from wideshut._model.checks import check_count, check_read, opening_prices
@@ -46,28 +46,59 @@ def run(
     check_read("requests", requests, "read_requests")
     if not isinstance(advice, Advice):
         raise InputError(f"advice must be an Advice(runs=...), not a {type(advice).__name__}")
-    view: Any = problem.problem if isinstance(problem, Instance) else problem
-    if isinstance(strategy, Narrowed):
-        view, strategy = narrow(view, strategy.requests), strategy.strategy
-    prices = opening_prices(view.costs, owned)
-    if (objection := strategy.objection(view, advice)) is not None:
-        raise InputError(f"{name_of(strategy)} cannot run here: {objection}")
-    ledger: Ledger[R] = Ledger(view, prices)
-    try:
-        opening = ledger.open(strategy, advice, np.random.default_rng(seed))
-        upfront = tuple(ledger.bought)
-        serve, policy = ledger.serve, opening.policy
-        decisions = tuple([serve(policy, request) for request in requests])
-    except PluginError as error:
-        if str(error).startswith(f"{name_of(strategy)} "):
-            raise
-        raise PluginError(f"{name_of(strategy)} was stopped: {error}") from error
-    return RunResult(
-        subject=problem,
-        cost=ledger.cost,
-        upfront=upfront,
-        decisions=decisions,
-        guarantee=earned(strategy, view, prices, advice, decisions),
-        followed=getattr(policy, "followed", None),
-        seed=int(seed),
-    )
+    running: Running[R] = Running(problem, strategy, advice, owned, seed)
+    running.serve(requests)
+    return running.result()
+
+
+class Running(Generic[R]):
+    """A run that has begun, and takes its requests a few at a time."""
+
+    def __init__(
+        self,
+        subject: Any,
+        strategy: Strategy[Any],
+        advice: Advice[R],
+        owned: Iterable[int],
+        seed: int,
+    ) -> None:
+        problem = subject.problem if isinstance(subject, Instance) else subject
+        if isinstance(strategy, Narrowed):
+            problem, strategy = narrow(problem, strategy.requests), strategy.strategy
+        self._subject, self._problem, self._strategy = subject, problem, strategy
+        self._advice, self._seed = advice, int(seed)
+        self._prices = opening_prices(problem.costs, owned)
+        if (objection := strategy.objection(problem, advice)) is not None:
+            raise InputError(f"{name_of(strategy)} cannot run here: {objection}")
+        self._ledger: Ledger[R] = Ledger(problem, self._prices)
+        try:
+            self._policy = self._ledger.open(strategy, advice, np.random.default_rng(seed)).policy
+        except PluginError as error:
+            self._stop(error)
+        self._upfront = tuple(self._ledger.bought)
+        self._steps: list[Step[R]] = []
+
+    def serve(self, requests: Iterable[R]) -> None:
+        serve, policy = self._ledger.serve, self._policy
+        try:
+            self._steps += [serve(policy, request) for request in requests]
+        except PluginError as error:
+            self._stop(error)
+
+    def result(self) -> RunResult[R]:
+        return RunResult(
+            subject=self._subject,
+            cost=self._ledger.cost,
+            upfront=self._upfront,
+            decisions=tuple(self._steps),
+            guarantee=earned(
+                self._strategy, self._problem, self._prices, self._advice, self._steps
+            ),
+            followed=getattr(self._policy, "followed", None),
+            seed=self._seed,
+        )
+
+    def _stop(self, error: PluginError) -> NoReturn:
+        if str(error).startswith(f"{name_of(self._strategy)} "):
+            raise error
+        raise PluginError(f"{name_of(self._strategy)} was stopped: {error}") from error

@@ -7,21 +7,21 @@ from collections.abc import Sequence
 
 from wideshut._experiments import verdict
 from wideshut._experiments.rows import ComparisonRow
-from wideshut._model.errors import counted
 from wideshut._model.values import Guarantee
 from wideshut._report.content import Card
-from wideshut._report.selection import Group, apart
+from wideshut._report.selection import Group
 from wideshut._tables.printing import number
 
 
 def headline(groups: Sequence[Group]) -> str:
-    picks = list(filter(None, map(verdict.recommended, groups)))
-    if not picks:
+    picked = [(group, pick) for group in groups if (pick := verdict.recommended(group))]
+    if not (picks := [pick for _, pick in picked]):
         return "Every strategy failed"
-    names = set(map(_in_words, picks))
+    names = set(map(verdict.name_in_words, picks))
     guaranteed = all(row.guarantee for row in picks)
     if len(names) == 1:
-        return f"Use {names.pop()}" if guaranteed else f"Lowest cost: {names.pop()}"
+        lead_ins = {verdict.lead_in(group, pick) for group, pick in picked}
+        return f"{lead_ins.pop() if len(lead_ins) == 1 else 'Use'} {names.pop()}"
     modes = {row.mode for row in picks}
     if guaranteed and len(modes) == 1 and None not in modes:
         return f"Use the {modes.pop()} mode, with the strategy that fits your case"
@@ -33,9 +33,11 @@ def card(group: Group) -> Card:
     if best is None:
         return Card(conditions=conditions, title="Failed", facts=[("Why", group[0].error or "")])
     facts = [("Cost", _cost(best)), promise(best.guarantee)]
-    # Worth naming: what was clearly cheaper, and `cheapest`, which is what people do unaided.
-    rivals = [r for r in group if r.strategy == "cheapest" or (r is group[0] and apart(r, best))]
+    # `cheapest` is what people do unaided.
+    rivals = [row for row in group if row.strategy == "cheapest"]
     facts += [("Against", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]
+    if caveat := verdict.caveat(group, best):
+        facts.append(("Note", caveat))
     score, unit = number(best.mean_cost), "on average"
     if best.ratio is not None:
         score, unit = f"{verdict.ratio_text(best.ratio)}×", yardstick(proven=best.optimum_proven)
@@ -60,12 +62,8 @@ def promise(guarantee: Guarantee | None) -> tuple[str, str]:
     return "Guaranteed", f"{text[0].upper()}{text[1:]}.{hidden}"
 
 
-def _in_words(row: ComparisonRow) -> str:
-    return row.name if row.mode is None else f"{row.name} in {row.mode} mode"
-
-
 def _cost(row: ComparisonRow) -> str:
-    trials = counted(row.trials, "period" if row.arrivals is None else "trial")
+    trials = verdict.trials_in_words(row)
     against = f"{number(row.mean_optimum)} for the optimum"
     if not row.optimum_proven:
         against = f"at least {number(row.mean_bound)} for the optimum"
@@ -89,5 +87,9 @@ def _flags(row: ComparisonRow) -> list[str]:
 
 def _rival(row: ComparisonRow) -> str:
     cost = number(row.mean_cost) if row.ratio is None else f"{verdict.ratio_text(row.ratio)}×"
-    name = "always taking the cheapest way" if row.strategy == "cheapest" else _in_words(row)
+    name = (
+        "always taking the cheapest way"
+        if row.strategy == "cheapest"
+        else verdict.name_in_words(row)
+    )
     return f"{cost} for {name}{'' if row.guarantee else ', which has no guarantee'}."

@@ -29,8 +29,8 @@ _UNPROVEN = (
     "true ratio may be smaller. If the solver ran out of time, raise --time-limit."
 )
 _PICK = (
-    "The strategy to use is the cheapest one with a guarantee; among costs within 1% of it, the "
-    "one with the strongest guarantee."
+    "The strategy to use is the default, unless another with a guarantee is clearly cheaper: by "
+    "over 1%, and by more than chance explains when the two are compared trial by trial."
 )
 
 
@@ -42,7 +42,8 @@ def comparison_page(comparison: Comparison) -> Page:
         first = family[0][0]
         title = "The evidence" if len(cases) == 1 else f"{first.instance}: {first.setting}"
         sections.append(Section(title, _exhibits(comparison, family)))
-    sections.append(Section("Every row", tables=list(map(group_table, groups))))
+    tables = [group_table(group, all_rows=comparison._all_rows) for group in groups]
+    sections.append(Section("Every row" if comparison._all_rows else "The rows", tables=tables))
     cautions = []
     if failed := comparison.failed:
         cautions.append(f"{counted(len(failed), 'row')} failed. The tables give the reasons.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
+from wideshut._experiments.folding import fold
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._report.content import PageTable
 from wideshut._report.selection import Group, split_headings
@@ -13,22 +14,22 @@ from wideshut._tables.printing import number
 _SCORES = (">ratio", ">95% interval", ">mean cost")
 
 
-def group_table(group: Group) -> PageTable:
-    """Every row of a group."""
+def group_table(group: Group, *, all_rows: bool) -> PageTable:
+    folded = fold(group, all_rows=all_rows)
     best = verdict.recommended(group)
     with_distances = any(row.worst_distance for row in group)
     lines = []
-    for row in group:
+    for row in folded.rows:
         distances = [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
         measures = [*_scores(row), number(row.mean_items, 3), *distances]
         lines.append([verdict.full_name(row), *measures, _guarantee(row)])
     headers = [*_SCORES, ">items", *[">mean distance", ">worst distance"] * with_distances]
     return PageTable(
         title=verdict.heading(group[0]),
-        caption=verdict.yardstick(group[0]),
+        caption=" ".join([verdict.yardstick(group[0]), *folded.notes]),
         headers=["strategy", *headers, "guarantee"],
         lines=lines,
-        marked=None if best is None else group.index(best),
+        marked=None if best is None else folded.rows.index(best),
         faults=[f"{verdict.full_name(row)} failed: {row.error}" for row in group if row.error],
     )
 

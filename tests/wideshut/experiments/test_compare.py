@@ -81,7 +81,7 @@ def test_no_samples_no_guarantee_and_no_lazy_rows_in_two_stage():
         (0, "paper", None),
         (3, "guided", 2),
         (3, "paper", 2),
-        (4, "guided", 3),
+        (4, "guided", 3.25),
         (4, "paper", 2),
     ]
 

@@ -23,7 +23,9 @@ from wideshut._experiments.results import joined
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    return report_of(backtested(), tmp_path_factory.mktemp("page"), command="wideshut '<a&b>'")
+    return report_of(
+        backtested().with_all_rows(), tmp_path_factory.mktemp("page"), command="wideshut '<a&b>'"
+    )
 
 
 def test_it_leads_with_the_answer_and_ends_with_how_to_reproduce_it(page):
@@ -47,6 +49,12 @@ def test_it_has_every_figure_and_every_row(page):
         [", ".join(filter(None, (row.name, row.mode))), f"{row.ratio:.2f}"]
         for row in backtested().rows
     )
+
+
+def test_by_default_it_folds_equal_rows_and_says_how_to_see_the_rest(tmp_path):
+    page = report_of(simulated(mode=["guided", "paper"], strategy="planner"), tmp_path)
+    assert "The same costs as" in page.text
+    assert "planner" not in [row[0] for row in filter(None, page.rows)]
 
 
 def test_ids_are_unique_and_every_reference_stays_in_the_page(page):
