@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypedDict, Unpack, overload
 
 from wideshut._geometry.instances import as_instance
-from wideshut._inputs.instances import load_instance
+from wideshut._inputs.instances import LoadedInstance, load_instance
 from wideshut._inputs.log import Log, read_log
 from wideshut._inputs.options import ReadOptions
 from wideshut._model.checks import check_count
@@ -83,7 +83,12 @@ def make_plan(
     elif problem is not None:
         raise InputError("`problem` says how to load a file or frame, and this is loaded already")
     named = as_instance(instance)
-    runs = _past_runs(named, history, period, options, samples)
+    if isinstance(history, str) or not isinstance(history, Sequence | Log):
+        history = read_log(named, history, period=period, options=options)
+    runs = _past_runs(history, samples)
+    if isinstance(history, Log):
+        period = history._calendar.period if history._calendar else period
+        options = history._reader.table._options
     owned = tuple(dict.fromkeys(owned))
     setup = choose(
         named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
@@ -105,23 +110,18 @@ def make_plan(
         owned=tuple(map(int, owned)),
         seed=int(seed),
         registry=registry,
+        period=period,
+        time_options=options
+        or (named.options if isinstance(named, LoadedInstance) else ReadOptions()),
     )
     return Plan(recipe, draw_up(recipe, runs))
 
 
-def _past_runs(
-    instance: Instance[Any, R],
-    history: Any,
-    period: str | None,
-    options: ReadOptions | None,
-    samples: int | None,
-) -> Sequence[Sequence[R]]:
-    if isinstance(history, Sequence) and not isinstance(history, str):
+def _past_runs(history: Sequence[Any] | Log[R], samples: int | None) -> Sequence[Sequence[R]]:
+    if not isinstance(history, Log):
         if any(isinstance(run, str) or not isinstance(run, Iterable) for run in history):
             raise InputError("history must be a list of past runs, each a list of requests")
         return [list(run) for run in history]
-    if not isinstance(history, Log):
-        history = read_log(instance, history, period=period, options=options)
     # Beyond the samples, only the runs that the estimate plans from are wanted.
     wanted = len(history.labels) if samples is None else max(samples, 0) + MOST_TESTS
     runs: list[list[R]] = history.runs(max(len(history.labels) - wanted, 0))

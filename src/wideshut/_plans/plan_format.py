@@ -8,6 +8,7 @@ from typing import Any
 
 from wideshut._geometry.instances import item_positions
 from wideshut._inputs.instances import LoadedInstance
+from wideshut._inputs.options import ReadOptions
 from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items
@@ -26,6 +27,7 @@ from wideshut._registry.registry import Registry
 # Spelt out, so that a field added to a class does not slip into the format.
 _CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")
 _GUARANTEE_FIELDS = ("factor", "growth", "setting", "against")
+_TIME_FIELDS = ("time_format",)
 
 
 def plan_id(recipe: Recipe[Any]) -> str:
@@ -51,6 +53,8 @@ def plan_to_dict(identity: str, recipe: Recipe[Any], outline: Outline) -> dict[s
         "plugins": _plugins_used(recipe, instance.spec),
         "planned": outline_to_dict(outline, instance),
         **_recipe_to_dict(recipe),
+        "period": recipe.period,
+        "times": _fields(recipe.time_options, _TIME_FIELDS),
         "instance": instance_to_dict(instance, recipe.registry),
     }
 
@@ -96,6 +100,8 @@ def recipe_from_dict(
         owned=item_positions(instance, stored["owned"]),
         seed=int(stored["seed"]),
         registry=registry,
+        period=stored.get("period"),
+        time_options=ReadOptions(**stored.get("times", {})),
     )
 
 

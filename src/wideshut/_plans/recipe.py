@@ -8,6 +8,7 @@ from typing import Any, Generic
 import numpy as np
 from attrs import evolve, field, frozen
 
+from wideshut._inputs.options import ReadOptions
 from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
@@ -23,7 +24,11 @@ from wideshut._strategies.shadow import Shadow
 
 @frozen(kw_only=True, eq=False)
 class Recipe(Generic[R]):
-    """`later_choice` takes over once a period has finished, and `samples` bounds its history."""
+    """`later_choice` takes over once a period has finished, and `samples` bounds its history.
+
+    `period` is the length of a period, if the history was cut by time, and `time_options` say how
+    times were read. They change no decision unless the serving rolls.
+    """
 
     instance: Instance[Any, R]
     choice: Choice
@@ -33,6 +38,8 @@ class Recipe(Generic[R]):
     owned: Items
     seed: int
     registry: Registry
+    period: str | None
+    time_options: ReadOptions
     strategy: Strategy[Any] = field(init=False)
     prices: Prices = field(init=False)
 
