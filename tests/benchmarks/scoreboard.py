@@ -16,7 +16,13 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import wideshut as ws
 from support.data import DATA
 
-SETTINGS = ("prophet", "random-order", "two-stage")
+# Each table's title, with its setting and markup.
+TABLES = {
+    "prophet": ("prophet", 1),
+    "random-order": ("random-order", 1),
+    "two-stage, λ = 3": ("two-stage", 3),
+    "two-stage, λ = 1.1": ("two-stage", 1.1),
+}
 
 
 @dataclass
@@ -68,20 +74,22 @@ CASES = (
 
 
 def score(case, **options):
-    """For each setting, the ratio in each column."""
-    instance, found = case.experiment(setting=SETTINGS, **options)
+    """For each table, the ratio in each column."""
+    settings = list(dict.fromkeys(setting for setting, _ in TABLES.values()))
+    markups = [markup for _, markup in TABLES.values() if markup > 1]
+    instance, found = case.experiment(setting=settings, markup=markups, **options)
     if found.failed or not all(row.optimum_proven for row in found.rows):
         sys.exit(f"{case}: a row failed, or an optimum is not proven")
     default = ws.choose(instance.problem).choice.algorithm
     scores = {}
-    for setting in SETTINGS:
-        rows = [row for row in found.rows if row.setting == setting]
+    for title, conditions in TABLES.items():
+        rows = [row for row in found.rows if (row.setting, row.markup) == conditions]
         ratios = {row.strategy: row.ratio for row in rows if row.strategy}
         ratios |= {row.mode: row.ratio for row in rows if row.algorithm == default}
         rivals = [row for row in rows if row.mode != "guided" and row.strategy != "planner"]
         ratios["best other"] = min(row.ratio for row in rivals)
         columns = ("cheapest", "paper", "best other", "planner", "guided")
-        scores[setting] = {column: ratios[column] for column in columns}
+        scores[title] = {column: ratios[column] for column in columns}
     return scores
 
 
@@ -106,8 +114,8 @@ def main():
         start = time.perf_counter()
         scores[str(case)] = score(case, **options)
         print(f"{case}: {time.perf_counter() - start:.0f} s", file=sys.stderr)
-    for setting in SETTINGS:
-        print_table(setting, {name: each[setting] for name, each in scores.items()})
+    for title in TABLES:
+        print_table(title, {name: each[title] for name, each in scores.items()})
 
 
 if __name__ == "__main__":

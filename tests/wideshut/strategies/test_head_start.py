@@ -11,6 +11,7 @@ import wideshut as ws
 from support.online import assert_at_most, best_online, draw_run
 from support.stubs import Scripted, Spy
 from support.tiny import tiny
+from wideshut_learn_or_cover import LearnOrCover
 from wideshut_set_cover import SetCover
 
 COVER = SetCover.from_sets({name: [name] for name in "abcdef"}, costs=[1, 2, 3, 4, 5, 6])
@@ -96,6 +97,16 @@ def test_the_guarantee_grows_only_where_the_adviser_has_a_say(
 ):
     earned = run(ws.Planner(), "a" * runs, markup, gamma=gamma, fraction=fraction).guarantee
     assert (earned.factor, earned.against) == (pytest.approx(5 * factor), "best-online")
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_run_recovers_from_a_misleading_history(seed):
+    real, past = range(2000), range(2000, 2500)
+    sets = {f"own{element}": [element] for element in real} | {"decoy": past, "hub": real}
+    problem = SetCover.from_sets(sets, [1] * 2001 + [2])
+    guided = ws.guided(ws.TwoStage().compose(LearnOrCover()))
+    advice = ws.Advice(runs=[past] * 14, markup=1.01)
+    assert ws.run(problem, guided, real, advice=advice, seed=seed).cost.total < 100
 
 
 class Unshuffled:
