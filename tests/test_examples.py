@@ -70,6 +70,23 @@ def test_the_steiner_optimum_is_the_best_spanning_tree_over_some_nodes(registry)
     assert (instance.problem_name, solution.status, solution.cost) == ("steiner", "optimal", least)
 
 
+def test_a_steinlib_file_is_read(registry, write):
+    """Three terminals round a hub: the spokes cost 6, and any two of the rim 8."""
+    rim = "E 1 2 4 ⏎ E 2 3 4 ⏎ E 1 3 4 ⏎ E 1 4 2 ⏎ E 2 4 2 ⏎ E 3 4 2 ⏎ E 4 5 1"
+    text = f"33D32945 STP File ⏎ SECTION Graph ⏎ {rim} ⏎ END ⏎ T 1 ⏎ T 2 ⏎ T 3 ⏎ END"
+    solution = ws.solve(ws.load_instance(write("a.stp", f"{text} ⏎ EOF"), registry=registry))
+    assert (solution.status, solution.to_dict()["items"]) == ("optimal", ["1-4", "2-4", "3-4"])
+    with pytest.raises(ws.InputError, match="and then EOF"):
+        ws.load_instance(write("cut.stp", text), "steiner", registry=registry)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("name, optimum", [("b04", 59), ("b12", 174), ("b18", 218)])
+def test_the_published_optima_of_steinlib(registry, data, name, optimum):
+    solution = ws.solve(ws.load_instance(data / "steiner" / f"{name}.stp", registry=registry))
+    assert (solution.status, solution.cost) == ("optimal", optimum)
+
+
 def test_with_no_formulation_compare_enumerates_or_says_that_it_has_a_bound(cli, write):
     def rows(file, formulated):
         words = ["compare", file, "--plugin", STEINER / "__init__.py", "--strategy", "cheapest"]

@@ -53,6 +53,8 @@ from ._model.instance import SelfDescribed as SelfDescribed
 from ._model.pairs import Pairs as Pairs
 from ._model.problem import Problem as Problem
 from ._model.problem import ProblemOf as ProblemOf
+from ._model.solver import Solver as Solver
+from ._model.solver import SolverAnswer as SolverAnswer
 from ._model.strategy import FreeOrderAlgorithm as FreeOrderAlgorithm
 from ._model.strategy import FreeOrderPolicy as FreeOrderPolicy
 from ._model.strategy import Opening as Opening
@@ -74,10 +76,13 @@ from ._model.views import Constraint as Constraint
 from ._model.views import Covering as Covering
 from ._model.views import Finite as Finite
 from ._model.views import Formulated as Formulated
+from ._model.views import JointlyFormulated as JointlyFormulated
 from ._model.views import Locating as Locating
 from ._model.views import Metric as Metric
 from ._model.views import MetricTraits as MetricTraits
 from ._model.views import Narrowable as Narrowable
+from ._model.views import Variables as Variables
+from ._optimum.integer_program import solve_integer_program as solve_integer_program
 from ._optimum.solution import Solution as Solution
 from ._optimum.solve import solve as solve
 from ._planner.strategy import Planner as Planner
@@ -93,6 +98,7 @@ from ._registry.hooks import Algorithms as Algorithms
 from ._registry.hooks import Problems as Problems
 from ._registry.hooks import Reductions as Reductions
 from ._registry.hooks import Settings as Settings
+from ._registry.hooks import Solvers as Solvers
 from ._registry.hooks import Strategies as Strategies
 from ._registry.hooks import hookimpl as hookimpl
 from ._registry.registry import Fault as Fault

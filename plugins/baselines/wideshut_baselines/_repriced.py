@@ -11,6 +11,7 @@ import wideshut as ws
 _VIEWS: dict[type[Any], tuple[str, ...]] = {
     ws.Covering: ("max_need", "holders", "need"),
     ws.Locating: ("candidates",),
+    ws.JointlyFormulated: ("formulate_all",),
     ws.Formulated: ("formulate",),
 }
 

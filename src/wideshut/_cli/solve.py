@@ -16,6 +16,7 @@ from wideshut._cli.output import print_json, show, waiting
 @click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
 @click.option("--requests", type=options.FILE, help="A table. Default: every request once.")
 @click.option("--time-limit", type=float, default=300.0, metavar="SECONDS", help="Default: 300.")
+@click.option("--solver", metavar="NAME", help="A plugin's solver, in place of the usual method.")
 @options.instance_flags
 @options.unservable
 @options.as_json
@@ -40,9 +41,15 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
             instance, requests, options=reading, unservable=given["unservable"]
         )
     reading.check_columns_used()
+    solver = given["solver"] and registry.create("solver", given["solver"])
     with waiting(f"solving, for at most {time_limit:g} s"):
         solution = ws.solve(
-            instance, wanted, owned=owned, time_limit=time_limit, unservable=given["unservable"]
+            instance,
+            wanted,
+            owned=owned,
+            time_limit=time_limit,
+            unservable=given["unservable"],
+            solver=solver or None,
         )
     if given["as_json"]:
         print_json(solution.to_dict(instance))

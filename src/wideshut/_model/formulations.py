@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from wideshut._model.types import R
-from wideshut._model.views import Constraint, Covering, Locating
+from wideshut._model.views import Constraint, Covering, JointlyFormulated, Locating, Variables
 
 if TYPE_CHECKING:
     from pulp import LpAffineExpression, LpVariable
+
+
+def formulated_parts(
+    problem: Any, demand: Mapping[Any, float], variables: Variables
+) -> Iterator[tuple[Sequence[Constraint], Any, float]]:
+    """Constraints, a service cost and the factor on it: all at once, or request by request."""
+    if isinstance(problem, JointlyFormulated):
+        yield *problem.formulate_all(demand, variables), 1.0
+    else:
+        for request, count in demand.items():
+            constraints, service = problem.formulate(request, variables.bought, variables.fresh)
+            yield constraints, service, count
 
 
 def formulate_covering(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, runtime_checkable
 
 from wideshut._model.problem import P, Problem
@@ -74,6 +74,29 @@ class Formulated(Problem[R_contra], Protocol[R_contra]):
 
         It is called once for each distinct request. `bought(item)` is that item's binary
         variable, and `fresh()` makes a new continuous variable between 0 and 1.
+        """
+
+
+class Variables(Protocol):
+    """Makes the PuLP variables of one integer program."""
+
+    def bought(self, item: int, /) -> LpVariable:
+        """The binary variable of `item`: the same one each time."""
+
+    def fresh(self, *, binary: bool = False) -> LpVariable:
+        """A new variable between 0 and 1, which is continuous unless `binary`."""
+
+
+@runtime_checkable
+class JointlyFormulated(Problem[R_contra], Protocol[R_contra]):
+    """All requests as one integer program, in which they may share variables."""
+
+    def formulate_all(
+        self, demand: Mapping[Any, float], variables: Variables, /
+    ) -> tuple[Sequence[Constraint], LpAffineExpression | float]:
+        """The PuLP constraints on `variables` that serve all of `demand`, and its service cost.
+
+        `demand` gives each request the factor on its service cost: its repeats, times their weight.
         """
 
 

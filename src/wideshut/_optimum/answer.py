@@ -11,6 +11,8 @@ from wideshut._model.types import Floats, Items
 
 PRECISION = 1e-12
 """Costs that differ by less than this share count as equal: floating point can prove no more."""
+AGREEMENT = 1e-6
+"""HiGHS meets constraints to within this, so a program's cost may be off by as much."""
 
 
 @frozen

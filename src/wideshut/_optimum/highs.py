@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,10 @@ _SMALL_OPTIONS = _OPTIONS | {
 
 
 def minimise(program: Program, start: Items, known_cost: float, deadline: Deadline) -> Answer:
-    """Solve `program`, starting from the items `start`, which cost `known_cost` in all."""
+    """Solve `program`, starting from the items `start`, which cost `known_cost` in all.
+
+    There and in the answer, an item is listed once for each copy.
+    """
     if not len(program.items):
         if (program.lower > 0).any() or (program.upper < 0).any():
             return Answer(bound=math.inf, finished=True)
@@ -55,8 +59,10 @@ def _minimise(program: Program, start: Items, known_cost: float, deadline: Deadl
     for name, value in options.items():
         highs.setOptionValue(name, value)
     _load(highs, program, shift)
-    binary = np.flatnonzero(program.items != FRESH)
-    highs.setSolution(len(binary), binary, np.isin(program.items[binary], start).astype(float))
+    bought = np.flatnonzero(program.items >= 0)
+    copies = Counter(start)
+    first = np.array([copies[item] for item in program.items[bought].tolist()], dtype=np.float64)
+    highs.setSolution(len(bought), bought, first)
     highs.setOptionValue("time_limit", deadline.remaining)
     _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -64,12 +70,12 @@ def _minimise(program: Program, start: Items, known_cost: float, deadline: Deadl
         return Answer(bound=math.inf, finished=True)
     stopped = status == highspy.HighsModelStatus.kTimeLimit
     bound = 0.0
-    if stopped and len(binary) and math.isfinite(info.mip_dual_bound):
+    if stopped and len(bought) and math.isfinite(info.mip_dual_bound):
         bound = program.constant + math.ldexp(info.mip_dual_bound, -shift)
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Answer(bound=bound, gave_up=not stopped)
     values: Floats = np.array(highs.getSolution().col_value)
-    items = tuple(program.items[binary[values[binary] > 0.5]].tolist())
+    items = tuple(program.items[bought].repeat(values[bought].round().astype(np.intp)).tolist())
     cost = program.constant + math.ldexp(info.objective_function_value, -shift)
     if status == highspy.HighsModelStatus.kOptimal:
         return Answer(items, cost, cost, finished=True)
@@ -91,7 +97,7 @@ def _load(highs: Any, program: Program, shift: int) -> None:
         0.0,
         costs,
         np.zeros(count),
-        np.ones(count),
+        np.full(count, program.limits),
         program.lower,
         program.upper,
         program.starts,

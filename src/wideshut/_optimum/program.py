@@ -7,12 +7,13 @@ All that touches PuLP is here. It only writes constraints down: what PuLP 3 and 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from attrs import frozen
 
+from wideshut._model.formulations import formulated_parts
 from wideshut._model.types import Floats, Indices, Prices
 from wideshut._optimum.deadline import Deadline
 
@@ -21,14 +22,14 @@ Formulate: TypeAlias = Callable[
 ]
 """`Formulated.formulate`, bound to its problem."""
 
-FRESH = -1
+FRESH, FRESH_BINARY = -1, -2
 
 
 @frozen(eq=False, kw_only=True)
 class Program:
-    """minimise constant + costs·x  subject to  lower ≤ Ax ≤ upper,  0 ≤ x ≤ 1
+    """minimise constant + costs·x  subject to  lower ≤ Ax ≤ upper,  0 ≤ x ≤ limits
 
-    Column k is the binary variable of item `items[k]`, or continuous where that is `FRESH`.
+    Column k counts the item `items[k]`, or is `FRESH_BINARY`, or is `FRESH` and continuous.
     Row i of A has `values` at `columns`, both from `starts[i]` up to `starts[i + 1]`.
     """
 
@@ -40,6 +41,7 @@ class Program:
     values: Floats
     lower: Floats
     upper: Floats
+    limits: Floats | float = 1.0
 
 
 def write_program(
@@ -49,24 +51,29 @@ def write_program(
 
     None if time runs out first.
     """
-    writer = _Writer(prices)
-    for request, count in demand:
-        if deadline.passed:
-            return None
-        constraints, service = formulate(request, writer.bought, writer.fresh)
-        for constraint in constraints:
-            writer.require(constraint)
-        writer.charge(service, count)
-    return writer.program()
+    writer = _Writer(prices, deadline)
+    return writer.write((*formulate(each, writer.bought, writer.fresh), n) for each, n in demand)
+
+
+def write_problem(
+    problem: Any, demand: Mapping[Any, float], prices: Prices, deadline: Deadline
+) -> Program | None:
+    """The same, for a problem that is `JointlyFormulated` or `Formulated`."""
+    writer = _Writer(prices, deadline)
+    return writer.write(formulated_parts(problem, demand, writer))
+
+
+class _OutOfTime(Exception):
+    pass
 
 
 class _Writer:
-    def __init__(self, prices: Prices) -> None:
+    def __init__(self, prices: Prices, deadline: Deadline) -> None:
         import pulp
 
         self._pulp: Any = pulp
         self._model = self._pulp.LpProblem("optimum")
-        self._prices = prices
+        self._prices, self._deadline = prices, deadline
         self._bought: dict[int, Any] = {}
         self._column_of: dict[str, int] = {}
         self._items: list[int] = []
@@ -78,6 +85,16 @@ class _Writer:
         self._lower: list[float] = []
         self._upper: list[float] = []
 
+    def write(self, parts: Iterable[tuple[Sequence[Any], Any, float]]) -> Program | None:
+        try:
+            for constraints, service, count in parts:
+                for constraint in constraints:
+                    self.require(constraint)
+                self.charge(service, count)
+        except _OutOfTime:
+            return None
+        return self.program()
+
     def bought(self, item: int) -> Any:
         if item not in self._bought:
             if not 0 <= item < len(self._prices):
@@ -85,10 +102,14 @@ class _Writer:
             self._bought[item] = self._variable(item, self._prices.item(item), "Binary")
         return self._bought[item]
 
-    def fresh(self) -> Any:
+    def fresh(self, *, binary: bool = False) -> Any:
+        self._heed_deadline()
+        if binary:
+            return self._variable(FRESH_BINARY, 0.0, "Binary")
         return self._variable(FRESH, 0.0, "Continuous")
 
     def require(self, constraint: Any) -> None:
+        self._heed_deadline()
         # PuLP 4 has no class for constraints, only expressions that have a sense.
         if getattr(constraint, "sense", None) is None:
             raise TypeError(f"{constraint!r} is not a PuLP constraint")
@@ -119,6 +140,10 @@ class _Writer:
             lower=np.array(self._lower, dtype=np.float64),
             upper=np.array(self._upper, dtype=np.float64),
         )
+
+    def _heed_deadline(self) -> None:
+        if self._deadline.passed:
+            raise _OutOfTime
 
     def _variable(self, item: int, cost: float, kind: str) -> Any:
         name = f"v{len(self._items)}"

@@ -8,24 +8,26 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from wideshut._geometry.instances import as_instance
+from wideshut._ledger.ledger import name_of
 from wideshut._model.checks import check_positive, check_read, opening_prices
+from wideshut._model.conformity import check_made, mismatch
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance, servable
 from wideshut._model.problem import Problem
+from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import R
-from wideshut._model.views import Covering, Formulated, Locating
-from wideshut._optimum.answer import Answer
+from wideshut._model.views import Covering, Formulated, JointlyFormulated, Locating
+from wideshut._optimum.answer import AGREEMENT, Answer
 from wideshut._optimum.covering import solve_covering
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.general import improve_by_trial, solve_general
 from wideshut._optimum.highs import minimise
 from wideshut._optimum.locating import solve_locating
-from wideshut._optimum.program import write_program
+from wideshut._optimum.plugin_solver import ask_solver
+from wideshut._optimum.program import write_problem
 from wideshut._optimum.solution import Solution, Status
 from wideshut._optimum.task import Purchase, Task
 
-# HiGHS meets constraints to within this, so a formulation's cost may be off by as much.
-_AGREEMENT = 1e-6
 # Once all but this share of the cost is in a few items, the rest is solved on its own scale.
 _DWARFED = 1e-4
 
@@ -38,6 +40,7 @@ def solve(
     time_limit: float | None = 300.0,
     quick: bool = False,
     unservable: Literal["fail", "skip"] = "fail",
+    solver: Solver | None = None,
 ) -> Solution:
     """The cheapest way to serve `requests` when all are known; by default, every request once.
 
@@ -45,7 +48,8 @@ def solve(
     nothing. After `time_limit` seconds, model building included, the best solution so far comes
     back with a lower bound; None is no limit. An optimal solution does not depend on the limit.
 
-    `quick` leaves out HiGHS, the one step whose effort is not bounded by a count. With no time
+    `solver` replaces the usual method, which is the problem's own solver if it has one. `quick`
+    leaves that out, and HiGHS: the steps whose effort is not bounded by a count. With no time
     limit, the result then depends only on the input, though it may be "unproven".
 
     A request that nothing serves raises `Unservable`, or with `unservable="skip"` is left out with
@@ -63,29 +67,40 @@ def solve(
         requests = servable(instance, list(requests), unservable)
     owned = tuple(owned)
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
-    status, best, bound = _search(task, deadline, quick)
+    if solver is not None:
+        check_made(solver)
+        if objection := mismatch(solver, Solver) or solver.objection(task.problem):
+            raise InputError(f"{name_of(solver)} cannot solve this: {objection}")
+    elif not quick:
+        solver = solver_of(task.problem)
+    status, best, bound = _search(task, solver, deadline, quick)
     items = tuple(sorted(set(best.items).difference(owned)))
     ids = instance.item_ids
     return Solution(status, best.cost, bound, items, ids=tuple(ids[item] for item in items))
 
 
-def _search(task: Task, deadline: Deadline, quick: bool) -> tuple[Status, Purchase, float]:
+def _search(
+    task: Task, solver: Solver | None, deadline: Deadline, quick: bool
+) -> tuple[Status, Purchase, float]:
     began = time.monotonic()
     best, bound = task.in_turn()
     if bound >= best.cost:
         return "optimal", best, best.cost
     # Checking the answer takes another pass over the requests.
     deadline = deadline.earlier(1.5 * (time.monotonic() - began))
-    source, answer, best = _ask(task, best, deadline, quick)
-    best = _checked(task, source, answer, best)
+    if solver is not None:
+        answer, best = ask_solver(solver, task, best, deadline)
+    else:
+        source, answer, best = _ask(task, best, deadline, quick)
+        best = _checked(task, source, answer, best)
     if not answer.finished:
         status: Status = "unproven" if answer.gave_up else "time-limit"
         return status, best, min(max(bound, answer.bound), best.cost)
     dear = [item for item in best.items if task.prices[item] > _DWARFED**2 * best.cost]
     if 0 < task.price(set(best.items).difference(dear)) + best.service < _DWARFED * best.cost:
-        status, rest, _ = _search(task.owning(dear), deadline, quick)
+        status, rest, _ = _search(task.owning(dear), solver, deadline, quick)
         if status != "optimal":
-            return status, best, best.cost * (1 - _AGREEMENT)
+            return status, best, best.cost * (1 - AGREEMENT)
         best = task.settle(rest.items) or best
     return "optimal", best, best.cost
 
@@ -99,13 +114,12 @@ def _ask(
         return "`Covering` view", solve_covering(problem, task, deadline, quick), start
     if isinstance(problem, Locating):
         return "`Locating` view", solve_locating(problem, task, deadline, quick), start
-    if quick or not isinstance(problem, Formulated):
+    if quick or not isinstance(problem, Formulated | JointlyFormulated):
         return "`cheapest`", solve_general(task, start, deadline), start
     # A good rival both starts the solver and shows up a formulation that is too strict.
     start = improve_by_trial(task, start, deadline)
-    demand = zip(task.requests, task.counts, strict=True)
     try:
-        program = write_program(problem.formulate, demand, task.prices, deadline)
+        program = write_problem(problem, task.demand, task.prices, deadline)
     except Exception as error:
         raise task.fault(f"has a `formulate` that failed: {explain(error)}") from error
     answer = Answer() if program is None else minimise(program, start.items, start.cost, deadline)
@@ -120,12 +134,12 @@ def _checked(task: Task, source: str, answer: Answer, start: Purchase) -> Purcha
         purchase = task.settle(answer.items)
         if purchase is None:
             raise task.fault(f"{wrong}: it accepts items that leave a request unserved")
-        if purchase.cost > answer.cost + _AGREEMENT * purchase.cost:
+        if purchase.cost > answer.cost + AGREEMENT * purchase.cost:
             raise task.fault(f"{wrong}: it gives {answer.cost:g} for what costs {purchase.cost:g}")
         best = purchase if purchase.cost <= start.cost else start
     if answer.bound == math.inf:
         raise task.fault(f"{wrong}: it has no solution, though every request can be served")
-    if answer.bound > best.cost + _AGREEMENT * start.cost:
+    if answer.bound > best.cost + AGREEMENT * start.cost:
         raise task.fault(
             f"{wrong}: it allows nothing under {answer.bound:g}, but a solution costs {best.cost:g}"
         )

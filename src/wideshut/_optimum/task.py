@@ -43,6 +43,10 @@ class Task:
         self.requests = list(counted)
         self.counts = list(counted.values())
 
+    @property
+    def demand(self) -> dict[Any, float]:
+        return dict(zip(self.requests, self.counts, strict=True))
+
     def owning(self, items: Iterable[int]) -> Task:
         """The same requests, with `items` owned too."""
         other = copy.copy(self)

@@ -1,4 +1,4 @@
-"""The five hooks. They only register: none fires during a run."""
+"""The six hooks. They only register: none fires during a run."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import Any, Literal, TypeAlias
 import pluggy
 
 from wideshut._model.instance import ProblemLoader
+from wideshut._model.solver import Solver
 from wideshut._model.strategy import RandomOrderAlgorithm, Reduction, Setting, Strategy
 
-Kind: TypeAlias = Literal["problem", "algorithm", "reduction", "strategy", "setting"]
+Kind: TypeAlias = Literal["problem", "algorithm", "reduction", "strategy", "setting", "solver"]
 
 Problems: TypeAlias = Mapping[str, Callable[..., ProblemLoader]]
 """What `wideshut_problems` returns: loader classes by name."""
@@ -22,9 +23,11 @@ Strategies: TypeAlias = Mapping[str, Callable[..., Strategy[Any]]]
 """What `wideshut_strategies` returns: strategy classes by name."""
 Settings: TypeAlias = Mapping[str, Callable[..., Setting]]
 """What `wideshut_settings` returns: setting classes by name."""
+Solvers: TypeAlias = Mapping[str, Callable[..., Solver]]
+"""What `wideshut_solvers` returns: solver classes by name."""
 
 hookimpl = pluggy.HookimplMarker("wideshut")
-"""Marks a function as one of the five hooks."""
+"""Marks a function as one of the six hooks."""
 
 _hookspec = pluggy.HookspecMarker("wideshut")
 
@@ -34,6 +37,7 @@ HOOKS: Mapping[Kind, str] = {
     "reduction": "wideshut_reductions",
     "strategy": "wideshut_strategies",
     "setting": "wideshut_settings",
+    "solver": "wideshut_solvers",
 }
 
 PROTOCOLS: Mapping[Kind, type[Any]] = {
@@ -42,6 +46,7 @@ PROTOCOLS: Mapping[Kind, type[Any]] = {
     "reduction": Reduction,
     "strategy": Strategy,
     "setting": Setting,
+    "solver": Solver,
 }
 
 
@@ -67,3 +72,7 @@ class Specifications:
     @_hookspec
     def wideshut_settings(self) -> Settings | None:
         """Settings for experiments."""
+
+    @_hookspec
+    def wideshut_solvers(self) -> Solvers | None:
+        """Methods for the optimum in hindsight."""

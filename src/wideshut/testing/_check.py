@@ -14,7 +14,7 @@ from wideshut._registry.entry import split_spec
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._checker import Checker
 from wideshut.testing._report import Finding, Report
-from wideshut.testing._rules import failure
+from wideshut.testing._rules import copy_of, failure
 from wideshut.testing._subject import Subject, bare, named
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def check(
 
     `subject` is a registered name, with options if wanted, or the name of a plugin, for all that
     it registers. It may also be a bare object: a problem, instance, loader, algorithm, free-order
-    algorithm, reduction, strategy or setting.
+    algorithm, reduction, strategy, setting or solver.
 
     It is tried on `instances`, which are objects or files. With none, a problem is tried on its
     loader's examples, and the other kinds on those of every problem in `registry`. `requests`,
@@ -73,7 +73,9 @@ def check(
     def example(name: str, instance: Any) -> BruteForce:
         wanted: Any = requests
         if isinstance(requests, str | PathLike):
-            wanted = ws.read_requests(as_instance(instance), Path(requests), options=options)
+            # Reading asks the problem about each request, and the rules need it unasked.
+            reader = as_instance(copy_of(instance))
+            wanted = ws.read_requests(reader, Path(requests), options=options)
         return BruteForce(name, instance, wanted, seed)
 
     def given(each: Subject) -> list[BruteForce]:

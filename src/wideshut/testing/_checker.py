@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from attrs import define
@@ -21,10 +21,11 @@ from wideshut._strategies.settings import (
     WithSampleSetting,
 )
 from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._formulation import solver_rule
 from wideshut.testing._instance_rules import LOADER_RULE, TEXT_RULES
 from wideshut.testing._problem_rules import PROBLEM_RULES
 from wideshut.testing._report import Finding
-from wideshut.testing._rules import Violation, abridged, apply, blaming, failure
+from wideshut.testing._rules import Rule, Violation, abridged, apply, blaming, failure
 from wideshut.testing._run_rules import RUN_RULES, Contest
 from wideshut.testing._scenarios import Dice, Unwrapped, Viewless
 from wideshut.testing._setting_rules import SETTING_RULES, stagings
@@ -43,6 +44,8 @@ _NEEDS_EXAMPLES = (
     "give the loader a method examples() that returns a few small instances, each with a "
     "universe of some requests. Or name an instance file, with --requests if it lists none."
 )
+_NEEDS_INSTANCE = "name an instance file that it runs on, or register a problem with such examples."
+_INSTANCE_RULES = (*PROBLEM_RULES, *TEXT_RULES, *VIEW_RULES)
 
 
 @define(slots=False)
@@ -61,7 +64,16 @@ class Checker:
             return apply(title, SETTING_RULES, stagings(subject.make, self.seed))
         if subject.kind in ("problem", "instance"):
             return self._problem(subject)
-        return self._runner(subject)
+        return self._solver(subject) if subject.kind == "solver" else self._runner(subject)
+
+    def _solver(self, subject: Subject) -> list[Finding]:
+        examples = self.given(subject) or self._all_examples[0]
+        excuse = partial(_fault_of, rules=PROBLEM_RULES)
+        findings = apply(str(subject), [solver_rule(subject.make)], examples, excuse)
+        if not any(finding.cases or finding.status == "failed" for finding in findings):
+            never = "it objects to every instance with requests, so it never ran"
+            findings.append(failure(str(subject), "examples", never, _NEEDS_INSTANCE))
+        return findings
 
     def _problem(self, subject: Subject) -> list[Finding]:
         title = str(subject)
@@ -69,7 +81,7 @@ class Checker:
             examples = self.given(subject) or self._examples(subject.make(), subject.name)
         except Violation as violation:
             return [failure(title, "examples", str(violation), _NEEDS_EXAMPLES)]
-        findings = _problem_findings(title, examples)
+        findings = apply(title, _INSTANCE_RULES, examples)
         if subject.kind == "problem":
             findings += apply(title, [LOADER_RULE], [subject.make()])
         if not _failures(findings) and not any(example.servable for example in examples):
@@ -105,10 +117,9 @@ class Checker:
         excuse = cache(lambda contest: _fault_of(contest.example))
         findings = apply(title, RUN_RULES, contests, excuse)
         if not _failures(findings) and not any(f.check == "serves" and f.cases for f in findings):
-            mend = (
-                "name an instance file that it runs on, or register a problem with such examples."
+            findings.append(
+                failure(title, "examples", _why_never(contests, excuse), _NEEDS_INSTANCE)
             )
-            findings.append(failure(title, "examples", _why_never(contests, excuse), mend))
         elif notes:
             left_out = abridged(notes)
             findings.append(
@@ -145,17 +156,15 @@ class Checker:
         return []
 
 
-def _problem_findings(title: str, examples: Sequence[BruteForce]) -> list[Finding]:
-    return apply(title, (*PROBLEM_RULES, *TEXT_RULES, *VIEW_RULES), examples)
-
-
 def _failures(findings: Sequence[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.status == "failed"]
 
 
-def _fault_of(example: BruteForce) -> str | None:
+def _fault_of(
+    example: BruteForce, rules: Sequence[Rule[BruteForce]] = _INSTANCE_RULES
+) -> str | None:
     """An algorithm is not to blame for what it does on a faulty problem."""
-    for finding in _failures(_problem_findings("", [example])):
+    for finding in _failures(apply("", rules, [example])):
         return f"{example} is left out, since it fails the check {finding.check!r} itself"
     return None
 

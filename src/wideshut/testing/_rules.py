@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Generic, TypeAlias, TypeVar
 
 from attrs import frozen
@@ -116,8 +117,15 @@ def blaming(what: str) -> Iterator[None]:
 
 def through_pickle(value: T, what: str) -> T:
     with blaming(f"pickling {what}"):
-        copy: T = pickle.loads(pickle.dumps(value))
-    return copy
+        again: T = pickle.loads(pickle.dumps(value))
+    return again
+
+
+def copy_of(plugin: T) -> T:
+    # What cannot be copied cannot be pickled either, which has a rule of its own.
+    with suppress(Exception):
+        return copy.deepcopy(plugin)
+    return plugin
 
 
 def shrink(parts: Sequence[T], still_fails: Callable[[list[T]], object]) -> list[T]:

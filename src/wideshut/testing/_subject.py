@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import copy
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -15,6 +13,7 @@ from wideshut._model.errors import InputError, did_you_mean
 from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.hooks import HOOKS
 from wideshut._registry.registry import Fault, Registry, stem
+from wideshut.testing._rules import copy_of
 
 # The member that gives away the kind of a bare object.
 _TELLING = {
@@ -26,6 +25,7 @@ _TELLING = {
     "cheapest": "instance",
     "service_cost": "instance",
     "costs": "instance",
+    "solve": "solver",
 }
 
 
@@ -85,14 +85,7 @@ def bare(plugin: object) -> Subject:
         except TypeError as error:
             raise InputError(f"pass an object, since {plugin.__name__}() fails: {error}") from error
     name = str(getattr(plugin, "_display_name", type(plugin).__name__))
-    return Subject(_kind(plugin), name, partial(_copy, plugin))
-
-
-def _copy(plugin: object) -> object:
-    # What cannot be copied cannot be pickled either, which has a rule of its own.
-    with suppress(Exception):
-        return copy.deepcopy(plugin)
-    return plugin
+    return Subject(_kind(plugin), name, partial(copy_of, plugin))
 
 
 def _kind(plugin: Any) -> str:
@@ -102,6 +95,6 @@ def _kind(plugin: Any) -> str:
         if hasattr(plugin, member):
             return kind
     raise InputError(
-        f"{type(plugin).__name__} is no problem, instance, loader, algorithm, reduction, strategy "
-        f"or setting: it has none of start, {', '.join(_TELLING)}"
+        f"{type(plugin).__name__} is no problem, instance, loader, algorithm, reduction, "
+        f"strategy, solver or setting: it has none of start, {', '.join(_TELLING)}"
     )

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,12 +16,15 @@ from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import MetricTraits
-from wideshut.testing._rules import Cases, Violation, blaming, shrink
+from wideshut.testing._rules import Cases, Violation, blaming, copy_of, shrink
 
 MOST_ITEMS = 12
 """Up to this many items, every set of them is tried."""
 _MOST_REQUESTS = 12
 _MOST_SHOWN = 12
+
+Question: TypeAlias = Items | None
+"""Items to ask `service_cost` about, or None to ask `cheapest` at the list prices."""
 
 
 class TestInstance:
@@ -40,6 +43,8 @@ class TestInstance:
         self.has_text_form = hasattr(subject, "problem")
         self.problem: Any = getattr(subject, "problem", subject)
         self._given = requests
+        self.unasked = copy_of(self.problem)
+        self.first_answers: dict[Any, dict[Question, str]] = {}
 
     def __str__(self) -> str:
         return self.name
@@ -107,6 +112,22 @@ class TestInstance:
         if way is None:
             raise Violation("cheapest gave None, where it must give a tuple or raise Unservable")
         return way
+
+    def ask_first(self) -> None:
+        """Note what a fresh copy says of each request, before any rule has asked about it."""
+        everything = tuple(range(len(self.costs)))
+        for request in self.requests:
+            problem, answers = copy_of(self.unasked), self.first_answers.setdefault(request, {})
+            for question in (everything, None, *zip(self.sample(everything, MOST_ITEMS))):
+                answers[question] = self.answer(problem, request, question)
+
+    def answer(self, problem: Any, request: Any, question: Question) -> str:
+        try:
+            if question is None:
+                return self.show_items(problem.cheapest(request, self.costs.copy()))
+            return f"{problem.service_cost(request, question):.9g}"
+        except (Exception, SystemExit) as error:
+            return type(error).__name__  # Whether it may raise is for other rules to say.
 
     def total(self, request: Any, prices: Prices) -> float:
         """What the cheapest way costs: price plus service, or inf if there is no way."""

@@ -11,7 +11,7 @@ from wideshut._model.conformity import members, mismatch
 from wideshut._model.types import Floats, Prices
 from wideshut._model.views import Covering, Finite, Locating, Metric, MetricTraits, Narrowable
 from wideshut.testing._brute_force import BruteForce
-from wideshut.testing._formulation import formulation_cases
+from wideshut.testing._formulation import formulation_cases, solver_rule
 from wideshut.testing._rules import Cases, Rule, Violation
 from wideshut.testing._test_instance import differ
 
@@ -230,6 +230,7 @@ VIEW_RULES: tuple[Rule[BruteForce], ...] = (
         "expression is its service cost alone, without prices. Take new variables from fresh().",
         needs=("brute-force",),
     ),
+    solver_rule(),
     Rule(
         "finite",
         _finite,

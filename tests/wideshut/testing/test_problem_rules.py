@@ -68,6 +68,54 @@ class TakesTurnsOnTies(Cover):
         return (tied[self.calls % len(tied)],)
 
 
+class DearerOnceBusy(Line):
+    """Congestion: service costs more once another request has been seen."""
+
+    def __init__(self):
+        self.seen = set()
+
+    def service_cost(self, request, items):
+        self.seen.add(request)
+        return super().service_cost(request, items) + (len(self.seen) > 1)
+
+
+class FavoursTheFirstRequest(Line):
+    first = None
+
+    def service_cost(self, request, items):
+        self.first = request if self.first is None else self.first
+        return super().service_cost(request, items) + (request != self.first)
+
+
+class KeepsOneItemForTheFirstRequest(Cover):
+    first = None
+
+    def cheapest(self, request, prices):
+        self.first = self.first or request
+        kept = (np.arange(4) == 3) & (request != self.first)
+        return super().cheapest(request, np.where(kept, math.inf, prices))
+
+
+class GreedySolver:
+    """Takes its start for the optimum."""
+
+    def objection(self, problem):
+        return None
+
+    def solve(self, problem, demand, prices, start, time_limit):
+        return ws.SolverAnswer(start, optimal=True)
+
+
+class BringsAWrongSolver(Cover):
+    solver = GreedySolver()
+
+
+class SharesTooLittle(Cover):
+    def formulate_all(self, demand, variables):
+        first = next(iter(demand))
+        return [sum(variables.bought(item) for item in HOLDERS[first]) >= 1], 0
+
+
 class ReadsZeroAsMissing(Cover):
     def cheapest(self, request, prices):
         return super().cheapest(request, np.where(prices == 0, 1e9, prices))
@@ -213,6 +261,15 @@ BROKEN = [
     (MarksWhatItBuys, "prices-untouched", "changed them to the prices 0=0, 1=3"),
     (WritesAndRestores, "prices-untouched", "read-only"),
     (TakesTurnsOnTies, "deterministic", "another time"),
+    (
+        DearerOnceBusy,
+        "no-memory",
+        "was 0 on a fresh copy, and 1 on one that had been asked about [0",
+    ),
+    (FavoursTheFirstRequest, "no-memory", "on a fresh copy"),
+    (KeepsOneItemForTheFirstRequest, "no-memory", "cheapest at the list prices was {3} on a fresh"),
+    (BringsAWrongSolver, "solver", "claims that nothing costs under"),
+    (SharesTooLittle, "formulated", "but the optimum is"),
     (ReadsZeroAsMissing, "monotone", "costs 2, but 4 once {0} is owned"),
     (RaisesOnNoItems, "service-cost", "items {}, and it raised ValueError"),
     (UsesTheFirstItemOnly, "service-cost", "in reverse"),
@@ -256,6 +313,12 @@ def test_a_broken_problem_fails_its_rule_first(broken, rule, words):
     assert (first.check, first.status) == (rule, "failed"), report
     assert words in first.counterexample
     assert first.mend
+
+
+def test_a_memory_shows_though_the_requests_come_from_a_file(write):
+    requests = write("r.csv", "request ⏎ u ⏎ w")
+    report = check(KeepsOneItemForTheFirstRequest(), requests=requests, registry=ws.Registry())
+    assert report.failures[0].check == "no-memory"
 
 
 def test_every_rule_has_a_problem_that_breaks_it():

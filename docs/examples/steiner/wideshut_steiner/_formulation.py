@@ -1,34 +1,33 @@
 """Steiner tree as an integer program."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 import wideshut as ws
 
 from ._problem import Steiner
 
-if TYPE_CHECKING:
-    from pulp import LpVariable
-
 
 class FormulatedSteiner(Steiner):
-    """Steiner tree with the `Formulated` view, which earns it the exact optimum."""
+    """Steiner tree with the `JointlyFormulated` view, which earns it the exact optimum."""
 
-    def formulate(
-        self, terminal: str, bought: Callable[[int], LpVariable], fresh: Callable[[], LpVariable], /
+    def formulate_all(
+        self, demand: Mapping[str, float], variables: ws.Variables, /
     ) -> tuple[Sequence[ws.Constraint], float]:
-        """One unit flows from `terminal` to the root, along bought edges only."""
+        """Each bought edge points one way, and one unit flows from each terminal to the root."""
         from pulp import lpSum
 
-        constraints = []
-        outflow = {node: lpSum([]) for node in self.graph}
+        constraints, arcs = [], []
         for item, (u, v) in enumerate(self.edges):
-            forward, backward = fresh(), fresh()
-            constraints.append(forward + backward <= bought(item))
-            outflow[u] += forward - backward
-            outflow[v] += backward - forward
-        del outflow[self.root]
-        constraints += [flow == int(node == terminal) for node, flow in outflow.items()]
+            forward, backward = variables.fresh(), variables.fresh()
+            constraints.append(forward + backward <= variables.bought(item))
+            arcs += [(u, v, forward), (v, u, backward)]
+        for terminal in demand:
+            outflow = {node: lpSum([]) for node in self.graph}
+            for tail, head, arc in arcs:
+                flow = variables.fresh()
+                constraints.append(flow <= arc)
+                outflow[tail] += flow
+                outflow[head] -= flow
+            del outflow[self.root]
+            constraints += [net == int(node == terminal) for node, net in outflow.items()]
         return constraints, 0.0
