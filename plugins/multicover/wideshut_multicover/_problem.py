@@ -50,7 +50,7 @@ class Multicover(Generic[E]):
         holders, need = self.holders(request), self.need(request)
         if len(holders) < need:
             held = "1 item holds" if len(holders) == 1 else f"{len(holders)} items hold"
-            raise ws.Unservable(f"it needs {need} and {held} it")
+            raise ws.Unservable(f"it needs {need} and {held} it{self._why(request, prices)}")
         chosen = holders[prices[holders].argsort(kind="stable")[:need]].tolist()
         if prices.item(chosen[-1]) == math.inf:
             raise ws.Unservable(f"it needs {need}, and fewer items that hold it are for sale")
@@ -96,3 +96,13 @@ class Multicover(Generic[E]):
     def instance(self) -> ws.Instance[Any, Any]:
         """The problem with the names of its cover, and a `need` column."""
         return with_needs(self, ws.as_instance(self.cover))
+
+    def _why(self, request: E | WithNeed[E], prices: ws.Prices) -> str:
+        """Where nothing holds a request, the cover may know the nearest item."""
+        try:
+            self.cover.cheapest(
+                request.request if isinstance(request, WithNeed) else request, prices
+            )
+        except ws.Unservable as error:
+            return f" ({error})"
+        return ""

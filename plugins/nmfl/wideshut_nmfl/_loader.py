@@ -19,7 +19,7 @@ from wideshut_nmfl._sites import SiteConnections
 class FacilityLoader:
     """Non-metric facility location: open facilities, and pay to connect each client to one.
 
-    Reads OR-Library and UflLib files, tables of pairs with a `distance`, and sites with
+    Reads OR-Library and UflLib files, pairs with a `distance`, matrices, and sites with
     coordinates. `cost` is one opening price for every facility.
     """
 
@@ -41,7 +41,7 @@ class FacilityLoader:
             catalogue = ws.read_catalogue(source, options)
         except ws.InputError as error:
             return str(error)
-        fits = catalogue.sites is None and catalogue.table.has("distance")
+        fits = catalogue.has_distances
         return None if fits else "it takes pairs with a distance, or --problem nmfl:cost=C"
 
     def load(
@@ -75,7 +75,7 @@ class FacilityLoader:
         costs = catalogue.costs() if self.cost is None else self.cost
         if costs is None:
             raise ws.InputError(
-                "facility location needs opening prices. Add a 'cost' column, or give one price "
-                "for all in --problem, as in nmfl:cost=20 or metric-fl:cost=20"
+                "facility location needs opening prices. Add a 'cost' column, here or in --sites, "
+                "or give one price for all in --problem, as in nmfl:cost=20 or metric-fl:cost=20"
             )
         return costs

@@ -24,7 +24,7 @@ def _not_negative(_: object, attribute: Attribute[Any], value: float | None) -> 
 class SetCoverLoader:
     """Set cover: any one item that holds a request serves it.
 
-    Reads OR-Library files, tables of pairs, and sites with coordinates. An item holds what is at
+    Reads OR-Library files, pairs, matrices and sites with coordinates. An item holds what is at
     most `radius` away. `cost` is one price for every item; with no price at all, each costs 1.
     """
 
@@ -43,7 +43,7 @@ class SetCoverLoader:
             catalogue = ws.read_catalogue(source, options)
         except ws.InputError as error:
             return str(error)
-        if catalogue.sites is not None or catalogue.table.has("distance"):
+        if catalogue.sites is not None or catalogue.has_distances:
             return "to cover each request from within R, give --problem set-cover:radius=R"
         return None
 
@@ -59,7 +59,7 @@ class SetCoverLoader:
         given = catalogue.costs() if self.cost is None else self.cost
         costs = 1.0 if given is None else given
         if catalogue.sites is None:
-            if self.radius is not None and not catalogue.table.has("distance"):
+            if self.radius is not None and not catalogue.has_distances:
                 raise ws.InputError(
                     "radius needs coordinates or distances, and these pairs have none"
                 )

@@ -89,7 +89,7 @@ class SetCover(Generic[E]):
             best = holders.item(prices[holders].argmin())
             if prices.item(best) < math.inf:
                 return (best,)
-        raise ws.Unservable(f"no item holds {request!r}")
+        raise ws.Unservable(self._pairs.reasons.get(request) or f"no item holds {request!r}")
 
     def service_cost(self, request: E, items: ws.Items, /) -> float:
         """0 if one of `items` holds `request`, else inf."""

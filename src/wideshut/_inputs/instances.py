@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import io
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from attrs import field, frozen
 
-from wideshut._geometry.instances import Placed
+from wideshut._geometry.instances import Placed, item_positions
+from wideshut._geometry.zoned import ZonedInstance
+from wideshut._inputs.catalogue import Catalogue, catalogue_of
 from wideshut._inputs.columns_used import ColumnsUsed
 from wideshut._inputs.inference import declared, infer, load_with
+from wideshut._inputs.joins import as_table
+from wideshut._inputs.matrix import TravelMatrix, with_ids
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
-from wideshut._inputs.table import table_of
+from wideshut._inputs.table import Table, read_table, table_of
 from wideshut._inputs.unused import WEIGHTY_ROLES, warn_of_column
+from wideshut._inputs.warnings import warn_of_unread_owned
+from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance, ProblemLoader
 from wideshut._registry.entry import split_spec
 from wideshut._registry.registry import Registry
 
 if TYPE_CHECKING:
     from wideshut._geometry.sites import Sites
-    from wideshut._model.types import Point, Row
+    from wideshut._model.types import Items, Point, Row
 
 
 @frozen(eq=False)
@@ -36,8 +44,19 @@ class LoadedInstance:
     spec: str
     options: ReadOptions = field(repr=False)
     columns_used: ColumnsUsed | None = field(repr=False)
-    _file: tuple[str, bytes] = field(repr=False)
+    _file: tuple[str, bytes] | TravelMatrix = field(repr=False)
     _roles: Sequence[str] | None = field(repr=False)
+    _owned: Items = field(repr=False, default=())
+    _joined: Mapping[str, Table] = field(repr=False, factory=dict)
+    # The sites or zones among which a request may be a point.
+    _landmarks: Sites | None = field(repr=False, default=None)
+    # What the column of requests is called in its tables, and so may be called in a log.
+    _request_names: Sequence[str] = field(repr=False, default=())
+
+    @property
+    def owned(self) -> Items:
+        """The items that the `owned` column marks. Every run, plan and optimum owns them."""
+        return self._owned
 
     @property
     def problem_name(self) -> str:
@@ -71,7 +90,10 @@ class LoadedInstance:
 
     def source_file(self) -> tuple[str, bytes]:
         """A file name and bytes that load as this instance again, with `spec` and `options`."""
-        return self._file
+        if isinstance(self._file, tuple):
+            return self._file
+        self._file.to_frame().write_parquet(parquet := io.BytesIO())
+        return f"{self.name}.parquet", parquet.getvalue()
 
 
 class _PlacedInstance(LoadedInstance):
@@ -93,33 +115,103 @@ def load_instance(
     source: Source,
     problem: str | None = None,
     *,
+    sites: Source | None = None,
+    zones: Source | None = None,
     options: ReadOptions | None = None,
     registry: Registry | None = None,
 ) -> LoadedInstance:
-    """Read what can be bought from a file, or from a pandas or polars frame.
+    """Read what can be bought from `source`: a file, a pandas or polars frame, or an array.
 
-    `problem` is `NAME` or `NAME:key=value,...`; without it, the file must leave no doubt. Raises
-    `InputError`, which names the file, the place and the cause.
+    `problem` is `NAME` or `NAME:key=value,...` in `registry`; without it, the file must leave no
+    doubt. `sites` and `zones` are tables, joined by id, of the items' prices and coordinates and
+    of the requests' coordinates. Each may also be `Sites`, or an array of x and y. An array's ids
+    are its positions. `options` apply to all three. Raises `InputError`, which names the file, the
+    place and the cause.
     """
     registry = registry or Registry.installed()
-    opened = open_input(source, options)
-    loader = registry.create("problem", problem) if problem else None
-    file = (opened.path.name + ("" if opened.frame is None else ".parquet"), opened.stored)
-    if problem and loader is not None:
-        instance = load_with(loader, split_spec(problem)[0], opened)
-    else:
-        problem, instance = infer(opened, registry)
-    _warn_of_unused_columns(opened, problem)
-    roles = declared(loader or registry.create("problem", problem), "roles")
-    used = None if (table := opened.made(table_of)) is None else table.columns_used
-    kind = _PlacedInstance if isinstance(instance, Placed) else LoadedInstance
-    return kind(instance, opened.path.name, problem.strip(), opened.options, used, file, roles)
+    opened = open_instance(source, options, sites, zones)
+    if problem:
+        return load_by(registry.create("problem", problem), problem, opened)
+    problem, instance = infer(opened, registry)
+    return _loaded(instance, registry.create("problem", problem), problem, opened)
 
 
-def _warn_of_unused_columns(source: Input, spec: str) -> None:
-    if (table := source.made(table_of)) is not None:
-        overruled = {"cost": "the option cost= sets every price"}
-        reasons = WEIGHTY_ROLES | (overruled if "cost" in split_spec(spec)[1] else {})
-        for role in filter(table.has, reasons):
-            if table._sheet.names[table._candidates(role)[0]] in table.columns_used.unused:
-                warn_of_column(table, role, reasons[role])
+def open_instance(
+    source: Source, options: ReadOptions | None, sites: Source | None, zones: Source | None
+) -> Input:
+    opened = open_input(with_ids(source), options)
+    # A file that is missing or too large is refused here, whichever loader would have opened it.
+    if opened.frame is None:
+        _ = opened.stored
+    for flag, given in ("sites", sites), ("zones", zones):
+        if given is not None:
+            opened.joined[flag] = read_table(as_table(given), opened.options)
+    return opened
+
+
+def load_by(loader: ProblemLoader, spec: str, source: Input) -> LoadedInstance:
+    return _loaded(load_with(loader, split_spec(spec)[0], source), loader, spec, source)
+
+
+def landmarks_of(instance: Instance[Any, Any]) -> Sites | None:
+    """The sites or zones among which a request may be a point."""
+    if isinstance(instance, LoadedInstance):
+        return instance._landmarks
+    return instance.sites if isinstance(instance, Placed) else None
+
+
+def catalogue_behind(source: Input, instance: Instance[Any, Any]) -> Catalogue | None:
+    """The catalogue with the items of `instance`. Another loader may have asked for any other."""
+    catalogue = source.made(catalogue_of)
+    if catalogue is None or catalogue._matrix is None:
+        return catalogue
+    ids = tuple(instance.item_ids)[: len(catalogue.item_ids)]
+    return catalogue if ids == catalogue.item_ids else None
+
+
+def _loaded(instance: Any, loader: ProblemLoader, spec: str, source: Input) -> LoadedInstance:
+    catalogue = catalogue_behind(source, instance)
+    table = catalogue.table if catalogue else source.made(table_of)
+    if source.joined and catalogue is None:
+        flag = next(iter(source.joined))
+        raise InputError(f"{source.name}: --{flag} needs a table of sites or pairs, or a matrix")
+    is_placed, landmarks = isinstance(instance, Placed), landmarks_of(instance)
+    joined = catalogue._joined if catalogue else {}
+    if joined and not is_placed:
+        sites, landmarks = (joined[f].places() if f in joined else None for f in ("sites", "zones"))
+        if sites and len(sites) < len(instance.item_ids):
+            raise InputError(f"{source.name}: --sites needs each site to be among the items")
+        if sites and landmarks and sites.axes != landmarks.axes:
+            raise InputError("--sites and --zones cannot mix lat,lon with x,y")
+        instance, is_placed = ZonedInstance(instance, sites, landmarks), sites is not None
+    owned = item_positions(instance, catalogue._owned()) if catalogue else ()
+    tables = [each for each in (table, *source.joined.values()) if each is not None]
+    for each in tables:
+        _warn_of_unused_columns(each, spec)
+    if catalogue and "owned" not in source.options.columns:
+        for facts in catalogue._facts["item"]:
+            warn_of_unread_owned(facts)
+    suffix = "" if source.frame is None else ".parquet"
+    return (_PlacedInstance if is_placed else LoadedInstance)(
+        instance,
+        name=source.path.name,
+        spec=spec.strip(),
+        options=source.options,
+        columns_used=None if table is None else table.columns_used,
+        file=(catalogue and catalogue._matrix) or (source.path.name + suffix, source.stored),
+        roles=declared(loader, "roles"),
+        owned=owned,
+        joined=source.joined,
+        landmarks=landmarks,
+        request_names=[
+            n for each in tables for n in each.columns_used.roles.get("request", ()) if n
+        ],
+    )
+
+
+def _warn_of_unused_columns(table: Table, spec: str) -> None:
+    overruled = {"cost": "the option cost= sets every price"}
+    reasons = WEIGHTY_ROLES | (overruled if "cost" in split_spec(spec)[1] else {})
+    for role in filter(table.has, reasons):
+        if table._sheet.names[table._candidates(role)[0]] in table.columns_used.unused:
+            warn_of_column(table, role, reasons[role])

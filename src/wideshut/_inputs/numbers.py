@@ -15,7 +15,7 @@ from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
 from wideshut._inputs.table import shown
 from wideshut._model.errors import InputError
-from wideshut._tables.options import LARGEST_NUMBER, check_limit, chosen_layout
+from wideshut._tables.options import LARGEST_NUMBER, check_limit, chosen_layout, is_called_matrix
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
@@ -62,8 +62,8 @@ class Numbers:
     def found_in(source: Source, *, options: ReadOptions | None = None) -> bool:
         """Whether `source` is for `read_numbers`: it starts with numbers, or `options` say so."""
         opened = open_input(source, options)
-        if chosen_layout(opened.options):
-            return True
+        if chosen_layout(opened.options) or is_called_matrix(opened.options):
+            return not is_called_matrix(opened.options)
         preamble = _PREAMBLE.match(opened.text) if opened.kind == "text" else None
         if preamble is None or not _TWO_NUMBERS.match(opened.text, preamble.end()):
             return False

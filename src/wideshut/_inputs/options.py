@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from attrs import field, frozen
 
 from wideshut._inputs.columns_used import check_chosen_columns, read_with
-from wideshut._inputs.roles import plain, role_named
+from wideshut._inputs.roles import parts_of_ids, plain, role_named
 from wideshut._tables.options import FileOptions
 
 
@@ -22,14 +22,21 @@ def _by_role(columns: Mapping[str, str | Sequence[str]]) -> Mapping[str, str | S
     return {role: names[0] if len(names) == 1 else names for role, names in chosen.items()}
 
 
+def _as_texts(values: object) -> tuple[str, ...]:
+    given = values if isinstance(values, list | tuple | set) else [values]
+    return tuple(str(value).strip() for value in given)
+
+
 @frozen(kw_only=True)
 class ReadOptions(FileOptions):
     """How to read files: the values of flags such as `--column ROLE=NAME`, and the limits.
 
-    `columns` maps a role to a column's name, or to several if the tables differ in it.
-    `format` is a layout that a problem knows, such as "scp", or "decimal-comma" or
+    `columns` maps a role to a column's name, or to several if the tables differ in it. Where one
+    table has several for an id, they make it together, unless `combine_columns` is false.
+    `format` is a layout, such as "scp" or "matrix-by-item", or "decimal-comma" or
     "decimal-point" for tables, or one of each with a comma between. `time_format` has strftime
     codes. `encoding`, such as "cp1250", is for text that is not Unicode or Windows-1252.
+    `no_route` has the cells of a travel table that mean "cannot be reached", such as 9999 or "".
 
     The limits are `max_file_bytes`, `max_unpacked_bytes`, `max_dimension` (rows, or a count in a
     header) and `max_cells`. One that is not given comes from the environment variable of its
@@ -38,6 +45,8 @@ class ReadOptions(FileOptions):
 
     columns: Mapping[str, str | Sequence[str]] = field(factory=dict, converter=_by_role, hash=False)
     time_format: str | None = None
+    no_route: Sequence[str] = field(default=(), converter=_as_texts)
+    combine_columns: bool = True
 
     def check_columns_used(self) -> None:
         """Raise `InputError` if one of `columns` applied to none of the tables read so far."""
@@ -46,6 +55,9 @@ class ReadOptions(FileOptions):
     @property
     def _chosen(self) -> Mapping[str, Sequence[str]]:
         return {role: [one] if isinstance(one, str) else one for role, one in self.columns.items()}
+
+    def _parts_of_ids(self, names: Sequence[str]) -> dict[str, list[int]]:
+        return parts_of_ids(names, self._chosen) if self.combine_columns else {}
 
     @property
     def _names(self) -> list[str]:

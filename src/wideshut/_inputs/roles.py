@@ -103,10 +103,31 @@ def assign_roles(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> d
     return {role: by_rank[min(by_rank)] for role, by_rank in claims.items()} | roles
 
 
-def row_keys(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> dict[str, int]:
+def parts_of_ids(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> dict[str, list[int]]:
+    """The roles for which the user chose several of these columns, with those columns."""
+    parts = {}
+    for role in chosen.keys() & {"item", "request", "period"}:
+        found = (columns_called(name, names)[:1] for name in chosen[role])
+        # `NAME` may be meant for another table, where `name` here is the item.
+        columns = [
+            at
+            for (at,) in filter(None, found)
+            if names[at] in chosen[role] or role_named(names[at]) != "item" or role == "item"
+        ]
+        if len(set(columns)) > 1:
+            parts[role] = list(dict.fromkeys(columns))
+    return parts
+
+
+def joined_id(first: str, *others: str) -> str:
+    """One id of several cells, such as `m.py:2`. Different cells never give the same id."""
+    return ":".join((first, *(each.replace("%", "%25").replace(":", "%3A") for each in others)))
+
+
+def row_keys(names: Sequence[str], roles: Mapping[str, Sequence[int]]) -> dict[str, int]:
     """The keys of a row, each with its column: the roles, and every name in lower case."""
     named = {name.strip().lower(): at for at, name in reversed(list(enumerate(names)))}
-    keys = named | {role: found[0] for role, found in assign_roles(names, chosen).items()}
+    keys = named | {role: found[0] for role, found in roles.items()}
     return {key: keys[key] for key in sorted(keys, key=keys.__getitem__) if key}
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import UserDict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any, Generic, TypeAlias, cast
+from typing import Any, Generic, TypeAlias
 
-from wideshut._geometry.instances import Placed
-from wideshut._inputs.instances import LoadedInstance
+from wideshut._inputs.instances import LoadedInstance, landmarks_of
+from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import Strays
-from wideshut._inputs.roles import assign_roles, row_keys
+from wideshut._inputs.roles import assign_roles, first_called, joined_id, row_keys, usual_role
 from wideshut._inputs.unused import WEIGHTY_ROLES
 from wideshut._model.errors import InputError, WideshutError, warn
 from wideshut._model.instance import Instance
@@ -30,10 +30,12 @@ class RowParser(Generic[R]):
 
     def __init__(self, instance: Instance[Any, R]) -> None:
         self._instance = instance
-        self._chosen = instance.options._chosen if isinstance(instance, LoadedInstance) else {}
-        self._roles = instance._roles if isinstance(instance, LoadedInstance) else None
-        located = isinstance(instance, Placed) and instance.sites.geographic
-        self._strays = Strays(cast("Placed[R]", instance).sites) if located else None
+        loaded = instance if isinstance(instance, LoadedInstance) else None
+        self._options = loaded.options if loaded else ReadOptions()
+        self._roles = loaded._roles if loaded else None
+        self._request_names = loaded._request_names if loaded else ()
+        self._landmarks = landmarks = landmarks_of(instance)
+        self._strays = Strays(landmarks) if landmarks and landmarks.geographic else None
         self._stray_warnings = 0
         self._layout = lru_cache(maxsize=64)(self._lay_out)
         self._unreviewed = {"need", "weight"}
@@ -63,7 +65,10 @@ class RowParser(Generic[R]):
         return self.read(tuple(map(str, fields)), tuple(fields.values()))
 
     def read(self, names: tuple[str, ...], values: Sequence[object]) -> Named[R]:
-        positions, rivals = self._layout(names)
+        return self.read_row(self.cells(names, values))
+
+    def cells(self, names: tuple[str, ...], values: Sequence[object]) -> dict[str, str]:
+        positions, rivals, parts = self._layout(names)
         row = {}
         for key, position in positions:
             value = values[position]
@@ -78,25 +83,46 @@ class RowParser(Generic[R]):
         for role, first, other in rivals:
             if values[first] != values[other]:
                 raise InputError(f"both {names[first]!r} and {names[other]!r} could be the {role}")
+        if parts and None not in (cells := [values[at] for at in parts]):
+            row["request"] = joined_id(*(cleaned_cell(str(cell)) for cell in cells))
         if "need" in row:
             row["need"] = row["need"].removesuffix(".0")
+        return row
+
+    def read_row(self, row: Row) -> Named[R]:
         request = self.parse(row)
         for role in self._unreviewed.intersection(row):
             self._unreviewed.discard(role)
             if not self.uses(role, row):
                 warn(f"the {role} of a request is not used: {WEIGHTY_ROLES[role]}")
         if self._strays and "lat" in row and self._stray_warnings < _MOST_STRAY_WARNINGS:
-            point = cast("Placed[R]", self._instance).place(request)
-            if self._strays.suspects(*point) and (complaint := self._strays.complaint(*point)):
-                self._stray_warnings += 1
-                warn(f"the request at {complaint}")
+            self._review_place(self._strays, row)
         return request, row.get("request")
+
+    def request_column(self, names: Sequence[str]) -> list[int]:
+        """The column with the name that the instance has for requests, such as `area`."""
+        # Beside coordinates, an `id` is more likely the row's own than a zone's.
+        own = [n for n in self._request_names if not (self._landmarks and usual_role(n))]
+        return first_called(own, names)
+
+    def _review_place(self, strays: Strays, row: Row) -> None:
+        try:
+            point = float(row["lat"]), float(row["lon"])
+            complaint = strays.suspects(*point) and strays.complaint(*point)
+        except (KeyError, ValueError):  # The instance took the request by its id.
+            return
+        if complaint:
+            self._stray_warnings += 1
+            warn(f"the request at {complaint}")
 
     def _lay_out(
         self, names: tuple[str, ...]
-    ) -> tuple[list[tuple[str, int]], list[tuple[str, int, int]]]:
-        """Where the value of each key of a row is, and the pairs of values that claim one role."""
-        keys, roles = row_keys(names, self._chosen), assign_roles(names, self._chosen)
+    ) -> tuple[list[tuple[str, int]], list[tuple[str, int, int]], list[int]]:
+        """Where each key's value is, the pairs that claim one role, and the parts of the id."""
+        roles = assign_roles(names, self._options._chosen)
+        if "request" not in roles and (found := self.request_column(names)):
+            roles["request"] = found
+        keys = row_keys(names, roles)
         if is_named_by_item(keys, roles):
             keys["request"] = keys["item"]
         keys.pop("key", None)
@@ -105,7 +131,7 @@ class RowParser(Generic[R]):
             for role in _OF_A_REQUEST
             for other in roles.get(role, [])[1:]
         ]
-        return list(keys.items()), rivals
+        return list(keys.items()), rivals, self._options._parts_of_ids(names).get("request", [])
 
 
 def is_named_by_item(keys: Mapping[str, int], roles: Mapping[str, Sequence[int]]) -> bool:

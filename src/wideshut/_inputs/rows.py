@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 from attrs import frozen
 
-from wideshut._geometry.instances import Placed, as_instance
+from wideshut._geometry.instances import as_instance
+from wideshut._inputs.instances import landmarks_of
 from wideshut._inputs.places import axes_of, read_places, review_places
 from wideshut._inputs.roles import AXES, NUMERIC_ROLES, ROLES
 from wideshut._inputs.row_parser import RowParser, is_named_by_item
@@ -24,6 +25,7 @@ from wideshut._model.types import R, Row
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from wideshut._geometry.sites import Sites
     from wideshut._model.types import Floats, Indices
 
 
@@ -44,18 +46,23 @@ def check_unservable(unservable: str) -> None:
 class RowReader(Generic[R]):
     """Checks whole columns at once, and parses only the rows that are asked for."""
 
-    def __init__(self, instance: Instance[Any, R] | Problem[R], table: Table) -> None:
-        self.table = table
+    def __init__(
+        self, instance: Instance[Any, R] | Problem[R], table: Table, *, check_servable: bool = True
+    ) -> None:
+        self.table, self._checks_servable = table, check_servable
         self._instance: Instance[Any, R] = as_instance(instance)
         self._parser = RowParser(self._instance)
         self._free = np.zeros(len(self._instance.problem.costs))
         self._free.flags.writeable = False
         self._verdicts: dict[R, str | None] = {}
+        if not table.has("request") and (found := self._parser.request_column(table._sheet.names)):
+            table._roles["request"] = found
         self._keys = table._keys()
         self._numbers: dict[str, Floats] = {}
         self._axes: tuple[str, ...] = ()
-        if isinstance(self._instance, Placed):
-            self._read_places(self._instance)
+        self._landmarks = landmarks_of(self._instance)
+        if self._landmarks is not None:
+            self._read_places(self._landmarks)
         if table.has("request") and not self._axes:
             self._keys["request"] = table._find("request")
         elif is_named_by_item(self._keys, table._roles):
@@ -76,9 +83,9 @@ class RowReader(Generic[R]):
             return self.table._texts(self._keys["request"]).is_null().to_numpy()
         first, second = (np.isnan(self._numbers[axis]) for axis in self._axes)
         gaps: NDArray[np.bool_] = first | second
-        if "request" in self._keys and gaps.any():
+        if "request" in self._keys and self._landmarks and gaps.any():
             names = self.table._texts(self._keys["request"])
-            at_a_site = names.is_in(list(self._instance.item_ids)).fill_null(False).to_numpy()
+            at_a_site = names.is_in(list(self._landmarks.ids)).fill_null(False).to_numpy()
             gaps &= ~(at_a_site & first & second)
         return gaps
 
@@ -104,7 +111,8 @@ class RowReader(Generic[R]):
         for row, cells in zip(rows.tolist(), self._cells(rows), strict=True):
             try:
                 request = self._parser.parse(cells)
-                self._check_servable(request)
+                if self._checks_servable:
+                    self._check_servable(request)
             except Unservable as error:
                 parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
             except UnknownId as error:
@@ -138,11 +146,11 @@ class RowReader(Generic[R]):
             elif role in roles:
                 warn_of_column(table, role)
 
-    def _read_places(self, instance: Placed[R]) -> None:
-        table, axes = self.table, instance.sites.axes
+    def _read_places(self, sites: Sites) -> None:
+        table, axes = self.table, sites.axes
         if table.has(*axes):
             places = read_places(table, axes, gaps=True)
-            review_places(table, places, instance.sites)
+            review_places(table, places, sites)
             self._axes = axes
             self._numbers = dict(zip(axes, places.T, strict=True))
             for axis in AXES[axes == AXES[0]]:
@@ -194,9 +202,13 @@ class RowReader(Generic[R]):
     def _malformed(self, row: int, error: Exception) -> InputError:
         by_id = "'request'" in str(error) and not isinstance(error.__cause__, KeyError)
         if by_id and not self.has_usual_columns:
-            if not isinstance(self._instance, Placed):
-                return self.table._lacks("request")
-            axes = self._instance.sites.axes
+            if self._landmarks is None:
+                lacks = self.table._lacks("request")
+                has_places = any(self.table.has(*axes) for axes in AXES)
+                return (
+                    InputError(f"{lacks}, or place requests with --zones") if has_places else lacks
+                )
+            axes = self._landmarks.axes
             what = "'request' column, nor {!r} and {!r}".format(*axes)
             return self.table._lacks("request", what, instead=axes)
         return self.table.error(row, str(error))

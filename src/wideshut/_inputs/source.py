@@ -32,6 +32,8 @@ class Input(File):
 
     def __init__(self, path: Path, options: ReadOptions, frame: pl.DataFrame | None = None) -> None:
         super().__init__(path, options, frame)
+        # The tables of `--sites` and `--zones`.
+        self.joined: dict[str, Any] = {}
         self._made: dict[object, Any] = {}
 
     def once(self, make: Callable[[Input], T]) -> T:
@@ -61,7 +63,9 @@ def open_input(source: Source, options: ReadOptions | None) -> Input:
     if lent := _LENT.get(id(source)):
         if options is None or options is lent.options:
             return lent
-        return Input(Path(lent.name), options, lent.frame)
+        reopened = Input(Path(lent.name), options, lent.frame)
+        reopened.joined = lent.joined
+        return reopened
     options = options or ReadOptions()
     if isinstance(source, str | os.PathLike):
         return Input(Path(os.fspath(source)), options)

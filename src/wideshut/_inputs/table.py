@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from attrs import evolve
 
 from wideshut._inputs.columns_used import ColumnsUsed, read_with
 from wideshut._inputs.options import ReadOptions
@@ -19,6 +20,7 @@ from wideshut._inputs.roles import (
     count_roles,
     first_called,
     is_numeric,
+    joined_id,
     plain,
     role_named,
     row_keys,
@@ -50,7 +52,10 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 
 
 def table_of(source: Input) -> Table:
-    return Table(source.name, source.once(_sheet_of), source.options)
+    table = Table(source.name, source.once(_sheet_of), source.options)
+    for role, parts in source.options._parts_of_ids(table._sheet.names).items():
+        table._combine(role, parts)
+    return table
 
 
 def matrix_reader(source: Input) -> MatrixReader:
@@ -77,6 +82,8 @@ class Table:
         self._sheet = sheet
         self._options = options
         self._roles = assign_roles(sheet.names, options._chosen)
+        # The columns that were made of others, which come last and have no name.
+        self._parts: dict[int, list[int]] = {}
         self._used: dict[str, list[int]] = {}
         # The columns whose numbers are not written plainly, such as "1.234,5", as they were read.
         self._interpreted: dict[int, Floats] = {}
@@ -147,10 +154,21 @@ class Table:
         return f"{self._sheet.unit} {self._sheet.lines[row]}"
 
     def _title(self, position: int) -> str:
-        return shown(self._sheet.names[position])
+        parts = self._parts.get(position, [position])
+        return " and ".join(shown(self._sheet.names[part]) for part in parts)
+
+    def _combine(self, role: str, parts: list[int]) -> None:
+        import polars as pl
+
+        rows = zip(*(self._texts(part).to_list() for part in parts), strict=True)
+        ids = [None if None in cells else joined_id(*cells) for cells in rows]
+        names, cells = self._sheet.names, self._sheet.cells
+        column = pl.Series(f"{role} of {parts}", ids, dtype=pl.String)
+        self._sheet = evolve(self._sheet, names=[*names, ""], cells=cells.with_columns(column))
+        self._roles[role], self._parts[len(names)] = [len(names)], parts
 
     def _keys(self) -> dict[str, int]:
-        return row_keys(self._sheet.names, self._options._chosen)
+        return row_keys(self._sheet.names, self._roles)
 
     def _chosen(self, role: str) -> list[int]:
         """The columns that the user named for `role`."""
@@ -178,7 +196,7 @@ class Table:
         return found[0]
 
     def _use(self, role: str, *positions: int) -> None:
-        self._used[role] = list(positions)
+        self._used[role] = [part for at in positions for part in self._parts.get(at, [at])]
 
     def _lacks(self, column: str, what: str = "", instead: Sequence[str] = ()) -> InputError:
         """`instead` are roles that together would do as well as `column`."""

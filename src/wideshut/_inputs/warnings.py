@@ -12,12 +12,19 @@ from wideshut._inputs.table import Table, shown
 from wideshut._model.errors import warn
 
 if TYPE_CHECKING:
+    import polars as pl
+
+    from wideshut._inputs.joins import Facts
     from wideshut._model.types import Indices
 
 _LIST = re.compile(r"""[\[{](['"].*['"]|\d+(,? \d+)+)[\]}]""", re.S)
 _BETWEEN_IDS = re.compile(r" *[;|] *")
 _LIST_MARK = re.compile(r"[\[{;|]")
-_LIKE_A_DISTANCE = re.compile(r"dist|travel|driv|duration|time|minute|mile|met(er|re)s|km", re.I)
+_LIKE_A_DISTANCE = re.compile(
+    r"dist|travel|driv|duration|time|sec(ond|s|\b)|min(ute|s|\b)|hour|mile|met(er|re)s|km", re.I
+)
+_LIKE_OWNED = re.compile(r"exist|own|open|built|current|active|fixed", re.I)
+_NUMBER = r"^([\d.,]+|nan|na|n/a|null|inf|infinity|-)$"
 _YES_AND_NO = ({"0", "1"}, {"true", "false"}, {"yes", "no"}, {"y", "n"})
 
 
@@ -35,15 +42,45 @@ def warn_of_unread_pair_columns(table: Table, items: Indices) -> None:
     """Columns that belong to pairs rather than to items, and may say how well each one serves."""
     for position, name in _without_role(table):
         cells = table._texts(position).fill_null("0").str.to_lowercase()
-        if cells.n_unique() == 2 and set(cells.unique()) in _YES_AND_NO:
-            advice = "Every row counts as a pair that serves: leave out any that do not"
-        elif _LIKE_A_DISTANCE.search(name) and cells.str.contains(r"^[\d.,]+$").all():
-            flag = shlex.quote(f"distance={name}")
+        flag = shlex.quote(f"distance={name}")
+        every_row = "Every row counts as a pair that serves: leave out any that do not"
+        if _is_yes_or_no(cells):
+            advice = every_row
+        elif not cells.str.contains(_NUMBER).all():
+            continue
+        elif _LIKE_A_DISTANCE.search(name):
             advice = f"If it is the cost of serving, give --column {flag}"
+        elif cells.str.contains(r"^0+([.,]0+)?$").any():
+            advice = f"{every_row}, or if it is the cost of serving, give --column {flag}"
         else:
             continue
         if len(set(zip(items.tolist(), cells, strict=True))) > items.max() + 1:
             warn(f"{table.name}: the column {shown(name)} is not used. {advice}")
+
+
+def warn_of_unread_owned(facts: Facts) -> None:
+    """A column of yes and no, with one answer for each item, may mark those that exist."""
+    for position, name in _without_role(facts.table):
+        cells = facts.table._texts(position).fill_null("").str.to_lowercase()
+        is_marked = _is_yes_or_no(cells) and (_LIKE_OWNED.search(name) or "0" not in cells)
+        owners = facts.owners.tolist()
+        if is_marked and len(set(zip(owners, cells, strict=True))) == len(set(owners)):
+            flag = shlex.quote(f"owned={name}")
+            warn(
+                f"{facts.table.name}: the column {shown(name)} is not used. If it marks the items "
+                f"that are owned already, give --column {flag}"
+            )
+
+
+def warn_of_twins(name: str, role: str, ids: Sequence[str]) -> None:
+    first: dict[str, str] = {}
+    for each in ids:
+        if (twin := first.setdefault(each.casefold(), each)) != each:
+            warn(
+                f"{name}: {shown(twin)} and {shown(each)} differ only in letter case, and are read "
+                f"as two {role}s. If they are one, spell them alike"
+            )
+            return
 
 
 def warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:
@@ -58,7 +95,12 @@ def warn_of_lists(table: Table, ids: Sequence[str], numbers: Indices) -> None:
             return
 
 
+def _is_yes_or_no(cells: pl.Series) -> bool:
+    answers = set(cells.unique().head(4)) - {""}
+    return answers in _YES_AND_NO or ("" in cells and answers in ({"y"}, {"yes"}))
+
+
 def _without_role(table: Table) -> list[tuple[int, str]]:
     named = enumerate(table._sheet.names)
-    chosen = table._options._names
-    return [(at, name) for at, name in named if name and not (usual_role(name) or name in chosen)]
+    taken = {at for found in (*table._roles.values(), *table._used.values()) for at in found}
+    return [(at, name) for at, name in named if name and not (usual_role(name) or at in taken)]

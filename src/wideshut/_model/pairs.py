@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from bisect import bisect_left
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Generic
@@ -20,7 +21,7 @@ class Pairs(Generic[R]):
     """The items that can serve each of `requests`, and at what service cost.
 
     Pair `i` joins `requests[rows[i]]` to item `columns[i]`, at `service[i]` (default 0). A pair
-    given twice counts once, at its least cost.
+    given twice counts once, at its least cost. `reasons` may say why a request has no pair.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class Pairs(Generic[R]):
                 f"{column[wrong[0]]} must be a finite number, 0 or more, not {cost[wrong[0]]:g}"
             )
         self.requests: Sequence[R] = tuple(requests)
+        self.reasons: dict[R, str] = {}
         self.item_count = int(column.max(initial=-1)) + 1
         keys = row * self.item_count + column
         order = np.argsort(keys, kind="stable")
@@ -84,4 +86,46 @@ class Pairs(Generic[R]):
     def __reduce__(self) -> tuple[Any, ...]:
         sizes = [span.stop - span.start for span in self._spans.values()]
         rows = np.repeat(np.arange(len(sizes)), sizes)
-        return type(self), (self.requests, rows, self._items, self._service)
+        return (
+            type(self),
+            (self.requests, rows, self._items, self._service),
+            {"reasons": self.reasons},
+        )
+
+
+class DensePairs(Pairs[R]):
+    """The cells of a matrix that are at most `within`, which take no memory beside the matrix."""
+
+    def __init__(
+        self, requests: Sequence[R], matrix: Floats, priced: bool, within: float | None
+    ) -> None:
+        self.requests, self.item_count, self.reasons = tuple(requests), matrix.shape[1], {}
+        self.within = sys.float_info.max if within is None else within
+        self._matrix, self._priced = matrix, priced
+        self._rows = {request: row for row, request in enumerate(requests)}
+        self._is_full = (matrix.max(axis=1) <= self.within).tolist()
+        self._every_item = np.arange(self.item_count)
+        self._matrix.flags.writeable = self._every_item.flags.writeable = False
+
+    def items(self, request: R, /) -> Indices:
+        if (row := self._rows.get(request)) is None:
+            raise Unservable(f"the instance has no request {request!r}")
+        if self._is_full[row]:
+            return self._every_item
+        return (self._matrix[row] <= self.within).nonzero()[0]
+
+    def candidates(self, request: R, /) -> tuple[Indices, Floats]:
+        items, row = self.items(request), self._rows[request]
+        if not self._priced:
+            return items, np.zeros(len(items))
+        return items, self._matrix[row] if self._is_full[row] else self._matrix[row, items]
+
+    def service_cost(self, request: R, items: Sequence[int], /) -> float:
+        if (row := self._rows.get(request)) is None:
+            return math.inf
+        least = min([self._matrix.item(row, item) for item in items], default=math.inf)
+        return math.inf if least > self.within else least if self._priced else 0.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = (self.requests, self._matrix, self._priced, self.within)
+        return type(self), given, {"reasons": self.reasons}

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import base64
+import hashlib
 import io
 import tempfile
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wideshut._inputs.instances import LoadedInstance, load_instance
+from wideshut._inputs.matrix import TravelMatrix, matrix_of
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input
 from wideshut._inputs.table import Table, table_of
@@ -22,20 +24,34 @@ from wideshut._registry.registry import Registry
 from wideshut._tables.sheet import Sheet
 from wideshut._tables.structured import damage_reported
 
+if TYPE_CHECKING:
+    import polars as pl
+
+    from wideshut._model.types import Floats
+
+_LARGEST_WHOLE = 2**31 - 1
 # No such folder exists, so a loader that opens the path itself finds nothing.
 _NOWHERE = Path("<plan>")
 
 
 def as_given(instance: LoadedInstance) -> dict[str, Any]:
     """The instance as format 1 stores it. A plan's id is a digest of this in every format."""
-    name, content = instance.source_file()
     read = instance.options
     options = {
         "format": read.format,
         "columns": dict(read.columns),
         "time_format": read.time_format,
     }
-    source = {"file": name, "problem": instance.spec, "options": options}
+    # What came after format 1 is there only if it was given, so that older ids stay as they were.
+    options |= {"no_route": list(read.no_route)} if read.no_route else {}
+    source: dict[str, Any] = {"problem": instance.spec, "options": options}
+    for flag, table in instance._joined.items():
+        source[flag] = table._sheet.cells.rows()
+    if isinstance(matrix := instance._file, TravelMatrix):
+        numbers = hashlib.sha256(np.ascontiguousarray(matrix.values).data).hexdigest()
+        parts = [matrix.column_ids, matrix.table._sheet.cells.rows(), numbers]
+        return source | {"file": instance.name, "matrix": parts}
+    source["file"], content = instance.source_file()
     try:
         return source | {"text": content.decode()}
     except UnicodeDecodeError:
@@ -45,18 +61,29 @@ def as_given(instance: LoadedInstance) -> dict[str, Any]:
 def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, Any]:
     source = as_given(instance)
     source["options"]["encoding"] = instance.options.encoding
-    if (table := _table_behind(instance, registry)) is None:
-        return source
+    source["options"]["combine_columns"] = instance.options.combine_columns
     kept = {name: source[name] for name in ("file", "problem", "options")}
-    return kept | {"tables": {"instance": _table_to_dict(table)}}
+    table: Table | None
+    if isinstance(matrix := instance._file, TravelMatrix):
+        table, kept["matrix"] = matrix.table, _matrix_to_dict(matrix)
+    elif (table := _table_behind(instance, registry)) is None:
+        return source
+    tables = {"instance": table, **instance._joined}
+    return kept | {"tables": {part: _table_to_dict(each) for part, each in tables.items()}}
 
 
 def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
     name = Path(source["file"]).name
-    # Only format 1 stores no encoding.
-    options = ReadOptions(**{"encoding": FORMAT_1_ENCODING, **source["options"]})
+    # Only format 1 stores neither of these.
+    older = {"encoding": FORMAT_1_ENCODING, "combine_columns": False}
+    options = ReadOptions(**older | source["options"])
     if "tables" in source:
         parsed = _table_from_dict(source["tables"]["instance"], _NOWHERE / name, options)
+        for flag in source["tables"].keys() - {"instance"}:
+            joined = _table_from_dict(source["tables"][flag], _NOWHERE / flag, options)
+            parsed.joined[flag] = joined.once(table_of)
+        matrix = source.get("matrix")
+        parsed._made[matrix_of] = matrix and _matrix_from_dict(matrix, parsed)
         return load_instance(parsed.lend(), source["problem"], registry=registry)
     content = source["text"].encode() if "text" in source else base64.b64decode(source["base64"])
     try:
@@ -77,7 +104,7 @@ def _table_behind(instance: LoadedInstance, registry: Registry) -> Table | None:
     """
     name, content = instance.source_file()
     source = Input(_NOWHERE / name, instance.options)
-    source.stored = content
+    source.stored, source.joined = content, dict(instance._joined)
     try:
         with warnings.catch_warnings(action="ignore"):
             load_instance(source.lend(), instance.spec, registry=registry)
@@ -94,10 +121,45 @@ def _table_to_dict(table: Table) -> dict[str, Any]:
         numbers = table._interpreted.get(position)
         cells = table._texts(position) if numbers is None else pl.Series(numbers, nan_to_null=True)
         columns[name if name and name not in columns else f"{name} ({position + 1})"] = cells
-    parquet = io.BytesIO()
-    pl.DataFrame(columns).cast(pl.String).write_parquet(parquet)
-    content = base64.b64encode(parquet.getvalue()).decode()
+    content = _packed(pl.DataFrame(columns).cast(pl.String))
     return {"names": names, "roles": table._roles, "parquet": content}
+
+
+def _packed(frame: pl.DataFrame) -> str:
+    frame.write_parquet(parquet := io.BytesIO())
+    return base64.b64encode(parquet.getbuffer()).decode()
+
+
+def _matrix_to_dict(matrix: TravelMatrix) -> dict[str, Any]:
+    """Row after row. Numbers with few decimals become whole ones, which pack far smaller."""
+    import polars as pl
+
+    values = matrix.values.ravel()
+    for scale in (10**decimals for decimals in range(7)):
+        if _is_whole(values[:1000], scale) and _is_whole(values, scale):
+            whole = np.where(values < np.inf, np.rint(values * scale), -1).astype(np.int32)
+            cells = pl.DataFrame([whole])
+            break
+    else:
+        scale, cells = 1, pl.DataFrame([values])
+    return {"columns": list(matrix.column_ids), "scale": scale, "parquet": _packed(cells)}
+
+
+def _is_whole(values: Floats, scale: int) -> bool:
+    if values.max(where=values < np.inf, initial=0) >= _LARGEST_WHOLE / scale:
+        return False
+    return bool((np.rint(values * scale) / scale == values).all())
+
+
+def _matrix_from_dict(stored: Mapping[str, Any], source: Input) -> TravelMatrix:
+    import polars as pl
+
+    with damage_reported(source, "matrix"):
+        cells = pl.read_parquet(base64.b64decode(stored["parquet"])).to_series().to_numpy()
+    values = cells / stored["scale"]
+    values[cells < 0] = np.inf
+    table = source.once(table_of)
+    return TravelMatrix(table, stored["columns"], values.reshape(len(table), -1))
 
 
 def _table_from_dict(stored: Mapping[str, Any], path: Path, options: ReadOptions) -> Input:

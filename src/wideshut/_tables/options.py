@@ -13,8 +13,9 @@ from wideshut._model.errors import InputError
 # Leaves room for sums, which overflow at 1.8e308.
 LARGEST_NUMBER = 1e300
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
-# Accepted, though the content of a table always says which of these it is.
-_TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet", "jsonl")
+_MATRIX_FORMATS = ("matrix", "matrix-by-item")
+# The first five are accepted, though the content of a table always says which it is.
+_TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet", "jsonl", *_MATRIX_FORMATS)
 
 
 def _variable(limit: str) -> str:
@@ -69,14 +70,22 @@ def check_limit(options: FileOptions, limit: str, size: float, what: str) -> Non
         )
 
 
-def _formats(options: FileOptions) -> list[str]:
+def chosen_formats(options: FileOptions) -> list[str]:
     return (options.format or "").lower().replace(",", " ").split()
 
 
 def chosen_layout(options: FileOptions) -> str | None:
-    layouts = [name for name in _formats(options) if name not in (*DECIMAL_MARKS, *_TABLE_FORMATS)]
+    layouts = [
+        name for name in chosen_formats(options) if name not in (*DECIMAL_MARKS, *_TABLE_FORMATS)
+    ]
     return ",".join(layouts) or None
 
 
+def is_called_matrix(options: FileOptions) -> bool:
+    return any(name in _MATRIX_FORMATS for name in chosen_formats(options))
+
+
 def chosen_decimal_mark(options: FileOptions) -> str | None:
-    return next((DECIMAL_MARKS[name] for name in _formats(options) if name in DECIMAL_MARKS), None)
+    return next(
+        (DECIMAL_MARKS[name] for name in chosen_formats(options) if name in DECIMAL_MARKS), None
+    )

@@ -1,0 +1,155 @@
+"""Which tables are matrices, and what their rows and columns mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._inputs.distances import no_route_cells, no_route_hint
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.roles import assign_roles, first_called, role_named, usual_role
+from wideshut._inputs.source import Input
+from wideshut._inputs.table import Table, matrix_reader, shown
+from wideshut._model.errors import InputError, warn
+from wideshut._tables.options import LARGEST_NUMBER, chosen_formats, is_called_matrix
+from wideshut._tables.sheet import TOTAL, Sheet
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from wideshut._model.types import Floats
+
+# A column with one of these roles says something of its row, and is no part of the matrix.
+_OF_A_ROW = ("cost", "distance", "need", "weight", "capacity", "lat", "lon")
+
+
+@frozen(eq=False)
+class TravelMatrix:
+    """`values` has inf for no route. `table` has each row's id, and any column about the row."""
+
+    table: Table
+    column_ids: Sequence[str]
+    values: Floats
+
+    def to_frame(self) -> pl.DataFrame:
+        import polars as pl
+
+        beside = [
+            self.table._raw(at).alias(name) for at, name in enumerate(self.table._sheet.names)
+        ]
+        return pl.DataFrame([*beside, *map(pl.Series, self.column_ids, self.values.T)])
+
+
+def row_role(options: ReadOptions) -> str:
+    return "item" if "matrix-by-item" in chosen_formats(options) else "request"
+
+
+def matrix_of(source: Input) -> TravelMatrix | None:
+    """None for any other table."""
+    import polars as pl
+
+    if not _is_matrix(source):
+        return None
+    options = source.options
+    read = source.once(matrix_reader).read(no_route_cells(options, is_text=source.kind == "text"))
+    names = [read.corner, *read.column_ids]
+    beside = _about_rows(names, options)
+    kept = _columns_kept(source.name, read.column_ids, read.values, beside)
+    cells = pl.DataFrame([read.row_ids, *(read.values[:, at - 1] for at in beside)])
+    cells = cells.fill_nan(None).cast(pl.String)
+    sheet = Sheet([names[at] for at in (0, *beside)], cells, read.lines, read.unit)
+    table = Table(source.name, sheet, options)
+    table._roles = {role: found for role, found in table._roles.items() if 0 not in found}
+    table._roles[row_role(options)] = [0]
+    ids = [read.column_ids[at] for at in kept]
+    values = read.values if len(kept) == len(read.column_ids) else read.values.take(kept, axis=1)
+    wrong = ~(values >= 0) | ((values > LARGEST_NUMBER) & (values < np.inf))
+    if wrong.any():
+        row, column = divmod(int(wrong.argmax()), len(ids))
+        value = values.item(row, column)
+        found = "is empty or no number" if np.isnan(value) else f"cannot be {value:g}"
+        hint = no_route_hint(*(("", "NaN") if np.isnan(value) else (repr(value),)))
+        raise table.error(row, f"the cell under {shown(ids[column])} {found}. {hint}")
+    for row, name in enumerate(read.row_ids):
+        if role_named(name) == "cost":
+            warn(f"{table.where(row)}: {shown(name)} is read as an id. Give prices with --sites")
+    return TravelMatrix(table, ids, values)
+
+
+def with_ids(source: Any) -> Any:
+    """A matrix in an array, or in a pandas frame with its ids as an unnamed index, as a table."""
+    if isinstance(source, np.ndarray):
+        import polars as pl
+
+        if source.ndim != 2 or source.dtype.kind not in "biuf":
+            raise InputError("an array must be a matrix of numbers, with a row for each request")
+        names = list(map(str, range(source.shape[1])))
+        return pl.DataFrame(source.astype(float), names, orient="row").with_row_index("row")
+    if not hasattr(source, "iloc") or source.ndim != 2 or any(source.index.names) or source.empty:
+        return source
+    kinds = [dtype.kind for dtype in source.dtypes]
+    if not set(kinds) <= set("biuf") or any(usual_role(str(name)) for name in source.columns):
+        return source
+    # Beside a default index, a first column of whole numbers may be the ids.
+    is_default = hasattr(source.index, "step") and isinstance(source.columns[0], str)
+    if is_default and kinds[0] in "iu":
+        return source
+    return source.astype(float).rename_axis("row")
+
+
+def _is_matrix(source: Input) -> bool:
+    reader, options = source.once(matrix_reader), source.options
+    names = reader.names
+    has_columns = len(names) > len(_about_rows(names, options)) + 1
+    if is_called_matrix(options):
+        if not has_columns:
+            raise InputError(f"{source.name}: a matrix needs a column of ids, and then numbers")
+        return True
+    roles = assign_roles(names, options._chosen)
+    is_other = {"item", "cost", "lat", "lon"} & roles.keys() or {"x", "y"} <= roles.keys()
+    is_other = is_other or roles.get("request", [0]) != [0]
+    return has_columns and not is_other and reader.holds_numbers()
+
+
+def check_has_ids(matrix: TravelMatrix, ids: Sequence[str]) -> None:
+    """Without a column of ids, the first item's distances would be taken for them."""
+    table = matrix.table
+    corner = table._sheet.names[0]
+    # As `Site 1` and `Site 2` are, or `A` and `B`.
+    alike = len({re.sub(r"\d+|^\w$", "#", name) for name in (corner, matrix.column_ids[0])}) == 1
+    is_said = is_called_matrix(table._options)
+    if alike and not is_said and all(re.fullmatch(r"[\d.,]+", name) for name in ids):
+        raise InputError(
+            f"{table.name}: a matrix has ids in its first column, and {shown(corner)} looks like "
+            "an item. Put a column of ids first, or if those are the ids, give --format matrix"
+        )
+
+
+def _about_rows(names: Sequence[str], options: ReadOptions) -> list[int]:
+    roles = assign_roles(names, options._chosen)
+    found = {at for role in _OF_A_ROW for at in roles.get(role, ())}
+    found.update(at for name in options._names for at in first_called([name], names))
+    return sorted(found - {0})
+
+
+def _columns_kept(name: str, ids: Sequence[str], values: Floats, beside: list[int]) -> list[int]:
+    # A separator at the end of each line makes a column with nothing in it.
+    kept = [at for at, each in enumerate(ids) if each or np.isfinite(values[:, at]).any()]
+    kept = [at for at in kept if at + 1 not in beside]
+    is_named = len(kept) > 2 and re.fullmatch(TOTAL, ids[kept[-1]], re.I)
+    if is_named and np.allclose(values[:, kept[:-1]].sum(axis=1), values[:, kept[-1]], rtol=1e-4):
+        warn(f"{name}: left out a column of totals")
+        kept.pop()
+    seen = {""}
+    for each in (ids[at] for at in kept):
+        if each in seen:
+            cause = f"{shown(each)} twice" if each else "an empty cell over a column of numbers"
+            raise InputError(f"{name}: it is read as a matrix, and its header has {cause}")
+        seen.add(each)
+    if not (kept and len(values)):
+        raise InputError(f"{name}: the matrix has no numbers")
+    return kept
