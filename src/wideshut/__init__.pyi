@@ -36,6 +36,7 @@ from ._ledger.result import RunResult as RunResult
 from ._ledger.run import run as run
 from ._model.checks import Costs as Costs
 from ._model.checks import as_prices as as_prices
+from ._model.copies import Copied as Copied
 from ._model.errors import InputError as InputError
 from ._model.errors import PluginError as PluginError
 from ._model.errors import UnknownId as UnknownId

@@ -58,6 +58,7 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
 
 
 def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
+    from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
     from wideshut._tables.printing import number, printable
 
@@ -70,5 +71,5 @@ def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
             f"{why} ({solution.status}). The best solution found costs {cost}, and the optimum "
             f"is at least {number(solution.bound, 10)}: a gap of {solution.gap:.1%}."
         )
-    ids = ", ".join(printable(instance.item_ids[item]) for item in solution.items)
+    ids = printable(", ".join(labelled_items(instance, solution.items)))
     show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")
