@@ -46,7 +46,7 @@ class LoadedInstance:
     columns_used: ColumnsUsed | None = field(repr=False)
     _file: tuple[str, bytes] | TravelMatrix = field(repr=False)
     _roles: Sequence[str] | None = field(repr=False)
-    _owned: Items = field(repr=False, default=())
+    _marked_as_owned: Items = field(repr=False, default=())
     _joined: Mapping[str, Table] = field(repr=False, factory=dict)
     # The sites or zones among which a request may be a point.
     _landmarks: Sites | None = field(repr=False, default=None)
@@ -56,7 +56,7 @@ class LoadedInstance:
     @property
     def owned(self) -> Items:
         """The items that the `owned` column marks. Every run, plan and optimum owns them."""
-        return self._owned
+        return self._marked_as_owned
 
     @property
     def problem_name(self) -> str:
@@ -200,7 +200,7 @@ def _loaded(instance: Any, loader: ProblemLoader, spec: str, source: Input) -> L
         columns_used=None if table is None else table.columns_used,
         file=(catalogue and catalogue._matrix) or (source.path.name + suffix, source.stored),
         roles=declared(loader, "roles"),
-        owned=owned,
+        marked_as_owned=owned,
         joined=source.joined,
         landmarks=landmarks,
         request_names=[

@@ -106,6 +106,11 @@ class ListedInstance(Generic[P_co, R]):
         return list(self.requests.values())
 
 
+def all_owned(instance: object, owned: Iterable[int]) -> Items:
+    """`owned`, with the items that a loaded instance's own table marks."""
+    return tuple(dict.fromkeys((*owned, *getattr(instance, "_marked_as_owned", ()))))
+
+
 def label(row: Row) -> str:
     """A request as messages and tables name it: its id, or else its cells."""
     return row.get("request") or cells_in_words(row)

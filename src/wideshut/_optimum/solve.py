@@ -12,7 +12,7 @@ from wideshut._ledger.ledger import name_of
 from wideshut._model.checks import check_positive, check_read, opening_prices
 from wideshut._model.conformity import check_made, mismatch
 from wideshut._model.errors import InputError, explain
-from wideshut._model.instance import Instance, servable
+from wideshut._model.instance import Instance, all_owned, servable
 from wideshut._model.problem import Problem
 from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import R
@@ -65,7 +65,7 @@ def solve(
         raise InputError("this instance cannot list its requests, so give the requests to solve")
     if unservable != "fail":
         requests = servable(instance, list(requests), unservable)
-    owned = tuple(owned)
+    owned = all_owned(instance, owned)
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
     if solver is not None:
         check_made(solver)

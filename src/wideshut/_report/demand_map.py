@@ -77,7 +77,8 @@ class _Map:
     def __init__(self, title: Sequence[str], scene: RunRecord, placed: Placed[Any]) -> None:
         scene = _with_free_sites_owned(scene)
         self._title, self._scene, self._sites = title, scene, placed.sites
-        demand = Counter(scene.requests)
+        # A travel table may have coordinates for its sites alone.
+        demand = Counter(each for each in scene.requests if not math.isnan(placed.place(each)[0]))
         self._places: Floats = np.array(list(map(placed.place, demand)), float).reshape(-1, 2)
         self._counts = np.array(list(demand.values()), int)
         self._in_use = list(dict.fromkeys([*scene.bought, *scene.optimum.items, *scene.owned]))

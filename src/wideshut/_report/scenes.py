@@ -11,7 +11,7 @@ from wideshut._experiments.results import RunRecord
 from wideshut._ledger.result import RunResult
 from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError, counted
-from wideshut._model.instance import Instance
+from wideshut._model.instance import Instance, all_owned
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 
@@ -20,7 +20,8 @@ def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | N
     """The `known` optimum of a run's requests, or else the best that a timed solve finds."""
     if known is not None:
         return known
-    owned, instance = tuple(owned), result._named()
+    instance = result._named()
+    owned = all_owned(instance, owned)
     prices = opening_prices(instance.problem.costs, owned)
     unpaid = {item for step in result.decisions for item in step.use}.difference(result.bought)
     if any(prices[item] for item in unpaid):
@@ -35,7 +36,7 @@ def run_scene(
     owned: Iterable[int],
     optimum: Solution | None,
 ) -> RunRecord:
-    owned = tuple(owned)
+    owned = all_owned(result._named(instance), owned)
     optimum = optimum_of(result, owned, optimum)
     requests = counted(len(result.decisions), "request")
     instance = result._named(instance)
