@@ -15,6 +15,7 @@ from ._inputs.catalogue import Catalogue as Catalogue
 from ._inputs.catalogue import read_catalogue as read_catalogue
 from ._inputs.columns_used import ColumnsUsed as ColumnsUsed
 from ._inputs.demand import read_demand as read_demand
+from ._inputs.demand import read_distributions as read_distributions
 from ._inputs.grid import grid_sites as grid_sites
 from ._inputs.instances import LoadedInstance as LoadedInstance
 from ._inputs.instances import load_instance as load_instance
@@ -37,6 +38,7 @@ from ._ledger.run import run as run
 from ._model.checks import Costs as Costs
 from ._model.checks import as_prices as as_prices
 from ._model.copies import Copied as Copied
+from ._model.distributions import Distributions as Distributions
 from ._model.errors import InputError as InputError
 from ._model.errors import PluginError as PluginError
 from ._model.errors import UnknownId as UnknownId
@@ -122,10 +124,12 @@ from ._strategies.lazy import lazy as lazy
 from ._strategies.modes import guided as guided
 from ._strategies.prophet import Prophet as Prophet
 from ._strategies.random_order import RandomOrder as RandomOrder
+from ._strategies.settings import AnyOrderSetting as AnyOrderSetting
 from ._strategies.settings import ProphetSetting as ProphetSetting
 from ._strategies.settings import RandomOrderSetting as RandomOrderSetting
 from ._strategies.settings import TwoStageSetting as TwoStageSetting
 from ._strategies.settings import WithSampleSetting as WithSampleSetting
 from ._strategies.two_stage import TwoStage as TwoStage
+from ._strategies.universal import universal as universal
 from ._strategies.with_sample import WithSample as WithSample
 from ._tables.output import write_csv as write_csv

@@ -21,6 +21,9 @@ from wideshut._cli.pictures import check_plot_applies
 @click.option(
     "--count", type=click.IntRange(min=1), help="How many periods to test. Default: the latest 10."
 )
+@click.option(
+    "--within", type=float, metavar="T", help="Add the share of requests served within distance T."
+)
 @experiment.flags
 def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
     """Serve each period of LOG in time order, knowing only earlier periods.
@@ -35,23 +38,23 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
       wideshut backtest sites.csv calls.csv --problem set-cover:radius=6 \\
         --period week --from 2016-03-07 --count 8 --samples 1,4,14
     """
+    from wideshut._experiments.results import joined
+
     options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
-    instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
-    check_plot_applies(given, instance)
-    owned = options.owned_items(instance, given["owned"])
-    log = ws.read_log(instance, log_file, period=given["period"], options=reading)
+    cases = []
+    for problem, labels in experiment.problems(given["problem"]):
+        instance = ws.load_instance(instance_file, problem, options=reading, registry=registry)
+        check_plot_applies(given, instance)
+        owned = options.owned_items(instance, given["owned"])
+        log = ws.read_log(instance, log_file, period=given["period"], options=reading)
+        cases.append((instance, log, labels, owned))
     reading.check_columns_used()
-    with progress("periods") as report:
-        comparison = ws.backtest(
-            instance,
-            log,
-            start=given["start"],
-            count=given["count"],
-            owned=owned,
-            registry=registry,
-            progress=report,
-            **experiment.arguments(given),
-        )
-    experiment.deliver(comparison, given)
+    passed = experiment.arguments(given) | {key: given[key] for key in ("start", "count", "within")}
+    parts = []
+    for instance, log, labels, owned in cases:
+        with progress("periods") as report:
+            passed |= {"owned": owned, "problem_options": labels, "progress": report}
+            parts.append(ws.backtest(instance, log, registry=registry, **passed))
+    experiment.deliver(joined(parts), given)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,8 @@ from wideshut._cli.pictures import check_plot_applies
     default="uniform",
     metavar="MODEL|FILE",
     help="uniform (the default), zipf, drift (the popular requests change at each step), all "
-    "(every request once), or a table of requests with a weight column.",
+    "(every request once), or a table of requests with a weight column. With a step column too, "
+    "a run has one request from each step.",
 )
 @click.option(
     "--arrivals",
@@ -30,7 +32,8 @@ from wideshut._cli.pictures import check_plot_applies
 @click.option(
     "--order",
     type=click.Choice(["random", "given"]),
-    help="Shuffle each run, or keep the demand's order. Default: random, but given for drift.",
+    help="Shuffle each run, or keep the demand's order. Default: random, but given for drift, "
+    "steps and any-order.",
 )
 @click.option("--trials", type=click.IntRange(min=1), default=20, help="Default: 20.")
 @experiment.flags
@@ -45,9 +48,11 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
       wideshut compare scp41.txt --setting all
       wideshut compare scp41.txt --demand zipf --samples 0,1,4,14 --mode guided
       wideshut compare MO1 --markup 2,3,5 --jobs 2 --csv trials.csv
+      wideshut compare sites.csv --problem metric-fl:cost=5,10 --figure s.svg
     """
     from wideshut._experiments.demand import MODELS
     from wideshut._experiments.results import joined
+    from wideshut._inputs.demand import read_any_demand
 
     options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
@@ -56,15 +61,16 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
     is_table = not is_model and (Path(demand).exists() or bool(Path(demand).suffix))
     names = [path.name for path in instance_files]
     cases = []
-    for path in instance_files:
-        instance = ws.load_instance(path, given["problem"], options=reading, registry=registry)
-        weights = ws.read_demand(instance, Path(demand), options=reading) if is_table else demand
+    for path, (problem, labels) in product(instance_files, experiment.problems(given["problem"])):
+        instance = ws.load_instance(path, problem, options=reading, registry=registry)
+        table = is_table and read_any_demand(instance, Path(demand), reading, given["unservable"])
         name = path.name if names.count(path.name) == 1 else str(path)
-        cases.append((name, instance, weights, options.owned_items(instance, given["owned"])))
+        owned = options.owned_items(instance, given["owned"])
+        cases.append((instance, name, labels, table or demand, owned))
     reading.check_columns_used()
-    check_plot_applies(given, *(instance for _, instance, _, _ in cases))
+    check_plot_applies(given, *(case[0] for case in cases))
     parts = []
-    for name, instance, weights, owned in cases:
+    for instance, name, labels, weights, owned in cases:
         with progress(f"trials on {name}") as report:
             part = ws.compare(
                 instance,
@@ -75,6 +81,7 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
                 owned=owned,
                 registry=registry,
                 name=name,
+                problem_options=labels,
                 progress=report,
                 **experiment.arguments(given),
             )

@@ -40,12 +40,12 @@ def _filter(flag: str, what: str) -> Any:
 flags = options.together(
     _filter(
         "--setting",
-        "random-order, prophet, two-stage, with-sample or all. Default: two-stage with --markup, "
-        "with-sample with --fraction, and else prophet.",
+        "random-order, prophet, two-stage, with-sample, all of those, or any-order. Default: "
+        "two-stage with --markup, with-sample with --fraction, and else prophet.",
     ),
     _filter("--reduction", "Only this reduction."),
-    _filter("--algorithm", "Only this algorithm."),
-    _filter("--mode", "Only this mode: guided, lazy or paper."),
+    _filter("--algorithm", "Only this algorithm. Any NAME:key=1,2,4 is a sweep."),
+    _filter("--mode", "Only this mode: guided, lazy, paper or, only if named, universal."),
     _filter("--strategy", "Only this baseline, beside the rows that other filters name."),
     click.option(
         "--samples",
@@ -90,6 +90,15 @@ _PASSED_ON = (*options.CHOICE_KEYS, "unservable", "seed", "time_limit", "jobs", 
 def arguments(given: Mapping[str, Any]) -> dict[str, Any]:
     """The flags that the Python functions take as they are."""
     return {key: given[key] for key in _PASSED_ON if given[key] is not None}
+
+
+def problems(spec: str | None) -> list[tuple[str | None, Mapping[str, Any]]]:
+    """Each problem that `--problem` sweeps over, with the options that label its rows."""
+    from wideshut._experiments.sweeps import options_in, swept
+
+    if spec is None or len(specs := swept(spec)) == 1:
+        return [(spec and swept(spec)[0], {})]
+    return [(each, options_in(each)) for each in specs]
 
 
 def deliver(comparison: ws.Comparison, given: Mapping[str, Any]) -> None:

@@ -89,6 +89,12 @@ unservable = click.option(
     help="What to do with a request that nothing can serve. Default: fail.",
 )
 
+known_demand = click.option(
+    "--demand",
+    type=FILE,
+    help="Known distributions, in place of --history: a table of step, request and weight.",
+)
+
 table_flags = together(
     click.option(
         "--format",
@@ -129,14 +135,18 @@ one_strategy_flags = together(
     click.option(
         "--setting",
         metavar="NAME",
-        help="random-order, prophet, two-stage or with-sample. Default: two-stage with --markup, "
-        "with-sample with --fraction, prophet with history, and else random-order.",
+        help="random-order, prophet, two-stage, with-sample or any-order. Default: two-stage with "
+        "--markup, with-sample with --fraction, prophet with history, and else random-order.",
     ),
     click.option("--reduction", metavar="NAME", help="Default: the setting's own."),
     click.option("--algorithm", metavar="NAME", help="Default: the first with a guarantee here."),
-    click.option("--mode", metavar="NAME", help="guided (the default), lazy or paper."),
+    click.option("--mode", metavar="NAME", help="guided (the default), lazy, paper or universal."),
     click.option("--strategy", metavar="NAME", help="A baseline instead: cheapest, planner, ..."),
-    click.option("--samples", type=int, help="Use only this many of the latest past runs."),
+    click.option(
+        "--samples",
+        type=int,
+        help="How many of the latest past runs to use, or of --demand to draw.",
+    ),
     click.option("--markup", type=float, help="λ: how many times dearer items are when late."),
     click.option("--fraction", type=float, help="α: the share of a run that the history shows."),
 )

@@ -77,8 +77,13 @@ def check_plot_applies(given: Mapping[str, Any], *instances: ws.Instance[Any, An
         from wideshut._report.sweep import PARAMETERS
 
         flags = {f"--{name}": given[name] for name in PARAMETERS if name in given}
-        if all(len(set(values or ())) < 2 for values in flags.values()):
-            raise ws.InputError(f"--plot sweep needs a list of values in one of {', '.join(flags)}")
+        kinds = ("setting", "reduction", "algorithm", "strategy")
+        specs = [given["problem"] or "", *(spec for kind in kinds for spec in given[kind])]
+        if ":" not in "".join(specs) and all(len(set(each or ())) < 2 for each in flags.values()):
+            raise ws.InputError(
+                f"--plot sweep needs a list of values in one of {', '.join(flags)}, "
+                "or in an option, as in NAME:key=1,2"
+            )
 
 
 def write_pictures(

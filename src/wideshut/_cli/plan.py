@@ -20,6 +20,7 @@ _OUTPUTS = ("out", "map_file", "geojson")
 @click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
 @click.option("--history", type=options.FILE, help="Past runs; in with-sample, the sample.")
 @options.period
+@options.known_demand
 @click.option("--out", type=options.OUTPUT, required=True, help="Where to save the plan, as JSON.")
 @click.option(
     "--map",
@@ -61,12 +62,15 @@ def plan(**given: Any) -> None:
     requests = given["requests"] and ws.read_requests(
         instance, given["requests"], options=reading, unservable=given["unservable"]
     )
+    demand = given["demand"] and ws.read_distributions(
+        instance, given["demand"], options=reading, unservable=given["unservable"]
+    )
     reading.check_columns_used()
     names = {key: given[key] for key in options.CHOICE_KEYS}
     with waiting("planning"):
         made = ws.make_plan(
             instance, () if log is None else log, owned=owned, seed=given["seed"],
-            registry=registry, **names,
+            demand=demand, registry=registry, **names,
         )  # fmt: skip
     # All that can be refused comes before the first file is written.
     skip = given["unservable"] == "skip"

@@ -62,7 +62,7 @@ def _record(registry: ws.Registry, applies: Survey) -> dict[str, Any]:
         {
             "problem": problem,
             "algorithm": algorithm,
-            "guarantees": [guarantee and asdict(guarantee) for guarantee in guarantees],
+            "guarantees": [guarantee and guarantee.to_dict() for guarantee in guarantees],
         }
         for problem, algorithms in applies.items()
         for algorithm, guarantees in algorithms.items()

@@ -22,6 +22,7 @@ _MOST_LINES = 200
 @click.option("--requests", "requests_file", type=options.FILE, required=True, help="In order.")
 @click.option("--history", type=options.FILE, help="Past runs; in with-sample, the sample.")
 @options.period
+@options.known_demand
 @options.one_strategy_flags
 @options.instance_flags
 @options.unservable
@@ -54,9 +55,14 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         log = ws.read_log(instance, history, period=given["period"], options=reading)
         samples = len(log.labels) if given["samples"] is None else max(given["samples"], 0)
         past = log.runs(max(len(log.labels) - samples, 0))
+    demand = given["demand"] and ws.read_distributions(
+        instance, given["demand"], options=reading, unservable=given["unservable"]
+    )
     reading.check_columns_used()
     names = {key: given[key] for key in options.CHOICE_KEYS}
-    setup = ws.choose(instance, past, requests=requests, owned=owned, registry=registry, **names)
+    setup = ws.choose(
+        instance, past, requests=requests, demand=demand, owned=owned, registry=registry, **names
+    )
     with waiting("serving"):
         result = ws.run(
             instance, setup.strategy, requests, advice=setup.advice, owned=owned, seed=given["seed"]
@@ -125,6 +131,7 @@ def _show(
 
 
 def _why_none(setup: ws.Setup[Any]) -> str:
-    if setup.choice.reduction and setup._traits.takes_history and not any(setup.advice.runs[-1:]):
+    has_sample = setup.advice.demand is not None or any(setup.advice.runs[-1:])
+    if setup.choice.reduction and setup._traits.takes_history and not has_sample:
         return "none, since the latest past run or the sample is missing or empty"
     return "none"

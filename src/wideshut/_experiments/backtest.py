@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import itertools
+import math
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any, Literal, Protocol, runtime_checkable
 
 from attrs import evolve, frozen
 
 from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
 from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
+from wideshut._experiments.measure import has_distances
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.rows import shuffling_settings
+from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw
 from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count, check_runs
@@ -65,19 +69,40 @@ def backtest(
     registry: Registry | None = None,
     name: str | None = None,
     progress: Progress | None = None,
+    problem_options: Mapping[str, Option] | None = None,
+    within: float | None = None,
 ) -> Comparison:
     """Serve each period of `log` with only earlier periods as history, and score it.
 
     `log` comes from `read_log`, or is a list of runs, oldest first, labelled "1", "2" and so on.
     It tests `count` periods (default 10) from `start`, or else the latest ones. Each begins with
-    only `owned`, and is scored against its own optimum. The rest is as in `compare`.
+    only `owned`, and is scored against its own optimum. With `within`, each row also has the share
+    of requests that were served at that distance or less.
+
+    These are as in `compare`: `instance`, `setting`, `reduction`, `algorithm`, `mode`, `strategy`,
+    `samples`, `markup`, `fraction`, `unservable`, `seed`, `time_limit`, `jobs`, `scheduler`,
+    `registry`, `name`, `progress` and `problem_options`.
     """
     if not isinstance(log, Periods):
         check_runs("log", log)
     named = as_instance(instance)
+    if within is not None:
+        _check_within(named, within)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
     registry, owned = registry or Registry.installed(), tuple(owned)
-    experiment = Experiment(named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler)
+    experiment = Experiment(
+        named,
+        name,
+        lineup,
+        registry,
+        owned,
+        seed,
+        time_limit,
+        jobs,
+        scheduler,
+        problem_options,
+        within,
+    )
     periods = log if isinstance(log, Periods) else _ListedPeriods(named, log)
     first, stop = _window(periods, start, count)
     oldest = max(first - max(lineup.samples), 0)
@@ -85,7 +110,7 @@ def backtest(
     runs = [*periods.runs(oldest, first, unservable="skip"), *tested]
     problem = narrow(named.problem, itertools.chain.from_iterable(runs))
     draws = _Window(runs, periods.labels[first:stop])
-    found = experiment.conduct(problem, draws, None, progress)
+    found = experiment.conduct(problem, draws, progress, simulated=False)
     notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
     notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
     if empty := sum(not len(each) for each in tested):
@@ -93,6 +118,13 @@ def backtest(
     if 0 < (short := max(row.samples for row in found.rows)) > first:
         notes.append(f"The first has only {counted(first, 'earlier period')}, not {short}.")
     return evolve(found, notes=tuple(dict.fromkeys([*notes, *found.notes, _REAL_LOG])))
+
+
+def _check_within(instance: Instance[Any, Any], within: float) -> None:
+    if not (isinstance(within, Real) and 0 <= within < math.inf):
+        raise InputError(f"within must be a finite number, 0 or more, not {within!r}")
+    if not has_distances(instance):
+        raise InputError("within needs distances, and this covering has no coordinates")
 
 
 def _window(periods: Periods, start: str | None, count: int | None) -> tuple[int, int]:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 from attrs import evolve, frozen
 
-from wideshut._experiments.demand import SimulatedDemand, model_demand, weighted_demand
+from wideshut._experiments.demand import SimulatedDemand, StepDemand, model_demand, weighted_demand
 from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
 from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
 from wideshut._experiments.results import Comparison, joined
 from wideshut._experiments.rows import shuffling_settings
+from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw, stream
 from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count
+from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, Unservable
 from wideshut._model.instance import Instance, servable
 from wideshut._model.problem import Problem
@@ -25,7 +28,47 @@ from wideshut._registry.registry import Registry
 _MOST_REQUESTS = 200_000_000
 
 
+class _Keywords(TypedDict, total=False):
+    """Those of `compare`, so that its overloads need not repeat them."""
+
+    setting: Names
+    reduction: Names
+    algorithm: Names
+    mode: Names
+    strategy: Names
+    arrivals: int | Sequence[int] | None
+    order: Literal["random", "given"] | None
+    trials: int
+    samples: int | Sequence[int]
+    markup: float | Sequence[float] | None
+    fraction: float | Sequence[float] | None
+    unservable: Literal["fail", "skip"]
+    owned: Iterable[int]
+    seed: int
+    time_limit: float | None
+    jobs: int
+    scheduler: str | None
+    registry: Registry | None
+    name: str | None
+    progress: Progress | None
+    problem_options: Mapping[str, Option] | None
+
+
+@overload
 def compare(
+    instance: Instance[Any, Any] | Problem[Any],
+    *,
+    demand: str | Mapping[Any, float] = "uniform",
+    **keywords: Unpack[_Keywords],
+) -> Comparison: ...
+@overload
+def compare(
+    instance: Instance[Any, Any] | Problem[Any],
+    *,
+    demand: KnownDemand[Any],
+    **keywords: Unpack[_Keywords],
+) -> Comparison: ...
+def compare(  # type: ignore[misc]  # The released annotation of `demand` stays as it is.
     instance: Instance[Any, Any] | Problem[Any],
     *,
     setting: Names = None,
@@ -49,13 +92,23 @@ def compare(
     registry: Registry | None = None,
     name: str | None = None,
     progress: Progress | None = None,
+    problem_options: Mapping[str, Option] | None = None,
 ) -> Comparison:
     """Simulate demand, and score every strategy that applies against each trial's optimum.
 
-    `setting` may be "all". The other names are filters: with none, everything that applies runs.
-    `demand` is "uniform", "zipf", "drift", "all" or a mapping of weights; a run has `arrivals`
-    requests (default: as many as are distinct), in an `order` that is random except for "drift".
-    `samples`, `markup`, `fraction` and `arrivals` take lists, all tried on the same trials.
+    `instance` may be a bare problem. `setting` may be "all". `reduction`, `algorithm`, `mode` and
+    `strategy` are filters on the names in `registry`: with none, everything that applies runs.
+    A name such as "mine:rate=1,2,4" is tried with each value. `samples`, `markup`, `fraction`
+    and `arrivals` take lists too, and all are tried on the same `trials`, which `seed` settles.
+
+    `demand` is "uniform", "zipf", "drift", "all" or a mapping of weights, and a run has `arrivals`
+    requests (default: as many as are distinct). Or it is known distributions, as `Distributions`
+    takes them, from which the past runs are drawn too. The `order` is random, except for "drift",
+    known distributions and the any-order setting. A request that nothing serves raises, unless
+    `unservable` is "skip". `owned` is as in `run`.
+
+    `name` and `problem_options` label the rows. To sweep a problem's option, give each value
+    there, as in `{"radius": 2}`, and add the comparisons with `+`.
 
     `time_limit` is in seconds, for each exact solve. Trials run on `jobs` processes or on the
     Dask `scheduler`, with the same result. `progress` is called with (done, total). A plugin that
@@ -64,14 +117,28 @@ def compare(
     named = as_instance(instance)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
     registry, owned = registry or Registry.installed(), tuple(owned)
-    experiment = Experiment(named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler)
+    experiment = Experiment(
+        named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler, problem_options
+    )
     check_count("trials", trials, 1)
     if order not in (None, "random", "given"):
         raise InputError(f"order must be random or given, not {order!r}")
-    model = _demand(named, demand, unservable, seed)
-    shuffled = order == "random" if order else not model.drifts
-    lengths = _lengths(model, listed(arrivals), max(lineup.samples))
-    problem = narrow(named.problem, model.requests)
+    model: SimulatedDemand | StepDemand
+    if isinstance(demand, str) or hasattr(demand, "items"):
+        model = _demand(named, demand, unservable, seed)
+        requests, in_order = model.requests, model.drifts
+        fixed = len(requests) if model.cumulative is None else None
+        lengths = _lengths(listed(arrivals) or (len(requests),), fixed, "the demand 'all'")
+    else:
+        model = _known_demand(named, Distributions(demand), unservable)
+        requests, in_order = model.distributions.support or (), True
+        fixed = len(model.draw(0, False, stream(seed, "model")))
+        if arrivals is not None and model.distributions.steps is None:
+            raise InputError("a sampler decides how long a run is, so it takes no arrivals")
+        lengths = _lengths(listed(arrivals) or (fixed or 1,), fixed or 1, "the known demand")
+    _check_size(max(lengths), max(lineup.samples))
+    shuffled = order == "random" if order else not in_order
+    problem = narrow(named.problem, requests) if requests else named.problem
     parts: list[Comparison] = []
 
     def report(done: int, _: int) -> None:
@@ -79,8 +146,10 @@ def compare(
             progress(len(parts) * trials + done, len(lengths) * trials)
 
     for length in lengths:
-        draws = _Simulation(model, length, shuffled, max(lineup.samples), trials, seed)
-        parts.append(experiment.conduct(problem, draws, length, report))
+        draws = _Simulation(
+            model, length, shuffled, max(lineup.samples), trials, seed, order is None
+        )
+        parts.append(experiment.conduct(problem, draws, report, simulated=True))
     found = joined(parts)
     shuffling = shuffling_settings(found.rows) if order == "given" else ()
     notes = [f"The {setting} setting shuffles every run." for setting in shuffling]
@@ -89,12 +158,13 @@ def compare(
 
 @frozen
 class _Simulation:
-    demand: SimulatedDemand
+    demand: SimulatedDemand | StepDemand
     arrivals: int
     shuffled: bool
     past_runs: int
     trials: int
     seed: int
+    by_default: bool
 
     def __len__(self) -> int:
         return self.trials
@@ -105,11 +175,14 @@ class _Simulation:
             self.demand.draw(self.arrivals, self.shuffled, stream(self.seed, "demand", index, age))
             for age in range(self.past_runs, -1, -1)
         )
-        return Draw(index, None, past, actual)
+        if not (self.shuffled and self.by_default):
+            return Draw(index, None, past, actual)
+        unshuffled = self.demand.draw(self.arrivals, False, stream(self.seed, "demand", index, 0))
+        return Draw(index, None, past, actual, unshuffled)
 
 
 def _demand(
-    instance: Instance[Any, Any], demand: str | Mapping[Any, float], unservable: str, seed: int
+    instance: Instance[Any, Any], demand: Any, unservable: str, seed: int
 ) -> SimulatedDemand:
     if isinstance(demand, str):
         universe = instance.universe()
@@ -118,23 +191,33 @@ def _demand(
         if not (requests := servable(instance, universe, unservable)):
             raise Unservable("nothing can serve any request of the instance")
         return model_demand(demand, requests, stream(seed, "model"))
-    if not hasattr(demand, "items"):
-        raise InputError(
-            f"demand must be a model's name or a mapping of weights, not a {type(demand).__name__}"
-        )
     wanted = [request for request, weight in demand.items() if weight]
     return weighted_demand({each: demand[each] for each in servable(instance, wanted, unservable)})
 
 
-def _lengths(demand: SimulatedDemand, arrivals: tuple[int, ...], past_runs: int) -> tuple[int, ...]:
-    distinct = len(demand.requests)
-    for length in arrivals or (distinct,):
+def _known_demand(
+    instance: Instance[Any, Any], demand: Distributions[Any], unservable: str
+) -> StepDemand:
+    sift = partial(servable, instance, unservable=unservable)
+    if demand.steps and len(kept := set(sift(demand.support or ()))) < len(demand.support or ()):
+        steps = [{each: step[each] for each in step if each in kept} for step in demand.steps]
+        if not any(steps):
+            raise Unservable("nothing can serve any request of the demand")
+        demand = Distributions(list(filter(None, steps)))
+    return StepDemand(demand, sift)
+
+
+def _lengths(arrivals: tuple[int, ...], fixed: int | None, demand: str) -> tuple[int, ...]:
+    for length in arrivals:
         check_count("arrivals", length, 1)
-        if demand.cumulative is None and length != distinct:
-            raise InputError(f"the demand 'all' has {distinct} arrivals, not {length}")
-        if length * (past_runs + 1) > _MOST_REQUESTS:
-            raise InputError(
-                f"{length:,} arrivals with {past_runs:,} past runs is past the limit of "
-                f"{_MOST_REQUESTS:,} requests in a trial"
-            )
-    return arrivals or (distinct,)
+        if fixed not in (None, length):
+            raise InputError(f"{demand} has {fixed} arrivals, not {length}")
+    return arrivals
+
+
+def _check_size(arrivals: int, past_runs: int) -> None:
+    if arrivals * (past_runs + 1) > _MOST_REQUESTS:
+        raise InputError(
+            f"{arrivals:,} arrivals with {past_runs:,} past runs is past the limit of "
+            f"{_MOST_REQUESTS:,} requests in a trial"
+        )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import frozen
 
+from wideshut._model.distributions import Distributions, positive_weights
 from wideshut._model.errors import InputError, did_you_mean
 from wideshut._model.types import Floats
 from wideshut._registry.entry import split_spec
@@ -43,6 +44,19 @@ class SimulatedDemand:
         return [self.requests[position] for position in drawn.tolist()]
 
 
+@frozen(eq=False)
+class StepDemand:
+    """Known distributions. `sift` gives the requests of a sampler's run that can be served."""
+
+    distributions: Distributions[Any]
+    sift: Callable[[list[Any]], list[Any]]
+
+    def draw(self, arrivals: int, shuffled: bool, rng: Generator) -> list[Any]:
+        run = self.distributions.draw(rng)
+        run = run if self.distributions.steps else self.sift(run)
+        return [run[at] for at in rng.permutation(len(run)).tolist()] if shuffled else run
+
+
 def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> SimulatedDemand:
     """`uniform`, `all`, or `zipf` or `drift` with an optional `exponent`."""
     name, options = split_spec(spec)
@@ -64,14 +78,7 @@ def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> Simulate
 
 
 def weighted_demand(weights: Mapping[Any, float]) -> SimulatedDemand:
-    for request, weight in weights.items():
-        if not 0 <= weight < math.inf:
-            raise InputError(
-                f"the weight of {request!r} must be a finite number, 0 or more, not {weight!r}"
-            )
-    positive = {request: weight for request, weight in weights.items() if weight}
-    if not positive:
-        raise InputError("the demand has no request with a weight above 0")
+    positive = positive_weights(weights)
     return SimulatedDemand(list(positive), np.cumsum(list(positive.values()), dtype=np.float64))
 
 

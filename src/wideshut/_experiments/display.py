@@ -15,13 +15,13 @@ from wideshut._tables.printing import number, text_table
 
 
 def comparison_tables(
-    rows: Sequence[ComparisonRow], notes: Sequence[str], *, all_rows: bool
+    rows: Sequence[ComparisonRow], notes: Sequence[str], within: float | None, *, all_rows: bool
 ) -> RenderableType:
     parts: list[RenderableType] = []
     for group in verdict.groups(rows):
         parts += [Text(verdict.heading(group[0]), "bold"), Text(verdict.yardstick(group[0]))]
         folded = fold(group, all_rows=all_rows)
-        parts += [_table(folded.rows), *(Text(note, "dim") for note in folded.notes)]
+        parts += [_table(folded.rows, within), *(Text(note, "dim") for note in folded.notes)]
         if (best := verdict.recommended(group)) is not None:
             parts.append(Text(verdict.advice_in_words(group, best)))
         parts += [
@@ -34,11 +34,12 @@ def comparison_tables(
     return Group(*parts)
 
 
-def _table(group: Sequence[ComparisonRow]) -> Table:
+def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
     with_items = group[0].arrivals is None
     with_distances = any(row.worst_distance for row in group)
     headers = ["strategy", "mode", ">mean\ncost", ">ratio", ">95%\ninterval"]
     headers += [">items"] * with_items + [">mean\ndist.", ">worst\ndist."] * with_distances
+    headers += [f">within\n{number(within, 6)}"] * (within is not None)
     lines = []
     for row in group:
         cells = [
@@ -50,6 +51,7 @@ def _table(group: Sequence[ComparisonRow]) -> Table:
         cells.append("-".join(map(verdict.ratio_text, row.interval or (None,))))
         cells += [number(row.mean_items, 3)] * with_items
         cells += [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
+        cells += [verdict.share_text(row.share_within)] * (within is not None)
         promise = row.guarantee.bound if row.guarantee else "none"
         lines.append([*cells, "failed" if row.error else promise])
     return text_table([*headers, "guarantee"], lines)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
@@ -12,6 +13,7 @@ from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.side_by_side import Failure
 from wideshut._experiments.summary import summarise
+from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draws, Job, staged
 from wideshut._experiments.workers import run_trials
 from wideshut._model.checks import check_count, check_positive, opening_prices
@@ -23,6 +25,7 @@ from wideshut._model.types import Items
 from wideshut._model.values import Advice
 from wideshut._registry.choice import Choice, check_applies, default_algorithm
 from wideshut._registry.registry import Registry
+from wideshut._strategies.modes import in_mode
 
 Progress: TypeAlias = Callable[[int, int], None]
 
@@ -40,6 +43,8 @@ class Experiment:
     time_limit: float | None
     jobs: int
     scheduler: str | None
+    problem_options: Mapping[str, Option] | None
+    within: float | None = None
 
     def __attrs_post_init__(self) -> None:
         check_count("seed", self.seed, 0)
@@ -48,10 +53,9 @@ class Experiment:
             check_positive("time limit", self.time_limit)
 
     def conduct(
-        self, problem: Problem[Any], draws: Draws, arrivals: int | None, progress: Progress | None
+        self, problem: Problem[Any], draws: Draws, progress: Progress | None, *, simulated: bool
     ) -> Comparison:
-        """`arrivals` is None for a backtest, whose runs have lengths of their own."""
-        job = self._job(problem, draws, with_distances=arrivals is None)
+        job = self._job(problem, draws, with_distances=not simulated)
         outcomes = []
         progress = progress or (lambda done, total: None)
         progress(0, len(draws))
@@ -63,7 +67,16 @@ class Experiment:
         for message in dict.fromkeys(text for outcome in outcomes for text in outcome.warnings):
             warn(message)
         name = self.name or getattr(self.instance, "name", type(problem).__name__)
-        return summarise(job, outcomes, str(name), arrivals, named=self.lineup.names_rows)
+        # A backtest's periods have lengths of their own. A sampler's runs may vary too.
+        arrivals = round(fmean(outcome.requests for outcome in outcomes)) if simulated else None
+        return summarise(
+            job,
+            outcomes,
+            str(name),
+            arrivals,
+            self.problem_options or {},
+            named=self.lineup.names_rows,
+        )
 
     def _job(self, problem: Problem[Any], draws: Draws, with_distances: bool) -> Job:
         for algorithm in self.lineup.algorithms:
@@ -71,7 +84,7 @@ class Experiment:
         latest, stages = draws[len(draws) - 1], []
         built: dict[Choice, Strategy[Any] | Failure] = {}
         objections: dict[Choice, str] = {}
-        strategies = {}
+        strategies, prices = {}, opening_prices(problem.costs, self.owned)
         for stage in self.lineup.stages(self.registry, has_past=bool(latest.past)):
             advice = None
             # A setting that raises keeps its rows, which then fail with the reason.
@@ -83,25 +96,25 @@ class Experiment:
                 bare = evolve(choice, mode=choice.mode and "paper")
                 if bare not in built:
                     built[bare] = self._build(bare)
-                if (objection := _objection(built[bare], problem, advice)) is None:
+                if (objection := _objection(built[bare], choice, problem, advice)) is None:
                     willing.append(choice)
                     strategies[choice] = built[bare]
                 else:
                     objections[choice] = objection
-            stages.append(evolve(stage, choices=willing))
+            usual = default_algorithm(self.registry, problem, prices, stage.setting)
+            stages.append(evolve(stage, choices=willing, default_algorithm=usual))
         self._check_named_rows_run(stages, objections)
-        prices = opening_prices(problem.costs, self.owned)
         return Job(
             instance=self.instance,
             problem=problem,
             draws=draws,
             stages=stages,
             strategies=strategies,
-            default_algorithm=default_algorithm(self.registry, problem, prices),
             owned=self.owned,
             seed=int(self.seed),
             time_limit=self.time_limit,
             with_distances=with_distances,
+            within=self.within,
         )
 
     def _build(self, choice: Choice) -> Strategy[Any] | Failure:
@@ -127,10 +140,13 @@ class Experiment:
 
 
 def _objection(
-    strategy: Strategy[Any] | Failure, problem: Problem[Any], advice: Advice[Any] | None
+    strategy: Strategy[Any] | Failure,
+    choice: Choice,
+    problem: Problem[Any],
+    advice: Advice[Any] | None,
 ) -> str | None:
     """A strategy that raises has none: it stays, and fails its row."""
     if advice is not None and not isinstance(strategy, Failure):
         with contextlib.suppress(Exception, SystemExit):
-            return strategy.objection(problem, advice)
+            return in_mode(strategy, choice.mode or "paper").objection(problem, advice)
     return None

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from attrs import field, frozen
 
+from wideshut._experiments.sweeps import Option, options_in, swept
 from wideshut._model.checks import check_count, check_names
 from wideshut._model.errors import InputError
 from wideshut._model.strategy import Setting
 from wideshut._registry.choice import Choice, check_fits, create_setting, fits, reductions_for
+from wideshut._registry.entry import split_spec
 from wideshut._registry.hooks import Kind
 from wideshut._registry.registry import Registry
-from wideshut._strategies.modes import MODES, check_mode
+from wideshut._strategies.modes import USUAL_MODES, check_mode
 from wideshut._strategies.setting_traits import SettingTraits
 from wideshut._strategies.settings import default_setting
 
@@ -31,6 +33,11 @@ def listed(value: Any) -> tuple[Any, ...]:
     return tuple(dict.fromkeys(values))
 
 
+def _specs(names: Names) -> tuple[str, ...]:
+    check_names(*listed(names))
+    return listed(spec for name in listed(names) for spec in swept(name))
+
+
 @frozen
 class Stage:
     """A setting with one value of each parameter, and the strategies to try in it."""
@@ -38,24 +45,26 @@ class Stage:
     rule: Setting
     setting: SettingTraits
     samples: int
+    # Those of the setting that have no field of their own in a row.
+    options: Mapping[str, Option]
     choices: Sequence[Choice] = ()
+    default_algorithm: str | None = None
 
 
 @frozen
 class Lineup:
     """The user's filters and parameter lists. An empty one is left to the defaults."""
 
-    settings: tuple[str, ...] = field(converter=listed)
-    reductions: tuple[str, ...] = field(converter=listed)
-    algorithms: tuple[str, ...] = field(converter=listed)
+    settings: tuple[str, ...] = field(converter=_specs)
+    reductions: tuple[str, ...] = field(converter=_specs)
+    algorithms: tuple[str, ...] = field(converter=_specs)
     modes: tuple[str, ...] = field(converter=listed)
-    strategies: tuple[str, ...] = field(converter=listed)
+    strategies: tuple[str, ...] = field(converter=_specs)
     samples: tuple[int, ...] = field(converter=listed)
     markups: tuple[float, ...] = field(converter=listed)
     fractions: tuple[float, ...] = field(converter=listed)
 
     def __attrs_post_init__(self) -> None:
-        check_names(*self.settings, *self.reductions, *self.algorithms, *self.strategies)
         if not self.samples:
             raise InputError("samples needs at least one value")
         for count in self.samples:
@@ -75,21 +84,24 @@ class Lineup:
             check_fits(registry, reduction, settings)
         given = {"markup": self.markups, "fraction": self.fractions}
         unused = {key for key, values in given.items() if set(values) - {1}}
-        stages = []
+        stages: dict[object, Stage] = {}
         for spec, setting in zip(specs, settings, strict=True):
-            options = registry.entry("setting", setting.name).options
-            sweep = {key: values for key, values in given.items() if values and key in options}
+            takes = registry.entry("setting", setting.name).options
+            options = {key: value for key, value in options_in(spec).items() if key not in given}
+            sweep = {key: values for key, values in given.items() if values and key in takes}
             # Thinning past runs is rarely what is meant when a sample is revealed beside them.
             if "fraction" not in setting.parameters and any(s.reveals_sample for s in settings):
                 sweep.pop("fraction", None)
             unused -= sweep.keys()
             for values in itertools.product(*sweep.values()):
                 made = create_setting(registry, spec, **dict(zip(sweep, values, strict=True)))
-                stages += [Stage(*made, n) for n in (self.samples if setting.uses_past else (0,))]
+                for samples in self.samples if setting.uses_past else (0,):
+                    stage = Stage(*made, samples, options)
+                    stages.setdefault((stage.setting, samples, *options.items()), stage)
         if key := max(unused, default=None):
             names, home = ", ".join(s.name for s in settings), default_setting(0, **{key: 1})
             raise InputError(f"{names} has no {key}: that belongs to {home}")
-        return stages
+        return list(stages.values())
 
     def choices(self, registry: Registry, setting: SettingTraits, past_runs: int) -> list[Choice]:
         """Naming only baselines leaves out the composed rows, and the other way round."""
@@ -101,7 +113,7 @@ class Lineup:
                 for reduction in self.reductions or reductions_for(registry, setting, past_runs)
                 if fits(registry, reduction, setting)
                 for algorithm in self.algorithms or _names(registry, "algorithm")
-                for mode in self.modes or MODES
+                for mode in self.modes or USUAL_MODES
                 if setting.mode_objection(mode) is None
             ]
         baselines = self.strategies or (() if composed_named else _names(registry, "strategy"))
@@ -109,7 +121,14 @@ class Lineup:
 
     def _settings(self, registry: Registry, has_past: bool) -> Sequence[str]:
         if "all" in self.settings:
-            return _names(registry, "setting")
+            named = [spec for spec in self.settings if spec != "all"]
+            usual = [
+                name
+                for name in _names(registry, "setting")
+                if not create_setting(registry, name)[1].adversarial
+                and all(split_spec(spec)[0] != name for spec in named)
+            ]
+            return [*usual, *named]
         made_for = listed(registry.create("reduction", name).setting for name in self.reductions)
         past_runs = max(self.samples) if has_past else 0
         default = default_setting(past_runs, self.markups or None, self.fractions or None)

@@ -27,11 +27,16 @@ class Measurement:
     bought: Items
     mean_distance: float | None
     worst_distance: float | None
+    share_within: float | None
     running_cost: Sequence[tuple[int, float]]
 
 
 def measure(
-    result: RunResult[Any], distances: Sequence[float] | None, *, with_running_cost: bool
+    result: RunResult[Any],
+    distances: Sequence[float] | None,
+    within: float | None,
+    *,
+    with_running_cost: bool,
 ) -> Measurement:
     return Measurement(
         cost=result.cost,
@@ -39,8 +44,15 @@ def measure(
         bought=result.bought,
         mean_distance=math.fsum(distances) / len(distances) if distances else None,
         worst_distance=max(distances) if distances else None,
+        share_within=_share_within(distances, within),
         running_cost=running_cost(result) if with_running_cost else (),
     )
+
+
+def _share_within(distances: Sequence[float] | None, within: float | None) -> float | None:
+    if within is None or not distances:
+        return None
+    return sum(distance <= within for distance in distances) / len(distances)
 
 
 def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
@@ -49,6 +61,10 @@ def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
     totals = np.cumsum([result.cost.upfront, *steps])
     kept = np.unique(np.linspace(0, len(steps), _CHECKPOINTS).round().astype(int))
     return list(zip(kept.tolist(), totals[kept].tolist(), strict=True))
+
+
+def has_distances(instance: Instance[Any, Any]) -> bool:
+    return isinstance(instance, Placed) or not isinstance(instance.problem, Covering)
 
 
 def service_distances(

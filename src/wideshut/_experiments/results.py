@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import asdict, evolve, field, frozen
 
-from wideshut._experiments.rows import IDENTITY, ComparisonRow, Trial, row_record
+from wideshut._experiments.rows import IDENTITY, ComparisonRow, Trial, records
+from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
@@ -38,13 +39,15 @@ class Comparison(Tabular):
     """The `rows` of an experiment, its `trials` one by one, and `notes` on how to read them.
 
     Get one from `compare` or `backtest`. It prints as tables, through `print` or rich. They show
-    the leading rows, with equal ones folded; frames and JSON have every row.
+    the leading rows, with equal ones folded; frames and JSON have every row. `within` is the
+    distance that each row's `share_within` refers to.
     """
 
     rows: Sequence[ComparisonRow]
     trials: Sequence[Trial] = field(repr=False)
     notes: Sequence[str]
     seed: int
+    within: float | None = None
     _last_runs: Mapping[ComparisonRow, RunRecord] = field(repr=False, eq=False)
     _all_rows: bool = field(default=False, repr=False, eq=False)
 
@@ -59,27 +62,36 @@ class Comparison(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `compare --json` and `backtest --json` give it."""
-        rows = [row_record(r) | {"interval": r.interval and list(r.interval)} for r in self.rows]
-        return {"format": 1, "seed": self.seed, "rows": rows, "notes": list(self.notes)}
+        rows = [
+            record
+            | {"guarantee": row.guarantee and row.guarantee.to_dict()}
+            | {"interval": row.interval and list(row.interval)}
+            for row, record in zip(self.rows, records(self.rows), strict=True)
+        ]
+        within = {} if self.within is None else {"within": self.within}
+        return {"format": 1, "seed": self.seed, **within, "rows": rows, "notes": list(self.notes)}
 
     def to_frame(self) -> pl.DataFrame:
         """One line a row, with the interval as `low` and `high` and the guarantee as text."""
-        records = []
-        for row in self.rows:
-            record = row_record(row) | {"guarantee": row.guarantee and row.guarantee.bound}
-            del record["interval"]
-            record["low"], record["high"] = row.interval or (None, None)
-            records.append(record)
-        return _frame(records)
+        lines = _with_option_columns(self.rows)
+        for row, line in zip(self.rows, lines, strict=True):
+            del line["interval"]
+            line["guarantee"] = row.guarantee and row.guarantee.bound
+            line["low"], line["high"] = row.interval or (None, None)
+        return _frame(lines)
 
     def trials_frame(self) -> pl.DataFrame:
         """One line for each row and trial, as `--csv` writes them."""
         return _frame(trial_records(self))
 
+    def __add__(self, other: Comparison) -> Comparison:
+        """Both comparisons as one, so that they can be shown, saved and plotted together."""
+        return joined([self, other]) if isinstance(other, Comparison) else NotImplemented
+
     def __rich__(self) -> RenderableType:
         from wideshut._experiments.display import comparison_tables
 
-        return comparison_tables(self.rows, self.notes, all_rows=self._all_rows)
+        return comparison_tables(self.rows, self.notes, self.within, all_rows=self._all_rows)
 
     def __str__(self) -> str:
         from rich.console import Console
@@ -90,21 +102,37 @@ class Comparison(Tabular):
 
 
 def trial_records(comparison: Comparison) -> list[dict[str, Any]]:
-    records = []
-    for trial in comparison.trials:
-        record = {name: getattr(trial.row, name) for name in IDENTITY}
-        record |= asdict(trial, recurse=False) | {"cost": trial.cost.total} | asdict(trial.cost)
-        del record["row"]
-        records.append(record)
-    return records
+    labels = {
+        row: {key: line[key] for key in line if key in (*IDENTITY, "runs_as") or "." in key}
+        for row, line in zip(comparison.rows, _with_option_columns(comparison.rows), strict=True)
+    }
+    return [
+        labels[line.pop("row")] | line | {"cost": trial.cost.total} | asdict(trial.cost)
+        for trial, line in zip(comparison.trials, records(comparison.trials), strict=True)
+    ]
+
+
+def _with_option_columns(rows: Sequence[ComparisonRow]) -> list[dict[str, Any]]:
+    """A column for each option. One that is a number only in some rows is text in all."""
+    lines = records(rows)
+    for key in dict.fromkeys(key for row in rows for key in row.options):
+        values = [row.options.get(key) for row in rows]
+        is_text = any(isinstance(value, str) for value in values)
+        for line, value in zip(lines, values, strict=True):
+            line.pop("options", None)
+            line[key] = str(value) if is_text and value is not None else value
+    return lines
 
 
 def joined(parts: Sequence[Comparison]) -> Comparison:
+    if len(limits := {part.within for part in parts} - {None}) > 1:
+        raise InputError("comparisons with different values of within cannot be joined")
     return Comparison(
         rows=tuple(row for part in parts for row in part.rows),
         trials=tuple(trial for part in parts for trial in part.trials),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         seed=parts[0].seed,
+        within=next(iter(limits), None),
         last_runs={row: run for part in parts for row, run in part._last_runs.items()},
     )
 

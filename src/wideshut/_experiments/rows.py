@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from attrs import asdict, field, frozen
 
+from wideshut._experiments.sweeps import Option
 from wideshut._ledger.ledger import Cost
 from wideshut._model.values import Guarantee
 from wideshut._strategies.random_order import AS_IT_IS
@@ -15,6 +16,7 @@ from wideshut._strategies.setting_traits import NEUTRAL, SettingTraits
 PARAMETERS = (*NEUTRAL, "arrivals")
 # The fields that tell one row from another.
 IDENTITY = ("instance", "setting", "strategy", "reduction", "algorithm", "mode", *PARAMETERS)
+_ASKED_FOR = ("share_within", "options", "runs_as")
 
 
 @frozen(kw_only=True)
@@ -24,7 +26,10 @@ class ComparisonRow:
     `ratio` is mean cost over mean optimum in hindsight, at normal prices, with a 95% `interval`.
     Where an optimum is not proven it is taken against `mean_bound`, so it never flatters.
     `guarantee` is the weakest that any trial earned. A row that failed has `error`, and None
-    for what could not be measured. Only backtests measure distances.
+    for what could not be measured. Only backtests measure distances, and `share_within`.
+
+    `options` has the plugins' options that were given, such as `{"algorithm.rate": 2}`. `runs_as`
+    is "cheapest" where a reduction never had a sample, and so never ran its algorithm.
     """
 
     instance: str
@@ -49,6 +54,9 @@ class ComparisonRow:
     mean_distance: float | None = None
     worst_distance: float | None = None
     error: str | None = None
+    share_within: float | None = None
+    options: Mapping[str, Option] = field(factory=dict, hash=False)
+    runs_as: str | None = None
     _traits: SettingTraits = field(default=SettingTraits(""), repr=False, eq=False)
     _default_algorithm: str | None = field(default=None, repr=False, eq=False)
     # Whether the user asked for this row by name.
@@ -67,8 +75,10 @@ class ComparisonRow:
         """The strategy without its mode. The setting's own reduction goes without saying."""
         if self.strategy is not None:
             return self.strategy
-        own = self.reduction in (self.setting, self._traits.acts_as, AS_IT_IS)
-        return f"{self.algorithm}" if own else f"{self.reduction} × {self.algorithm}"
+        name = f"{self.algorithm}"
+        if self.reduction not in (self.setting, self._traits.acts_as, AS_IT_IS):
+            name = f"{self.reduction} × {name}"
+        return f"{self.runs_as} (no sample for {name})" if self.runs_as else name
 
 
 @frozen(kw_only=True)
@@ -90,10 +100,21 @@ class Trial:
     items: int
     mean_distance: float | None
     worst_distance: float | None
+    share_within: float | None = None
 
 
-def row_record(row: ComparisonRow) -> dict[str, Any]:
-    return asdict(row, filter=lambda attribute, _: not attribute.name.startswith("_"))
+def case_options(row: ComparisonRow) -> dict[str, Option]:
+    """The options that change what a row is run on, and not its strategy."""
+    return {
+        key: row.options[key] for key in row.options if key.startswith(("problem.", "setting."))
+    }
+
+
+def records(rows: Sequence[ComparisonRow] | Sequence[Trial]) -> list[dict[str, Any]]:
+    """Their public fields. One that must be asked for is left out unless some row has it."""
+    found = [asdict(row, recurse=False, filter=lambda f, _: f.name[0] != "_") for row in rows]
+    unused = {key for key in _ASKED_FOR if all(each.get(key) in (None, {}) for each in found)}
+    return [{key: each[key] for key in each if key not in unused} for each in found]
 
 
 def shuffling_settings(rows: Iterable[ComparisonRow]) -> Iterable[str]:

@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from attrs import asdict, evolve
 
+from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement
+from wideshut._experiments.no_sample import advice_without_sample, runs_as_cheapest
 from wideshut._experiments.results import Comparison, RunRecord
 from wideshut._experiments.rows import ComparisonRow, Trial
 from wideshut._experiments.side_by_side import Failure
 from wideshut._experiments.statistics import ratio_of_means, weakest
+from wideshut._experiments.sweeps import Option, options_in
 from wideshut._experiments.trial import Job, Outcome
+from wideshut._registry.choice import Choice
 
 
 def summarise(
-    job: Job, outcomes: Sequence[Outcome], name: str, arrivals: int | None, *, named: bool
+    job: Job,
+    outcomes: Sequence[Outcome],
+    name: str,
+    arrivals: int | None,
+    problem_options: Mapping[str, Option],
+    *,
+    named: bool,
 ) -> Comparison:
     rows, trials, notes, last_runs = [], [], [], {}
     last, last_requests = outcomes[-1], job.draws[len(outcomes) - 1].actual
     for stage_index, stage in enumerate(job.stages):
-        setting = stage.setting
+        setting, no_sample = stage.setting, advice_without_sample(job, stage)
         for choice_index, choice in enumerate(stage.choices):
             results = [outcome.results[stage_index][choice_index] for outcome in outcomes]
             row = ComparisonRow(
@@ -31,7 +41,8 @@ def summarise(
                 markup=setting.markup,
                 fraction=setting.fraction,
                 traits=setting,
-                default_algorithm=job.default_algorithm,
+                options=_options(problem_options, stage, choice),
+                default_algorithm=stage.default_algorithm,
                 named=named,
                 arrivals=arrivals,
                 trials=len(outcomes),
@@ -50,6 +61,9 @@ def summarise(
             row = _measured_row(row, measured, outcomes)
             if row.guarantee is None and any(each.guarantee for each in measured):
                 notes.append(_PARTLY_EARNED)
+            if no_sample is not None and runs_as_cheapest(job, choice, no_sample):
+                row = evolve(row, runs_as="cheapest")
+                notes.append(_NO_SAMPLE)
             rows.append(row)
             trials += [_trial(row, *pair) for pair in zip(measured, outcomes, strict=True)]
             last_runs[row] = RunRecord(
@@ -61,13 +75,32 @@ def summarise(
                 running_cost=measured[-1].running_cost,
                 optimum=last.optimum,
             )
-    return Comparison(rows=rows, trials=trials, notes=notes, seed=job.seed, last_runs=last_runs)
+    return Comparison(
+        rows=rows,
+        trials=trials,
+        notes=tuple(dict.fromkeys(notes)),
+        seed=job.seed,
+        within=job.within,
+        last_runs=last_runs,
+    )
 
 
 _PARTLY_EARNED = (
     "A row shows a guarantee only if every trial earned it, and some here had no sample to "
-    "learn from: the latest past run was missing or had no requests."
+    "learn from: the latest past run was missing or had no requests. A reduction with no sample "
+    "does not run its algorithm."
 )
+_NO_SAMPLE = (
+    "A reduction with no sample does not run its algorithm. Such a row is the cheapest rule, "
+    "which in guided mode guards the planner."
+)
+
+
+def _options(problem: Mapping[str, Option], stage: Stage, choice: Choice) -> dict[str, Option]:
+    given = {"problem": problem, "setting": stage.options}
+    for kind in ("strategy", "reduction", "algorithm"):
+        given[kind] = options_in(getattr(choice, kind))
+    return {f"{kind}.{key}": given[kind][key] for kind in given for key in given[kind]}
 
 
 def _measured_row(
@@ -82,11 +115,11 @@ def _measured_row(
         each for each, size in zip(measured, sizes, strict=True) if size or each.cost.total
     ]
     spans = [
-        (each.mean_distance, each.worst_distance, size)
+        (each.mean_distance, each.worst_distance, each.share_within, size)
         for each, size in zip(measured, sizes, strict=True)
         if each.mean_distance is not None
     ]
-    means, worsts, weights = zip(*spans, strict=True) if spans else ((), (), ())
+    means, worsts, shares, weights = zip(*spans, strict=True) if spans else ((),) * 4
     return evolve(
         row,
         guarantee=weakest([each.guarantee for each in promising or measured]),
@@ -97,6 +130,7 @@ def _measured_row(
         mean_items=fmean(len(each.bought) for each in measured),
         mean_distance=fmean(means, weights) if spans else None,
         worst_distance=max(worsts, default=None),
+        share_within=fmean(shares, weights) if spans and None not in shares else None,
     )
 
 
@@ -114,4 +148,5 @@ def _trial(row: ComparisonRow, measured: Measurement, outcome: Outcome) -> Trial
         items=len(measured.bought),
         mean_distance=measured.mean_distance,
         worst_distance=measured.worst_distance,
+        share_within=measured.share_within,
     )

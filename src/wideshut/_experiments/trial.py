@@ -37,6 +37,8 @@ class Draw:
     period: str | None
     past: Sequence[Sequence[Any]]
     actual: Sequence[Any]
+    # `actual` in the demand's own order, where that was shuffled unasked.
+    unshuffled: Sequence[Any] | None = None
 
 
 class Draws(Protocol):
@@ -60,8 +62,9 @@ def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[A
     """The advice that a stage gives on a draw, and the requests in their order of arrival."""
     name = stage.setting.name
     rng = stream(seed, "stage", draw.key, stage.setting.acts_as or name)
-    advice, arrivals = stage.rule.stage(latest_runs(draw.past, stage.samples), draw.actual, rng)
-    if arrivals is not draw.actual and Counter(arrivals) != Counter(draw.actual):
+    actual = draw.unshuffled if stage.setting.adversarial and draw.unshuffled else draw.actual
+    advice, arrivals = stage.rule.stage(latest_runs(draw.past, stage.samples), actual, rng)
+    if arrivals is not actual and Counter(arrivals) != Counter(actual):
         raise PluginError(f"the setting {name} may reorder requests, not change them")
     return advice, arrivals
 
@@ -82,11 +85,11 @@ class Job:
     stages: Sequence[Stage]
     # Before the mode's wrapper, so that a trial can share it between modes.
     strategies: Mapping[Choice, Strategy[Any] | Failure]
-    default_algorithm: str
     owned: Items
     seed: int
     time_limit: float | None
     with_distances: bool
+    within: float | None
     # Where trials have the same requests, as with the demand `all`, one solve serves them all.
     _solved: tuple[Counter[Hashable], Solution] | None = field(default=None, init=False)
 
@@ -142,5 +145,5 @@ class Job:
             distances = None
             if self.with_distances:
                 distances = service_distances(self.instance, prices, result)
-            results[choice] = measure(result, distances, with_running_cost=is_last)
+            results[choice] = measure(result, distances, self.within, with_running_cost=is_last)
         return [results[choice] for choice in stage.choices]

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from wideshut._experiments.rows import ComparisonRow
+from wideshut._experiments.rows import ComparisonRow, case_options
 from wideshut._experiments.statistics import is_surely_less
 from wideshut._model.errors import counted
 from wideshut._tables.printing import number
@@ -21,7 +21,7 @@ def groups(rows: Sequence[ComparisonRow]) -> list[list[ComparisonRow]]:
     """The rows that ran on the same draws with the same advice, cheapest first."""
 
     def conditions(row: ComparisonRow) -> tuple[object, ...]:
-        return row.instance, row.arrivals, row.setting, row.samples, row.markup, row.fraction
+        return row.instance, row.arrivals, row.setting, row.parameters, case_options(row)
 
     return [
         sorted(same, key=lambda row: (row.mean_cost is None, row.mean_cost, row.guarantee is None))
@@ -32,6 +32,7 @@ def groups(rows: Sequence[ComparisonRow]) -> list[list[ComparisonRow]]:
 def heading(row: ComparisonRow) -> str:
     """The conditions of a group, in words."""
     parts = [f"{row.instance}: {row.setting}"]
+    parts += [f"{key.partition('.')[2]}={value}" for key, value in case_options(row).items()]
     for key, value in row.parameters.items():
         parts.append(counted(row.samples, "past run") if key == "samples" else f"{key} {value:g}")
     if row.arrivals is not None:
@@ -129,6 +130,11 @@ def guarantee_key(rows: Sequence[ComparisonRow]) -> str:
 
 def ratio_text(ratio: float | None) -> str:
     return f"{ratio:.2f}" if ratio is not None and ratio < 10 else number(ratio, 3)
+
+
+def share_text(share: float | None) -> str:
+    # Rounded down, so that 100% means every request.
+    return "-" if share is None else f"{math.floor(round(share * 1000, 6)) / 1000:.1%}"
 
 
 def full_name(row: ComparisonRow) -> str:

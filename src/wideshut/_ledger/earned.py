@@ -7,14 +7,17 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from attrs import evolve
+
 from wideshut._ledger.ledger import Step, blame, name_of
-from wideshut._model.errors import PluginError, warn
+from wideshut._model.errors import PluginError, counted, warn
 from wideshut._model.problem import P
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
 
 _STANDARD_DEVIATIONS = 3
+_ROUNDING = 1e-9
 
 
 def earned(
@@ -31,26 +34,66 @@ def earned(
         raise blame(strategy, error) from error
     if not isinstance(claim, Guarantee | None):
         raise PluginError(f"{name_of(strategy)} gave {claim!r}, not a Guarantee or None")
-    if claim and claim.setting in _CHECKS and (flaw := _CHECKS[claim.setting](advice, steps)):
+    return stated(claim, advice, [step.request for step in steps])
+
+
+def stated(
+    claim: Guarantee | None, advice: Advice[Any], requests: Sequence[Any] | None = None
+) -> Guarantee | None:
+    """`claim` with the assumption that its factor rests on, or None if `requests` refute it."""
+    if claim is None or claim.setting not in _REVIEWS:
+        return claim
+    try:
+        condition = _REVIEWS[claim.setting](claim, advice, requests)
+    except _Refuted as flaw:
         warn(f"the {claim.setting} guarantee does not hold: {flaw}")
         return None
-    return claim
+    return evolve(claim, condition=claim.condition or condition)
 
 
-def _flaw_of_sample(advice: Advice[Any], steps: Sequence[Step[Any]]) -> str | None:
-    sample, count = advice.runs[-1] if len(advice.runs) else (), len(steps)
-    if Counter(sample) - Counter(step.request for step in steps):
-        return "the sample is not a part of the requests"
-    # Each request may have been revealed independently, so the size may fall somewhat short.
+class _Refuted(Exception):
+    pass
+
+
+def _review_sample(_: Guarantee, advice: Advice[Any], requests: Sequence[Any] | None) -> str | None:
+    if requests is None:
+        return None
+    sample, count = advice.runs[-1] if len(advice.runs) else (), len(requests)
+    if Counter(sample) - Counter(requests):
+        raise _Refuted("the sample is not a part of the requests")
     expected = advice.fraction * count
+    if len(sample) >= expected * (1 - _ROUNDING):
+        return None
+    # Too small for a uniformly random part. Independent draws may fall somewhat short.
     doubt = _STANDARD_DEVIATIONS * math.sqrt(expected * (1 - advice.fraction))
     if len(sample) + 0.5 < expected - doubt:
-        return (
+        raise _Refuted(
             f"the sample is {len(sample):,} of {count:,} requests, a fraction of "
             f"{len(sample) / count:.3g} and not {advice.fraction:g}"
         )
-    return None
+    return f"if each request is revealed independently with chance {advice.fraction:g}"
 
 
-# The assumptions that one run can refute.
-_CHECKS = {"with-sample": _flaw_of_sample}
+def _review_past(
+    claim: Guarantee, advice: Advice[Any], requests: Sequence[Any] | None
+) -> str | None:
+    if advice.fraction < 1:
+        return (
+            f"{claim.assumption}, and each past request is shown independently with chance "
+            f"{advice.fraction:g}"
+        )
+    if advice.demand is None:
+        return None
+    if requests is not None and (steps := advice.demand.steps):
+        if len(steps) != len(requests):
+            raise _Refuted(
+                f"the demand has {counted(len(steps), 'step')}, and the run has "
+                f"{counted(len(requests), 'request')}"
+            )
+        if strangers := set(requests).difference(advice.demand.support or ()):
+            raise _Refuted(f"the demand gives no weight to {counted(len(strangers), 'request')}")
+    return "if each request is an independent draw from the known distribution of its step"
+
+
+# For each assumption that depends on the advice: how it is worded, and what refutes it.
+_REVIEWS = {"with-sample": _review_sample, "prophet": _review_past, "two-stage": _review_past}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic
 
-from attrs import asdict, field, frozen
+from attrs import field, frozen
 
 from wideshut._geometry.instances import as_instance
 from wideshut._ledger.ledger import Cost, Step
@@ -46,7 +46,7 @@ class RunResult(Tabular, Generic[R_co]):
         return {
             "format": 1,
             "seed": self.seed,
-            "guarantee": self.guarantee and asdict(self.guarantee),
+            "guarantee": self.guarantee and self.guarantee.to_dict(),
             "followed": self.followed and dict(self.followed),
             "cost": self.cost.to_dict(),
             "upfront": [named.item_ids[item] for item in self.upfront],

@@ -9,8 +9,8 @@ import numpy as np
 
 from wideshut._ledger.earned import earned
 from wideshut._ledger.ledger import Ledger, Step, name_of
-from wideshut._ledger.narrowed import Narrowed
 from wideshut._ledger.result import RunResult
+from wideshut._ledger.wrapper import Narrowed
 from wideshut._model.checks import check_count, check_read, opening_prices
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError, PluginError
@@ -18,7 +18,7 @@ from wideshut._model.instance import Instance
 from wideshut._model.problem import P, ProblemOf
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import R
-from wideshut._model.values import Advice
+from wideshut._model.values import Advice, with_samples
 from wideshut._model.views import narrow
 
 NO_ADVICE: Advice[Any] = Advice()
@@ -62,6 +62,7 @@ class Running(Generic[R]):
         owned: Iterable[int],
         seed: int,
     ) -> None:
+        advice = with_samples(advice, seed)
         problem = subject.problem if isinstance(subject, Instance) else subject
         if isinstance(strategy, Narrowed):
             problem, strategy = narrow(problem, strategy.requests), strategy.strategy

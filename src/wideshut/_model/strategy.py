@@ -131,6 +131,8 @@ class Setting(Protocol):
     - `reveals_sample = True`: its advice is a part of the run itself, and a history is that part.
     - `followed_by`: the setting that a plan moves on to after its first period.
     - `shuffles = True`: it does not keep the order of `actual`, which results then note.
+    - `adversarial = True`: the user chooses the order. Simulated runs are not shuffled for it,
+      `all` leaves it out, and even `run` and plans show only the guarantees that hold in it.
     - `allows_lazy = False`: the lazy mode does not apply.
     """
 

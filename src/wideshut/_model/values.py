@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Generic, Literal
+from typing import Any, Generic, Literal
 
-from attrs import field, frozen
+import numpy as np
+from attrs import asdict, evolve, field, frozen
 
 from wideshut._model.checks import check_runs, positive, share
+from wideshut._model.distributions import Distributions, KnownDemand, draw_samples
+from wideshut._model.errors import InputError
 from wideshut._model.types import Items, R, R_co
 
 
@@ -24,6 +27,12 @@ class Decision:
 
 
 CHEAPEST_WAY = Decision()
+# Far from the first few streams, which a strategy gets if it spawns generators.
+_SAMPLES_STREAM = 2**31
+
+
+def _as_distributions(demand: KnownDemand[Any] | None) -> Distributions[Any] | None:
+    return demand if isinstance(demand, Distributions | None) else Distributions(demand)
 
 
 @frozen(kw_only=True)
@@ -32,14 +41,28 @@ class Advice(Generic[R_co]):
 
     `runs` are past runs, oldest first, or the revealed sample as one run. Each is a random
     `fraction` (α) of a whole run. Once requests come, prices are multiplied by `markup` (λ).
+
+    `demand` is known distributions, given as `Distributions` takes them. Where there are no
+    `runs`, `run` draws them from it, so that every strategy can use it.
     """
 
     runs: Sequence[Sequence[R_co]] = ()
     fraction: float = field(default=1.0, validator=share)
     markup: float = field(default=1.0, validator=positive)
+    demand: Distributions[Any] | None = field(default=None, converter=_as_distributions)
 
     def __attrs_post_init__(self) -> None:
+        if self.demand is not None and self.fraction != 1:
+            raise InputError("known demand gives whole runs, so it takes no fraction")
         check_runs("runs", self.runs)
+
+
+def with_samples(advice: Advice[R], seed: int) -> Advice[R]:
+    """`advice` with runs from its known demand, drawn independently of a strategy's own chance."""
+    if advice.demand is None or len(advice.runs):
+        return advice
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_SAMPLES_STREAM,)))
+    return evolve(advice, runs=draw_samples(advice.demand, advice.markup, rng))
 
 
 def latest_runs(runs: Sequence[Sequence[R]], count: int | None) -> Sequence[Sequence[R]]:
@@ -52,7 +75,8 @@ _ASSUMPTIONS = {
     "random-order": "if requests come in random order",
     "prophet": "if past runs and this one are independent draws of the same demand",
     "two-stage": "if past runs and this one are independent draws of the same demand",
-    "with-sample": "if the sample is a uniformly random part of this run's requests",
+    "with-sample": "if the sample is a uniformly random part of this run's requests, and no "
+    "smaller than its stated fraction",
 }
 
 
@@ -61,12 +85,14 @@ class Guarantee:
     """E[cost] ≤ factor · growth · E[against], when arrivals follow `setting`.
 
     `growth`, such as "log mn", hides a constant. Where it is None, `factor` is the whole bound.
+    `condition` words the assumption where it is not the usual one of `setting`.
     """
 
     factor: float = field(default=1.0, validator=positive)
     growth: str | None = None
     setting: str = "random-order"
     against: Literal["optimum", "best-online"] = "optimum"
+    condition: str | None = field(default=None, eq=False)
 
     @property
     def bound(self) -> str:
@@ -86,11 +112,15 @@ class Guarantee:
     @property
     def assumption(self) -> str:
         """When the guarantee holds, in words."""
-        return _ASSUMPTIONS.get(self.setting, f"in the {self.setting} setting")
+        return self.condition or _ASSUMPTIONS.get(self.setting, f"in the {self.setting} setting")
 
     def holds_in(self, setting: str) -> bool:
         """Whether arrivals that follow `setting` meet its assumption."""
         return self.setting in (setting, "any-order")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The guarantee as JSON gives it, with `condition` only where there is one."""
+        return asdict(self, filter=lambda field, value: field.name != "condition" or bool(value))
 
     def __str__(self) -> str:
         return f"on average at most {self.bound} times {self.yardstick}, {self.assumption}"

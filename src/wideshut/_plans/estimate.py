@@ -47,6 +47,8 @@ def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: fl
         method = f"the cost on {_latest(len(tests))}, planned from earlier runs only"
     if not all(map(len, history[-len(tests) :])):
         method += "; runs with no requests are passed over"
+    if recipe.advice.demand is not None:
+        method += "; the past runs are drawn from the known demand"
     if recipe.advice.fraction < 1:
         method += "; only part of each run is known, and the rest may need more items"
     if any(len(requests) > _MOST_REQUESTS for _, requests in tests):

@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, TypedDict, Unpack, overload
 
+from attrs import evolve
+
 from wideshut._geometry.instances import as_instance
 from wideshut._inputs.instances import LoadedInstance, load_instance
 from wideshut._inputs.log import Log, read_log
 from wideshut._inputs.options import ReadOptions
 from wideshut._model.checks import check_count
+from wideshut._model.distributions import KnownDemand
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
+from wideshut._model.values import with_samples
 from wideshut._plans.estimate import MOST_TESTS
 from wideshut._plans.outline import draw_up
 from wideshut._plans.plan import Plan
@@ -25,6 +29,7 @@ from wideshut._registry.registry import Registry
 class _Keywords(TypedDict, total=False):
     """Those of `make_plan`, so that its overloads need not repeat them."""
 
+    demand: KnownDemand[Any] | None
     problem: str | None
     period: str | None
     options: ReadOptions | None
@@ -55,6 +60,7 @@ def make_plan(
     instance: Any,
     history: Any = (),
     *,
+    demand: KnownDemand[Any] | None = None,
     problem: str | None = None,
     period: str | None = None,
     options: ReadOptions | None = None,
@@ -75,6 +81,9 @@ def make_plan(
     `instance` is an instance or a problem, or a path or frame to load as `problem`. `history` is
     the past runs, oldest first, or a `Log`, or a path or frame to cut by `period`. In with-sample
     it is the revealed sample, and `fraction` must say what share of the run that is.
+
+    Known `demand` stands in for the history, in every period. A sampler cannot be stored, so the
+    runs drawn from it become the history.
     """
     check_count("seed", seed, 0)
     registry = registry or Registry.installed()
@@ -93,8 +102,12 @@ def make_plan(
     setup = choose(
         named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
         strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,
-        registry=registry,
+        demand=demand, registry=registry,
     )  # fmt: skip
+    advice = with_samples(setup.advice, seed)
+    if advice.demand is not None:
+        runs = advice.runs
+        advice = advice if advice.demand.steps else evolve(advice, demand=None)
     if setup._traits.reveals_sample and fraction is None and "=" not in (setting or ""):
         raise InputError(
             f"a plan cannot know how many requests will come, so {setup.choice.setting} needs "
@@ -105,7 +118,7 @@ def make_plan(
         instance=named,
         choice=setup.choice,
         later_choice=choice_for_later(registry, setup.choice, awaits_history=awaits_history),
-        advice=setup.advice,
+        advice=advice,
         samples=samples,
         owned=tuple(map(int, owned)),
         seed=int(seed),

@@ -45,7 +45,8 @@ def plan_to_dict(identity: str, recipe: Recipe[Any], outline: Outline) -> dict[s
             "a problem built in Python cannot be saved in a plan: "
             "make the plan from a file or a frame"
         )
-    for request in {request for run in recipe.advice.runs for request in run}:
+    known = recipe.advice.demand and recipe.advice.demand.support
+    for request in {request for run in (*recipe.advice.runs, known or ()) for request in run}:
         check_storable(instance, request)
     return {
         "id": identity,
@@ -63,6 +64,10 @@ def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
     instance, advice = recipe.instance, recipe.advice
     numbers: dict[Any, int] = {}
     runs = [[numbers.setdefault(request, len(numbers)) for request in run] for run in advice.runs]
+    steps = [
+        [[numbers.setdefault(request, len(numbers)), weight] for request, weight in step.items()]
+        for step in (advice.demand and advice.demand.steps) or ()
+    ]
     return {
         "choice": _fields(recipe.choice, _CHOICE_FIELDS),
         "later_choice": _fields(recipe.later_choice, _CHOICE_FIELDS),
@@ -73,6 +78,7 @@ def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
         "owned": _ids(instance, recipe.owned),
         "items": {"ids": list(instance.item_ids), "prices": _prices(instance)},
         "history": {"rows": [dict(instance.row(request)) for request in numbers], "runs": runs},
+        **({"demand": steps} if steps else {}),
     }
 
 
@@ -89,12 +95,18 @@ def recipe_from_dict(
         raise _read_differently(stored, f"its history no longer fits: {explain(error)}") from error
     # A tool that lays JSON out again may write 4 as 4.0, which the checksum allows.
     runs = [[requests[int(number)] for number in run] for run in stored["history"]["runs"]]
+    steps = [
+        {requests[int(at)]: weight for at, weight in step} for step in stored.get("demand", ())
+    ]
     return Recipe(
         instance=instance,
         choice=Choice(**stored["choice"]),
         later_choice=Choice(**stored["later_choice"]),
         advice=Advice(
-            runs=runs, markup=float(stored["markup"]), fraction=float(stored["fraction"])
+            runs=runs,
+            markup=float(stored["markup"]),
+            fraction=float(stored["fraction"]),
+            demand=steps or None,
         ),
         samples=None if stored["samples"] is None else int(stored["samples"]),
         owned=item_positions(instance, stored["owned"]),
@@ -136,7 +148,8 @@ def outline_from_dict(stored: Mapping[str, Any], instance: Instance[Any, Any]) -
 def guarantee_to_dict(guarantee: Guarantee | None) -> dict[str, Any] | None:
     if guarantee is None:
         return None
-    return _fields(guarantee, _GUARANTEE_FIELDS) | {"factor": float(guarantee.factor)}
+    names = _GUARANTEE_FIELDS + ("condition",) * bool(guarantee.condition)
+    return _fields(guarantee, names) | {"factor": float(guarantee.factor)}
 
 
 def _plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]]:

@@ -9,17 +9,19 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from wideshut._inputs.options import ReadOptions
+from wideshut._ledger.earned import stated
 from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Advice, Guarantee, latest_runs
-from wideshut._registry.choice import Choice, create_setting, reductions_for
+from wideshut._registry.choice import Choice, create_setting, reductions_for, traits_of
 from wideshut._registry.registry import Registry
 from wideshut._strategies.setting_traits import SettingTraits
 from wideshut._strategies.settings import default_setting
 from wideshut._strategies.shadow import Shadow
+from wideshut._strategies.universal import map_prices
 
 
 @frozen(kw_only=True, eq=False)
@@ -49,17 +51,15 @@ class Recipe(Generic[R]):
 
     @property
     def setting(self) -> SettingTraits:
-        return _traits(self.registry, self.choice)
+        return traits_of(self.registry, self.choice)
 
     def late_prices(self, bought: Sequence[int]) -> Prices:
         """The prices once requests come, with `bought` owned."""
-        prices = self.prices * self.advice.markup
-        prices[list(bought)] = 0.0
-        prices.flags.writeable = False
-        return prices
+        return map_prices(self.prices, self.advice.markup, bought)
 
     def guarantee(self) -> Guarantee | None:
-        return self.strategy.guarantee(self.instance.problem, self.prices, self.advice)
+        claim = self.strategy.guarantee(self.instance.problem, self.prices, self.advice)
+        return stated(claim, self.advice)
 
     def objection(self) -> str | None:
         return self.strategy.objection(self.instance.problem, self.advice)
@@ -72,13 +72,13 @@ class Recipe(Generic[R]):
         return Shadow(self.instance.problem, self.strategy, self.prices, self.advice, rng)
 
     def after(self, finished: Sequence[Sequence[R]]) -> Recipe[R]:
-        """The recipe of the period that follows the `finished` ones."""
-        if not finished:
+        """The recipe of the period that follows the `finished` ones. Known demand stays known."""
+        if not finished or self.advice.demand is not None:
             return self
         # Parts of runs cannot share one `Advice` with whole ones.
         partial = self.advice.fraction < 1 or self.setting.reveals_sample
         runs = [*(() if partial else self.advice.runs), *finished]
-        if not _traits(self.registry, self.later_choice).takes_history:
+        if not traits_of(self.registry, self.later_choice).takes_history:
             runs = []
         advice = Advice(runs=latest_runs(runs, self.samples), markup=self.advice.markup)
         return evolve(self, choice=self.later_choice, advice=advice)
@@ -86,17 +86,10 @@ class Recipe(Generic[R]):
 
 def choice_for_later(registry: Registry, choice: Choice, *, awaits_history: bool) -> Choice:
     """The setting says what follows it. One that was a default follows the history there is."""
-    setting = _traits(registry, choice)
+    setting = traits_of(registry, choice)
     name = default_setting(1) if awaits_history and not setting.uses_past else setting.followed_by
     if name is None:
         return choice
     later = create_setting(registry, name)[1]
     reduction = choice.reduction and reductions_for(registry, later, 1)[0]
     return evolve(choice, setting=later.name, reduction=reduction)
-
-
-def _traits(registry: Registry, choice: Choice) -> SettingTraits:
-    # A plan of format 1 does not ask for the plugin of its setting.
-    if all(entry.name != choice.setting for entry in registry.entries("setting")):
-        return SettingTraits(choice.setting)
-    return create_setting(registry, choice.setting)[1]

@@ -8,20 +8,21 @@ from typing import Any, Generic, cast
 
 from attrs import field, frozen
 
-from wideshut._ledger.narrowed import Narrowed
+from wideshut._ledger.wrapper import Narrowed
 from wideshut._model.checks import check_count, check_names, check_read, check_runs, opening_prices
 from wideshut._model.conformity import located
+from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, PluginError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.types import Prices, R, R_co
-from wideshut._model.values import Advice, Guarantee, latest_runs
-from wideshut._model.views import Narrowable
+from wideshut._model.values import Advice, Guarantee, latest_runs, with_samples
+from wideshut._model.views import Narrowable, narrow
 from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.registry import Registry
 from wideshut._strategies.modes import check_mode, in_mode
-from wideshut._strategies.setting_traits import SettingTraits
+from wideshut._strategies.setting_traits import InSetting, SettingTraits
 from wideshut._strategies.settings import default_setting
 
 
@@ -36,7 +37,11 @@ class Choice:
     mode: str | None = None
 
     def build(self, registry: Registry) -> Strategy[Any]:
-        """The strategy that these names stand for."""
+        """The strategy that these names stand for in `registry`."""
+        built, setting = self._unrestricted(registry), traits_of(registry, self)
+        return InSetting(built, setting) if setting.adversarial else built
+
+    def _unrestricted(self, registry: Registry) -> Strategy[Any]:
         if self.strategy is not None:
             baseline: Strategy[Any] = registry.create("strategy", self.strategy)
             return baseline
@@ -64,6 +69,7 @@ def choose(
     history: Sequence[Sequence[R]] = (),
     *,
     requests: Iterable[R] | None = None,
+    demand: KnownDemand[R] | None = None,
     setting: str | None = None,
     reduction: str | None = None,
     algorithm: str | None = None,
@@ -80,7 +86,8 @@ def choose(
     `history` is the past runs on `problem`, oldest first, of which the latest `samples` are used.
     In with-sample it is the revealed sample. `setting`, `reduction`, `algorithm` and `mode`, or
     else a baseline `strategy`, are names in `registry`. `markup` and `fraction` are as in
-    `Advice`, and `owned` as in `run`.
+    `Advice`, and `owned` as in `run`. Known `demand`, as `Distributions` takes it, stands in for
+    the history, and `samples` runs are then drawn from it.
 
     Given the `requests` that will come, it decides as the command does: the strategy may refuse
     requests of any other kind, which can earn a better guarantee, and a sample's fraction is
@@ -98,14 +105,18 @@ def choose(
     if requests is not None:
         check_read("requests", requests, "read_requests")
         requests = list(requests)
-    known = None
-    if requests is not None and isinstance(problem, Narrowable):
-        known = [*requests, *(request for run in history for request in run)]
-        problem = problem.narrowed(known)
+    if demand is not None and len(history):
+        raise InputError("known demand stands in for the history: give only one of them")
+    demand = None if demand is None or samples == 0 else _counted(demand, samples)
+    expected = _expected(requests, history, demand) if isinstance(problem, Narrowable) else None
+    if expected is not None:
+        problem = narrow(problem, expected)
+    past_runs = len(history) if demand is None else 1
     made_for = None if reduction is None else registry.create("reduction", reduction).setting
-    spec = setting or made_for or default_setting(len(history), markup, fraction)
+    spec = setting or made_for or default_setting(past_runs, markup, fraction)
     _, traits = create_setting(registry, spec)
-    advice = traits.advice(history, requests, markup, fraction)
+    advice = traits.advice(history, requests, markup, fraction, demand)
+    sampled = with_samples(advice, 0)
     if reduction is not None:
         check_fits(registry, reduction, [traits])
     if strategy is not None:
@@ -122,14 +133,39 @@ def choose(
         prices = opening_prices(problem.costs, owned)
         choice = Choice(
             setting=traits.name,
-            reduction=reduction or reductions_for(registry, traits, len(advice.runs))[0],
-            algorithm=algorithm or default_algorithm(registry, problem, prices),
+            reduction=reduction or reductions_for(registry, traits, len(sampled.runs))[0],
+            algorithm=algorithm or default_algorithm(registry, problem, prices, traits),
             mode=mode,
         )
     built = choice.build(registry)
-    if (objection := built.objection(problem, advice)) is not None:
+    if (objection := built.objection(problem, sampled)) is not None:
         raise InputError(f"{choice} cannot run here: {objection}")
-    return Setup(choice, built if known is None else Narrowed(built, known), advice, traits=traits)
+    return Setup(
+        choice, built if expected is None else Narrowed(built, expected), advice, traits=traits
+    )
+
+
+def _counted(demand: KnownDemand[R], samples: int | None) -> Distributions[R]:
+    if samples is None and isinstance(demand, Distributions):
+        return demand
+    return Distributions(demand, samples)
+
+
+def _expected(
+    requests: Sequence[R] | None, history: Sequence[Sequence[R]], demand: Distributions[R] | None
+) -> list[R] | None:
+    """Every request that the strategy can meet, real or mock, if they are all known."""
+    support = () if demand is None else demand.support
+    if requests is None or support is None:
+        return None
+    return [*requests, *support, *(request for run in history for request in run)]
+
+
+def traits_of(registry: Registry, choice: Choice) -> SettingTraits:
+    # A stored plan need not ask for the plugin of its setting.
+    if all(entry.name != choice.setting for entry in registry.entries("setting")):
+        return SettingTraits(choice.setting)
+    return create_setting(registry, choice.setting)[1]
 
 
 def create_setting(registry: Registry, spec: str, **given: float) -> tuple[Setting, SettingTraits]:
@@ -168,7 +204,9 @@ def applicable_algorithms(registry: Registry, problem: Problem[Any]) -> list[str
     return names
 
 
-def default_algorithm(registry: Registry, problem: Problem[Any], prices: Prices) -> str:
+def default_algorithm(
+    registry: Registry, problem: Problem[Any], prices: Prices, setting: SettingTraits
+) -> str:
     """The first with a guarantee, unless one of the same plugin and rank has a smaller factor."""
     best: tuple[Entry, Guarantee] | None = None
     for name in applicable_algorithms(registry, problem):
@@ -179,6 +217,7 @@ def default_algorithm(registry: Registry, problem: Problem[Any], prices: Prices)
             claim = entry.create().guarantee(problem, prices)
             if not isinstance(claim, Guarantee | None):
                 raise PluginError(f"it gave {claim!r}, not a Guarantee or None")
+            claim = setting.earned(claim) if setting.adversarial else claim
             if claim and (not best or _is_smaller(claim, best[1])):
                 best = entry, claim
     return best[0].name if best else "cheapest"

@@ -102,7 +102,8 @@ def split_spec(spec: str) -> tuple[str, dict[str, str]]:
     for part in filter(str.strip, rest.split(",")):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         if not (key and equals and value):
-            raise InputError(f"in {spec!r}, {part!r} is not of the form key=value")
+            hint = ". Only compare and backtest take a list" if options and not equals else ""
+            raise InputError(f"in {spec!r}, {part!r} is not of the form key=value{hint}")
         if key in options:
             raise InputError(f"in {spec!r}, {key} is given twice")
         options[key] = value

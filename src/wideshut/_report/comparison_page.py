@@ -15,7 +15,7 @@ from wideshut._report.demand_map import MAP_KEY, plot_map
 from wideshut._report.periods import plot_periods
 from wideshut._report.ratios import plot_ratios
 from wideshut._report.selection import Group, families, featured, shortlist
-from wideshut._report.sweep import PARAMETERS, plot_sweep
+from wideshut._report.sweep import plot_sweep, sweepable
 from wideshut._report.tables import group_table, picks_table
 
 # Past this many pairs of instance and setting, the rest get tables only.
@@ -42,7 +42,9 @@ def comparison_page(comparison: Comparison) -> Page:
         first = family[0][0]
         title = "The evidence" if len(cases) == 1 else f"{first.instance}: {first.setting}"
         sections.append(Section(title, _exhibits(comparison, family)))
-    tables = [group_table(group, all_rows=comparison._all_rows) for group in groups]
+    tables = [
+        group_table(group, comparison.within, all_rows=comparison._all_rows) for group in groups
+    ]
     sections.append(Section("Every row" if comparison._all_rows else "The rows", tables=tables))
     cautions = []
     if failed := comparison.failed:
@@ -76,9 +78,9 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
         Exhibit(
             f"Ratio by {words}",
             f"All other parameters are held fixed.{bars}",
-            partial(plot_sweep, comparison, parameter, rows=few),
+            partial(plot_sweep, comparison, parameter, rows=_to_sweep(group, few, parameter)),
         )
-        for parameter, words in PARAMETERS.items()
+        for parameter, words in sweepable(comparison).items()
     ]
     return [
         Exhibit(
@@ -103,3 +105,9 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
             partial(plot_map, comparison, rows=few[:1]),
         ),
     ]
+
+
+def _to_sweep(group: Group, few: Group, parameter: str) -> Group:
+    """A strategy's own option may belong to none of the `few` rows."""
+    having = [row for row in group if parameter in row.options]
+    return few if len(having) in (0, len(group)) else having

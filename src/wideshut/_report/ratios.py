@@ -23,6 +23,7 @@ _MODE_LOOKS = {
     "guided": (canvas.BLUE, "o"),
     "lazy": (canvas.GREEN, "s"),
     "paper": (canvas.VERMILION, "^"),
+    "universal": (canvas.PURPLE, "v"),
     None: (canvas.INK, "D"),
 }
 _NAME_COLUMNS = 22

@@ -1,16 +1,27 @@
-"""The ratio against a parameter that was given several values."""
+"""The ratio against a parameter or an option that was given several values."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import evolve, frozen
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.rows import IDENTITY, ComparisonRow
 from wideshut._model.errors import InputError
+from wideshut._registry.entry import split_spec
 from wideshut._report import canvas
-from wideshut._report.selection import Group, extent, short_groups, split_headings
+from wideshut._report.selection import (
+    Group,
+    extent,
+    short_groups,
+    shortlist,
+    split_headings,
+    whole_groups,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +33,18 @@ PARAMETERS = {
     "fraction": "fraction α",
     "arrivals": "arrivals",
 }
+# The kinds whose options are part of a row's name, and the fields that make a panel.
+_NAMED = ("strategy", "reduction", "algorithm")
+_CASE = ("instance", "setting", *PARAMETERS)
+
+
+@frozen
+class _Sweep:
+    """A panel: the rows of each line by its name, and the lines that are left out."""
+
+    parameter: str
+    lines: dict[str, Group]
+    left_out: Group
 
 
 def plot_sweep(
@@ -30,56 +53,122 @@ def plot_sweep(
     *,
     rows: Iterable[ComparisonRow] | None = None,
 ) -> Figure:
-    """The ratio, with 95% intervals, against "samples", "markup", "fraction" or "arrivals".
+    """The ratios of `comparison`, with 95% intervals, against what was given several values.
 
-    The values tried are evenly spaced, in order. There is a panel for each instance, setting and
-    swept parameter, or for `parameter` alone. It follows the recommended row and a few others, or
-    else each of `rows`, with the other parameters held. Raises `InputError` if nothing was swept.
+    That is "samples", "markup", "fraction", "arrivals", or a plugin's option, such as "radius" or
+    "problem.radius". The values are evenly spaced, in order. There is a panel for each instance,
+    setting and swept parameter, or for `parameter` alone. It follows the recommended row and a
+    few others, or else each of `rows`, with the other parameters held, and names the rows that
+    it leaves out. Raises `InputError` if nothing was swept.
     """
-    if parameter is not None and parameter not in PARAMETERS:
-        raise InputError(f"parameter must be one of {', '.join(PARAMETERS)}, not {parameter!r}")
-    panels: dict[tuple[object, ...], dict[str, Group]] = {}
-    for group in short_groups(comparison, rows):
-        for swept in [parameter] if parameter else PARAMETERS:
-            for row in group:
-                if len(line := _line_through(comparison, row, swept)) > 1:
-                    held = [getattr(row, name) for name in PARAMETERS if name != swept]
-                    panel = panels.setdefault((swept, row.instance, row.setting, *held), {})
-                    panel[verdict.full_name(row)] = line
+    given = None if rows is None else list(rows)
+    groups = whole_groups(comparison, None) if given is None else short_groups(comparison, given)
+    known = sweepable(comparison)
+    wanted = [name for name in known if parameter in (None, name, name.partition(".")[2])]
+    if not wanted:
+        raise InputError(f"parameter must be one of {', '.join(known)}, not {parameter!r}")
+    lines = {swept: _lines(comparison, swept) for swept in wanted}
+    panels: dict[tuple[str, object], dict[ComparisonRow, Group]] = {}
+    for group, swept in itertools.product(groups, wanted):
+        for row in group:
+            if len(line := lines[swept].get(_held(row, swept), ())) > 1:
+                panel = panels.setdefault((swept, _held(row, swept, _CASE)), {})
+                if line not in panel.values():
+                    panel[row] = line
     if not panels:
-        names = parameter or "samples, markup, fraction or arrivals"
+        names = parameter or "samples, markup, fraction, arrivals or a plugin's option"
         raise InputError(f"there is no sweep to plot: it needs ratios at several values of {names}")
-    sweeps = [(str(key[0]), lines) for key, lines in panels.items()]
+    sweeps = []
+    for (swept, case), panel in panels.items():
+        shown = {row: panel[row] for row in (panel if given else shortlist(list(panel)))}
+        others = [
+            _unswept(line[-1], swept)
+            for line in lines[swept].values()
+            if len(line) > 1 and line not in shown.values() and _held(line[0], swept, _CASE) == case
+        ]
+        named = {verdict.full_name(_unswept(row, swept)): line for row, line in shown.items()}
+        sweeps.append(_Sweep(swept, named, others))
     return canvas.figure_of(sweeps, _draw, 3.0)
 
 
-def _line_through(comparison: Comparison, row: ComparisonRow, parameter: str) -> Group:
-    """The rows with a ratio that differ from `row` in nothing but `parameter`."""
-    held = [name for name in IDENTITY if name != parameter]
-    line = [
-        other
-        for other in comparison.rows
-        if other.ratio is not None and all(getattr(other, n) == getattr(row, n) for n in held)
-    ]
-    return sorted(line, key=lambda other: getattr(other, parameter))
+def sweepable(comparison: Comparison) -> dict[str, str]:
+    """The parameters and the plugins' options, each with its name on an axis."""
+    options = [key for row in comparison.rows for key in row.options]
+    return {key: _in_words(key) for key in (*PARAMETERS, *options)}
 
 
-def _draw(axes: Axes, sweep: tuple[str, dict[str, Group]]) -> None:
-    parameter, lines = sweep
+def _in_words(parameter: str) -> str:
+    kind, _, option = parameter.partition(".")
+    return PARAMETERS.get(parameter, f"the {kind}'s {option}")
+
+
+def _coordinates(row: ComparisonRow) -> dict[str, Any]:
+    names = {kind: (getattr(row, kind) or "").partition(":")[0] for kind in _NAMED}
+    return {key: getattr(row, key) for key in IDENTITY} | names | dict(row.options)
+
+
+def _held(row: ComparisonRow, swept: str, only: Sequence[str] = IDENTITY) -> frozenset[object]:
+    """What the rows of one line have in common, or with `_CASE`, those of one panel."""
+    return frozenset(
+        (key, value)
+        for key, value in _coordinates(row).items()
+        if key != swept and key.partition(".")[0] in (*only, "problem")
+    )
+
+
+def _lines(comparison: Comparison, swept: str) -> dict[object, Group]:
+    """The rows with a ratio, by all else than `swept`, in the order of its values."""
+    rows = [row for row in comparison.rows if row.ratio is not None and swept in _coordinates(row)]
+    places = _values(rows, swept)
+    lines: dict[object, Group] = {}
+    for row in sorted(rows, key=lambda row: places.index(_coordinates(row)[swept])):
+        lines[_held(row, swept)] = [*lines.get(_held(row, swept), ()), row]
+    return lines
+
+
+def _values(rows: Group, swept: str) -> list[Any]:
+    """Numbers in rising order; words as they were given."""
+    values = list(dict.fromkeys(_coordinates(row)[swept] for row in rows))
+    return values if any(isinstance(value, str | None) for value in values) else sorted(values)
+
+
+def _unswept(row: ComparisonRow, swept: str) -> ComparisonRow:
+    """`row` under the name of its whole line."""
+    kind, _, option = swept.partition(".")
+    if kind not in _NAMED:
+        return row
+    name, options = split_spec(getattr(row, kind))
+    rest = [f"{key}={text}" for key, text in options.items() if key.replace("-", "_") != option]
+    renamed: dict[str, Any] = {kind: f"{name}:{','.join(rest)}".removesuffix(":")}
+    return evolve(row, **renamed)
+
+
+def _not_drawn(rows: Group) -> str:
+    modes: dict[str, list[str]] = {}
+    for row in rows:
+        modes.setdefault(row.name, []).extend(filter(None, [row.mode]))
+    names = [f"{name} ({'/'.join(modes[name])})".removesuffix(" ()") for name in modes]
+    return f"Not drawn: {', '.join(names)}"
+
+
+def _draw(axes: Axes, sweep: _Sweep) -> None:
+    parameter, lines = sweep.parameter, sweep.lines
     rows = [row for line in lines.values() for row in line]
-    values = sorted({getattr(row, parameter) for row in rows})
+    values = _values(rows, parameter)
     key = []
     for position, (name, line) in enumerate(lines.items()):
         # Side by side, so that intervals do not hide each other.
         shift = 0.03 * (position - (len(lines) - 1) / 2)
-        places = [values.index(getattr(row, parameter)) + shift for row in line]
+        places = [values.index(_coordinates(row)[parameter]) + shift for row in line]
         style = canvas.line_style(position)
         for place, row in zip(places, line, strict=True):
             if row.interval:
                 axes.plot((place, place), row.interval, color=style["color"], linewidth=1)
         key.append((axes.plot(places, [row.ratio or 0.0 for row in line], **style)[0], name))
     canvas.set_ratio_axis(axes, "y", extent(rows), proven=all(row.optimum_proven for row in rows))
-    canvas.name_ticks(axes, range(len(values)), list(map(canvas.plain_numbers, values)))
-    axes.set_xlabel(PARAMETERS[parameter])
-    canvas.add_title(axes, split_headings(rows)[0])
+    ticks = [value if isinstance(value, str) else canvas.plain_numbers(value) for value in values]
+    canvas.name_ticks(axes, range(len(values)), ticks)
+    axes.set_xlabel(_in_words(parameter))
+    left_out = [_not_drawn(sweep.left_out)] if sweep.left_out else []
+    canvas.add_title(axes, split_headings(rows)[0], *left_out)
     canvas.add_legend(axes, key)

@@ -1,4 +1,4 @@
-"""The three modes: shorthand for how a composed strategy is wrapped."""
+"""The modes: shorthand for how a composed strategy is wrapped."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from wideshut._model.strategy import Strategy
 from wideshut._planner.strategy import Planner
 from wideshut._strategies.head_start import head_start
 from wideshut._strategies.lazy import lazy
+from wideshut._strategies.universal import universal
 
-MODES = ("guided", "lazy", "paper")
+USUAL_MODES = ("guided", "lazy", "paper")
+MODES = (*USUAL_MODES, "universal")
 
 
 def guided(strategy: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
@@ -34,4 +36,6 @@ def in_mode(strategy: Strategy[P], mode: str, planner: Strategy[Any] | None = No
     check_mode(mode)
     if mode == "guided":
         return head_start(planner or Planner(), strategy)
+    if mode == "universal":
+        return universal(strategy)
     return lazy(strategy) if mode == "lazy" else strategy

@@ -7,12 +7,15 @@ from typing import Any
 
 from attrs import field, frozen
 
-from wideshut._model.types import R
+from wideshut._ledger.wrapper import Wrapper
+from wideshut._model.distributions import Distributions
+from wideshut._model.errors import InputError
+from wideshut._model.types import Prices, R
 from wideshut._model.values import Advice, Guarantee
 
 # Each parameter of a setting, with the value at which it has no effect.
 NEUTRAL = {"samples": 0, "markup": 1, "fraction": 1}
-_DECLARED = ("uses_past", "reveals_sample", "followed_by", "shuffles", "allows_lazy")
+_DECLARED = ("uses_past", "reveals_sample", "followed_by", "shuffles", "adversarial", "allows_lazy")
 
 
 @frozen
@@ -25,6 +28,7 @@ class SettingTraits:
     reveals_sample: bool = False
     followed_by: str | None = None
     shuffles: bool = False
+    adversarial: bool = False
     allows_lazy: bool = True
     markup: float = field(default=1.0, converter=float)
     fraction: float = field(default=1.0, converter=float)
@@ -69,8 +73,11 @@ class SettingTraits:
         requests: Sequence[R] | None,
         markup: float | None,
         fraction: float | None,
+        demand: Distributions[R] | None,
     ) -> Advice[R]:
         """What a strategy is told. Where sample and run are both known, so is the fraction."""
+        if self.reveals_sample and demand is not None:
+            raise InputError(f"{self.name} reveals a part of the run, so it takes no known demand")
         if self.reveals_sample and len(history) > 1:
             history = [[request for part in history for request in part]]
         if self.reveals_sample and fraction is None and requests is not None:
@@ -79,4 +86,15 @@ class SettingTraits:
             runs=history if self.takes_history else (),
             markup=self.markup if markup is None else markup,
             fraction=self.fraction if fraction is None else fraction,
+            demand=demand if self.uses_past else None,
         )
+
+
+@frozen
+class InSetting(Wrapper):
+    """A strategy that claims only what holds in `setting`."""
+
+    setting: SettingTraits
+
+    def guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> Guarantee | None:
+        return self.setting.earned(self.strategy.guarantee(problem, prices, advice))

@@ -1,4 +1,4 @@
-"""The four settings: what advice an experiment gives, and in what order requests come."""
+"""The settings: what advice an experiment gives, and in what order requests come."""
 
 from __future__ import annotations
 
@@ -87,9 +87,31 @@ class WithSampleSetting:
         return Advice(runs=[sample], fraction=size / len(actual)), actual
 
 
+@frozen
+class AnyOrderSetting:
+    """No advice; the requests come in the order given, as an adversary may have chosen it."""
+
+    rank: ClassVar[int] = 5
+    acts_as: ClassVar[str] = "any-order"
+    uses_past: ClassVar[bool] = False
+    adversarial: ClassVar[bool] = True
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        """Keep the order of `actual`, and use neither `past` nor `rng`."""
+        return Advice(), actual
+
+
 SETTINGS = {
     setting.acts_as: setting
-    for setting in (RandomOrderSetting, ProphetSetting, TwoStageSetting, WithSampleSetting)
+    for setting in (
+        RandomOrderSetting,
+        ProphetSetting,
+        TwoStageSetting,
+        WithSampleSetting,
+        AnyOrderSetting,
+    )
 }
 
 

@@ -47,7 +47,7 @@ class TwoStageStrategy(Composed[P_contra]):
         self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator, /
     ) -> Opening[Any]:
         items = self.rehearse(problem, prices, advice, rng).items
-        if advice.markup > 1:
+        if advice.markup > 1 or not items:
             return backed_up(items)
         return Opening(_BuyAtFirstRequest(items), core=items, planned=items)
 

@@ -65,3 +65,20 @@ def test_a_covering_reports_the_distance_to_the_nearest_open_site():
 def test_a_start_past_the_log_is_refused():
     with pytest.raises(ws.InputError, match="no period '14'"):
         backtest(start="14")
+
+
+def test_within_gives_the_share_of_all_requests_at_that_distance_or_less(cli, write):
+    sites = write("sites.csv", "site,x,y ⏎ A,0,0 ⏎ B,6,0")
+    log = write("log.csv", "period,x,y ⏎ 1,-3,0 ⏎ 1,10,0 ⏎ 1,4,0 ⏎ 2,-5,0")
+    given = ["backtest", sites, log, "--problem", "set-cover:radius=5", "--strategy", "cheapest"]
+    record = cli.json(*given, "--within", 3)
+    assert (record["within"], record["rows"][0]["share_within"]) == (3, 2 / 4)
+    assert "75.0%" in cli(*given, "--within", 4).stdout
+    assert "share_within" not in cli.json(*given)["rows"][0]
+
+
+def test_within_needs_distances_and_a_number():
+    with pytest.raises(ws.InputError, match="no coordinates"):
+        backtest([[0]], tiny("set-cover", 0).problem, within=1)
+    with pytest.raises(ws.InputError, match="within must be"):
+        backtest(within=math.nan)

@@ -183,3 +183,62 @@ def test_demand_models_have_their_stated_frequencies():
     drifting = model_demand("drift", "abcd", rng)
     runs = [drifting.draw(4, False, rng) for _ in range(500)]
     assert len({Counter(step).most_common(1)[0][0] for step in zip(*runs, strict=True)}) == 4
+
+
+def requests_seen(**given):
+    seen = []
+    spy = {"spy": lambda: Scripted(lambda request, prices: seen.append(request) or ws.Decision())}
+    found = compare(strategy="spy", registry=registry_with(wideshut_strategies=spy), **given)
+    return seen, found
+
+
+@pytest.mark.parametrize("demand", [[{3: 1}, {1: 5, 2: 0}, {2: 1}], lambda rng: [3, 1, 2]])
+def test_known_distributions_give_one_request_for_each_step_in_order(demand):
+    seen, found = requests_seen(demand=demand)
+    assert seen == [3, 1, 2] * 3
+    assert (found.rows[0].arrivals, found.rows[0].mean_optimum) == (3, CASE.optimum([1, 2, 3]))
+    (row,) = compare(demand=demand, algorithm="learn-or-cover", mode="paper").rows
+    assert row.guarantee.factor == 2
+    with pytest.raises(ws.InputError, match="arrivals"):
+        compare(demand=demand, arrivals=4)
+
+
+def test_a_table_with_steps_is_known_distributions(cli, write):
+    instance = write("i.csv", "item,request ⏎ A,u ⏎ B,v ⏎ C,w")
+    steps = write("d.csv", "t,request,probability ⏎ 1,u,0.5 ⏎ 1,v,0.5 ⏎ 2,w,1")
+    given = ["--demand", steps, "--column", "step=t", "--strategy", "cheapest"]
+    (row,) = cli.json("compare", instance, *given)["rows"]
+    assert (row["arrivals"], row["mean_cost"]) == (2, 2)
+
+
+def test_any_order_keeps_the_order_and_only_guarantees_that_hold_in_it():
+    assert requests_seen(setting="any-order", demand="all")[0] == list(range(12)) * 3
+    assert requests_seen(setting="any-order", demand="all", order="random")[0][:12] != [*range(12)]
+    rows = compare(setting="any-order").rows
+    assert {row.name for row in rows if row.guarantee} == {"buchbinder-naor", "jia"}
+    assert "any-order" not in {row.setting for row in compare(setting="all", mode="paper").rows}
+    assert compare(setting=["all", "any-order"], mode="paper").rows[-1].setting == "any-order"
+
+
+def test_universal_rows_come_only_when_named_and_where_there_is_a_map():
+    assert "universal" not in {row.mode for row in compare().rows}
+    given = {"algorithm": "learn-or-cover", "mode": "universal", "strategy": "jia"}
+    found = compare(setting="all", **given)
+    maps = [row for row in found.rows if row.mode == "universal"]
+    assert [(row.reduction, row.guarantee.factor) for row in maps] == [
+        ("prophet", 2),
+        ("two-stage", 2),
+        ("with-sample", 4),
+    ]
+    assert not found.notes and ws.plot_ratios(found).axes
+
+
+@pytest.mark.parametrize("given", [{"setting": "prophet"}, {"markup": 1}, {"markup": 2}])
+def test_a_reduction_with_no_sample_is_labelled_as_the_cheapest_rule(given):
+    names = {"algorithm": "learn-or-cover", "mode": "paper", "strategy": "cheapest"}
+    found = compare(samples=[0, 1], **names, **given)
+    unadvised, cheapest, advised, _ = found.rows
+    assert unadvised.name == "cheapest (no sample for learn-or-cover)"
+    assert unadvised.mean_cost == cheapest.mean_cost and advised.name == "learn-or-cover"
+    assert [row["runs_as"] for row in found.to_dict()["rows"]] == ["cheapest", None, None, None]
+    assert any("no sample" in note for note in found.notes)

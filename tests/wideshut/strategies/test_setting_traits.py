@@ -77,3 +77,14 @@ def test_choose_gives_no_history_to_a_setting_that_uses_no_past():
     registry = registry_with(type("Blind", (Reversed,), {"uses_past": False}))
     setup = ws.choose(COVER, PAST, setting="mine", registry=registry)
     assert (setup.choice.reduction, setup.advice.runs) == ("random-order", ())
+
+
+def test_any_order_shows_only_the_guarantees_that_hold_in_any_order():
+    def earned(**given):
+        setup = ws.choose(COVER, PAST, setting="any-order", **given)
+        planned = ws.make_plan(COVER, PAST, setting="any-order", **given).guarantee
+        assert ws.run(COVER, setup.strategy, [0, 1], advice=setup.advice).guarantee == planned
+        return setup.choice.algorithm, planned and planned.setting
+
+    assert earned() == ("buchbinder-naor", "any-order")
+    assert earned(algorithm="learn-or-cover") == ("learn-or-cover", None)

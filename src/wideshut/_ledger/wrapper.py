@@ -1,0 +1,45 @@
+"""Strategies that pass their calls on to another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import field, frozen
+
+from wideshut._ledger.ledger import name_of
+from wideshut._model.strategy import Opening, Strategy
+from wideshut._model.types import Prices
+from wideshut._model.values import Advice, Guarantee
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+@frozen
+class Wrapper:
+    """Acts as `strategy` does, and goes by its name in errors."""
+
+    strategy: Strategy[Any]
+
+    @property
+    def _display_name(self) -> str:
+        return name_of(self.strategy)
+
+    def objection(self, problem: Any, advice: Advice[Any], /) -> str | None:
+        return self.strategy.objection(problem, advice)
+
+    def start(
+        self, problem: Any, prices: Prices, advice: Advice[Any], rng: Generator, /
+    ) -> Opening[Any]:
+        return self.strategy.start(problem, prices, advice, rng)
+
+    def guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> Guarantee | None:
+        return self.strategy.guarantee(problem, prices, advice)
+
+
+@frozen
+class Narrowed(Wrapper):
+    """A strategy to which `run` gives the problem as it stands for `requests`."""
+
+    requests: Sequence[Any] = field(repr=False, eq=False)
