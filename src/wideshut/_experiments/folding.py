@@ -37,7 +37,10 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
             hidden += len(same)
             continue
         rows.append(first)
-        if others := [verdict.full_name(row) for row in same if row is not first]:
+        others = [verdict.full_name(row) for row in same if not (row is first or row.runs_as)]
+        if unadvised := sum(bool(row.runs_as) for row in same if row is not first):
+            others.append(f"{counted(unadvised, 'row')} with no sample")
+        if others:
             notes.append(f"The same costs as {verdict.full_name(first)}: {'; '.join(others)}.")
     if hidden:
         notes.append(f"--all-rows shows {counted(hidden, 'more row')}.")

@@ -15,7 +15,9 @@ from wideshut._strategies.random_order import AS_IT_IS
 
 
 def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
-    """What a stage advises, if in no trial that holds a request."""
+    """A stage's advice, if in every trial it holds no request."""
+    if not any(map(_needs_sample, stage.choices)):
+        return None
     advice = None
     try:
         for index in reversed(range(len(job.draws))):
@@ -30,10 +32,14 @@ def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
 def runs_as_cheapest(job: Job, choice: Choice, advice: Advice[Any]) -> bool:
     """It is asked, since a third party's reduction may run its algorithm online instead."""
     strategy = job.strategies[choice]
-    if choice.reduction in (None, AS_IT_IS) or choice.algorithm == "cheapest":
+    if not _needs_sample(choice):
         return False
     with suppress(Exception, SystemExit):
         if not isinstance(strategy, Failure):
             opening = strategy.start(job.problem, job.problem.costs, advice, stream(job.seed))
             return isinstance(opening.policy, CheapestPolicy) and not opening.upfront
     return False
+
+
+def _needs_sample(choice: Choice) -> bool:
+    return choice.reduction not in (None, AS_IT_IS) and choice.algorithm != "cheapest"

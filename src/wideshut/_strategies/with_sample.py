@@ -22,7 +22,8 @@ class WithSample:
 
     The sample is the last of `Advice.runs`: a uniformly random α of the requests, which then all
     arrive, in any order. Each sampled request stands for 1/α real ones, which gives Δ/α (the
-    paper's with-a-sample theorem). With an empty sample there is no guarantee.
+    paper's with-a-sample theorem). That needs a sample of at least α of the requests, or each
+    request revealed independently with chance α. With an empty sample there is no guarantee.
     """
 
     @property
