@@ -135,7 +135,11 @@ class Experiment:
                     raise InputError(f"{name} cannot run here: {objection}")
         if not kept:
             modes = [s.setting.mode_objection(mode) for mode in self.lineup.modes for s in stages]
-            reason = next(filter(None, [*modes, *objections.values()]), "no strategy applies")
+            # The default algorithm applies, so what stops it is what stops every row.
+            default = stages[0].default_algorithm
+            usual = [why for choice, why in objections.items() if choice.algorithm == default]
+            reasons = [*modes, *usual, *objections.values()]
+            reason = next(filter(None, reasons), "no strategy applies")
             raise InputError(f"there is nothing to compare: {reason}")
 
 

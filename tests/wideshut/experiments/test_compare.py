@@ -125,6 +125,7 @@ def test_workers_change_nothing_and_take_plugins_registered_in_this_process():
         ({"time_limit": math.nan}, "time limit must be"),
         ({"setting": "prophet", "markup": 3}, "prophet has no markup"),
         ({"setting": "two-stage", "mode": "lazy"}, "does not apply in two-stage"),
+        ({"setting": "any-order", "mode": "universal"}, "no items to freeze"),
         ({"setting": "profet"}, "Did you mean 'prophet'"),
         ({"demand": "zipff"}, "Did you mean 'zipf'"),
         ({"demand": {0: -1}}, "weight of 0 must be"),
