@@ -24,4 +24,6 @@ def feature_collection(instance: object, items: Iterable[Mapping[str, Any]]) -> 
         at = [second - 360 if second > 180 else second, first] if geographic else [first, second]
         geometry = {"type": "Point", "coordinates": at}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
-    return {"type": "FeatureCollection", "features": features}
+    # A null `crs` says that the coordinates are not degrees, so that they are read back as x,y.
+    crs = {} if geographic else {"crs": None}
+    return {"type": "FeatureCollection", "features": features, **crs}

@@ -47,7 +47,7 @@ def check_chosen_columns(chosen: Mapping[str, Sequence[str]], used: Sequence[Col
     for role, name in ((role, name) for role, names in chosen.items() for name in names):
         if not columns_called(name, seen):
             cause = f"no table has a column {name!r}.{did_you_mean(name, seen)}"
-        elif role not in ROLES and not any(role in table.roles for table in used):
+        elif role not in (*ROLES, "point") and not any(role in table.roles for table in used):
             cause = f"nothing reads a role {role!r}.{did_you_mean(role, ROLES)}"
             cause += f" The usual roles are {', '.join(ROLES)}."
         else:

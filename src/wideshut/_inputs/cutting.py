@@ -6,23 +6,24 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wideshut._inputs.periods import Calendar, without_strays
+from wideshut._inputs.periods import PERIODS, Calendar, grain, without_strays
 from wideshut._inputs.table import Table, shown
 from wideshut._inputs.time_columns import time_columns
-from wideshut._inputs.times import Times, read_times, times_in
+from wideshut._inputs.times import read_times, times_in
 from wideshut._inputs.unused import warn_of_rows
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.decimals import GAPS
 from wideshut._tables.time_formats import time_format_of
+from wideshut._tables.zones import Times, offsets_at, shifted
 
 if TYPE_CHECKING:
-    from wideshut._model.types import Indices
+    from wideshut._model.types import Floats, Indices
 
 Cut: TypeAlias = "tuple[Sequence[str], Indices, Indices]"
 """The labels, oldest first; the rows in the order they are served; and each one's period."""
@@ -60,23 +61,48 @@ def by_label(table: Table, placeless: NDArray[np.bool_]) -> Cut:
 
 
 def by_time(table: Table, placeless: NDArray[np.bool_], calendar: Calendar) -> Cut:
-    times = read_times(table)
+    times, offsets = read_times(table, by_hour=calendar.period == "hour")
     rows = _usable_rows(table, placeless | np.isnat(times), "with no place or time")
     if not len(rows):
         return [], rows, rows
-    rows = rows[times[rows].view(np.int64).argsort(kind="stable")]
-    kept = without_strays(times[rows])
+    instants = shifted(times, -offsets)
+    rows = rows[instants[rows].view(np.int64).argsort(kind="stable")]
+    kept = without_strays(instants[rows])
     strays = [*rows[: kept.start].tolist(), *rows[kept.stop :].tolist()]
     cause = str(times[min(strays)].astype("datetime64[D]")) if strays else ""
     warn_of_rows(table, strays, "dated far from all the rest", cause)
     rows = rows[kept]
-    times = times[rows]
-    numbers = calendar.numbers(times)
+    times, offsets = times[rows], offsets[rows]
+    steady = calendar.steady(times, offsets)
+    # Where clocks go back at midnight, a day that has begun is not left again.
+    numbers = np.maximum.accumulate(calendar.numbers(steady))
     _check_silences(table, rows, numbers, calendar.period)
-    if calendar.period == "hour" and (times == times.astype("datetime64[D]")).all():
-        warn(f"{table.name}: its dates have no time of day, so each day is all in its first hour")
-    first, last = _whole_periods(table, calendar, times, numbers)
-    return calendar.labels(np.arange(first, last + 1)), rows, numbers - first
+    _review_period(table, calendar.period, times, offsets)
+    every = np.arange(numbers[0], numbers[-1] + 1)
+    if zone := table._options._zone:
+        labels = calendar.labels(every, offsets_at(calendar.starts(every), zone))
+    else:
+        labels = calendar.labels(every, offsets[np.searchsorted(numbers, every)])
+    first, stop = _whole_periods(table, calendar, steady, numbers, labels)
+    return labels[first:stop], rows, numbers - numbers[0] - first
+
+
+def _review_period(table: Table, period: str, times: Times, offsets: Floats) -> None:
+    """Warn of periods that the user can hardly have meant."""
+    named = grain(times) or period
+    if period == "hour" and (times == times.astype("datetime64[D]")).all():
+        advice = f". Give --period {'day' if named == period else named}"
+        warn(f"{table.name}: its dates have no time of day, so nearly every hour is empty{advice}")
+    elif PERIODS.index(named) > PERIODS.index(period):
+        warn(
+            f"{table.name}: it has at most one date in each {named}, so nearly every {period} "
+            f"is empty. Give --period {named}"
+        )
+    if period != "hour" and not table._options.timezone and not offsets.any():
+        warn(
+            f"{table.name}: its times are in UTC, so {period}s are cut in UTC. For local ones, "
+            "give --timezone, such as America/New_York"
+        )
 
 
 def _oldest_first(name: str, labels: list[str]) -> list[str]:
@@ -113,20 +139,20 @@ def _usable_rows(table: Table, gaps: NDArray[np.bool_], what: str) -> Indices:
 
 
 def _whole_periods(
-    table: Table, calendar: Calendar, times: Times, numbers: Indices
+    table: Table, calendar: Calendar, times: Times, numbers: Indices, labels: Sequence[str]
 ) -> tuple[int, int]:
-    """The numbers of the first and the last period to use."""
-    ends, cut = numbers[[0, -1]], np.array(calendar.partly_covered(times, numbers))
-    first, last = (ends + cut * [1, -1]).tolist()
-    if not cut.any():
-        return first, last
-    labels = dict.fromkeys(calendar.labels(ends[cut]))
-    which = " and ".join(f"the {calendar.period} of {label}" for label in labels)
-    if np.any((first <= numbers) & (numbers <= last)):
+    """The slice of `labels` to use."""
+    cut = calendar.partly_covered(times, numbers)
+    first, stop = int(cut[0]), len(labels) - int(cut[1])
+    if not any(cut):
+        return first, stop
+    partial = dict.fromkeys(compress((labels[0], labels[-1]), cut))
+    which = " and ".join(f"the {calendar.period} of {label}" for label in partial)
+    if np.any((numbers[0] + first <= numbers) & (numbers < numbers[0] + stop)):
         warn(f"{table.name}: left out {which}, which the log covers only in part")
-        return first, last
+        return first, stop
     warn(f"{table.name}: it covers only part of {which}, but has no whole one to use instead")
-    return ends.item(0), ends.item(1)
+    return 0, len(labels)
 
 
 def _check_silences(table: Table, rows: Indices, numbers: Indices, period: str) -> None:

@@ -13,7 +13,7 @@ from wideshut._inputs.periods import PERIODS, Calendar
 from wideshut._inputs.rows import Parsed, RowReader, check_unservable
 from wideshut._inputs.source import Source
 from wideshut._inputs.table import read_table, shown
-from wideshut._inputs.time_columns import time_columns
+from wideshut._inputs.time_columns import date_parts, time_columns
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
@@ -120,6 +120,6 @@ def read_log(
         if period:
             warn(f"{table.name}: it has no times to cut by {period}, so its periods are used")
         return Log(reader, *by_label(table, placeless))
-    if len(table) and time_columns(table):
+    if len(table) and (time_columns(table) or date_parts(table)):
         warn(f"{table.name}: it is read as one run. To cut it by its times, give --period")
     return Log(reader, *as_one_run(table, placeless))

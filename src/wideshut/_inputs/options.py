@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import tzinfo
 
 from attrs import field, frozen
 
 from wideshut._inputs.columns_used import check_chosen_columns, read_with
 from wideshut._inputs.roles import parts_of_ids, plain, role_named
 from wideshut._tables.options import FileOptions
+from wideshut._tables.zones import zone_named
 
 
 def _by_role(columns: Mapping[str, str | Sequence[str]]) -> Mapping[str, str | Sequence[str]]:
@@ -36,6 +38,7 @@ class ReadOptions(FileOptions):
     `format` is a layout, such as "scp" or "matrix-by-item", or "decimal-comma" or
     "decimal-point" for tables, or one of each with a comma between. `time_format` has strftime
     codes. `encoding`, such as "cp1250", is for text that is not Unicode or Windows-1252.
+    `timezone`, such as "America/New_York", is the zone in which periods are cut.
     `no_route` has the cells of a travel table that mean "cannot be reached", such as 9999 or "".
 
     The limits are `max_file_bytes`, `max_unpacked_bytes`, `max_dimension` (rows, or a count in a
@@ -45,12 +48,21 @@ class ReadOptions(FileOptions):
 
     columns: Mapping[str, str | Sequence[str]] = field(factory=dict, converter=_by_role, hash=False)
     time_format: str | None = None
+    timezone: str | None = None
     no_route: Sequence[str] = field(default=(), converter=_as_texts)
     combine_columns: bool = True
+
+    def __attrs_post_init__(self) -> None:
+        if self.timezone is not None:
+            zone_named(self.timezone)
 
     def check_columns_used(self) -> None:
         """Raise `InputError` if one of `columns` applied to none of the tables read so far."""
         check_chosen_columns(self._chosen, read_with(self))
+
+    @property
+    def _zone(self) -> tzinfo | None:
+        return None if self.timezone is None else zone_named(self.timezone)
 
     @property
     def _chosen(self) -> Mapping[str, Sequence[str]]:

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from datetime import date, timedelta, timezone
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
 
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.times import read_time
+from wideshut._tables.zones import Times, shifted
+
 if TYPE_CHECKING:
-    from wideshut._inputs.times import Times
-    from wideshut._model.types import Indices
+    from wideshut._model.types import Floats, Indices
 
 PERIODS = ("hour", "day", "week", "month")
 _UNITS = {"hour": "h", "day": "D", "week": "D", "month": "M"}
@@ -25,11 +30,28 @@ _TELLING_SHARE = 0.9
 _SHORTEST_SILENCE = 1 / 24
 
 
+def period_of(time: str, period: str, options: ReadOptions) -> tuple[int, str]:
+    """The number and the label of the period that holds `time`. A later one has a higher number."""
+    moment = read_time(time, options)
+    return _period_at(moment.date(), moment.hour, moment.utcoffset() or timedelta(), period)
+
+
+@lru_cache(maxsize=64)
+def _period_at(day: date, hour: int, offset: timedelta, period: str) -> tuple[int, str]:
+    calendar, times = Calendar(period), np.array([day], "datetime64[h]") + hour
+    steady = calendar.steady(times, np.array([offset / timedelta(minutes=1)]))
+    return calendar.numbers(steady).item(), calendar.labels(calendar.numbers(times))[0]
+
+
 @frozen
 class Calendar:
     """Periods of one length, numbered from 1970."""
 
     period: str
+
+    def steady(self, times: Times, offsets: Floats) -> Times:
+        """The times to number. A day may have 23 or 25 hours, but an hour is always a real one."""
+        return shifted(times, -60 * (offsets // 60)) if self.period == "hour" else times
 
     def numbers(self, times: Times) -> Indices:
         counts = times.astype(f"datetime64[{_UNITS[self.period]}]").astype(np.intp)
@@ -39,9 +61,17 @@ class Calendar:
         counts = numbers * 7 - _DAYS_SINCE_MONDAY if self.period == "week" else numbers
         return counts.astype(f"datetime64[{_UNITS[self.period]}]")
 
-    def labels(self, numbers: Indices) -> list[str]:
-        labels: list[str] = np.datetime_as_string(self.starts(numbers)).tolist()
-        return [f"{at.replace('T', ' ')}:00" for at in labels] if self.period == "hour" else labels
+    def labels(self, numbers: Indices, offsets: Floats | None = None) -> list[str]:
+        """By the local clock. An hour that it shows twice has its offset the second time."""
+        if self.period != "hour":
+            return list(np.datetime_as_string(self.starts(numbers)).tolist())
+        minutes = np.zeros(len(numbers)) if offsets is None else np.nan_to_num(offsets)
+        starts = shifted(self.starts(numbers), 60 * (minutes // 60))
+        labels = [at.replace("T", " ") for at in np.datetime_as_string(starts).tolist()]
+        for again in np.flatnonzero(starts[1:] <= starts[:-1]) + 1:
+            zone = timezone(timedelta(minutes=minutes[again]))
+            labels[again] += str(zone).removeprefix("UTC") or "+00:00"
+        return labels
 
     def partly_covered(self, times: Times, numbers: Indices) -> tuple[bool, bool]:
         """Whether sorted `times` begin well into their first period, and stop short in their last.
@@ -53,6 +83,8 @@ class Calendar:
         if self.period == "month" and (times == self.starts(numbers)).all():
             return False, False  # These dates only name their months.
         if self.period in ("week", "month"):
+            if grain(times) == self.period:
+                return False, False
             days = times.astype("datetime64[D]").astype(np.intp)
             bounds = self.starts(np.array([numbers[0], numbers[-1] + 1]))
             start, end = bounds.astype("datetime64[D]").astype(np.intp).tolist()
@@ -91,3 +123,14 @@ def without_strays(times: Times) -> slice:
     breaks = np.flatnonzero(np.diff(times) > max(span, _YEAR)) + 1
     early, late = breaks[breaks <= few], breaks[breaks >= len(times) - few]
     return slice(int(early.max(initial=0)), int(late.min(initial=len(times))))
+
+
+def grain(times: Times) -> str | None:
+    """The longest period that `times` only name, as the first of each month does, if any."""
+    days = times.astype("datetime64[D]")
+    if (times - days != times[0] - days[0]).any() or len(days := np.unique(days)) < 2:
+        return None
+    for dates in (days, days + 1):  # the last days of months are followed by first ones
+        if len(np.unique(dates - dates.astype("datetime64[M]"))) == 1:
+            return "month"
+    return "day" if (np.diff(days).astype(int) % 7).any() else "week"

@@ -11,6 +11,7 @@ from attrs import evolve
 
 from wideshut._inputs.columns_used import ColumnsUsed, read_with
 from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.points import with_coordinates
 from wideshut._inputs.roles import (
     AXES,
     NUMERIC_ROLES,
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
 
 
 def read_table(source: Source, options: ReadOptions | None = None) -> Table:
-    """Read CSV, TSV, xlsx, Parquet or JSON Lines, plain or packed, or a pandas or polars frame.
+    """Read CSV, TSV, xlsx, Parquet, JSON Lines or GeoJSON, or a pandas or polars frame.
 
     The content decides the format, the encoding, the separator and which row is the header. In
     a loader, pass the path that `load` was given: it brings the user's options with it.
@@ -52,7 +53,8 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 
 
 def table_of(source: Input) -> Table:
-    table = Table(source.name, source.once(_sheet_of), source.options)
+    sheet = with_coordinates(source.once(_sheet_of), source.name, source.options._chosen)
+    table = Table(source.name, sheet, source.options)
     for role, parts in source.options._parts_of_ids(table._sheet.names).items():
         table._combine(role, parts)
     return table
@@ -82,12 +84,13 @@ class Table:
         self._sheet = sheet
         self._options = options
         self._roles = assign_roles(sheet.names, options._chosen)
-        # The columns that were made of others, which come last and have no name.
-        self._parts: dict[int, list[int]] = {}
+        # The columns that were made of others, which come last.
+        self._parts = {made: [at] for made, at in sheet.made_from.items()}
         self._used: dict[str, list[int]] = {}
         # The columns whose numbers are not written plainly, such as "1.234,5", as they were read.
         self._interpreted: dict[int, Floats] = {}
-        self.columns_used = ColumnsUsed(name, sheet.names, self._used)
+        in_file = sheet.names[: len(sheet.names) - len(self._parts)]
+        self.columns_used = ColumnsUsed(name, in_file, self._used)
         read_with(options).append(self.columns_used)
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 
 from wideshut._inputs.roles import plain, usual_role
@@ -10,7 +11,13 @@ from wideshut._model.errors import warn
 from wideshut._tables.clocks import are_plain_clocks, could_be_clocks
 from wideshut._tables.decimals import GAPS
 from wideshut._tables.sheet import cleaned
-from wideshut._tables.time_formats import is_clock, respelt, time_format_of, with_pattern
+from wideshut._tables.time_formats import (
+    format_given,
+    is_clock,
+    respelt,
+    time_format_of,
+    with_pattern,
+)
 
 _SAMPLE = 50
 # How the names of a date and of its time of day differ, as in `call_date` and `call_time`.
@@ -25,6 +32,48 @@ _PAIRED_WORDS = (
     ("date", "heure"),
     ("fecha", "hora"),
 )
+_PARTS = {
+    "year": "year|yr|yyyy|jahr|année|año",
+    "month": "month|mon|mo|mm|monat|mois|mes",
+    "day": "dayofmonth|day|dd|tag|jour|día|dia",
+    "hour": "hourofday|hour|hr|hh|stunde|heure|hora|time",
+    "minute": "minute|min|minuto",
+    "second": "second|sec",
+}
+
+
+def date_parts(table: Table) -> dict[str, int]:
+    """Columns such as YEAR, MONTH, DAY and HOUR, or `crash_year` and so on, from the year down.
+
+    They count where the user names them, or where no column holds full dates.
+    """
+    names = list(map(plain, table._sheet.names))
+    years = table._chosen("year")
+    if not years and (table._chosen("time") or table._chosen("date")):
+        return {}
+    if not years and any(
+        not could_be_clocks(_sample(table, at)) or _holds_dates(table, at)
+        for at in time_columns(table)
+    ):
+        return {}
+    found = []
+    for year in years or range(len(names)):
+        named = re.fullmatch(f"(.*?)(?:{_PARTS['year']})", names[year])
+        if (named or years) and all(
+            re.fullmatch(r"\d{4}(\.0)?", text) for text in _sample(table, year)
+        ):
+            found.append(_parts_beside(table, year, named[1] if named else ""))
+    return max((parts for parts in found if "month" in parts), key=len, default={})
+
+
+def _parts_beside(table: Table, year: int, prefix: str) -> dict[str, int]:
+    names, parts = list(map(plain, table._sheet.names)), {"year": year}
+    for part, words in list(_PARTS.items())[1:]:
+        usual = [names.index(prefix + word) for word in words.split("|") if prefix + word in names]
+        if not (found := table._chosen(part) or usual):
+            break
+        parts[part] = found[0]
+    return parts
 
 
 def time_columns(table: Table) -> list[int]:
@@ -115,5 +164,6 @@ def _holds_dates(table: Table, position: int) -> bool:
     sample = pl.Series(_sample(table, position), dtype=pl.String)
     dates = sum(not text.isdigit() and time_format_of(text) is not None for text in respelt(sample))
     if pattern := table._options.time_format:
-        dates = max(dates, with_pattern(sample, pattern).count())
+        patterns = {format_given(pattern, text).pattern for text in sample}
+        dates = max(dates, sum(with_pattern(sample, each).count() for each in patterns))
     return 2 * dates > len(sample)

@@ -102,5 +102,9 @@ def _is_yes_or_no(cells: pl.Series) -> bool:
 
 def _without_role(table: Table) -> list[tuple[int, str]]:
     named = enumerate(table._sheet.names)
-    taken = {at for found in (*table._roles.values(), *table._used.values()) for at in found}
+    taken = {
+        at
+        for found in (*table._roles.values(), *table._used.values(), *table._parts.values())
+        for at in found
+    }
     return [(at, name) for at, name in named if name and not (usual_role(name) or at in taken)]

@@ -6,7 +6,7 @@ Such a plan stores the file and not its encoding, so this rule can never change.
 import codecs
 from contextlib import suppress
 
-FORMAT_1_ENCODING = "wideshut_format_1"
+from wideshut._tables.decoding import FORMAT_1_ENCODING as FORMAT_1_ENCODING
 
 
 def _decode(content: bytes | memoryview, errors: str = "strict") -> tuple[str, int]:

@@ -27,7 +27,7 @@ from wideshut._registry.registry import Registry
 # Spelt out, so that a field added to a class does not slip into the format.
 _CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")
 _GUARANTEE_FIELDS = ("factor", "growth", "setting", "against")
-_TIME_FIELDS = ("time_format",)
+_TIME_FIELDS = ("time_format", "timezone")
 
 
 def plan_id(recipe: Recipe[Any]) -> str:

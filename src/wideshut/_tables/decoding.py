@@ -5,6 +5,10 @@ from __future__ import annotations
 import re
 
 from wideshut._model.errors import InputError
+from wideshut._tables.foreign import refuse_binary
+
+FORMAT_1_ENCODING = "wideshut_format_1"
+"""Reads bytes as the first release did, for the plans that it wrote."""
 
 # Left to choose among all code pages, the library misreads most small tables.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
@@ -19,8 +23,7 @@ _CODE_FENCE = re.compile(rb"\s*```\w*[ \t]*(?=\n)")
 
 def decode(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:
     """UTF-8 with no byte-order mark and a line feed after each line; and the encoding it had."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name}: it is an old or locked Excel file. Save it as xlsx or CSV")
+    refuse_binary(name, data)
     # Plain ASCII may be a large matrix, of which no copy should be made.
     is_plain = data.isascii() and not encoding
     encoding = encoding or _encoding_of(data[:_SAMPLE] if is_plain else data, name)

@@ -4,9 +4,10 @@ import re
 
 from wideshut._tables.delimited import read_delimited
 from wideshut._tables.file import File
+from wideshut._tables.foreign import refuse_markup
 from wideshut._tables.sheet import Sheet
 from wideshut._tables.sniffing import CountKnown
-from wideshut._tables.structured import frame_sheet, read_json_lines, read_parquet
+from wideshut._tables.structured import frame_sheet, read_json, read_parquet
 from wideshut._tables.workbook import read_workbook
 
 _JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
@@ -24,5 +25,6 @@ def read_sheet(file: File, count_known: CountKnown) -> Sheet:
     if file.kind == "parquet":
         return read_parquet(file)
     if is_json(file):
-        return read_json_lines(file)
+        return read_json(file, count_known)
+    refuse_markup(file.name, file.text)
     return read_delimited(file, count_known)

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import re
+import struct
+import uuid
+from collections.abc import Sequence
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from wideshut._model.errors import InputError
+from wideshut._tables.zones import OFFSET, offset_of
 
 if TYPE_CHECKING:
     import polars as pl
 
 _EXACT_WHOLE_NUMBERS = 2.0**53
+_TIME = "%Y-%m-%d %H:%M:%S%.f"
+_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\x7f\ufffd]")
+_WKB_POINT = b"\x01\x01\0\0\0"
+# pandas counts these periods from 1970, as numpy does.
+_PERIOD_UNIT = re.compile(r'"freq": ?"([MDh])"')
 
 
 def as_polars(frame: Any) -> pl.DataFrame:
@@ -39,32 +50,79 @@ def _from_pandas(cells: Any) -> pl.Series:
     import polars as pl
 
     if cells.dtype.kind == "M" and getattr(cells.dt, "tz", None) is not None:
-        cells = cells.dt.tz_localize(None)
+        local, utc = (
+            _from_pandas(at) for at in (cells.dt.tz_localize(None), cells.dt.tz_convert(None))
+        )
+        return _zoned_text(local, (local - utc).dt.total_minutes())
     array = cells.to_numpy()
     if array.dtype.kind == "M":
         return pl.Series(array.astype("datetime64[us]"))
     # Whole numbers with a gap come out as floats, which would round a long id.
     if array.dtype.kind in "iuf" and array.dtype.kind == cells.dtype.kind:
         return pl.Series(array)
-    texts = [None if gap else str(cell) for cell, gap in zip(cells, cells.isna(), strict=True)]
-    return pl.Series(texts, dtype=pl.String)
+    return _each_as_text(
+        [None if gap else cell for cell, gap in zip(cells, cells.isna(), strict=True)]
+    )
 
 
 def _as_text(column: pl.Series) -> pl.Series:
     import polars as pl
 
+    if isinstance(column.dtype, pl.BaseExtension):
+        unit = _PERIOD_UNIT.search(column.dtype.ext_metadata() or "")
+        column = column.ext.storage()
+        if unit and column.dtype == pl.Int64:
+            starts = column.fill_null(-(2**63)).to_numpy().astype(f"datetime64[{unit[1]}]")
+            column = pl.Series(column.name, starts.astype("datetime64[us]"))
     if column.dtype.is_float():
-        column = column.fill_nan(None)
+        # `floor` leaves a Float16 as it is.
+        column = (column.cast(pl.Float32) if column.dtype == pl.Float16 else column).fill_nan(None)
         # pandas turns a column of whole ids into floats as soon as one is missing.
         if ((column == column.floor()) & (column.abs() < _EXACT_WHOLE_NUMBERS)).all():
             column = column.cast(pl.Int64)
     elif isinstance(column.dtype, pl.Datetime):
-        return column.dt.replace_time_zone(None).dt.to_string("%Y-%m-%d %H:%M:%S%.f")
+        zone = column.dtype.time_zone or ""
+        if not re.fullmatch(OFFSET, zone):
+            return column.dt.to_string(_TIME + ("%:z" if zone else ""))
+        utc, minutes = (
+            column.to_physical().cast(pl.Datetime(column.dtype.time_unit)),
+            offset_of(zone, None),
+        )
+        return (utc + timedelta(minutes=minutes)).dt.to_string(_TIME + zone)
     elif column.dtype.is_nested() or column.dtype in (pl.Object, pl.Duration, pl.Binary):
-        texts = [None if cell is None else _text(cell) for cell in column.to_list()]
-        return pl.Series(column.name, texts, dtype=pl.String)
+        return _each_as_text(column.to_list()).alias(column.name)
     return column.cast(pl.String)
 
 
-def _text(cell: object) -> str:
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+def _zoned_text(local: pl.Series, minutes: pl.Series) -> pl.Series:
+    import polars as pl
+
+    offsets = {
+        each: f"{'-' if each < 0 else '+'}{abs(each) // 60:02}:{abs(each) % 60:02}"
+        for each in minutes.drop_nulls().unique()
+    }
+    return local.dt.to_string(_TIME) + minutes.replace_strict(offsets, return_dtype=pl.String)
+
+
+def _each_as_text(cells: Sequence[object]) -> pl.Series:
+    import polars as pl
+
+    texts = {cell: _bytes_text(cell) for cell in cells if isinstance(cell, bytes)}
+    if len(set(texts.values())) < len(texts):
+        texts = {cell: cell.hex() for cell in texts}
+    each = (
+        texts[cell] if isinstance(cell, bytes) else None if cell is None else str(cell)
+        for cell in cells
+    )
+    return pl.Series(each, dtype=pl.String)
+
+
+def _bytes_text(cell: bytes) -> str:
+    """Text, a UUID, a point of GeoParquet, or else hexadecimal."""
+    if not _CONTROL.search(text := cell.decode(errors="replace")):
+        return text
+    if len(cell) == 16:
+        return str(uuid.UUID(bytes=cell))
+    if len(cell) == 21 and cell.startswith(_WKB_POINT):
+        return "POINT ({!r} {!r})".format(*struct.unpack("<2d", cell[5:]))
+    return cell.hex()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.decimals import read_number
@@ -38,6 +38,7 @@ class Sheet:
     lines: Indices
     unit: str = "line"
     separator: str | None = None
+    made_from: Mapping[int, int] = field(factory=dict)  # for columns that the file does not have
 
     def without(self, rows: Sequence[int]) -> Sheet:
         if not rows:

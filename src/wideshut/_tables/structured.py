@@ -1,9 +1,10 @@
-"""Tables whose columns are named for them: frames, Parquet and JSON Lines."""
+"""Tables whose columns are named for them: frames, Parquet and JSON."""
 
 from __future__ import annotations
 
 import io
 import json
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,15 +12,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, warn
+from wideshut._tables.decoding import FORMAT_1_ENCODING
+from wideshut._tables.foreign import refuse_json_document
 from wideshut._tables.frames import as_polars
-from wideshut._tables.sheet import PADDING, Sheet, check_size
+from wideshut._tables.geojson import feature_rows
+from wideshut._tables.sheet import PADDING, Sheet, check_size, shown
+from wideshut._tables.sniffing import CountKnown
 
 if TYPE_CHECKING:
     import polars as pl
 
     from wideshut._tables.file import File
 
+_ANY_ZONE = "POLARS_IGNORE_TIMEZONE_PARSE_ERROR"
+_MOST_DIGITS = 38
 _BETWEEN_RECORDS = re.compile(r"[,\s]+|(//|#).*")
 # Numbers stay as typed: an id of 1.10 is not 1.1.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
@@ -45,18 +52,47 @@ def frame_sheet(frame: pl.DataFrame) -> Sheet:
 def read_parquet(file: File) -> Sheet:
     import polars as pl
 
-    with damage_reported(file, "Parquet file"):
+    with damage_reported(file, "Parquet file"), _any_time_zone():
         scan = pl.scan_parquet(io.BytesIO(file.content))
-        check_size(file, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
+        schema = scan.collect_schema()
+        check_size(file, scan.select(pl.len()).collect().item(), len(schema))
+        for name, kind in schema.items():
+            if isinstance(kind, pl.Decimal) and kind.precision > _MOST_DIGITS:
+                warn(f"{file.name}: left out {shown(name)}, whose decimals have too many digits")
+                scan = scan.drop(name)
+        if file.options.encoding == FORMAT_1_ENCODING:
+            scan = scan.with_columns(pl.col(pl.Binary).map_elements(_lossy, pl.String))
         return frame_sheet(as_polars(scan))
 
 
-def read_json_lines(file: File) -> Sheet:
+def _lossy(cell: bytes) -> str:
+    return cell.decode(errors="replace")
+
+
+@contextmanager
+def _any_time_zone() -> Iterator[None]:
+    """polars panics at a zone such as +05:30, unless this variable is set."""
+    was_set = _ANY_ZONE in os.environ
+    os.environ[_ANY_ZONE] = "1"
+    try:
+        yield
+    finally:
+        if not was_set:
+            os.environ.pop(_ANY_ZONE, None)
+
+
+def read_json(file: File, count_known: CountKnown) -> Sheet:
+    """JSON Lines, an array of objects, or GeoJSON."""
     import polars as pl
 
+    records, unit = list(_records(file)), "line"
+    if len(records) == 1:
+        refuse_json_document(file.name, records[0][1], count_known)
+    if features := feature_rows(file.name, [record for _, record in records]):
+        records, unit = list(enumerate(features, 1)), "feature"
     names: dict[str, str] = {}
     lines, rows = [], []
-    for line, record in _records(file):
+    for line, record in records:
         if not isinstance(record, dict):
             raise InputError(f'{file.name}, line {line}: expected an object, as in {{"x": 1}}')
         row = {}
@@ -71,7 +107,7 @@ def read_json_lines(file: File) -> Sheet:
         cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
     except (UnicodeError, TypeError):
         raise InputError(f"{file.name}: a text holds half of a \\u escape pair") from None
-    return Sheet(list(columns), cells, np.array(lines, dtype=np.intp))
+    return Sheet(list(columns), cells, np.array(lines, dtype=np.intp), unit)
 
 
 def _records(file: File) -> Iterator[tuple[int, object]]:

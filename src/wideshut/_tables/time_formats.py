@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from attrs import frozen
 
 from wideshut._model.errors import InputError
+from wideshut._tables.zones import OFFSET
 
 if TYPE_CHECKING:
     import polars as pl
@@ -22,7 +23,7 @@ _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
 _CLOCK = (
     r"(?P<H>\d\d?)(?:[:.h](?P<M>\d\d)(?:[:.](?P<S>\d\d)(?P<f>\.\d{1,9})?(?:,(?P<ms>\d{3}))?)?"
     r"|(?= ?[ap]m))(?: ?(?P<p>[ap]m))?"
-    r"(?: ?(?:Z|UTC|GMT|Uhr|[A-Z]{1,3}T)?(?P<offset>[-+]\d\d(?::?\d\d)?)?(?: UTC|\[[\w/]+\])?)"
+    rf"(?: ?(?:Uhr|(?P<name>Z|UTC|[A-Z]{{1,3}}T))?(?P<offset>{OFFSET})?(?: UTC|\[[\w/]+\])?)"
 )
 _DATES = (
     rf"{_YEAR}[-/.年](?P<m>\d\d?)[-/.月](?P<d>\d\d?)日?",
@@ -41,12 +42,14 @@ _SHAPES = [
     ),
     re.compile(
         r"(?P<Y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)"
-        r"(?:[T _]?(?P<H>\d\d)(?::?(?P<M>\d\d)(?::?(?P<S>\d\d))?)?Z?)?",
+        r"(?:[T _]?(?P<H>\d\d)(?::?(?P<M>\d\d)(?::?(?P<S>\d\d))?)?(?P<offset>Z|[-+]\d\d:?\d\d)?)?",
         re.A,
     ),
 ]
 CLOCK_ALONE = re.compile(_CLOCK, re.I | re.A)
-_ZONE = r"\s*(Z|UTC|[-+]\d\d:?\d\d)$"
+_ZONE_CODE = re.compile(r"\s*(%[:#]*z|%Z)")
+_ANY_ZONE = rf"\s*(?:(?:UTC|GMT)?{OFFSET}|Z|UTC|(?-i:[A-Z]{{1,3}}T))"
+_LONGEST_TIME = 100
 _RESPELLINGS = {
     **{f"{half}.{gap}m.": f"{half}m" for half in "ap" for gap in ("", " ")},
     **{f"sept{mark}": f"sep{mark}" for mark in " .-"},
@@ -55,10 +58,10 @@ _RESPELLINGS = {
 
 @frozen
 class TimeFormat:
-    """A strftime `pattern`, with any zone as literal text, and that zone's `offset` in minutes."""
+    """A strftime `pattern`, in which any `zone`, such as -05:00 or EST, is literal text."""
 
     pattern: str
-    offset: int | None = None
+    zone: str = ""
 
 
 def is_clock(text: str) -> bool:
@@ -71,18 +74,27 @@ def time_format_of(text: str, *, day_first: bool = True) -> TimeFormat | None:
     if found is None:
         return None
     parts = {name: part for name, part in found.groupdict().items() if part}
-    zone = parts.pop("zone", parts.pop("offset", None))
+    zone = parts.pop("zone", parts.pop("offset", parts.pop("name", "")))
     codes = {"first": "md"[day_first], "second": "dm"[day_first], "f": ".f", "ms": "3f"}
     codes["H"] = "I" if "p" in parts else "H"
     pattern, done = "", 0
     for name in sorted(parts, key=found.start):
         pattern += f"{text[done : found.start(name)]}%{codes.get(name, name)}"
         done = found.end(name)
-    offset = 0 if text.upper().endswith(("Z", "UTC", "GMT")) else None
-    if zone:
-        minutes = 60 * int(zone[1:3]) + int(zone[3:].lstrip(":") or 0)
-        offset = -minutes if zone[0] == "-" else minutes
-    return TimeFormat(pattern + text[done:], offset)
+    return TimeFormat(pattern + text[done:], zone)
+
+
+def format_given(pattern: str, text: str) -> TimeFormat:
+    """The user's `pattern`, with the zone that `text` has in place of its %z or %Z."""
+    pattern = pattern.replace("%+", "%Y-%m-%dT%H:%M:%S%.f%z")
+    if not (code := _ZONE_CODE.search(pattern)):
+        literal = re.search(rf"(?<!%)(Z|UTC|GMT|{OFFSET})$", pattern)
+        return TimeFormat(pattern, "UTC" if "%s" in pattern else literal[0] if literal else "")
+    before, after = pattern[: code.start()], pattern[code.end() :]
+    around = (".+?".join(map(re.escape, re.split(r"(?:%[-.:\d]*\w)+", p))) for p in (before, after))
+    found = re.fullmatch(f"({_ANY_ZONE}|)".join(around), text[:_LONGEST_TIME], re.I)
+    zone = found[1] if found else ""
+    return TimeFormat(before + zone + after, zone.strip())
 
 
 def respelt(texts: pl.Series) -> pl.Series:
@@ -91,11 +103,9 @@ def respelt(texts: pl.Series) -> pl.Series:
 
 
 def with_pattern(texts: pl.Series, pattern: str) -> pl.Series:
-    """Null where a text does not fit. A zone is dropped, which keeps the local clock."""
+    """Null where a text does not fit."""
     import polars as pl
 
-    if re.search(r"%[:#]?z$", pattern):
-        texts, pattern = texts.str.replace(_ZONE, ""), re.sub(r"\s*%[:#]?z$", "", pattern)
     # As Python writes fractions of a second; and polars will not take hours without minutes.
     pattern = pattern.replace(".%f", "%.f")
     if re.search("%-?[HI]", pattern) and not re.search("%-?M", pattern):

@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wideshut._model.errors import InputError
+from wideshut._tables.foreign import SHAPEFILE, refusal
 from wideshut._tables.options import FileOptions, check_limit
 
 ZIP_MARK = b"PK\x03\x04"
@@ -115,6 +116,8 @@ def _unzipped(data: bytes, name: str, options: FileOptions) -> bytes | None:
         return None
     if not {"mimetype", "[Content_Types].xml"}.isdisjoint(archive.namelist()):
         raise InputError(f"{name}: this kind of document cannot be read. Save it as xlsx or CSV")
+    if any(member.filename.lower().endswith(".shp") for member in members):
+        raise refusal(name, SHAPEFILE)
     members = [member for member in members if not _NOT_DATA.search(member.filename)]
     if len(members) != 1:
         listed = ", ".join(repr(PurePosixPath(member.filename).name) for member in members[:5])

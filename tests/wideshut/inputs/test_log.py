@@ -64,12 +64,17 @@ def test_usual_spellings_of_times(line, pattern):
         ["March 14th, 2024 1:05 p.m.", "2nd Mar 2024 12:30 a. m.", "2024-03-02 @ 12:00"],
         [(moment - datetime(1899, 12, 30)) / timedelta(days=1) for moment in MOMENTS],
         ["3/14/2024 1:05 pm", " 2024-03-02T00:30", "2 March 2024 12:00:00.5"],
-        ["2024-03-14T13:05+02:00", "2024-03-02T00:30+01:00", "2024-03-02T12:00+01:00"],
         ["2024-03-14T08:05-05:00", "2024-03-02T00:30Z", "2024-03-02T12:00Z"],
     ],
 )
 def test_times_as_values_numbers_and_mixtures(line, times):
     with twelve_silent_days():
+        assert filled(log_of(line, times, "hour")) == BY_HOUR
+
+
+def test_summer_and_winter_times_stay_on_their_own_clocks(line):
+    times = ["2024-03-14T13:05+02:00", "2024-03-02T00:30+01:00", "2024-03-02T12:00+01:00"]
+    with pytest.warns(ws.WideshutWarning, match="287 hours in a row"):  # the clocks skipped one
         assert filled(log_of(line, times, "hour")) == BY_HOUR
 
 
