@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
 
 from wideshut._model.errors import InputError
-
-if TYPE_CHECKING:
-    from wideshut._tables.sniffing import CountKnown
 
 _AS_POINTS = "Export its points as GeoJSON or CSV"
 _AS_TABLE = "Save its table as CSV or Parquet"
@@ -57,7 +53,7 @@ def refuse_markup(name: str, text: bytes) -> None:
     _refuse_by_start(name, text, _MARKUP)
 
 
-def refuse_json_document(name: str, document: object, count_known: CountKnown) -> None:
+def refuse_json_document(name: str, document: object, count_known: Callable[..., int]) -> None:
     """A file's only value, which is no row of a table if it holds lists and has no known name."""
     if not isinstance(document, dict) or document.get("type") in ("FeatureCollection", "Feature"):
         return
