@@ -16,6 +16,7 @@ PLUGINS = sorted(ROOT.glob("plugins/*/wideshut_*"))
 LAYERS = [
     {"_model"},
     {"_geometry"},
+    {"_wrappers"},
     {"_ledger"},
     {"_search"},
     {"_planner"},

@@ -133,3 +133,6 @@ from ._strategies.two_stage import TwoStage as TwoStage
 from ._strategies.universal import universal as universal
 from ._strategies.with_sample import WithSample as WithSample
 from ._tables.output import write_csv as write_csv
+from ._wrappers.penalty import with_penalty as with_penalty
+from ._wrappers.weights import Weighted as Weighted
+from ._wrappers.weights import with_weights as with_weights

@@ -122,7 +122,7 @@ instance_flags = together(
         "--problem",
         metavar="NAME[:key=value,...]",
         help="The problem and its options; see `wideshut plugins`. Inferred where the file "
-        "leaves no doubt.",
+        "leaves no doubt. Any problem takes penalty=P, the cost of refusing a request.",
     ),
     click.option(
         "--owned", multiple=True, metavar="IDS", help="Ids of items owned already, comma-separated."

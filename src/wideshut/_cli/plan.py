@@ -109,6 +109,8 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
         f"Expected cost of a period: {cost} ({made.expected_cost_method}).",
         f"Guarantee: {made.guarantee or 'none'}.",
     )
+    if (refused := made.to_dict().get("refused_share")) is not None:
+        show(f"With these items, {refused:.1%} of past demand would be refused.")
     if given["map_file"]:
         frozen = made.universal_map()
         earned = f"Its guarantee: {frozen.guarantee}" if frozen.guarantee else "It has no guarantee"

@@ -121,6 +121,8 @@ def _show(
         f"{counted(len(result.bought), 'item')}.",
         f"Guarantee: {result.guarantee or _why_none(setup)}.",
     )
+    if result.refused is not None:
+        show(f"Refused: {counted(result.refused, 'request')}, whose penalties count as service.")
     if result.followed and setup.advice.markup > 1:
         show("In two-stage the planner advises only on what is bought early.")
     elif result.followed:

@@ -73,3 +73,5 @@ def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
         )
     ids = printable(", ".join(labelled_items(instance, solution.items)))
     show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")
+    if solution.refused is not None:
+        show(f"Refused: {counted(solution.refused, 'request')}.")

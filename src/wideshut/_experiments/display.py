@@ -40,6 +40,8 @@ def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
     headers = ["strategy", "mode", ">mean\ncost", ">ratio", ">95%\ninterval"]
     headers += [">items"] * with_items + [">mean\ndist.", ">worst\ndist."] * with_distances
     headers += [f">within\n{number(within, 6)}"] * (within is not None)
+    with_refusals = any(row.mean_refused is not None for row in group)
+    headers += [">refused"] * with_refusals
     lines = []
     for row in group:
         cells = [
@@ -52,6 +54,7 @@ def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
         cells += [number(row.mean_items, 3)] * with_items
         cells += [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
         cells += [verdict.share_text(row.share_within)] * (within is not None)
+        cells += [number(row.mean_refused, 3)] * with_refusals
         promise = row.guarantee.bound if row.guarantee else "none"
         lines.append([*cells, "failed" if row.error else promise])
     return text_table([*headers, "guarantee"], lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from wideshut._model.instance import Instance
 from wideshut._model.types import Items, Prices
 from wideshut._model.values import Guarantee
 from wideshut._model.views import Covering
+from wideshut._wrappers.penalty import is_refused, unwrapped
+from wideshut._wrappers.weights import unweighted
 
 _CHECKPOINTS = 400
 
@@ -28,6 +31,10 @@ class Measurement:
     mean_distance: float | None
     worst_distance: float | None
     share_within: float | None
+    refused: int | None
+    # The weight of the requests that were measured, and of those among them that were served.
+    weight: float
+    served_weight: float
     running_cost: Sequence[tuple[int, float]]
 
 
@@ -38,21 +45,27 @@ def measure(
     *,
     with_running_cost: bool,
 ) -> Measurement:
+    weights = [unweighted(step.request)[1] for step in result.decisions] if distances else []
+    weighed = list(zip(distances or (), weights, strict=True))
+    served = [(distance, weight) for distance, weight in weighed if distance < math.inf]
     return Measurement(
         cost=result.cost,
         guarantee=result.guarantee,
         bought=result.bought,
-        mean_distance=math.fsum(distances) / len(distances) if distances else None,
-        worst_distance=max(distances) if distances else None,
-        share_within=_share_within(distances, within),
+        mean_distance=fmean(*zip(*served, strict=True)) if served else None,
+        worst_distance=max(served)[0] if served else None,
+        share_within=_share_within(weighed, within),
+        refused=result.refused,
+        weight=sum(weights),
+        served_weight=sum(weight for _, weight in served),
         running_cost=running_cost(result) if with_running_cost else (),
     )
 
 
-def _share_within(distances: Sequence[float] | None, within: float | None) -> float | None:
-    if within is None or not distances:
+def _share_within(weighed: Sequence[tuple[float, float]], within: float | None) -> float | None:
+    if within is None or not weighed:
         return None
-    return sum(distance <= within for distance in distances) / len(distances)
+    return fmean([distance <= within for distance, _ in weighed], [weight for _, weight in weighed])
 
 
 def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
@@ -64,27 +77,36 @@ def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
 
 
 def has_distances(instance: Instance[Any, Any]) -> bool:
-    return isinstance(instance, Placed) or not isinstance(instance.problem, Covering)
+    return isinstance(instance, Placed) or not isinstance(unwrapped(instance.problem), Covering)
 
 
 def service_distances(
     instance: Instance[Any, Any], prices: Prices, result: RunResult[Any]
 ) -> list[float] | None:
-    """How far each request was from service; None for a covering with no coordinates.
+    """How far each request was from service, or inf if it was refused.
 
-    A covering is indifferent between its sites, so there it is the way to the nearest one owned.
+    A covering is indifferent between its sites, so there it is the way to the nearest one owned,
+    and None with no coordinates.
     """
-    if not isinstance(instance.problem, Covering):
-        return [step.service_cost for step in result.decisions]
+    problem, steps = instance.problem, result.decisions
+    refused = [is_refused(problem, step.request, step.use) for step in steps]
+    if not isinstance(unwrapped(problem), Covering):
+        return [
+            math.inf if is_missed else step.service_cost / unweighted(step.request)[1]
+            for step, is_missed in zip(steps, refused, strict=True)
+        ]
     if not isinstance(instance, Placed):
         return None
     sites = instance.sites
-    owned_only = np.where(prices == 0, 0.0, math.inf)
+    owned_only = np.where(prices[: len(sites)] == 0, 0.0, math.inf)
     owned_only[list(result.upfront)] = 0.0
     distances = []
-    for step in result.decisions:
+    for step, is_missed in zip(steps, refused, strict=True):
         for item in step.buy:
             owned_only[item] = 0.0
+        if is_missed:
+            distances.append(math.inf)
+            continue
         place = instance.place(step.request)
         distances.append(sites.distance(place, sites.cheapest(place, owned_only)))
     return distances

@@ -16,7 +16,7 @@ from wideshut._strategies.setting_traits import NEUTRAL, SettingTraits
 PARAMETERS = (*NEUTRAL, "arrivals")
 # The fields that tell one row from another.
 IDENTITY = ("instance", "setting", "strategy", "reduction", "algorithm", "mode", *PARAMETERS)
-_ASKED_FOR = ("share_within", "options", "runs_as")
+_ASKED_FOR = ("share_within", "mean_refused", "refused", "options", "runs_as")
 
 
 @frozen(kw_only=True)
@@ -26,7 +26,8 @@ class ComparisonRow:
     `ratio` is mean cost over mean optimum in hindsight, at normal prices, with a 95% `interval`.
     Where an optimum is not proven it is taken against `mean_bound`, so it never flatters.
     `guarantee` is the weakest that any trial earned. A row that failed has `error`, and None
-    for what could not be measured. Only backtests measure distances, and `share_within`.
+    for what could not be measured. Only backtests measure distances, and `share_within`,
+    each by weight. `mean_refused` counts the requests that pay a penalty, where there is one.
 
     `options` has the plugins' options that were given, such as `{"algorithm.rate": 2}`. `runs_as`
     is "cheapest" where a reduction never had a sample, and so never ran its algorithm.
@@ -57,6 +58,7 @@ class ComparisonRow:
     share_within: float | None = None
     options: Mapping[str, Option] = field(factory=dict, hash=False)
     runs_as: str | None = None
+    mean_refused: float | None = None
     _traits: SettingTraits = field(default=SettingTraits(""), repr=False, eq=False)
     _default_algorithm: str | None = field(default=None, repr=False, eq=False)
     # Whether the user asked for this row by name.
@@ -101,6 +103,7 @@ class Trial:
     mean_distance: float | None
     worst_distance: float | None
     share_within: float | None = None
+    refused: int | None = None
 
 
 def case_options(row: ComparisonRow) -> dict[str, Option]:

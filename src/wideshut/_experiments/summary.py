@@ -114,12 +114,7 @@ def _measured_row(
     promising = [
         each for each, size in zip(measured, sizes, strict=True) if size or each.cost.total
     ]
-    spans = [
-        (each.mean_distance, each.worst_distance, each.share_within, size)
-        for each, size in zip(measured, sizes, strict=True)
-        if each.mean_distance is not None
-    ]
-    means, worsts, shares, weights = zip(*spans, strict=True) if spans else ((),) * 4
+    worsts = [each.worst_distance for each in measured if each.worst_distance is not None]
     return evolve(
         row,
         guarantee=weakest([each.guarantee for each in promising or measured]),
@@ -128,10 +123,16 @@ def _measured_row(
         ratio=ratio,
         interval=interval,
         mean_items=fmean(len(each.bought) for each in measured),
-        mean_distance=fmean(means, weights) if spans else None,
+        mean_distance=_mean([(each.mean_distance, each.served_weight) for each in measured]),
         worst_distance=max(worsts, default=None),
-        share_within=fmean(shares, weights) if spans and None not in shares else None,
+        share_within=_mean([(each.share_within, each.weight) for each in measured]),
+        mean_refused=_mean([(each.refused, 1) for each in measured]),
     )
+
+
+def _mean(weighed: Sequence[tuple[float | None, float]]) -> float | None:
+    known = [(value, weight) for value, weight in weighed if value is not None]
+    return fmean(*zip(*known, strict=True)) if known else None
 
 
 def _trial(row: ComparisonRow, measured: Measurement, outcome: Outcome) -> Trial:
@@ -149,4 +150,5 @@ def _trial(row: ComparisonRow, measured: Measurement, outcome: Outcome) -> Trial
         mean_distance=measured.mean_distance,
         worst_distance=measured.worst_distance,
         share_within=measured.share_within,
+        refused=measured.refused,
     )

@@ -190,7 +190,9 @@ def purchase_listener(problem: object, prices: Prices) -> Callable[[int], None]:
     While it is kept, the problem's `sites` find the cheapest site at these prices sooner.
     """
     sites = sites_of(problem)
-    return sites._index.listener(prices) if sites and sites._index else lambda item: None
+    if sites is None or sites._index is None or len(sites) != len(prices):
+        return lambda item: None
+    return sites._index.listener(prices)
 
 
 def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str]) -> Sites:

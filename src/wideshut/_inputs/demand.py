@@ -15,6 +15,7 @@ from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import Floats, R
+from wideshut._wrappers.weights import unweighted
 
 _WeightedRow = tuple[int, R, float]
 
@@ -97,7 +98,9 @@ def _weighted_rows(
     parsed = reader.parse(rows[weights[rows] > 0])
     reader.review_columns(("capacity", "need"))
     reader.settle(parsed.refused, unservable)
-    return list(zip(parsed.rows, parsed.requests, weights[parsed.rows].tolist(), strict=True))
+    # Here a weight says how often a request comes, so it must not multiply its cost as well.
+    requests = [unweighted(each)[0] if table.has("weight") else each for each in parsed.requests]
+    return list(zip(parsed.rows, requests, weights[parsed.rows].tolist(), strict=True))
 
 
 def _summed(table: Table, rows: list[_WeightedRow[R]]) -> dict[R, float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from attrs import field, frozen
@@ -20,10 +21,12 @@ from wideshut._inputs.source import Input, Source, open_input
 from wideshut._inputs.table import Table, read_table, table_of
 from wideshut._inputs.unused import WEIGHTY_ROLES, warn_of_column
 from wideshut._inputs.warnings import warn_of_unread_owned
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, UnknownId, Unservable
 from wideshut._model.instance import Instance, ProblemLoader
-from wideshut._registry.entry import split_spec
+from wideshut._registry.entry import split_penalty, split_spec
 from wideshut._registry.registry import Registry
+from wideshut._wrappers.penalty import with_penalty
+from wideshut._wrappers.weights import with_weights
 
 if TYPE_CHECKING:
     from wideshut._geometry.sites import Sites
@@ -127,13 +130,26 @@ def load_instance(
     of the requests' coordinates. Each may also be `Sites`, or an array of x and y. An array's ids
     are its positions. `options` apply to all three. Raises `InputError`, which names the file, the
     place and the cause.
+
+    Any problem takes the option `penalty`, as in `with_penalty`. Where `options` name a column for
+    the role `weight`, requests have weights, as in `with_weights`.
     """
     registry = registry or Registry.installed()
-    opened = open_instance(source, options, sites, zones)
-    if problem:
-        return load_by(registry.create("problem", problem), problem, opened)
-    problem, instance = infer(opened, registry)
-    return _loaded(instance, registry.create("problem", problem), problem, opened)
+    return load_opened(open_instance(source, options, sites, zones), problem, registry, weighs=True)
+
+
+def load_opened(
+    source: Input, spec: str | None, registry: Registry, *, weighs: bool
+) -> LoadedInstance:
+    """If it `weighs`, a weight column that the options name makes the instance a weighted one."""
+    if not spec:
+        spec, instance = infer(source, registry)
+        return _loaded(instance, registry.create("problem", spec), spec, source, weighs)
+    name, given = split_spec(spec)
+    entry = registry.entry("problem", name)
+    own, penalty = split_penalty(entry, given)
+    loader = entry.create(own)
+    return _loaded(load_with(loader, name, source), loader, spec, source, weighs, penalty)
 
 
 def open_instance(
@@ -169,7 +185,14 @@ def catalogue_behind(source: Input, instance: Instance[Any, Any]) -> Catalogue |
     return catalogue if ids == catalogue.item_ids else None
 
 
-def _loaded(instance: Any, loader: ProblemLoader, spec: str, source: Input) -> LoadedInstance:
+def _loaded(
+    instance: Any,
+    loader: ProblemLoader,
+    spec: str,
+    source: Input,
+    weighs: bool = False,
+    penalty: float | None = None,
+) -> LoadedInstance:
     catalogue = catalogue_behind(source, instance)
     table = catalogue.table if catalogue else source.made(table_of)
     if source.joined and catalogue is None:
@@ -185,6 +208,14 @@ def _loaded(instance: Any, loader: ProblemLoader, spec: str, source: Input) -> L
             raise InputError("--sites and --zones cannot mix lat,lon with x,y")
         instance, is_placed = ZonedInstance(instance, sites, landmarks), sites is not None
     owned = item_positions(instance, catalogue._owned()) if catalogue else ()
+    roles = declared(loader, "roles")
+    if penalty is not None:
+        instance = with_penalty(instance, penalty)
+    # A loader may have a meaning of its own for that role, such as the weight of an edge.
+    is_taken = "weight" in (roles or ()) or (table and "weight" in table.columns_used.roles)
+    if weighs and "weight" in source.options._chosen and not is_taken:
+        instance = with_weights(instance, _listed_weights(instance, catalogue))
+        roles = roles and (*roles, "weight")
     tables = [each for each in (table, *source.joined.values()) if each is not None]
     for each in tables:
         _warn_of_unused_columns(each, spec)
@@ -199,7 +230,7 @@ def _loaded(instance: Any, loader: ProblemLoader, spec: str, source: Input) -> L
         options=source.options,
         columns_used=None if table is None else table.columns_used,
         file=(catalogue and catalogue._matrix) or (source.path.name + suffix, source.stored),
-        roles=declared(loader, "roles"),
+        roles=roles,
         marked_as_owned=owned,
         joined=source.joined,
         landmarks=landmarks,
@@ -207,6 +238,15 @@ def _loaded(instance: Any, loader: ProblemLoader, spec: str, source: Input) -> L
             n for each in tables for n in each.columns_used.roles.get("request", ()) if n
         ],
     )
+
+
+def _listed_weights(instance: Instance[Any, Any], catalogue: Catalogue | None) -> dict[Any, float]:
+    """The weights that the instance's own tables give its requests, or its sites as requests."""
+    weights = {}
+    for name, weight in ((catalogue and catalogue.weights()) or {}).items():
+        with suppress(UnknownId, Unservable):
+            weights[instance.parse({"request": name})] = weight
+    return weights
 
 
 def _warn_of_unused_columns(table: Table, spec: str) -> None:

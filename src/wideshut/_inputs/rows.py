@@ -21,6 +21,7 @@ from wideshut._model.errors import InputError, PluginError, UnknownId, Unservabl
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R, Row
+from wideshut._wrappers.weights import WeightedProblem, ZeroWeight
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -108,13 +109,19 @@ class RowReader(Generic[R]):
 
     def parse(self, rows: Indices) -> Parsed[R]:
         parsed: Parsed[R] = Parsed([], [], {})
+        weighs = isinstance(self._instance.problem, WeightedProblem) and "weight" in self._keys
+        weightless = []
         for row, cells in zip(rows.tolist(), self._cells(rows), strict=True):
+            if weighs and "weight" not in cells:
+                raise self.table._wrong_cell(row, self._keys["weight"], "must be a number")
             try:
                 request = self._parser.parse(cells)
                 if self._checks_servable:
                     self._check_servable(request)
             except Unservable as error:
                 parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
+            except ZeroWeight:
+                weightless.append(row)
             except UnknownId as error:
                 parsed.refused[row] = UnknownId(str(error))
             except ValueError as error:
@@ -125,6 +132,7 @@ class RowReader(Generic[R]):
             else:
                 parsed.requests.append(request)
                 parsed.rows.append(row)
+        warn_of_rows(self.table, weightless, "of weight 0")
         return parsed
 
     def settle(self, refused: dict[int, UnknownId | Unservable], unservable: str) -> None:

@@ -14,6 +14,7 @@ from wideshut._model.problem import Problem
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items, R_co
 from wideshut._model.values import Guarantee
+from wideshut._wrappers.penalty import is_refused, refusal_item
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,6 +41,14 @@ class RunResult(Tabular, Generic[R_co]):
         """Every item paid for, in the order of purchase."""
         return self.upfront + tuple(item for step in self.decisions for item in step.buy)
 
+    @property
+    def refused(self) -> int | None:
+        """How many requests paid the penalty; None if the problem has none."""
+        problem: Any = getattr(self._subject, "problem", self._subject)
+        if refusal_item(problem) is None:
+            return None
+        return sum(is_refused(problem, step.request, step.use) for step in self.decisions)
+
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
         """The result as `run --json` gives it, with the ids of `instance` if there is one."""
         named = self._named(instance)
@@ -49,6 +58,7 @@ class RunResult(Tabular, Generic[R_co]):
             "guarantee": self.guarantee and self.guarantee.to_dict(),
             "followed": self.followed and dict(self.followed),
             "cost": self.cost.to_dict(),
+            **({} if self.refused is None else {"refused": self.refused}),
             "upfront": [named.item_ids[item] for item in self.upfront],
             "decisions": [step_to_dict(step, named) for step in self.decisions],
         }
@@ -62,6 +72,8 @@ class RunResult(Tabular, Generic[R_co]):
         for step in self.decisions:
             record = step_to_dict(step, named)
             rows.append(record.pop("request") | record | {"paid": step.paid})
+        if self.refused is not None:
+            rows = [row | {"refused": "refused" in row} for row in rows]
         lists: dict[str, Any] = {"buy": pl.List(pl.String), "use": pl.List(pl.String)}
         if not rows:
             return pl.DataFrame(schema=lists | {"service_cost": pl.Float64, "paid": pl.Float64})
@@ -74,10 +86,13 @@ class RunResult(Tabular, Generic[R_co]):
 
 def step_to_dict(step: Step[Any], instance: Instance[Any, Any]) -> dict[str, Any]:
     """One decision, as `run --json` and `serve` give it."""
-    ids = instance.item_ids
-    return {
+    ids, refusal = instance.item_ids, refusal_item(instance.problem)
+    record = {
         "request": dict(instance.row(step.request)),
         "buy": [ids[item] for item in step.buy],
-        "use": [ids[item] for item in step.use],
+        "use": [ids[item] for item in step.use if item != refusal],
         "service_cost": float(step.service_cost),
     }
+    if refusal is not None and is_refused(instance.problem, step.request, step.use):
+        record |= {"use": [], "refused": True}
+    return record

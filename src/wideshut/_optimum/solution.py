@@ -25,12 +25,14 @@ class Solution(Tabular):
     `status` is "optimal" only with proof, and then `bound` equals `cost`. It is "time-limit" if
     time ran out first, and "unproven" if more time would not help, as for a large problem with
     no formulation. `items` are positions, without those that are owned or that no request uses.
+    `refused` counts the requests that pay a penalty, and is None if the problem has none.
     """
 
     status: Status
     cost: float
     bound: float
     items: Items
+    refused: int | None = field(default=None, kw_only=True)
     _ids: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
 
     @property
@@ -46,6 +48,7 @@ class Solution(Tabular):
             "cost": self.cost,
             "bound": self.bound,
             "items": self._names(instance),
+            **({} if self.refused is None else {"refused": self.refused}),
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:

@@ -17,6 +17,8 @@ from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items, Prices
+from wideshut._wrappers.penalty import refusal_item
+from wideshut._wrappers.weights import merged, unweighted, without_weights
 
 
 @frozen
@@ -29,17 +31,21 @@ class Purchase:
 
 
 class Task:
-    """Distinct `requests`, how often each comes, and the `prices` with what is owned at 0."""
+    """Distinct `requests`, how often each comes, and the `prices` with what is owned at 0.
+
+    A weight counts as so many repeats, so the `problem` has none, and keeps all its views.
+    """
 
     def __init__(
         self, instance: Instance[Any, Any], requests: Iterable[Any], prices: Prices
     ) -> None:
         self._instance = instance
-        self.problem: Problem[Any] = instance.problem
+        self.problem: Problem[Any] = without_weights(instance.problem)
         self.prices = prices
         listed = list(requests)
         check_hashable(*listed[:1])
-        counted = Counter(listed)
+        self._repeats = Counter(listed)
+        counted = merged(self._repeats)
         self.requests = list(counted)
         self.counts = list(counted.values())
 
@@ -72,9 +78,7 @@ class Task:
 
     def settle(self, items: Iterable[int]) -> Purchase | None:
         """What is used of `items` and of the free items, or None if a request goes unserved."""
-        offered = np.where(self.prices == 0, 0.0, math.inf)
-        offered[list(items)] = 0.0
-        offered.flags.writeable = False
+        offered = self._offering(items)
         used: set[int] = set()
         services = []
         for request, count in zip(self.requests, self.counts, strict=True):
@@ -87,6 +91,14 @@ class Task:
             services.append(count * self.service(request, use))
             used.update(use)
         return self._purchase(used, services)
+
+    def refused(self, items: Items) -> int | None:
+        """How many requests pay the penalty once `items` are bought; None if there is none."""
+        if (refusal := refusal_item(self.problem)) is None:
+            return None
+        offered = self._offering(items)
+        refusing = {r for r in self.requests if refusal in self.problem.cheapest(r, offered)}
+        return sum(count for r, count in self._repeats.items() if unweighted(r)[0] in refusing)
 
     def service(self, request: Any, use: Items) -> float:
         """The service cost of `request` with `use`, which `cheapest` has chosen for it."""
@@ -110,6 +122,12 @@ class Task:
     def fault(self, complaint: str) -> PluginError:
         return PluginError(f"{name_of(self.problem)} {complaint}")
 
+    def _offering(self, items: Iterable[int]) -> Prices:
+        offered = np.where(self.prices == 0, 0.0, math.inf)
+        offered[list(items)] = 0.0
+        offered.flags.writeable = False
+        return offered
+
     def _serve_in_turn(self, prices: Prices, least_rent: float) -> tuple[Purchase, float]:
         """Serve the cheapest way, or the nearest once service has cost as much as that does."""
         shown, free = prices.view(), np.zeros(len(prices))
@@ -124,7 +142,7 @@ class Task:
                     f"nothing can serve request {self.name(request)}: {error}"
                 ) from None
             service = self.service(request, use)
-            dearest = max(dearest, sum(map(prices.item, use)) + service)
+            dearest = max(dearest, min(count, 1) * (sum(map(prices.item, use)) + service))
             if (rent := rent + count * service) >= least_rent:
                 nearest = self.problem.cheapest(request, free)
                 if 0 < sum(map(prices.item, nearest)) <= rent:

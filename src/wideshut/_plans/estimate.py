@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from statistics import fmean
@@ -14,6 +14,7 @@ from wideshut._model.errors import Unservable
 from wideshut._model.types import Items, R
 from wideshut._model.values import latest_runs
 from wideshut._plans.recipe import Recipe
+from wideshut._wrappers.weights import unweighted
 
 MOST_TESTS = 3
 # Each test plans again, so a long history gets fewer.
@@ -59,18 +60,21 @@ def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: fl
 def demand_shares(
     recipe: Recipe[R], history: Sequence[Sequence[R]], items: Items
 ) -> dict[int, float]:
-    """The share of past requests that use each of `items`, were they all owned.
+    """The share of past requests, by weight, that use each of `items`, were they all owned.
 
     Free items that are used get their share too.
     """
     prices = recipe.late_prices(items)
     past = _thinned([request for run in history for request in run], recipe.seed)
-    uses: Counter[int] = Counter()
-    for request, count in Counter(past).items():
+    demand = {request: count * unweighted(request)[1] for request, count in Counter(past).items()}
+    uses: defaultdict[int, float] = defaultdict(float)
+    for request, weight in demand.items():
         with suppress(Unservable):
-            uses.update(dict.fromkeys(recipe.instance.problem.cheapest(request, prices), count))
+            for item in recipe.instance.problem.cheapest(request, prices):
+                uses[item] += weight
+    total = sum(demand.values())
     free = [item for item in sorted(uses) if not recipe.prices[item]]
-    return {item: uses[item] / len(past) for item in (*items, *free)} if past else {}
+    return {item: uses[item] / total for item in (*items, *free)} if past else {}
 
 
 def _held_out(

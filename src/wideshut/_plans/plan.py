@@ -26,6 +26,7 @@ from wideshut._plans.stored_instance import instance_from_dict
 from wideshut._plans.universal_map import UniversalMap
 from wideshut._registry.choice import Choice
 from wideshut._registry.registry import Registry
+from wideshut._wrappers.penalty import REFUSAL_ID, refusal_item
 
 if TYPE_CHECKING:
     import polars as pl
@@ -101,7 +102,9 @@ class Plan(Tabular, Generic[R]):
     def to_dict(self) -> dict[str, Any]:
         """The summary that `plan --json` gives."""
         planned = plan_format.outline_to_dict(self._outline, self.instance)
-        del planned["shares"]
+        shares = planned.pop("shares")
+        if refusal_item(self.instance.problem) is not None:
+            planned["refused_share"] = shares.get(REFUSAL_ID, 0.0) if shares else None
         return {
             "format": 1,
             "problem": getattr(self.instance, "problem_name", None),
@@ -136,7 +139,8 @@ class Plan(Tabular, Generic[R]):
     def _items(self) -> list[dict[str, Any]]:
         recipe, shares = self._recipe, self._outline.shares
         sites = self.instance.sites if isinstance(self.instance, Placed) else None
-        free = [item for item in shares if not recipe.prices[item]]
+        refusal = refusal_item(self.instance.problem)
+        free = [item for item in shares if not recipe.prices[item] and item != refusal]
         groups = (
             ("owned", {*recipe.owned, *free}, 0.0),
             ("early", self.upfront, 1.0),

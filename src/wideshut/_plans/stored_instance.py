@@ -8,21 +8,23 @@ import io
 import tempfile
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wideshut._inputs.instances import LoadedInstance, load_instance
+from wideshut._inputs.instances import LoadedInstance, load_instance, load_opened
 from wideshut._inputs.matrix import TravelMatrix, matrix_of
 from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.source import Input
+from wideshut._inputs.source import Input, open_input
 from wideshut._inputs.table import Table, table_of
 from wideshut._model.errors import InputError, WideshutError
 from wideshut._plans.format_1_text import FORMAT_1_ENCODING
 from wideshut._registry.registry import Registry
 from wideshut._tables.sheet import Sheet
 from wideshut._tables.structured import damage_reported
+from wideshut._wrappers.weights import WeightedProblem
 
 if TYPE_CHECKING:
     import polars as pl
@@ -45,6 +47,7 @@ def as_given(instance: LoadedInstance) -> dict[str, Any]:
     # What came after format 1 is there only if it was given, so that older ids stay as they were.
     options |= {"no_route": list(read.no_route)} if read.no_route else {}
     source: dict[str, Any] = {"problem": instance.spec, "options": options}
+    source |= {"weighted": True} if isinstance(instance.problem, WeightedProblem) else {}
     for flag, table in instance._joined.items():
         source[flag] = table._sheet.cells.rows()
     if isinstance(matrix := instance._file, TravelMatrix):
@@ -62,7 +65,9 @@ def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, 
     source = as_given(instance)
     source["options"]["encoding"] = instance.options.encoding
     source["options"]["combine_columns"] = instance.options.combine_columns
-    kept = {name: source[name] for name in ("file", "problem", "options")}
+    kept: dict[str, Any] = {
+        name: source[name] for name in ("file", "problem", "options", "weighted") if name in source
+    }
     table: Table | None
     if isinstance(matrix := instance._file, TravelMatrix):
         table, kept["matrix"] = matrix.table, _matrix_to_dict(matrix)
@@ -77,6 +82,10 @@ def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedI
     # Only format 1 stores neither of these.
     older = {"encoding": FORMAT_1_ENCODING, "combine_columns": False}
     options = ReadOptions(**older | source["options"])
+    # In an older plan, the options may name a weight column that went unused.
+    load = partial(
+        load_opened, spec=source["problem"], registry=registry, weighs="weighted" in source
+    )
     if "tables" in source:
         parsed = _table_from_dict(source["tables"]["instance"], _NOWHERE / name, options)
         for flag in source["tables"].keys() - {"instance"}:
@@ -84,12 +93,12 @@ def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedI
             parsed.joined[flag] = joined.once(table_of)
         matrix = source.get("matrix")
         parsed._made[matrix_of] = matrix and _matrix_from_dict(matrix, parsed)
-        return load_instance(parsed.lend(), source["problem"], registry=registry)
+        return load(parsed)
     content = source["text"].encode() if "text" in source else base64.b64decode(source["base64"])
     try:
         with tempfile.TemporaryDirectory() as folder:
             (file := Path(folder, name)).write_bytes(content)
-            return load_instance(file, source["problem"], options=options, registry=registry)
+            return load(open_input(file, options))
     except OSError as error:
         raise InputError(
             f"its instance cannot be put in a temporary folder to be read: {error.strerror}. "

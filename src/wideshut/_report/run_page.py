@@ -84,6 +84,9 @@ def _facts(result: RunResult[Any], optimum: Solution) -> list[tuple[str, str]]:
         f"bought as requests came, and {cost['service']} on service."
     )
     facts = [("Cost", spent), ("Optimum", hindsight), promise(result.guarantee)]
+    if result.refused is not None:
+        refusals = f"{counted(result.refused, 'request')}. In hindsight, {optimum.refused:,}."
+        facts.append(("Refused", refusals))
     if followed := result.followed:
         planner, fallback = counted(followed["adviser"], "request"), followed["guaranteed"]
         facts.append(

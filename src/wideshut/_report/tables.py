@@ -18,14 +18,17 @@ def group_table(group: Group, within: float | None, *, all_rows: bool) -> PageTa
     folded = fold(group, all_rows=all_rows)
     best = verdict.recommended(group)
     with_distances = any(row.worst_distance for row in group)
+    with_refusals = any(row.mean_refused is not None for row in group)
     lines = []
     for row in folded.rows:
         distances = [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
         measures = [*_scores(row), number(row.mean_items, 3), *distances]
         measures += [verdict.share_text(row.share_within)] * (within is not None)
+        measures += [number(row.mean_refused, 3)] * with_refusals
         lines.append([verdict.full_name(row), *measures, _guarantee(row)])
     headers = [*_SCORES, ">items", *[">mean distance", ">worst distance"] * with_distances]
     headers += [f">within {number(within, 6)}"] * (within is not None)
+    headers += [">refused"] * with_refusals
     return PageTable(
         title=verdict.heading(group[0]),
         caption=" ".join([verdict.yardstick(group[0]), *folded.notes]),

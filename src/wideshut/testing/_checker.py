@@ -20,6 +20,7 @@ from wideshut._strategies.settings import (
     TwoStageSetting,
     WithSampleSetting,
 )
+from wideshut._wrappers.penalty import with_penalty
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._formulation import solver_rule
 from wideshut.testing._instance_rules import LOADER_RULE, TEXT_RULES
@@ -78,7 +79,9 @@ class Checker:
     def _problem(self, subject: Subject) -> list[Finding]:
         title = str(subject)
         try:
-            examples = self.given(subject) or self._examples(subject.make(), subject.name)
+            examples = self.given(subject) or self._examples(
+                subject.make(), subject.name, subject.penalty
+            )
         except Violation as violation:
             return [failure(title, "examples", str(violation), _NEEDS_EXAMPLES)]
         findings = apply(title, _INSTANCE_RULES, examples)
@@ -127,9 +130,13 @@ class Checker:
             )
         return findings
 
-    def _examples(self, loader: object, name: str) -> list[BruteForce]:
+    def _examples(
+        self, loader: object, name: str, penalty: float | None = None
+    ) -> list[BruteForce]:
         with blaming("examples"):
             examples = list(loader.examples()) if isinstance(loader, Exemplified) else []
+        if penalty is not None:
+            examples = [with_penalty(example, penalty) for example in examples]
         return [
             BruteForce(f"example {number} of {name}", example, None, self.seed)
             for number, example in enumerate(examples, 1)

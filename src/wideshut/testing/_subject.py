@@ -10,7 +10,7 @@ from typing import Any
 from attrs import frozen
 
 from wideshut._model.errors import InputError, did_you_mean
-from wideshut._registry.entry import Entry, split_spec
+from wideshut._registry.entry import Entry, split_penalty, split_spec
 from wideshut._registry.hooks import HOOKS
 from wideshut._registry.registry import Fault, Registry, stem
 from wideshut.testing._rules import copy_of
@@ -37,6 +37,7 @@ class Subject:
     name: str
     make: Callable[[], Any]
     spec: str | None = None
+    penalty: float | None = None
 
     def __str__(self) -> str:
         return f"{'problem' if self.kind == 'instance' else self.kind} {self.name}"
@@ -65,16 +66,21 @@ def named(spec: str, registry: Registry) -> tuple[list[Subject], list[Fault]]:
             "`wideshut plugins` lists what is, and --plugin FILE.py loads a file."
         )
     # A reduction and a setting may share a name, and the options belong to one of them.
-    takers = [e for e in entries if {key.replace("-", "_") for key in options} <= set(e.options)]
+    takers = [
+        e
+        for e in entries
+        if {key.replace("-", "_") for key in split_penalty(e, options)[0]} <= set(e.options)
+    ]
     return [
         _registered(entry, spec if options else entry.name) for entry in takers or entries
     ], faults
 
 
 def _registered(entry: Entry, spec: str) -> Subject:
-    make = partial(entry.create, split_spec(spec)[1])
+    options, penalty = split_penalty(entry, split_spec(spec)[1])
+    make = partial(entry.create, options)
     make()  # A wrong option is the user's mistake, not a finding.
-    return Subject(entry.kind, spec, make, spec)
+    return Subject(entry.kind, spec, make, spec, penalty)
 
 
 def bare(plugin: object) -> Subject:

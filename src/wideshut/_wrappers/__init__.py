@@ -1,0 +1,1 @@
+"""Weights and penalties, each as a problem that wraps any other."""

@@ -1,0 +1,36 @@
+"""What the wrappers share: they pass on the names and places of what they wrap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from wideshut._geometry.instances import Placed
+from wideshut._geometry.sites import Sites, sites_of
+from wideshut._model.instance import Instance
+from wideshut._model.views import Finite
+
+
+class WrappedProblem:
+    """A subclass stands for each set of views, since a problem has a view if it has its members."""
+
+    def __init__(self, inner: Any) -> None:
+        self.inner = inner
+        self.sites = sites_of(inner)
+
+    def universe(self) -> Sequence[Any] | None:
+        return self.inner.universe() if isinstance(self.inner, Finite) else None
+
+
+class WrappedInstance:
+    def __init__(self, problem: Any, inner: Instance[Any, Any]) -> None:
+        self.problem = problem
+        self.inner: Any = inner
+        self.item_ids = inner.item_ids
+        # Set one by one, so that it is `Placed` only if the inner instance is.
+        if isinstance(inner, Placed):
+            self.sites: Sites = inner.sites
+
+    def universe(self) -> Sequence[Any] | None:
+        universe: Sequence[Any] | None = self.inner.universe()
+        return universe

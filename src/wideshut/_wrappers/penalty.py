@@ -1,0 +1,212 @@
+"""A penalty is one more item, the last, which is free and serves any request at that cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._geometry.instances import as_instance
+from wideshut._model.errors import InputError, Unservable
+from wideshut._model.instance import Instance
+from wideshut._model.problem import Problem
+from wideshut._model.types import Floats, Indices, Items, Point, Prices, Row
+from wideshut._model.views import (
+    Constraint,
+    Covering,
+    Formulated,
+    JointlyFormulated,
+    Locating,
+    Variables,
+    narrow,
+)
+from wideshut._wrappers.base import WrappedInstance, WrappedProblem
+from wideshut._wrappers.conditional import formulate_if
+from wideshut._wrappers.weights import (
+    WeightedInstance,
+    WeightedProblem,
+    unweighted,
+    with_weights,
+    without_weights,
+)
+
+REFUSAL_ID = "(refused)"
+
+
+def with_penalty(instance: Instance[Any, Any] | Problem[Any], penalty: float) -> Instance[Any, Any]:
+    """`instance`, or a bare problem, on which a request may be refused at the cost `penalty`.
+
+    A weight multiplies the penalty too. A request that nothing serves is refused. Among positions,
+    a refusal is the use of one more item, the last, which is free and has the id "(refused)".
+    """
+    given: object = penalty
+    if not (isinstance(given, Real) and 0 <= penalty < math.inf):
+        raise InputError(f"penalty must be a finite number, 0 or more, not {penalty!r}")
+    inner = as_instance(instance)
+    if isinstance(inner, WeightedInstance):
+        return with_weights(with_penalty(inner.inner, penalty), inner.weights)
+    if isinstance(inner.problem, WeightedProblem | PenaltyProblem):
+        raise InputError("give one penalty, and before the weights: as the option penalty=P")
+    return PenaltyInstance(_penalty_problem(inner.problem, float(penalty)), inner)
+
+
+def unwrapped(problem: Problem[Any]) -> Problem[Any]:
+    """`problem` with neither weights nor a penalty."""
+    return unwrapped(problem.inner) if isinstance(problem, WrappedProblem) else problem
+
+
+def refusal_item(problem: Problem[Any]) -> int | None:
+    """The item that stands for refusing, if the problem has a penalty."""
+    inner = without_weights(problem)
+    return inner.refusal if isinstance(inner, PenaltyProblem) else None
+
+
+def is_refused(problem: Problem[Any], request: Any, use: Items) -> bool:
+    """Whether `request` pays the penalty when it uses these items."""
+    inner = without_weights(problem)
+    if not isinstance(inner, PenaltyProblem) or inner.refusal not in use:
+        return False
+    return inner.cost_if_served(unweighted(request)[0], use) > inner.penalty
+
+
+@frozen
+class _Unlisted:
+    """A row that the inner instance has no request for, since nothing serves it."""
+
+    cells: tuple[tuple[str, str], ...]
+
+
+class PenaltyProblem(WrappedProblem):
+    """It is never `Covering` or `Metric`. On a tie, the request is served."""
+
+    def __init__(self, inner: Any, penalty: float) -> None:
+        super().__init__(inner)
+        self.penalty, self.refusal = penalty, len(inner.costs)
+        self.costs: Prices = np.append(inner.costs, 0.0)
+        self.costs.flags.writeable = False
+
+    def cheapest(self, request: Hashable, prices: Prices, /) -> Items:
+        refusing = prices.item(-1) + self.penalty
+        if (way := self.way_if_served(request, prices)) is not None:
+            serving = sum(map(prices.item, way)) + self.inner.service_cost(request, way)
+            return way if serving <= refusing else (self.refusal,)
+        if refusing == math.inf:
+            raise Unservable("no items for sale serve it, and it may not be refused")
+        return (self.refusal,)
+
+    def service_cost(self, request: Hashable, items: Items, /) -> float:
+        serving = self.cost_if_served(request, items)
+        return min(serving, self.penalty) if self.refusal in items else serving
+
+    def way_if_served(self, request: Hashable, prices: Prices) -> Items | None:
+        with suppress(Unservable):
+            way: Items = self.inner.cheapest(_listed(request), prices[:-1])
+            return way
+        return None
+
+    def cost_if_served(self, request: Hashable, items: Items) -> float:
+        with suppress(Unservable):
+            others = tuple(item for item in items if item != self.refusal)
+            return float(self.inner.service_cost(_listed(request), others))
+        return math.inf
+
+    def narrowed(self, requests: Iterable[Hashable], /) -> Any:
+        listed = [request for request in requests if not isinstance(request, _Unlisted)]
+        return _penalty_problem(narrow(self.inner, listed), self.penalty)
+
+    def instance(self) -> Instance[Any, Any]:
+        return PenaltyInstance(self, as_instance(self.inner))
+
+
+class _Locating(PenaltyProblem):
+    def candidates(self, request: Hashable, /) -> tuple[Indices, Floats]:
+        try:
+            items, service = self._candidates(_listed(request))
+        except Unservable:
+            items, service = np.empty(0, dtype=np.intp), np.empty(0)
+        return np.append(items, self.refusal), np.append(service, self._refusing(request))
+
+    def _candidates(self, request: Hashable) -> tuple[Indices, Floats]:
+        found: tuple[Indices, Floats] = self.inner.candidates(request)
+        return found
+
+    def _refusing(self, request: Hashable) -> float:
+        return self.penalty
+
+
+class _SetCover(_Locating):
+    """A `Covering` in which no request needs more than one item."""
+
+    def _candidates(self, request: Hashable) -> tuple[Indices, Floats]:
+        holders = self.inner.holders(request)
+        return holders, np.zeros(len(holders))
+
+    def _refusing(self, request: Hashable) -> float:
+        return self.service_cost(request, (self.refusal,))
+
+
+class _Formulated(PenaltyProblem):
+    def formulate_all(
+        self, demand: Mapping[Any, float], variables: Variables, /
+    ) -> tuple[Sequence[Constraint], Any]:
+        from pulp import lpSum
+
+        constraints, costs = [], []
+        for request, count in demand.items():
+            served = variables.fresh(binary=True)
+            constraints.append(served + variables.bought(self.refusal) >= 1)
+            costs.append(count * self.penalty * (1 - served))
+            if self.way_if_served(request, self.costs) is None:
+                constraints.append(served <= 0)
+            else:
+                own, service = formulate_if(served, self.inner, request, count, variables)
+                constraints += own
+                costs.append(service)
+        return constraints, lpSum(costs)
+
+
+def _penalty_problem(inner: object, penalty: float) -> PenaltyProblem:
+    if isinstance(inner, Locating):
+        return _Locating(inner, penalty)
+    if isinstance(inner, Covering) and inner.max_need <= 1:
+        return _SetCover(inner, penalty)
+    is_formulated = isinstance(inner, Covering | Formulated | JointlyFormulated)
+    return (_Formulated if is_formulated else PenaltyProblem)(inner, penalty)
+
+
+def _listed(request: Hashable) -> Hashable:
+    if isinstance(request, _Unlisted):
+        raise Unservable("the instance lists no item for it")
+    return request
+
+
+class PenaltyInstance(WrappedInstance):
+    """If it is `Placed`, the last item has no site."""
+
+    def __init__(self, problem: PenaltyProblem, inner: Instance[Any, Any]) -> None:
+        super().__init__(problem, inner)
+        if REFUSAL_ID in inner.item_ids:
+            raise InputError(f"with a penalty, no item may have the id {REFUSAL_ID!r}")
+        self.item_ids = (*inner.item_ids, REFUSAL_ID)
+
+    def parse(self, row: Row, /) -> Any:
+        try:
+            return self.inner.parse(row)
+        except Unservable:
+            name = row.get("request")
+            own = [cell for cell in row.items() if cell[0] != "weight"]
+            return _Unlisted((("request", name),) if name else tuple(own))
+
+    def row(self, request: Any, /) -> Row:
+        row: Row = (
+            dict(request.cells) if isinstance(request, _Unlisted) else self.inner.row(request)
+        )
+        return row
+
+    def place(self, request: Any, /) -> Point:
+        return (math.nan, math.nan) if isinstance(request, _Unlisted) else self.inner.place(request)

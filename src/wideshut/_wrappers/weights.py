@@ -1,0 +1,197 @@
+"""A weight on a request multiplies its service cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Generic
+
+from attrs import field, frozen
+
+from wideshut._geometry.instances import as_instance
+from wideshut._model.checks import check_positive, positive
+from wideshut._model.errors import InputError
+from wideshut._model.formulations import formulated_parts
+from wideshut._model.instance import Instance
+from wideshut._model.problem import Problem
+from wideshut._model.types import Floats, Indices, Items, Point, Prices, R_co, Row
+from wideshut._model.views import (
+    Constraint,
+    Covering,
+    Formulated,
+    JointlyFormulated,
+    Locating,
+    Variables,
+    narrow,
+)
+from wideshut._wrappers.base import WrappedInstance, WrappedProblem
+
+
+class ZeroWeight(InputError):
+    """A request that counts for nothing. In a table, its row is left out."""
+
+
+@frozen(cache_hash=True)
+class Weighted(Generic[R_co]):
+    """A `request` whose service cost is multiplied by `weight`, on an instance `with_weights`."""
+
+    request: R_co
+    weight: float = field(validator=positive)
+
+
+def with_weights(
+    instance: Instance[Any, Any] | Problem[Any], weights: Mapping[Any, float] | None = None
+) -> Instance[Any, Any]:
+    """`instance`, or a bare problem, on which a request may be `Weighted`. Any other weighs 1.
+
+    A row gives its weight in the column `weight`. `weights` has those of the requests that the
+    instance lists, for its universe and for rows that give none. A weight of 0 leaves one out.
+    """
+    inner = as_instance(instance)
+    if isinstance(inner.problem, WeightedProblem):
+        raise InputError("this instance has weights already")
+    for request, weight in (weights or {}).items():
+        if weight != 0:
+            check_positive(f"the weight of {request!r}", weight)
+    return WeightedInstance(_weighted_problem(inner.problem), inner, weights or {})
+
+
+def unweighted(request: Any) -> tuple[Any, float]:
+    """A request of the inner problem, and its weight."""
+    return (request.request, request.weight) if isinstance(request, Weighted) else (request, 1.0)
+
+
+def without_weights(problem: Problem[Any]) -> Problem[Any]:
+    inner: Problem[Any] = problem.inner if isinstance(problem, WeightedProblem) else problem
+    return inner
+
+
+def merged(demand: Mapping[Any, float]) -> dict[Any, float]:
+    """The same demand on the inner problem: a weight counts as so many repeats."""
+    inner: dict[Any, float] = {}
+    for request, count in demand.items():
+        plain, weight = unweighted(request)
+        inner[plain] = inner.get(plain, 0) + count * weight
+    return inner
+
+
+class WeightedProblem(WrappedProblem):
+    """It is never `Metric`: weighted distances break the triangle inequality."""
+
+    @property
+    def costs(self) -> Prices:
+        costs: Prices = self.inner.costs
+        return costs
+
+    def cheapest(self, request: Hashable, prices: Prices, /) -> Items:
+        plain, weight = unweighted(request)
+        if weight != 1 and not isinstance(self, _Covering):
+            prices = prices / weight
+            prices.flags.writeable = False
+        way: Items = self.inner.cheapest(plain, prices)
+        return way
+
+    def service_cost(self, request: Hashable, items: Items, /) -> float:
+        plain, weight = unweighted(request)
+        return weight * float(self.inner.service_cost(plain, items))
+
+    def narrowed(self, requests: Iterable[Hashable], /) -> Any:
+        """Where nothing is weighted, the inner problem with all that it earns."""
+        requests = list(requests)
+        inner = narrow(self.inner, [unweighted(request)[0] for request in requests])
+        is_weighted = any(isinstance(request, Weighted) for request in requests)
+        return _weighted_problem(inner) if is_weighted else inner
+
+    def instance(self) -> Instance[Any, Any]:
+        return WeightedInstance(self, as_instance(self.inner), {})
+
+
+class _Locating(WeightedProblem):
+    def candidates(self, request: Hashable, /) -> tuple[Indices, Floats]:
+        plain, weight = unweighted(request)
+        items, service = self.inner.candidates(plain)
+        return items, weight * service
+
+
+class _Covering(WeightedProblem):
+    """With no service cost, a weight changes nothing."""
+
+    @property
+    def max_need(self) -> int:
+        return int(self.inner.max_need)
+
+    def holders(self, request: Hashable, /) -> Indices:
+        holders: Indices = self.inner.holders(unweighted(request)[0])
+        return holders
+
+    def need(self, request: Hashable, /) -> int:
+        return int(self.inner.need(unweighted(request)[0]))
+
+
+class _SetCover(_Covering, _Locating):
+    pass
+
+
+class _Formulated(WeightedProblem):
+    def formulate_all(
+        self, demand: Mapping[Any, float], variables: Variables, /
+    ) -> tuple[Sequence[Constraint], Any]:
+        from pulp import lpSum
+
+        parts = list(formulated_parts(self.inner, merged(demand), variables))
+        constraints = [constraint for own, _, _ in parts for constraint in own]
+        return constraints, lpSum(count * service for _, service, count in parts)
+
+
+def _weighted_problem(inner: object) -> WeightedProblem:
+    if isinstance(inner, Covering):
+        return (_SetCover if isinstance(inner, Locating) else _Covering)(inner)
+    if isinstance(inner, Locating):
+        return _Locating(inner)
+    is_formulated = isinstance(inner, Formulated | JointlyFormulated)
+    return (_Formulated if is_formulated else WeightedProblem)(inner)
+
+
+class WeightedInstance(WrappedInstance):
+    def __init__(
+        self, problem: WeightedProblem, inner: Instance[Any, Any], weights: Mapping[Any, float]
+    ) -> None:
+        super().__init__(problem, inner)
+        self.weights = dict(weights)
+
+    def parse(self, row: Row, /) -> Any:
+        request = self.inner.parse(row)
+        if not (text := row.get("weight")):
+            return _weighing(request, self.weights.get(request, 1))
+        if "weight" in self.inner.row(request):
+            return request  # The problem has a meaning of its own for that column.
+        try:
+            weight = float(text)
+        except ValueError:
+            weight = math.nan
+        if not 0 <= weight < math.inf:
+            raise InputError(f"a weight must be a finite number, 0 or more, not {text!r}")
+        return _weighing(request, weight)
+
+    def row(self, request: Any, /) -> Row:
+        plain, weight = unweighted(request)
+        row = dict(self.inner.row(plain))
+        row.setdefault("weight", repr(float(weight)).removesuffix(".0"))
+        return row
+
+    def universe(self) -> Sequence[Any] | None:
+        if (listed := super().universe()) is None or not self.weights:
+            return listed
+        weights = [self.weights.get(request, 1) for request in listed]
+        return [_weighing(*each) for each in zip(listed, weights, strict=True) if each[1]]
+
+    def place(self, request: Any, /) -> Point:
+        point: Point = self.inner.place(unweighted(request)[0])
+        return point
+
+
+def _weighing(request: Any, weight: float) -> Any:
+    """One request has one form, so that history and requests agree on it."""
+    if not weight:
+        raise ZeroWeight("its weight is 0, so it counts for nothing: leave it out")
+    return request if weight == 1 else Weighted(request, float(weight))
