@@ -26,6 +26,7 @@ from ._inputs.numbers import read_numbers as read_numbers
 from ._inputs.options import ReadOptions as ReadOptions
 from ._inputs.requests import Requests as Requests
 from ._inputs.requests import read_requests as read_requests
+from ._inputs.source import read_text as read_text
 from ._inputs.table import Table as Table
 from ._inputs.table import read_table as read_table
 from ._ledger.ledger import Cost as Cost

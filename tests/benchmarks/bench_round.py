@@ -1,11 +1,13 @@
-"""A learning round of `learn-or-cover`, at 1,000 and at 1,000,000 sets of degree 20."""
+"""A learning round of LearnOrCover, at 1,000 and at 1,000,000 sets of degree 20."""
 
 import numpy as np
 
 import wideshut as ws
 from support.dense import DenseSetCover
 from support.timing import Figure, best_times
-from wideshut_learn_or_cover import LearnOrCover
+from wideshut_covering_ip import CoveringIp, LearnOrCoverCip
+from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverWeighted
+from wideshut_multicover import Multicover
 from wideshut_set_cover import SetCover
 
 DEGREE = 20
@@ -27,14 +29,35 @@ def measure():
         faster = (dense / DENSE_ROUNDS) / (many / ROUNDS)
         yield Figure(f"{what} the dense transcription", faster, "times faster", at_least=50)
         yield Figure(f"{what} 1,000 sets", many / few, "times the time", at_most=3)
+    for name, algorithm, build in [
+        ("learn-or-cover-weighted", LearnOrCoverWeighted(), _multicover),
+        ("learn-or-cover-cip", LearnOrCoverCip(), _program),
+    ]:
+        jobs = [_rounds(build(items), algorithm.start, ROUNDS) for items in (1000, 900_000)]
+        few, many = best_times(*jobs, repeats=REPEATS)
+        what = f"A round of `{name}` with 900,000 items, against 1,000"
+        yield Figure(what, many / few, "times the time", at_most=3)
 
 
 def _instance(sets, highest_price):
+    return SetCover(*_parts(sets, highest_price))
+
+
+def _multicover(items):
+    return Multicover(_instance(items, 100), 2)
+
+
+def _program(items):
+    pairs, names, prices = _parts(items, 100, amounts=np.resize([1, 1.5, 2], (ROUNDS + 1) * DEGREE))
+    return CoveringIp(pairs, names, 2, prices)
+
+
+def _parts(sets, highest_price, amounts=None):
     rng = np.random.default_rng(0)
     holders = [rng.choice(sets, DEGREE, replace=False) for _ in range(ROUNDS + 1)]
     rows = np.repeat(np.arange(len(holders)), DEGREE)
-    pairs = ws.Pairs(range(len(holders)), rows, np.concatenate(holders))
-    return SetCover(pairs, list(map(str, range(sets))), rng.integers(1, highest_price + 1, sets))
+    pairs = ws.Pairs(range(len(holders)), rows, np.concatenate(holders), amounts)
+    return pairs, list(map(str, range(sets))), rng.integers(1, highest_price + 1, sets)
 
 
 def _rounds(problem, start, count):

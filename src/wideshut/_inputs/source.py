@@ -70,3 +70,11 @@ def open_input(source: Source, options: ReadOptions | None) -> Input:
     if isinstance(source, str | os.PathLike):
         return Input(Path(os.fspath(source)), options)
     return Input(Path("frame"), options, as_polars(source))
+
+
+def read_text(source: Source, options: ReadOptions | None = None) -> str:
+    """The text of the file `source`, unpacked and decoded as `options` say.
+
+    It is for a loader with a format of its own. Pass the path that `load` was given.
+    """
+    return open_input(source, options).text.decode()
