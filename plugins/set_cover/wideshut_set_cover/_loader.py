@@ -24,8 +24,9 @@ def _not_negative(_: object, attribute: Attribute[Any], value: float | None) -> 
 class SetCoverLoader:
     """Set cover: any one item that holds a request serves it.
 
-    Reads OR-Library files, pairs, matrices and sites with coordinates. An item holds what is at
-    most `radius` away. `cost` is one price for every item; with no price at all, each costs 1.
+    Reads OR-Library, Steiner and PACE files, test coverage, pairs, matrices, and sites with
+    coordinates. An item holds what is at most `radius` away. `cost` is one price for every item;
+    with no price at all, each costs 1.
     """
 
     roles = ("item", "request", "cost", "distance", "lat", "lon", "x", "y")

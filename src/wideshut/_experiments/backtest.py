@@ -21,7 +21,7 @@ from wideshut._experiments.trial import Draw
 from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count, check_runs
 from wideshut._model.errors import InputError, counted, warn
-from wideshut._model.instance import Instance, servable
+from wideshut._model.instance import Instance, all_owned, servable
 from wideshut._model.problem import Problem
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry
@@ -89,7 +89,7 @@ def backtest(
     if within is not None:
         _check_within(named, within)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
-    registry, owned = registry or Registry.installed(), tuple(owned)
+    registry, owned = registry or Registry.installed(), all_owned(named, owned)
     experiment = Experiment(
         named,
         name,

@@ -19,7 +19,7 @@ from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count
 from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, Unservable
-from wideshut._model.instance import Instance, servable
+from wideshut._model.instance import Instance, all_owned, servable
 from wideshut._model.problem import Problem
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry
@@ -116,7 +116,7 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
     """
     named = as_instance(instance)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
-    registry, owned = registry or Registry.installed(), tuple(owned)
+    registry, owned = registry or Registry.installed(), all_owned(named, owned)
     experiment = Experiment(
         named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler, problem_options
     )

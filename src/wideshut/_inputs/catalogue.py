@@ -10,6 +10,7 @@ import numpy as np
 
 from wideshut._geometry.instances import PointInstance
 from wideshut._geometry.sites import Sites
+from wideshut._inputs.coverage_data import coverage_table, is_coverage
 from wideshut._inputs.distances import read_distances, warn_of_placeholder
 from wideshut._inputs.joins import Facts, join
 from wideshut._inputs.matrix import TravelMatrix, check_has_ids, matrix_of, row_role
@@ -43,6 +44,8 @@ def read_catalogue(source: Source, options: ReadOptions | None = None) -> Catalo
 
 
 def catalogue_of(source: Input) -> Catalogue:
+    if is_coverage(source):
+        source._made[table_of], source._made[matrix_of] = coverage_table(source), None
     matrix = source.once(matrix_of)
     return Catalogue(matrix.table if matrix else source.once(table_of), matrix, source.joined)
 

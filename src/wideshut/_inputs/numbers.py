@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wideshut._inputs.coverage_data import is_coverage
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
 from wideshut._inputs.table import shown
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 
 # Blank lines, remarks, and at most one line such as "FILE: name".
 _PREAMBLE = re.compile(rb"(?:\s*+#.*\n)*+(?:\s*+([A-Za-z]+:.*)\n)?")
+# The files of the PACE challenge start with "p hs" or "p ds", and a remark starts with "c".
+_PACE = re.compile(rb"(?:\s*+c.*\n)*+\s*+(p[ \t]+[hd]s)(?=[ \t]+\d)")
+_PACE_REMARK = re.compile(rb"^[ \t]*c.*", re.M)
 _LINE_OF_NUMBERS = re.compile(rb"\s*+(?:[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?(?:[ \t]++|(?=\n)))++\n")
 _ONE_LINE = re.compile(rb"\s*+.*+\s*+\Z")
 _TWO_NUMBERS = re.compile(rb"\s*+[-+]?\d\S*\s++(?:[-+]?\d|\Z)")
@@ -40,8 +44,8 @@ def read_numbers(source: Source, options: ReadOptions | None = None) -> Numbers:
 class Numbers:
     """The numbers in a file. Get one from `read_numbers`. Errors name the line of a position.
 
-    `values` has NaN where the file has a word. `title` is a first line such as "FILE: name", or
-    None. `format` is the layout that the user chose with `--format`, or None.
+    `values` has NaN where the file has a word. `title` is a first line such as "FILE: name", the
+    "p hs" of a PACE file, or None. `format` is the layout chosen with `--format`, or None.
     """
 
     def __init__(self, source: Input) -> None:
@@ -50,11 +54,14 @@ class Numbers:
         self.name = source.name
         self.format = chosen_layout(source.options)
         self._options = source.options
-        preamble = _PREAMBLE.match(source.text)
+        pace = _PACE.match(source.text)
+        preamble = pace or _PREAMBLE.match(source.text)
         start, title = (preamble.end(), preamble[1]) if preamble else (0, None)
         self.title: str | None = title.decode().strip() if title else None
         self._first_line = source.text.count(b"\n", 0, start) + 1
         self._body = source.text[start:].replace("\u00a0".encode(), b" ")
+        if pace:
+            self._body = _PACE_REMARK.sub(b"", self._body)
         self.values: Floats = _values(self._body)
         self.values.flags.writeable = False
 
@@ -64,7 +71,11 @@ class Numbers:
         opened = open_input(source, options)
         if chosen_layout(opened.options) or is_called_matrix(opened.options):
             return not is_called_matrix(opened.options)
-        preamble = _PREAMBLE.match(opened.text) if opened.kind == "text" else None
+        if opened.kind != "text" or is_coverage(opened):
+            return False
+        if _PACE.match(opened.text):
+            return True
+        preamble = _PREAMBLE.match(opened.text)
         if preamble is None or not _TWO_NUMBERS.match(opened.text, preamble.end()):
             return False
         # A title may start with numbers too, but has a table under it.

@@ -14,7 +14,7 @@ from wideshut._ledger.wrapper import Narrowed
 from wideshut._model.checks import check_count, check_read, opening_prices
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError, PluginError
-from wideshut._model.instance import Instance
+from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import P, ProblemOf
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import R
@@ -68,7 +68,7 @@ class Running(Generic[R]):
             problem, strategy = narrow(problem, strategy.requests), strategy.strategy
         self._subject, self._problem, self._strategy = subject, problem, strategy
         self._advice, self._seed = advice, int(seed)
-        self._prices = opening_prices(problem.costs, owned)
+        self._prices = opening_prices(problem.costs, all_owned(subject, owned))
         if (objection := strategy.objection(problem, advice)) is not None:
             raise InputError(f"{name_of(strategy)} cannot run here: {objection}")
         self._ledger: Ledger[R] = Ledger(problem, self._prices)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from wideshut._model.errors import InputError, UnknownId
+from wideshut._model.errors import InputError, UnknownId, warn
 from wideshut._model.types import Prices
 
 if TYPE_CHECKING:
@@ -47,6 +47,11 @@ def check_runs(name: str, runs: Iterable[object]) -> None:
     for run in runs:
         if isinstance(run, str) or not isinstance(run, Sized):
             raise InputError(f"{name} must be a list of lists of requests, and one is {run!r}")
+        if isinstance(run, Mapping):
+            warn(
+                f"a run in {name} is a mapping: its keys count once each, and its values are not "
+                "used. For known distributions, pass them as demand=[...]"
+            )
 
 
 def positive(_: object, attribute: Attribute[Any], value: object) -> None:

@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from wideshut._model.errors import InputError, UnknownId, Unservable, counted, warn
 from wideshut._model.problem import P_co
-from wideshut._model.types import R, Row
+from wideshut._model.types import Items, R, Row
 
 if TYPE_CHECKING:
     from pathlib import Path

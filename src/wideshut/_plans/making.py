@@ -14,7 +14,7 @@ from wideshut._inputs.options import ReadOptions
 from wideshut._model.checks import check_count
 from wideshut._model.distributions import KnownDemand
 from wideshut._model.errors import InputError
-from wideshut._model.instance import Instance
+from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
 from wideshut._model.types import R
 from wideshut._model.values import with_samples
@@ -98,7 +98,7 @@ def make_plan(
     if isinstance(history, Log):
         period = history._calendar.period if history._calendar else period
         options = history._reader.table._options
-    owned = tuple(dict.fromkeys(owned))
+    owned = all_owned(named, owned)
     setup = choose(
         named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
         strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,

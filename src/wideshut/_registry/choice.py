@@ -13,7 +13,7 @@ from wideshut._model.checks import check_count, check_names, check_read, check_r
 from wideshut._model.conformity import located
 from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, PluginError, warn
-from wideshut._model.instance import Instance
+from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.types import Prices, R, R_co
@@ -96,6 +96,7 @@ def choose(
     check_runs("history", history)
     names = setting, reduction, algorithm, mode, strategy
     check_names(*(name for name in names if name is not None))
+    owned = all_owned(problem, owned)
     if isinstance(problem, Instance):
         problem = cast("Problem[R]", problem.problem)
     registry = registry or Registry.installed()

@@ -101,3 +101,40 @@ def test_a_radius_applies_to_sites_and_to_distances(write):
 def test_options_that_do_not_fit_are_refused(write, content, problem, options, message):
     with pytest.raises(ws.InputError, match=message):
         load(write("a", content), problem, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "layout", "expected"),
+    [
+        ("p hs 3 2 ⏎ 1 2 ⏎ 2 3", None, {"1": "12", "2": "23"}),
+        ("c a remark ⏎ p hs 3 2\r ⏎ 3 ⏎ c 1 2 ⏎  ⏎ 1 2 2 3", "pace", {"1": "3", "2": "123"}),
+        ("p ds 4 3 ⏎ 1 2 ⏎ 3 2 ⏎ 2 1", None, {"1": "12", "2": "123", "3": "23", "4": "4"}),
+        ("p ds 2 0", None, {"1": "1", "2": "2"}),
+        ("4 2 ⏎ 1 2 3 ⏎ 2 3 4", "steiner", {"1": "123", "2": "234"}),
+    ],
+)
+def test_pace_and_steiner_files(write, content, layout, expected):
+    instance = ws.load_instance(write("a", content), options=ws.ReadOptions(format=layout))
+    assert {row: "".join(items) for row, items in holders(instance).items()} == expected
+    assert set(instance.problem.costs) == {1}
+
+
+@pytest.mark.parametrize(
+    ("content", "layout", "message"),
+    [
+        ("p hs 3 3 ⏎ 1 2 ⏎ 2 3", None, "line 1: the number of edges must be 2"),
+        ("p hs 3 2 ⏎ 1 2 ⏎ c ⏎ 2 4", None, "line 4: a vertex of edge 2 .* from 1 to 3"),
+        ("p ds 3 2 ⏎ 1 2 ⏎ 1 2 3", None, "line 3: an edge has 2 vertices, not 3"),
+        ("3 2 ⏎ 1 2 ⏎ 2 3", "pace", "line 1: a PACE file starts with"),
+        ("4 2 ⏎ 1 2 3 ⏎ 2 3", "steiner", "declares 2 triples, and 5 numbers follow"),
+        ("4 2 ⏎ 1 2 3 ⏎ 2 3 4", None, "give --format steiner"),
+    ],
+)
+def test_a_damaged_pace_or_steiner_file(write, content, layout, message):
+    with pytest.raises(ws.InputError, match=message):
+        ws.load_instance(write("a", content), options=ws.ReadOptions(format=layout))
+
+
+def test_the_steiner_system_has_its_published_optimum(cli, data):
+    solved = cli.json("solve", data / "set-cover" / "stein27.txt", "--format", "steiner")
+    assert (solved["status"], solved["cost"]) == ("optimal", 18)
