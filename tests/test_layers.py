@@ -25,7 +25,7 @@ LAYERS = [
     {"_registry"},
     {"_tables"},
     {"_inputs"},
-    {"_experiments"},
+    {"_experiments", "_selection"},
     {"_plans"},
     {"_serving"},
     {"_report", "testing"},

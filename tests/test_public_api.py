@@ -22,7 +22,13 @@ def recorded():
 
 
 def lacking(lines, others):
-    return sorted(set(lines) - set(others))
+    missing, added = set(lines) - set(others), set(others) - set(lines)
+    return sorted(line for line in missing if not any(widens(new, line) for new in added))
+
+
+def widens(new, old):
+    """Whether `new` is the parameter `old`, with more types at the end of its union."""
+    return "): " in old and " = " not in old + new and new.startswith(f"{old} | ")
 
 
 @pytest.fixture(scope="module")

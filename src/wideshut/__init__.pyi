@@ -113,7 +113,11 @@ from ._report.demand_map import plot_map as plot_map
 from ._report.page import write_report as write_report
 from ._report.periods import plot_periods as plot_periods
 from ._report.ratios import plot_ratios as plot_ratios
+from ._report.select_plots import plot_frontier as plot_frontier
+from ._report.select_plots import plot_loads as plot_loads
 from ._report.sweep import plot_sweep as plot_sweep
+from ._selection.result import Selection as Selection
+from ._selection.select import select as select
 from ._serving.live_run import LiveRun as LiveRun
 from ._strategies.cheapest import Cheapest as Cheapest
 from ._strategies.cheapest import CheapestPolicy as CheapestPolicy

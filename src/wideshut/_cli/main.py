@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _VERBS = (
     "demo",
     "example",
+    "select",
     "compare",
     "backtest",
     "run",

@@ -179,12 +179,16 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
     )
 
 
-def owned_items(instance: ws.Instance[Any, Any], owned: Sequence[str]) -> Items:
+def owned_ids(owned: Sequence[str]) -> list[str]:
     """From `--owned`. An id with a comma in it is quoted, as in CSV."""
     import csv
 
     ids = [name for line in csv.reader(owned, skipinitialspace=True) for name in line]
+    return list(filter(None, map(str.strip, ids)))
+
+
+def owned_items(instance: ws.Instance[Any, Any], owned: Sequence[str]) -> Items:
     try:
-        return ws.item_positions(instance, filter(None, map(str.strip, ids)))
+        return ws.item_positions(instance, owned_ids(owned))
     except ws.UnknownId as error:
         raise ws.UnknownId(f"--owned: {error}") from None

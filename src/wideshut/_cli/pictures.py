@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
@@ -18,12 +18,15 @@ from wideshut._cli.output import waiting
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    Drawable: TypeAlias = ws.Comparison | ws.RunResult[Any] | ws.Selection | ws.Plan[Any]
+
 _SUFFIXES = {"report": (".html", ".htm"), "figure": (".svg", ".pdf", ".png")}
 _MOST_WARNINGS = 10
 _PLOTS = {
     "run": ("costs", "map"),
     "compare": ("ratios", "costs", "sweep", "map"),
     "backtest": ("ratios", "costs", "periods", "sweep", "map"),
+    "select": ("map", "frontier", "loads"),
 }
 
 
@@ -45,13 +48,14 @@ def _check_plot(context: click.Context, _: click.Parameter, plot: str | None) ->
     return plot
 
 
+report_flag = click.option(
+    "--report",
+    type=options.OUTPUT,
+    callback=_check_suffix,
+    help="Write one self-contained HTML page: the answer, figures and tables.",
+)
 picture_flags = options.together(
-    click.option(
-        "--report",
-        type=options.OUTPUT,
-        callback=_check_suffix,
-        help="Write one self-contained HTML page: the answer, figures and tables.",
-    ),
+    report_flag,
     click.option(
         "--figure",
         type=options.OUTPUT,
@@ -63,8 +67,8 @@ picture_flags = options.together(
         "--plot",
         metavar="NAME",
         callback=_check_plot,
-        help="What --figure draws: costs or map, and in experiments ratios, sweep or periods. "
-        "Default: the costs of a run, the sweep if there is one, and else ratios.",
+        help="What --figure draws. In run: costs or map. In select: map, frontier or loads. In "
+        "experiments: sweep, ratios, costs, periods or map. Default: the first that applies.",
     ),
 )
 
@@ -87,14 +91,14 @@ def check_plot_applies(given: Mapping[str, Any], *instances: ws.Instance[Any, An
 
 
 def write_pictures(
-    result: ws.Comparison | ws.RunResult[Any],
+    result: Drawable,
     given: Mapping[str, Any],
     *,
     choice: ws.Choice | None = None,
     **about_run: Any,
 ) -> None:
     """`about_run` is the `instance` of a run, and what it `owned`."""
-    if not (given["report"] or given["figure"]):
+    if not (given["report"] or given.get("figure")):
         return
     from wideshut._report.saving import save_figure
     from wideshut._report.scenes import optimum_of
@@ -111,13 +115,13 @@ def write_pictures(
                 result, given["report"], command=command_line(context),
                 cautions=ours[:_MOST_WARNINGS], choice=choice, **about_run,
             )  # fmt: skip
-        if given["figure"]:
+        if given.get("figure"):
             save_figure(_figure(result, given["plot"], about_run), given["figure"])
 
 
-def _figure(
-    result: ws.Comparison | ws.RunResult[Any], plot: str | None, about_run: Mapping[str, Any]
-) -> Figure:
+def _figure(result: Any, plot: str | None, about_run: Mapping[str, Any]) -> Figure:
+    if plot is None and isinstance(result, ws.Selection):
+        plot = "map" if isinstance(result._instance, ws.Placed) else "frontier"
     if plot is not None:
         named: Figure = getattr(ws, f"plot_{plot}")(result, **about_run)
         return named

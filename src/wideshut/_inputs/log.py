@@ -105,6 +105,18 @@ def read_log(
     column says which run each row is in, or the whole table is one run. Rows with no place or
     time are skipped, with a warning.
     """
+    return log_of(instance, source, period, options, weighs=False)
+
+
+def log_of(
+    instance: Instance[Any, R] | Problem[R],
+    source: Source,
+    period: str | None,
+    options: ReadOptions | None,
+    *,
+    weighs: bool,
+) -> Log[R]:
+    """If the caller `weighs` the rows itself, there is no warning that weights are not used."""
     if period is not None and period not in PERIODS:
         raise InputError(f"period must be one of {', '.join(PERIODS)}, not {period!r}")
     table = read_table(source, options)
@@ -112,7 +124,7 @@ def read_log(
     placeless = reader.placeless()
     # One row now, so that a table without the right columns is refused before any work is done.
     reader.parse(np.flatnonzero(~placeless)[:1])
-    reader.review_columns()
+    reader.review_columns(("capacity", "need") if weighs else ("capacity", "weight", "need"))
     if period and (not table.has("period") or time_columns(table)):
         calendar = Calendar(period)
         return Log(reader, *by_time(table, placeless, calendar), calendar)

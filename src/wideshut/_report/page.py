@@ -17,13 +17,17 @@ from wideshut._ledger.result import RunResult
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._optimum.solution import Solution
+from wideshut._plans.plan import Plan
 from wideshut._registry.choice import Choice
 from wideshut._report.comparison_page import comparison_page
 from wideshut._report.content import Page, Section
 from wideshut._report.lettering import legible
+from wideshut._report.plan_page import plan_page
 from wideshut._report.run_page import run_page
 from wideshut._report.saving import inline_svg
 from wideshut._report.scenes import optimum_of
+from wideshut._report.select_page import select_page
+from wideshut._selection.result import Selection
 from wideshut._tables.output import write_whole
 
 # Those that a result can depend on, and the one that draws it.
@@ -31,7 +35,7 @@ _LIBRARIES = ("numpy", "scipy", "highspy", "pulp", "polars", "matplotlib")
 
 
 def write_report(
-    result: Comparison | RunResult[Any],
+    result: Comparison | RunResult[Any] | Selection | Plan[Any],
     path: str | os.PathLike[str],
     *,
     command: str | None = None,
@@ -41,7 +45,7 @@ def write_report(
     optimum: Solution | None = None,
     choice: Choice | None = None,
 ) -> None:
-    """Write `result` as one HTML page that loads nothing from elsewhere, whole or not at all.
+    """Write `result` to `path`, whole or not at all, as one HTML page that loads nothing else.
 
     It gives the answer in words, then every figure that applies and the full tables. It ends with
     the seed, the versions, and the `command` that reproduces it, if one is given. `cautions`,
@@ -51,20 +55,26 @@ def write_report(
     `choice` names the strategy. Unless `optimum` comes from a `solve` of your own, the run's
     requests are solved for at most 30 seconds, and an unproven optimum is shown as a bound.
     """
-    if isinstance(result, RunResult):
+    seed = result._recipe.seed if isinstance(result, Plan) else getattr(result, "seed", None)
+    if isinstance(result, Selection):
+        page = select_page(result)
+    elif isinstance(result, Plan):
+        page = plan_page(result)
+    elif isinstance(result, RunResult):
         owned = tuple(owned)
         optimum = optimum_of(result, owned, optimum)
         page = run_page(result, result._named(instance), owned, optimum, choice)
     elif isinstance(result, Comparison):
         page = comparison_page(result)
     else:
-        raise InputError(f"a report needs a Comparison or a RunResult, not {type(result).__name__}")
+        kinds = "a Selection, a Plan, a Comparison or a RunResult"
+        raise InputError(f"a report needs {kinds}, not {type(result).__name__}")
     added = [cautions] if isinstance(cautions, str) else cautions
     page = evolve(page, cautions=[*page.cautions, *added])
-    write_whole(Path(path), _html(page, command, result.seed))
+    write_whole(Path(path), _html(page, command, seed))
 
 
-def _html(page: Page, command: str | None, seed: int) -> str:
+def _html(page: Page, command: str | None, seed: int | None) -> str:
     import jinja2
 
     environment = jinja2.Environment(

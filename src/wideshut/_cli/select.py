@@ -1,0 +1,121 @@
+"""`wideshut select`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+from attrs import evolve
+
+import wideshut as ws
+from wideshut._cli import options
+from wideshut._cli.output import print_json, show, strict_json, waiting
+from wideshut._cli.pictures import picture_flags, write_pictures
+
+_PASSED_ON = (
+    "at_most", "budget", "target", "within", "objective", "period", "holdout", "time_limit", "unit",
+    "problem", "sites", "zones",
+)  # fmt: skip
+_OUTPUTS = ("report", "figure", "geojson", "csv")
+
+
+@click.command(short_help="The best fixed set of items under a limit, scored on later demand.")
+@click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
+@click.argument("demand_file", metavar="[DEMAND]", type=options.FILE, required=False)
+@click.option("--at-most", type=int, metavar="P", help="Choose at most this many new items.")
+@click.option("--budget", type=float, metavar="B", help="Spend at most this on new items.")
+@click.option(
+    "--target", type=float, metavar="SHARE", help="Cover this share, such as 0.9, at least price."
+)
+@click.option(
+    "--within", type=float, metavar="T", help="A request is covered from at most this far away."
+)
+@click.option(
+    "--objective",
+    type=click.Choice(["coverage", "mean", "worst"]),
+    help="The share covered, or the mean or worst distance. Default: coverage where it is "
+    "defined, and else mean.",
+)
+@options.period
+@click.option(
+    "--holdout",
+    type=int,
+    metavar="N",
+    help="Only score on the latest N periods. Default: a quarter, at least 2. 0 holds out none.",
+)
+@click.option("--frontier", is_flag=True, help="Also solve and score each smaller limit.")
+@click.option("--time-limit", type=float, default=300.0, metavar="SECONDS", help="Default: 300.")
+@click.option("--unit", metavar="NAME", help="What to call the unit of distance, such as min.")
+@picture_flags
+@click.option("--geojson", type=options.OUTPUT, help="Write the chosen sites for a map tool.")
+@click.option(
+    "--csv",
+    type=options.OUTPUT,
+    callback=options.check_csv_name,
+    help="Write which item serves each request, and from how far.",
+)
+@options.instance_flags
+@options.as_json
+def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
+    """Choose the best items under one limit, and say how well they serve.
+
+    INSTANCE is a table of sites, a travel table, or any covering or location problem. It needs no
+    prices. DEMAND is a log, or a table of requests or zones; by default, every listed request. A
+    column with a usual name for a weight is used.
+
+    With --period, the items are chosen on the earlier periods, and scored on the latest.
+
+    \b
+    Examples:
+      wideshut select sites.csv calls.csv --at-most 8 --within 6 --period week
+      wideshut select minutes.csv areas.csv --target 0.9 --within 8 --report out.html
+      wideshut select minutes.csv --at-most 0 --owned A,B --objective worst
+    """
+    from wideshut._tables.output import write_whole
+
+    options.check_outputs()
+    reading = options.read_options(given)
+    draws_frontier = given["report"] or (given["figure"] and given["plot"] in (None, "frontier"))
+    with waiting("reading") as report:
+
+        def progress(what: str, done: int, total: int | None) -> None:
+            if what != "reading":
+                reading.check_columns_used()
+            report(what, done, total)
+
+        selection = ws.select(
+            instance_file, demand_file, owned=options.owned_ids(given["owned"]),
+            frontier=bool(given["frontier"] or draws_frontier), options=reading,
+            registry=ws.Registry.installed(given["plugin_files"]), progress=progress,
+            **{name: given.get(name) for name in _PASSED_ON},
+        )  # fmt: skip
+    # All that can be refused comes before the first file is written.
+    sites = given["geojson"] and strict_json(selection.to_geojson())
+    write_pictures(selection, given)
+    if given["geojson"]:
+        write_whole(given["geojson"], sites + "\n")
+    if given["csv"]:
+        frame = selection.assignment()
+        ws.write_csv(given["csv"], frame.columns, frame.iter_rows())
+    if not given["frontier"]:
+        selection = evolve(selection, frontier=None)
+    if given["as_json"]:
+        print_json(selection.to_dict())
+    else:
+        _show(selection, given)
+
+
+def _show(selection: ws.Selection, given: Mapping[str, Any]) -> None:
+    from wideshut._report.select_words import Words
+    from wideshut._tables.printing import printable, text_table
+
+    words = Words(selection)
+    click.echo(printable(words.headline()))
+    for table in (words.order_table(), words.frontier_table()):
+        if table.lines:
+            show("", text_table(table.headers, table.lines), printable(table.caption))
+    show("", *(printable(f"{topic}: {sentence}") for topic, sentence in words.facts()))
+    if written := [str(given[name]) for name in _OUTPUTS if given[name]]:
+        show(f"Wrote {printable(', '.join(written))}.")

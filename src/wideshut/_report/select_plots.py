@@ -1,0 +1,108 @@
+"""The frontier of a selection, and each item's share of the load."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from wideshut._model.errors import InputError
+from wideshut._report import canvas
+from wideshut._report.lettering import legible
+from wideshut._report.select_words import Words, percent
+from wideshut._selection.result import Selection
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_BARS = 25
+_LONGEST_NAME = 20
+
+
+def plot_frontier(selection: Selection) -> Figure:
+    """The objective at each size, on the periods chosen on and on those held out.
+
+    `selection` comes from `select` with `frontier=True`. Raises `InputError` if it has none.
+    """
+    if not selection.frontier:
+        raise InputError("there is no frontier to plot: it needs frontier=True, and an item chosen")
+    return canvas.figure_of([selection], _draw_frontier, 3.0)
+
+
+def _draw_frontier(axes: Axes, selection: Selection) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    words, objective, points = Words(selection), selection.objective, selection.frontier or ()
+    by_price = words.priced and selection._question.at_most is None
+    sizes = [point.price if by_price else len(point.items) for point in points]
+    scores = [(point.fit, point.held_out) for point in points]
+    if selection.today:
+        sizes, scores = [0, *sizes], [selection.today, *scores]
+    fit = [_plotted(score.of(objective)) for score, _ in scores]
+    held = [score for _, score in scores if score]
+    key: list[tuple[Artist, str]] = []
+    if held:
+        values = [_plotted(score.of(objective)) for score in held]
+        low, high = zip(*(score.interval or (math.nan,) * 2 for score in held), strict=True)
+        band = axes.fill_between(sizes, low, high, color=canvas.BLUE, alpha=0.16, linewidth=0)
+        key.append(
+            (axes.plot(sizes, values, **canvas.line_style(0))[0], "on later, held-out periods")
+        )
+        key.append((band, "its 95% interval"))
+    line = axes.plot(sizes, fit, **canvas.line_style(1 if held else 0))[0]
+    key.append((line, "on the demand that it was chosen on"))
+    if (target := selection._question.target) is not None and objective == "coverage":
+        key.append((axes.axhline(target, color=canvas.INK, linewidth=0.9), "target"))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=not by_price, min_n_ticks=1))
+    axes.xaxis.set_major_formatter(canvas.plain_numbers)
+    what = f"{'new ' * bool(selection.owned)}{words.noun}s"
+    axes.set(xlabel=f"price of the {what}" if by_price else what, ylim=(0, None))
+    if objective == "coverage":
+        axes.set(ylim=(0, 1.03), ylabel=legible(words.measure))
+        axes.yaxis.set_major_formatter(lambda share, _: f"{share:.0%}")
+    else:
+        unit = f" ({selection._unit})" if selection._unit else ""
+        axes.set_ylabel(legible(words.measure + unit))
+        axes.yaxis.set_major_formatter(canvas.plain_numbers)
+    canvas.add_legend(axes, key)
+
+
+def _plotted(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+def plot_loads(selection: Selection) -> Figure:
+    """The share of the demand that goes to each item of `selection`, the busiest first."""
+    ids, loads = selection._instance.item_ids, selection._assignment.loads
+    shares = {ids[item]: loads[item] for item in (*selection.owned, *selection.items)}
+    return load_bars(shares, [ids[item] for item in selection.owned])
+
+
+def load_bars(shares: Mapping[str, float], owned: Sequence[str]) -> Figure:
+    if not shares:
+        raise InputError("there is no load to plot: no item serves any demand")
+    names = sorted(shares, key=lambda name: -shares[name])[:_MOST_BARS]
+
+    def draw(axes: Axes, _: None) -> None:
+        values = [shares[name] for name in names]
+        colours = [canvas.GREEN if name in owned else canvas.BLUE for name in names]
+        bars = axes.barh(range(len(names)), values, 0.7, color=colours)
+        axes.bar_label(bars, [percent(value, 1) for value in values], padding=3, color=canvas.INK)
+        axes.set_yticks(range(len(names)), [_shortened(legible(name)) for name in names])
+        axes.set(xlim=(0, 1.25 * max(values) or 1), ylim=(len(names) - 0.4, -0.6), xticks=[])
+        axes.spines["bottom"].set_visible(False)
+        axes.grid(False)
+        if len(shares) > len(names):
+            canvas.add_title(axes, f"The busiest {len(names)} of {len(shares):,}")
+        if canvas.GREEN in colours and canvas.BLUE in colours:
+            kinds = (canvas.GREEN, "owned"), (canvas.BLUE, "new")
+            canvas.add_legend(axes, [(bars[colours.index(c)], kind) for c, kind in kinds], 2)
+
+    return canvas.figure_of([None], draw, 0.5 + 1.2 * canvas.LINE_HEIGHT * len(names))
+
+
+def _shortened(name: str) -> str:
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"

@@ -1,0 +1,236 @@
+"""A selection in the user's own terms, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from wideshut._model.errors import counted
+from wideshut._report.content import PageTable
+from wideshut._selection.result import Selection
+from wideshut._selection.scoring import Score, Scores
+from wideshut._tables.printing import number
+
+_MOST_NAMED = 12
+
+
+class Words:
+    def __init__(self, selection: Selection) -> None:
+        self._it, self._assignment = selection, selection._assignment
+        self._target, self._ids = selection._question.target, selection._instance.item_ids
+        self.scores = Scores(selection.fit, selection.held_out)
+        self.has_distances = self._assignment.apart is not None
+        self.noun = "site" if self.has_distances else "item"
+        self.demand = "requests" if (self._assignment.history.weights == 1).all() else "demand"
+        self.within = (
+            "" if selection.within is None else f" within {self.distance(selection.within)}"
+        )
+        costs = selection._instance.problem.costs
+        self.priced = bool((costs != 1).any())
+
+    def distance(self, value: float | None) -> str:
+        return "-" if value is None else f"{number(value, 3)} {self._it._unit}".rstrip()
+
+    def value(self, value: float | None) -> str:
+        """A value of the objective."""
+        if value is None or value == math.inf:
+            return "-"
+        return percent(value, 1) if self._it.objective == "coverage" else self.distance(value)
+
+    @property
+    def measure(self) -> str:
+        """The name of the objective's value."""
+        if self._it.objective == "coverage":
+            return f"share{self.within or ' covered'}"
+        return f"{self._it.objective} distance"
+
+    def headline(self) -> str:
+        it, score = self._it, self.scores.honest
+        count = len(it.items) + len(it.owned)
+        subject = counted(count, self.noun)
+        if it.owned:
+            subject = (
+                f"{subject}, {len(it.items):,} of them new," if it.items else f"Today's {subject}"
+            )
+        demand = f"later {self.demand}" if it.held_out else f"the {self.demand}"
+        if it.objective == "coverage":
+            rest = f" of {demand}{self.within}"
+            show = lambda value: percent(value, 0)  # noqa: E731
+        else:
+            rest, show = f" for {demand}", self.distance
+        interval = f" ({' to '.join(map(show, score.interval))})" if score.interval else ""
+        if score.of(it.objective) is None:
+            return f"No {self.noun} is chosen that reaches any of {demand}."
+        sentence = f"{subject} {self._does(count, score)}{rest}{interval}."
+        if it.today and it.items and it.today.honest.of(it.objective) is not None:
+            sentence += f" Today's {len(it.owned):,} {self._does(len(it.owned), it.today.honest)}."
+        return sentence
+
+    def _does(self, count: int, score: Score) -> str:
+        objective, s = self._it.objective, "s" * (count == 1)
+        if objective != "coverage":
+            return f"give{s} a {objective} distance of {self.distance(score.of(objective))}"
+        verb = f"reach{'e' * len(s)}{s}" if self.within else f"cover{s}"
+        return f"{verb} {percent(score.covered or 0, 0)}"
+
+    def facts(self) -> list[tuple[str, str]]:
+        """(topic, sentence), the most important first."""
+        it, history = self._it, self._assignment.history
+        facts = [] if self._target is None else [("Target", self._target_sentence(self._target))]
+        if it.items:
+            price = f" The price is {number(it.price, 8)}." if self.priced else ""
+            facts.append(("To add", f"{self._named([merit.item for merit in it.order])}.{price}"))
+        if (held := it.held_out) is not None:
+            span = f"{held.periods[0]} to {held.periods[-1]}"
+            chosen_on = counted(len(history.labels) - len(held.periods), "period")
+            facts.append(("Held out", f"{span}: {self._scored(held)}."))
+            facts.append(("Chosen on", f"The {chosen_on} before: {self._scored(it.fit)}."))
+        else:
+            caution = " Nothing was held out, so later demand may be served less well."
+            facts.append(("Chosen on", f"{self._scored(it.fit)}.{caution}"))
+        if history.weight_column:
+            facts.append(("Weights", f"From the column {history.weight_column!r}."))
+        if missed := self._missed():
+            facts.append(("Missed", missed))
+        if loose := [merit.item for merit in it.order if not it._is_firm(merit)]:
+            firm = [merit.item for merit in it.order if it._is_firm(merit)]
+            firm_ones = f"{self._named(firm)}. The rest" if firm else "None. All"
+            have = "has" if len(loose) == 1 else "have"
+            facts.append(("Firm", f"{firm_ones} {have} a stand-in that does nearly as well."))
+        elif it.items:
+            facts.append(("Firm", f"All. No {self.noun} has a stand-in that does nearly as well."))
+        return [*facts, ("Proof", self._proof())]
+
+    def _scored(self, score: Score) -> str:
+        parts = [counted(score.requests, "request")]
+        if score.weight != score.requests:
+            parts[0] += f" of weight {number(score.weight, 6)}"
+        if score.covered is not None:
+            parts.append(f"{percent(score.covered, 1)}{self.within or ' covered'}")
+        if score.mean is not None:
+            mean, p90, worst = map(self.distance, (score.mean, score.p90, score.worst))
+            parts.append(f"mean {mean}, nine in ten within {p90}, worst {worst}")
+        if score.unreached:
+            parts.append(f"{percent(score.unreached, 1)} with no route, left out of the distances")
+        if score.refused is not None:
+            parts.append(f"{score.refused:,} refused")
+        return "; ".join(parts)
+
+    def _target_sentence(self, target: float) -> str:
+        it, wanted = self._it, f"{100 * target:.10g}%"
+        if it.held_out is None:
+            best = percent(it.fit.covered or 0, 1)
+            unmet = f"{wanted} cannot be met. The most that can be covered is {best}."
+            return f"{wanted} is met." if it.target_met else unmet
+        if (interval := it.held_out.covered_interval) is None:
+            return f"{wanted} is not met, since the held-out periods give no interval."
+        low = percent(interval[0], 1)
+        if it.target_met:
+            return f"{wanted} is met on later periods: the 95% interval starts at {low}."
+        return (
+            f"{wanted} is not met on later periods. Even with all that can be covered on the "
+            f"earlier ones, the 95% interval starts at {low}. This is that largest selection."
+        )
+
+    def _missed(self) -> str:
+        missed = self._assignment.heaviest_missed()
+        if not len(missed):
+            return ""
+        weights = self._assignment.weights
+        share = percent(weights[missed].sum() / weights.sum(), 1)
+        names = "; ".join(map(self._assignment.name, missed[:3].tolist()))
+        more = f"; and {len(missed) - 3:,} more" if len(missed) > 3 else ""
+        return f"{share} of all the {self.demand}, heaviest first: {names}{more}."
+
+    def _proof(self) -> str:
+        it = self._it
+        where = " on the earlier periods" if it.held_out else ""
+        if it.status == "optimal":
+            cheapest = it.price_bound is not None
+            less = "for less, or better for as much" if self.priced else f"with fewer {self.noun}s"
+            if cheapest:
+                return f"Optimal: this cannot be done {less}."
+            limit = "within the limit" if self._target is None else "of this size"
+            return f"Optimal: no choice {limit} does better{where}."
+        why = "Time ran out" if it.status == "time-limit" else "There is no proof"
+        if it.price_bound is not None and it.price_bound < it.price:
+            return f"{why} ({it.status}). The least price is at least {number(it.price_bound, 8)}."
+        return (
+            f"{why} ({it.status}). No choice does better than {self.value(it.bound)}{where}, "
+            f"against this one's {self.value(it.value)}: a gap of {it.gap:.2%}."
+        )
+
+    def _named(self, items: Sequence[int]) -> str:
+        more = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
+        return ", ".join(self._ids[item] for item in items[:_MOST_NAMED]) + more
+
+    def _loss(self, loss: float | None) -> str:
+        if loss is None:
+            return "-"
+        if abs(loss) == math.inf:
+            return "a route" if loss > 0 else "-"
+        return f"{100 * loss:.1f} pts" if self._it.objective == "coverage" else self.distance(loss)
+
+    def order_table(self) -> PageTable:
+        it, loads, costs = self._it, self._assignment.loads, self._it._instance.problem.costs
+        lines = [
+            [self._ids[item], *["owned"] * self.priced, percent(loads[item], 1), "", "", "", ""]
+            for item in it.owned
+        ]
+        for line in lines:
+            line[0] += "" if self.priced else " (owned)"
+        if it.today:
+            lines[-1][2 + self.priced] = self.value(it.today.fit.of(it.objective))
+        for merit in it.order:
+            other = "none" if merit.stand_in is None else self._ids[merit.stand_in]
+            lines.append(
+                [
+                    self._ids[merit.item],
+                    *[number(float(costs[merit.item]))] * self.priced,
+                    percent(loads[merit.item], 1),
+                    self.value(merit.value),
+                    self._loss(merit.loss),
+                    f"{other} (firm)" if it._is_firm(merit) else other,
+                    "-" if merit.stand_in is None else self._loss(merit.stand_in_loss),
+                ]
+            )
+        headers = [">load", ">so far", ">lost without", "stand-in", ">lost with it"]
+        return PageTable(
+            title="In the order of opening, most useful first",
+            caption=f"So far: the {self.measure} with the {self.noun}s up to this one"
+            f"{', on the earlier periods' if it.held_out else ''}.",
+            headers=[self.noun, *[">price"] * self.priced, *headers],
+            lines=lines,
+        )
+
+    def frontier_table(self) -> PageTable:
+        it, lines = self._it, []
+        for point in it.frontier or ():
+            scores = [self.value(point.fit.of(it.objective)) + "*" * (point.status != "optimal")]
+            if point.held_out:
+                scores.append(self.value(point.held_out.of(it.objective)))
+                scores.append(" to ".join(map(self.value, point.held_out.interval or [None])))
+            price = [number(point.price)] * self.priced
+            lines.append([f"{len(point.items):,}", *price, *scores, self._named(point.items)])
+        unproven = any(point.status != "optimal" for point in it.frontier or ())
+        scored = [">fit", ">held out", ">95% interval"] if it.held_out else [f">{self.measure}"]
+        return PageTable(
+            title=f"The best {self.measure} at each size",
+            caption="Each line is solved afresh, so it need not hold the one above."
+            + " A star marks one that is not proven optimal." * unproven,
+            headers=[
+                ">new" if it.owned else ">count",
+                *[">price"] * self.priced,
+                *scored,
+                f"{self.noun}s",
+            ],
+            lines=lines,
+            marked=len(lines) - 1,
+        )
+
+
+def percent(share: float, decimals: int) -> str:
+    """With more decimals where rounding would make it all or nothing."""
+    while 0 < share < 1 - 1e-12 and round(100 * share, decimals) in (0, 100) and decimals < 6:
+        decimals += 1
+    return f"{share:.{decimals}%}"

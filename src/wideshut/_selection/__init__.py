@@ -1,0 +1,1 @@
+"""`select`: a fixed network under a limit, scored on demand that it never saw."""

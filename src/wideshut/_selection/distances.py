@@ -1,0 +1,210 @@
+"""The distance from each request to each item, without holding the whole matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from wideshut._geometry.sites import Sites
+from wideshut._geometry.surfaces import Globe, Plane
+from wideshut._model.errors import InputError
+from wideshut._model.types import Floats, Indices
+
+MOST_PAIRS = 60_000_000
+_BLOCK_PAIRS = 1_000_000
+_BLOCK_PLACES = 512
+# Blocks look a little further than they must, for more than any rounding in a distance.
+_WIDER = 1 + 1e-7
+
+
+class Block(NamedTuple):
+    """Pair k joins request `requests[rows[k]]` to `items[k]`. `rows` is ascending."""
+
+    requests: Indices
+    rows: Indices
+    items: Indices
+    distances: Floats
+
+
+class Distances(Protocol):
+    @property
+    def shape(self) -> tuple[int, int]:
+        """How many requests and items there are."""
+
+    @property
+    def complete(self) -> bool:
+        """Whether every item reaches every request."""
+
+    @property
+    def longest(self) -> float:
+        """No finite distance is longer."""
+
+    def to(self, item: int, /) -> Floats:
+        """The distance from each request to `item`; inf where there is no route."""
+
+    def blocks(self, radii: Floats, /) -> Iterator[Block]:
+        """Every request once, with the items at most its entry of `radii` away."""
+
+    def only(self, requests: Indices, /) -> Distances:
+        """The same for these requests alone."""
+
+
+class ListedDistances:
+    """Distances that a problem lists for each request, as a sparse matrix."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._matrix = matrix
+        self.shape: tuple[int, int] = matrix.shape
+        self.complete: bool = matrix.nnz == matrix.shape[0] * matrix.shape[1]
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[Indices, Floats]], shape: tuple[int, int]) -> ListedDistances:
+        from scipy.sparse import csr_array
+
+        items, distances, starts = [np.empty(0, np.int32)], [np.empty(0)], [0]
+        for reached, apart in rows:
+            finite = np.isfinite(apart)
+            items.append(np.asarray(reached, dtype=np.int32)[finite])
+            distances.append(np.asarray(apart, dtype=np.float64)[finite])
+            starts.append(starts[-1] + len(items[-1]))
+            check_pairs(starts[-1])
+        parts = np.concatenate(distances), np.concatenate(items), np.array(starts, dtype=np.int32)
+        matrix = csr_array(parts, shape)
+        matrix.sort_indices()
+        return cls(matrix)
+
+    @property
+    def longest(self) -> float:
+        return float(self._matrix.data.max(initial=0))
+
+    @cached_property
+    def _by_item(self) -> Any:
+        return self._matrix.tocsc()
+
+    def to(self, item: int, /) -> Floats:
+        column, table = np.full(self.shape[0], np.inf), self._by_item
+        pairs = slice(table.indptr[item], table.indptr[item + 1])
+        column[table.indices[pairs]] = table.data[pairs]
+        return column
+
+    def blocks(self, radii: Floats, /) -> Iterator[Block]:
+        count = self._matrix.nnz // _BLOCK_PAIRS + 1
+        for requests in np.array_split(np.arange(self.shape[0]), count):
+            part = self._matrix[requests].tocoo()
+            near = part.data <= radii[requests][part.row]
+            rows, items = (index[near].astype(np.intp) for index in (part.row, part.col))
+            yield Block(requests, rows, items, part.data[near])
+
+    def only(self, requests: Indices, /) -> Distances:
+        return ListedDistances(self._matrix[requests])
+
+
+class StraightDistances:
+    """Distances from places to sites, measured when they are asked for."""
+
+    complete = True
+
+    def __init__(self, surface: Plane | Globe, places: Floats) -> None:
+        self._surface, self._places = surface, places
+        self.shape = places.shape[1], surface.columns.shape[1]
+
+    @classmethod
+    def of(cls, sites: Sites, places: Floats) -> StraightDistances:
+        surface = Globe if sites.geographic else Plane
+        return cls(surface(sites.coordinates), surface(places).columns)
+
+    @property
+    def longest(self) -> float:
+        sites = self._surface.columns
+        return float(self.to(0).max() + self._surface.distances(tuple(sites[:, 0]), sites).max())
+
+    def to(self, item: int, /) -> Floats:
+        return self._surface.distances(tuple(self._surface.columns[:, item]), self._places)
+
+    def blocks(self, radii: Floats, /) -> Iterator[Block]:
+        measure, sites = self._surface.distances, self._surface.columns
+        for requests in self._neighbourhoods:
+            places = self._places[:, requests]
+            # By the triangle inequality, no other site is in range of any of these places.
+            centre = tuple(places[:, len(requests) // 2])
+            reach = (measure(centre, places) + radii[requests]).max() * _WIDER
+            near = np.flatnonzero(measure(centre, sites) <= reach)
+            apart = measure(tuple(places[:, :, None]), sites[:, near])
+            rows, columns = np.nonzero(inside := apart <= radii[requests, None])
+            yield Block(requests, rows, near[columns], apart[inside])
+
+    def only(self, requests: Indices, /) -> Distances:
+        return StraightDistances(self._surface, self._places[:, requests])
+
+    @cached_property
+    def _neighbourhoods(self) -> list[Indices]:
+        count, width = self.shape
+        order = np.arange(count)
+        if count * width > _BLOCK_PAIRS:
+            from scipy.spatial import KDTree
+
+            order = KDTree(self._places.T).indices
+        size = max(min(_BLOCK_PLACES, 4 * _BLOCK_PAIRS // width), 1)
+        return [order[start : start + size] for start in range(0, count, size)]
+
+
+class CappedDistances:
+    """What requests pay where each may be refused, at the cost `longest`."""
+
+    complete = True
+
+    def __init__(self, inner: Distances, longest: float) -> None:
+        self._inner, self.longest, self.shape = inner, longest, inner.shape
+
+    def to(self, item: int, /) -> Floats:
+        return np.minimum(self._inner.to(item), self.longest)
+
+    def blocks(self, radii: Floats, /) -> Iterator[Block]:
+        count, width = self.shape
+        for requests in np.array_split(np.arange(count), count * width // _BLOCK_PAIRS + 1):
+            paid = np.minimum(matrix_of(self._inner, requests), self.longest)
+            inside = paid <= radii[requests, None]
+            rows, items = np.nonzero(inside)
+            yield Block(requests, rows, items, paid[inside])
+
+    def only(self, requests: Indices, /) -> Distances:
+        return CappedDistances(self._inner.only(requests), self.longest)
+
+
+class Nearest(NamedTuple):
+    """For each request: its nearest `item` or -1, the distance to it, and to the next nearest."""
+
+    item: Indices
+    first: Floats
+    second: Floats
+
+
+def nearest(distances: Distances, items: Sequence[int] | Indices) -> Nearest:
+    """Among `items`; the earliest of them on a tie."""
+    count = distances.shape[0]
+    near = Nearest(np.full(count, -1), np.full(count, np.inf), np.full(count, np.inf))
+    for item in items:
+        column = distances.to(item)
+        np.minimum(near.second, np.maximum(near.first, column), out=near.second)
+        near.item[column < near.first] = item
+        np.minimum(near.first, column, out=near.first)
+    return near
+
+
+def matrix_of(distances: Distances, requests: Indices) -> Floats:
+    """A row for each of `requests`, and a column for each item."""
+    matrix = np.full((len(requests), distances.shape[1]), np.inf)
+    for block in distances.only(requests).blocks(np.full(len(requests), np.inf)):
+        matrix[block.requests[block.rows], block.items] = block.distances
+    return matrix
+
+
+def check_pairs(count: int) -> None:
+    if count > MOST_PAIRS:
+        raise InputError(
+            f"select holds at most {MOST_PAIRS:,} pairs of a distinct request and an item in its "
+            "range, and this has more. Use fewer candidates, or round the requests' coordinates"
+        )

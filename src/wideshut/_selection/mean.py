@@ -1,0 +1,126 @@
+"""The objective `mean`: the weighted mean distance to the nearest item.
+
+Each request is solved with only the items inside a radius, and may pay the radius instead. That
+bounds the true optimum from below. A radius grows when the best choice leaves its request outside.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from wideshut._model.types import Floats, Indices
+from wideshut._optimum.ascent import Mask
+from wideshut._optimum.deadline import Deadline
+from wideshut._search.budgeted import moves
+from wideshut._selection.distances import Nearest, matrix_of, nearest
+from wideshut._selection.least_cost import improved, least_cost
+from wideshut._selection.limit import Found, Limit
+from wideshut._selection.travel import Travel, rows_of, table_of
+
+# Up to the first number of pairs, no radius is needed. The last keeps memory under 2 GB.
+_FEW_PAIRS, _MOST_PAIRS = 20_000, 11_000_000
+_MOST_NARROWINGS = 1
+# A request out of reach pays this many times the longest distance, and more if that is too little.
+_PENALTY, _PENALTY_GROWTH = 4.0, 32.0
+
+
+class Mean(Travel):
+    def summary(self, apart: Floats, weights: Floats) -> float:
+        return float(weights @ apart / weights.sum())
+
+    def best(self, limit: Limit, deadline: Deadline, /, *, quick: bool = False) -> Found:
+        reach = self.reach(limit, deadline)
+        best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
+        if rank[1] == math.inf:
+            return Found(best, math.inf, math.inf if reach.finished else 0.0, reach.finished)
+        found = Found(self._first_guess(limit, deadline), 0.0, 0.0, False)
+        radii = np.full(len(self.weights), 0.0 if self._pairs(np.inf) > _FEW_PAIRS else np.inf)
+        penalty, bound, narrowings = self._penalty, 0.0, 0
+        for attempt in itertools.count():
+            near = nearest(self.distances, np.flatnonzero(found.chosen))
+            new_rank = self.rank(near.first)
+            if limit.admits(found.chosen) and self.loss(rank, new_rank) < 0:
+                best, rank = found.chosen, new_rank
+            outside = (near.first > radii).any()
+            loses_reach = new_rank[0] > reach.cost + self.tolerance
+            settled = attempt > 0 and not (outside or loses_reach)
+            if settled or deadline.passed or narrowings > _MOST_NARROWINGS or not reach.finished:
+                break
+            penalty *= _PENALTY_GROWTH if attempt and not outside else 1.0
+            if self._pairs(radii := np.maximum(radii, near.second)) > _MOST_PAIRS:
+                radii, narrowings = self._narrowed(near), narrowings + 1
+            table = table_of(self.distances, self.weights, radii, np.minimum(radii, penalty))
+            is_inside = partial(self._is_inside, radii)
+            found = least_cost(table, limit, best, deadline, quick=quick, worth_proving=is_inside)
+            del table
+            reached = float(self.weights.sum()) - reach.cost
+            bound = max(bound, (found.bound - penalty * reach.cost) / reached)
+        finished = settled and found.finished
+        return Found(best, rank[1], rank[1] if finished else min(bound, rank[1]), finished)
+
+    def stand_ins(self, near: Nearest, items: Indices, allowed: Mask) -> Iterator[int]:
+        chosen = np.isin(np.arange(self.distances.shape[1]), np.append(near.item, items))
+        # Reach comes first, so any weight out of reach must outweigh every distance.
+        spread = 1.0 if self.distances.complete else self.weights.sum() / self.weights.min()
+        fallback = np.minimum(near.second, self._penalty * spread)
+        gains = np.zeros(allowed.shape)
+        for block in self.distances.blocks(near.second):
+            now = moves(rows_of(block, self.weights, fallback), chosen)
+            gains += now.regained[items].toarray() + now.worth
+        return iter(np.where(allowed, gains, -np.inf).argmax(axis=1).tolist())
+
+    def _is_inside(self, radii: Floats, chosen: Mask) -> bool:
+        return bool((self.apart(chosen) <= radii).all())
+
+    def _first_guess(self, limit: Limit, deadline: Deadline) -> Mask:
+        """Local search on a sample with every item in range, then on a larger one with fewer."""
+        chosen, width = limit.free, self.distances.shape[1]
+        for pairs_in_a_row in (width, width // 16):
+            requests, weights = self.sample(pairs_in_a_row)
+            sample = self.distances.only(requests)
+            radii = nearest(sample, np.flatnonzero(chosen)).second
+            table = table_of(sample, weights, radii, np.minimum(radii, self._penalty))
+            chosen = improved(table, limit, chosen, deadline)
+            if len(requests) == len(self.weights):
+                break
+        return chosen
+
+    @cached_property
+    def _penalty(self) -> float:
+        return _PENALTY * self.distances.longest or 1.0
+
+    @cached_property
+    def _probes(self) -> tuple[Indices, Floats]:
+        """Requests at even steps, and their distances, to count pairs by."""
+        count, width = self.distances.shape
+        requests = np.arange(0, count, max(count * width // 2_000_000, 1))
+        return requests, matrix_of(self.distances, requests)
+
+    def _pairs(self, radii: Floats | float) -> float:
+        """About how many pairs are within `radii`."""
+        requests, matrix = self._probes
+        limits = np.minimum(np.broadcast_to(radii, len(self.weights))[requests], self._penalty)
+        return np.count_nonzero(matrix <= limits[:, None]) * len(self.weights) / len(requests)
+
+    def _narrowed(self, near: Nearest) -> Floats:
+        """Radii whose pairs fit in memory.
+
+        Those of the items that would be missed most are drawn in first, since such an item stays
+        even if dropping it seems to cost less. If that is not enough, the longest are cut.
+        """
+        first, served_by = np.minimum(near.first, self._penalty), near.item + 1
+        detours = np.minimum(near.second, self._penalty) - first
+        losses = np.bincount(served_by, self.weights * detours)[served_by]
+        radii, most_loss, longest = first + detours, losses.max(), self._penalty
+        is_enough = self._pairs(first) < 0.9 * _MOST_PAIRS
+        while self._pairs(radii) > _MOST_PAIRS and longest > self._penalty * 1e-9:
+            most_loss, longest = 0.8 * most_loss, longest * (1.0 if is_enough else 0.8)
+            radii = np.minimum(
+                first + detours * most_loss / np.maximum(losses, most_loss or 1), longest
+            )
+        return radii

@@ -1,0 +1,41 @@
+"""What the three objectives have in common."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+from wideshut._model.types import Floats, Indices
+from wideshut._optimum.ascent import Mask
+from wideshut._optimum.deadline import Deadline
+from wideshut._search.budgeted import Budget
+from wideshut._selection.limit import Found, Limit
+
+
+class Merit(NamedTuple):
+    """What an item does in a selection, in the objective's own unit.
+
+    `value` is that of the items up to this one. `loss` is inf if a request is then out of reach.
+    """
+
+    item: int
+    value: float
+    loss: float
+    stand_in: int | None
+    stand_in_loss: float | None
+
+
+class Objective(Protocol):
+    def best(self, limit: Limit, deadline: Deadline, /, *, quick: bool = False) -> Found:
+        """The best items within `limit`, with the objective's value as their cost."""
+
+    def trimmed(self, chosen: Mask, doubted: Indices, limit: Limit, /) -> Mask:
+        """`chosen` without those of `doubted`, tried in turn, that are of no use."""
+
+    def merits(self, owned: Mask, items: Indices, budget: Budget, /) -> list[Merit]:
+        """`items` in the order of their use. A stand-in must fit the `budget`."""
+
+
+def best_stand_in(gains: Floats, loss: float) -> tuple[int | None, bool]:
+    """The item whose swap `gains` most, if it wins back any of the `loss`; and whether any fits."""
+    item = int(gains.argmax())
+    return (item if gains[item] > -loss * (1 - 1e-9) else None), bool(gains[item] > -float("inf"))

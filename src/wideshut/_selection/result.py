@@ -1,0 +1,184 @@
+"""What `select` gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from attrs import field, frozen
+
+from wideshut._geometry.geojson import feature_collection
+from wideshut._geometry.instances import Placed
+from wideshut._model.instance import Instance
+from wideshut._model.tabular import Tabular
+from wideshut._model.types import Items
+from wideshut._optimum.solution import Status
+from wideshut._selection.assignment import Assignment
+from wideshut._selection.objective import Merit
+from wideshut._selection.question import Question
+from wideshut._selection.scoring import Score, Scores
+
+if TYPE_CHECKING:
+    import polars as pl
+
+# A stand-in is nearly as good if it loses at most this share of the objective's value,
+_NEARLY = 0.01
+# and at most this share of what is lost with nothing in the item's place.
+_MOSTLY = 0.5
+
+
+@frozen
+class FrontierPoint:
+    """The best `items` at a smaller limit, with their `price`, `status` and scores."""
+
+    items: Items
+    price: float
+    status: Status
+    fit: Score
+    held_out: Score | None
+
+
+@frozen(kw_only=True, repr=False)
+class Selection(Tabular):
+    """A fixed choice of items, and how well it serves. Get one from `select`.
+
+    `items` are the positions of the new items, which cost `price`, and `owned` of those that were
+    there. `value` is the `objective` on the periods that they were chosen on. No choice does
+    better there than `bound`, and `status` is as in `Solution`. With a target, `target_met` says
+    whether it is, and with no hold-out none meets it for less than `price_bound`.
+
+    `fit` and `held_out` score the choice, and `today` is that pair for the owned items alone. A
+    score has the share `covered`, the `mean`, `p90` and `worst` distance, and when held out an
+    `interval`. `order` has each new `item`, most useful first, with the `value` so far, the `loss`
+    without it, its best `stand_in` and the `stand_in_loss`. `frontier` has the best `items` and
+    their scores at each smaller limit, if it was asked for.
+    """
+
+    items: Items
+    owned: Items
+    price: float
+    status: Status
+    value: float
+    bound: float
+    target_met: bool | None
+    price_bound: float | None
+    fit: Score
+    held_out: Score | None
+    today: Scores | None
+    order: tuple[Merit, ...]
+    frontier: tuple[FrontierPoint, ...] | None
+    _question: Question
+    _unit: str
+    _assignment: Assignment = field(eq=False)
+
+    @property
+    def objective(self) -> str:
+        """One of "coverage", "mean" and "worst"."""
+        return self._question.objective
+
+    @property
+    def within(self) -> float | None:
+        """The distance from which a request counts as covered, if there is one."""
+        return self._question.within
+
+    @property
+    def gap(self) -> float:
+        """How far `value` may be from the best, as a share of the larger; 0 when optimal."""
+        low, high = sorted((self.value, self.bound))
+        return 1 - low / high if low < high else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The selection as `select --json` gives it, with ids for positions."""
+        return {
+            "format": 1,
+            "objective": self.objective,
+            "within": self.within,
+            "unit": self._unit or None,
+            "weight": self._assignment.history.weight_column,
+            "items": self._ids(self.items),
+            "owned": self._ids(self.owned),
+            "price": self.price,
+            "status": self.status,
+            "value": self.value,
+            "bound": self.bound,
+            "target_met": self.target_met,
+            "price_bound": self.price_bound,
+            **Scores(self.fit, self.held_out).to_dict(),
+            "today": self.today and self.today.to_dict(),
+            "order": [self._new_item(merit) for merit in self.order],
+            "frontier": None if self.frontier is None else list(map(self._point, self.frontier)),
+        }
+
+    def to_frame(self) -> pl.DataFrame:
+        """One row for each item, the owned ones first, with the fields of `order`.
+
+        `load` is the item's share of the demand. It is `firm` if no stand-in is nearly as good.
+        """
+        import polars as pl
+
+        schema: dict[str, Any] = {"item": pl.String, "owned": pl.Boolean}
+        numbers = ("price", *self._axes, "load", "value", "loss", "stand_in_loss")
+        schema |= dict.fromkeys(numbers, pl.Float64) | {"stand_in": pl.String, "firm": pl.Boolean}
+        return pl.DataFrame(self._rows(), schema=schema)
+
+    def to_geojson(self) -> dict[str, Any]:
+        """The rows of `to_frame` as GeoJSON points. Raises `InputError` without coordinates."""
+        return feature_collection(self._instance, self._rows())
+
+    def assignment(self) -> pl.DataFrame:
+        """One row for each distinct `request` of all the periods, as `select --csv` writes it.
+
+        It has the request's `weight`, the `item` that serves it, the `distance`, and whether it is
+        `covered`.
+        """
+        return self._assignment.to_frame()
+
+    def __repr__(self) -> str:
+        return f"<Selection of {len(self.items)} items: {self.objective} {self.value:.6g}>"
+
+    @property
+    def _instance(self) -> Instance[Any, Any]:
+        return self._assignment.instance
+
+    @property
+    def _axes(self) -> Sequence[str]:
+        return self._instance.sites.axes if isinstance(self._instance, Placed) else ()
+
+    def _ids(self, items: Iterable[int]) -> list[str]:
+        return [self._instance.item_ids[item] for item in items]
+
+    def _is_firm(self, merit: Merit) -> bool:
+        if merit.stand_in is None or merit.stand_in_loss is None:
+            return True
+        nearly = min(_NEARLY * self.value, _MOSTLY * merit.loss)
+        return merit.stand_in_loss > nearly
+
+    def _new_item(self, merit: Merit) -> dict[str, Any]:
+        ids = self._instance.item_ids
+        return merit._asdict() | {
+            "item": ids[merit.item],
+            "stand_in": None if merit.stand_in is None else ids[merit.stand_in],
+            "firm": self._is_firm(merit),
+            "load": self._assignment.loads[merit.item],
+        }
+
+    def _point(self, point: FrontierPoint) -> dict[str, Any]:
+        about = {"count": len(point.items), "items": self._ids(point.items), "price": point.price}
+        return about | {"status": point.status, **Scores(point.fit, point.held_out).to_dict()}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        instance, rows = self._instance, []
+        merits = {merit.item: self._new_item(merit) for merit in self.order}
+        for item in (*self.owned, *merits):
+            place = instance.sites.point(item) if isinstance(instance, Placed) else ()
+            rows.append(
+                {
+                    "item": instance.item_ids[item],
+                    "owned": item not in merits,
+                    "price": float(instance.problem.costs[item]) if item in merits else 0.0,
+                    **dict(zip(self._axes, place, strict=True)),
+                    "load": self._assignment.loads[item],
+                    **merits.get(item, {}),
+                }
+            )
+        return rows

@@ -1,0 +1,155 @@
+"""Choosing a fixed set of items under a limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from wideshut._geometry.instances import item_positions
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Source
+from wideshut._model.checks import opening_prices
+from wideshut._model.instance import Instance
+from wideshut._model.types import Items, Stages
+from wideshut._optimum.ascent import Mask
+from wideshut._optimum.deadline import Deadline
+from wideshut._optimum.solution import Status
+from wideshut._registry.registry import Registry
+from wideshut._selection.assignment import Assignment
+from wideshut._selection.choosing import Chooser, Outcome, share_of
+from wideshut._selection.demand import History
+from wideshut._selection.question import Question
+from wideshut._selection.reading import read_inputs
+from wideshut._selection.result import FrontierPoint, Selection
+from wideshut._selection.scoring import Scorer
+from wideshut._selection.service import Service
+
+
+def select(
+    instance: object,
+    demand: object = None,
+    *,
+    at_most: int | None = None,
+    budget: float | None = None,
+    target: float | None = None,
+    within: float | None = None,
+    objective: str | None = None,
+    owned: Iterable[int | str] = (),
+    period: str | None = None,
+    holdout: int | None = None,
+    frontier: bool = False,
+    time_limit: float | None = 300.0,
+    unit: str | None = None,
+    problem: str | None = None,
+    sites: Source | None = None,
+    zones: Source | None = None,
+    options: ReadOptions | None = None,
+    registry: Registry | None = None,
+    progress: Stages | None = None,
+) -> Selection:
+    """Choose the best items under one limit, and score them on demand that they were not chosen on.
+
+    `instance` is a `Covering` or `Locating` problem or instance, or a path or frame. `problem`,
+    `sites`, `zones`, `options` and `registry` load it as in `load_instance`, but sites and travel
+    tables need no problem and no prices here.
+
+    `demand` is a path or frame, a `Log`, a list of requests, a list of such lists (one for each
+    period), or a mapping from request to weight. By default it is every listed request. A column
+    with a usual name for a weight is used. A request that nothing covers counts as missed.
+
+    The limit is `at_most` so many new items, a `budget` for their price, or a `target` share to
+    cover at the least price. The items `owned`, by position or id, are always there.
+
+    The `objective` "coverage" is the share of the weight that is covered: served from at most
+    `within` away, or held at all in a `Covering` problem. It is the default where it is defined,
+    and else "mean" is. "mean" and "worst" are of the distance to the nearest item. `unit` names
+    the unit of distance in reports.
+
+    A log is cut by `period`, as in `read_log`. Its latest `holdout` periods (by default a quarter,
+    at least 2; 0 for none) are only scored. A target must then hold there, with 95% confidence.
+    `frontier` also solves and scores each smaller limit.
+
+    After `time_limit` seconds of solving, the best found comes back with a bound; None is no
+    limit. `progress` is called with what is being done, the steps done, and their total or None.
+    """
+    question = Question(
+        at_most=at_most, budget=budget, target=target, within=within, objective=objective or "",
+        time_limit=time_limit,
+    )  # fmt: skip
+    progress = progress or (lambda *_: None)
+    progress("reading", 0, None)
+    read = read_inputs(instance, demand, problem, period, sites, zones, options, registry)
+    listed = [owned] if isinstance(owned, str) else list(owned)
+    ids = [each for each in listed if isinstance(each, str)]
+    positions = [each for each in listed if not isinstance(each, str)]
+    return _selection(
+        read.instance, read.history, evolve(question.suited(read.instance), penalty=read.penalty),
+        (*read.owned, *positions, *item_positions(read.instance, ids)), holdout, frontier,
+        read.unit if unit is None else unit, progress,
+    )  # fmt: skip
+
+
+def _selection(
+    instance: Instance[Any, Any],
+    history: History,
+    question: Question,
+    owned_items: Items,
+    holdout: int | None,
+    with_frontier: bool,
+    unit: str,
+    progress: Stages,
+) -> Selection:
+    deadline = Deadline.after(question.time_limit)
+    prices = opening_prices(instance.problem.costs, owned_items)
+    owned = np.isin(np.arange(len(prices)), owned_items)
+    fit, held = history.split(holdout)
+    progress("choosing", 0, None)
+    scorer = Scorer(instance, fit, held, question)
+    chooser = Chooser(question, scorer, prices, owned, progress)
+    answer = chooser.answer(share_of(deadline, 0.6 if with_frontier else 1), holds_out=bool(held))
+
+    def point(outcome: Outcome) -> FrontierPoint:
+        chosen = outcome.found.chosen
+        price = float(prices[chosen].sum())
+        return FrontierPoint(_items(chosen & ~owned), price, _status(outcome), *outcome.scores)
+
+    points = tuple(map(point, chooser.frontier(answer, deadline))) if with_frontier else None
+    progress("looking for stand-ins", 0, None)
+    chosen, found = point(answer), answer.found
+    order = chooser.objective.merits(owned, np.array(chosen.items, dtype=np.intp), answer.limit)
+    whole = scorer.service
+    if history.requests != fit.requests or held:
+        whole = Service(instance, history.requests, history.totals, question)
+    value = chosen.fit.of(question.objective)
+    value = found.cost if value is None else value
+    return Selection(
+        items=chosen.items,
+        owned=_items(owned),
+        price=chosen.price,
+        status=chosen.status,
+        value=value,
+        bound=value if found.bound == found.cost else found.bound,
+        target_met=answer.target_met,
+        price_bound=answer.price_bound,
+        fit=chosen.fit,
+        held_out=chosen.held_out,
+        today=scorer(owned) if owned.any() else None,
+        order=tuple(order),
+        frontier=points,
+        question=question,
+        unit=unit,
+        assignment=Assignment(history, whole, [*_items(owned), *(each.item for each in order)]),
+    )
+
+
+def _items(chosen: Mask) -> Items:
+    return tuple(np.flatnonzero(chosen).tolist())
+
+
+def _status(outcome: Outcome) -> Status:
+    if outcome.found.finished:
+        return "optimal"
+    return "time-limit" if outcome.timed_out else "unproven"

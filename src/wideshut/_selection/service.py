@@ -1,0 +1,159 @@
+"""How a problem's items would serve some weighted requests: what covers each, and from how far."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from wideshut._geometry.instances import Placed
+from wideshut._geometry.sites import BOUNDARY_SLACK, sites_of
+from wideshut._ledger.ledger import name_of
+from wideshut._model.errors import PluginError, Unservable
+from wideshut._model.instance import Instance
+from wideshut._model.types import Floats, Indices
+from wideshut._model.views import Covering
+from wideshut._optimum.ascent import Mask
+from wideshut._search.budgeted import paid
+from wideshut._search.demand import Demand
+from wideshut._selection.cover import holders_within, merged
+from wideshut._selection.demand import Unlisted
+from wideshut._selection.distances import (
+    CappedDistances,
+    Distances,
+    ListedDistances,
+    StraightDistances,
+)
+from wideshut._selection.question import Question, has_distances
+
+_PROBES = 64
+_NO_ITEMS = np.empty(0, dtype=np.intp)
+
+
+class Service:
+    """Distinct `requests` with their `weights`."""
+
+    def __init__(
+        self,
+        instance: Instance[Any, Any],
+        requests: Sequence[Any],
+        weights: Floats,
+        question: Question,
+    ) -> None:
+        self.instance, self.requests, self.weights = instance, requests, weights
+        self.total = float(weights.sum())
+        self._problem, self._within = instance.problem, question.within
+        self._is_covering = isinstance(self._problem, Covering)
+        self.distances = self._distances() if has_distances(instance) else None
+        self._refuses = question.penalty is not None
+        # A request that is farther than this is refused, and pays this.
+        self.cap = np.inf if question.penalty is None or self._is_covering else question.penalty
+
+    @property
+    def paid_distances(self) -> Distances | None:
+        """The distances that the objectives count: no request pays more than the penalty."""
+        if self.distances is None or self.cap == np.inf:
+            return self.distances
+        return CappedDistances(self.distances, self.cap)
+
+    def refused(self, covered: Mask | None, apart: Floats | None) -> Mask | None:
+        """Which requests pay the penalty; None if there is none."""
+        if not self._refuses:
+            return None
+        if self._is_covering and covered is not None:
+            return ~covered
+        return None if apart is None else apart > self.cap
+
+    @cached_property
+    def places(self) -> Floats:
+        """Where each request is. NaN where that is not known."""
+        points, placed = np.full((len(self.requests), 2), np.nan), self.instance
+        known = [at for at, each in enumerate(self.requests) if not isinstance(each, Unlisted)]
+        if isinstance(placed, Placed) and known:
+            points[known] = [placed.place(self.requests[at]) for at in known]
+        return points
+
+    @property
+    def cover(self) -> Demand:
+        """The rows of the covering problem, which pay their weight when they are missed."""
+        return self._cover[0]
+
+    @property
+    def row_of(self) -> Indices:
+        """The row of `cover` that each request is in."""
+        return self._cover[1]
+
+    def covered(self, chosen: Mask, apart: Floats | None) -> Mask | None:
+        """Which requests are covered, given how far `apart` they are; None if that is undefined."""
+        if self._is_covering:
+            return np.asarray(paid(self.cover, chosen)[self.row_of] == 0)
+        return None if apart is None or self._within is None else apart <= self._radius
+
+    @property
+    def _radius(self) -> float:
+        measured = isinstance(self.distances, StraightDistances)
+        within = np.inf if self._within is None else self._within
+        return min(within * (1 + BOUNDARY_SLACK * measured), self.cap)
+
+    @cached_property
+    def _cover(self) -> tuple[Demand, Indices]:
+        if self._is_covering or self.distances is None:
+            return merged(self._holders(), self.weights)
+        return merged(holders_within(self.distances, self._radius), self.weights)
+
+    def _holders(self) -> Iterator[tuple[int, Indices, int]]:
+        near: dict[int, Indices] = {}
+        if self.distances is not None and self._within is not None:
+            near = {at: items for at, items, _ in holders_within(self.distances, self._radius)}
+        for position, request in enumerate(self.requests):
+            holders = np.sort(self._ask("holders", request, _NO_ITEMS))
+            self._check(holders)
+            if near:
+                holders = np.intersect1d(holders, near[position], assume_unique=True)
+            yield position, holders, self._problem.need(request) if len(holders) else 1
+
+    def _distances(self) -> Distances:
+        sites = sites_of(self._problem)
+        if sites is not None and not np.isnan(self.places).any() and self._measures_straight():
+            return StraightDistances.of(sites, self.places)
+        shape = len(self.requests), len(self._problem.costs)
+        return ListedDistances.of(map(self._candidates, self.requests), shape)
+
+    def _measures_straight(self) -> bool:
+        """Whether the problem hands on its sites' own distances, the very arrays, untouched."""
+        sites, every = self._problem.sites, np.arange(len(self._problem.costs))
+        for request in (
+            [] if self._is_covering else self.requests[:: len(self.requests) // _PROBES + 1]
+        ):
+            items, distances = self._candidates(request)
+            if not isinstance(request, tuple | int) or not np.array_equal(items, every):
+                return False
+            if distances is not sites.distances(request):
+                return False
+        return True
+
+    def _candidates(self, request: Any) -> tuple[Indices, Floats]:
+        items, distances = self._ask("candidates", request, (_NO_ITEMS, np.empty(0)))
+        self._check(np.asarray(items))
+        if len(items) != len(distances) or not np.min(distances, initial=0) >= 0:
+            raise self._fault("service costs that are not one number, 0 or more, for each item")
+        return items, distances
+
+    def _ask(self, member: str, request: Any, nothing: Any) -> Any:
+        try:
+            return (
+                nothing
+                if isinstance(request, Unlisted)
+                else getattr(self._problem, member)(request)
+            )
+        except Unservable:
+            return nothing
+
+    def _check(self, items: Indices) -> None:
+        if len(items) and not 0 <= items.min() <= items.max() < len(self._problem.costs):
+            raise self._fault(f"an item that is not from 0 to {len(self._problem.costs) - 1}")
+
+    def _fault(self, what: str) -> PluginError:
+        return PluginError(f"{name_of(self._problem)} gave {what}")

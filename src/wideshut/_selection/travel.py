@@ -1,0 +1,157 @@
+"""What `mean` and `worst` share. Both first reach as much of the weight as the limit allows."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from wideshut._model.types import Floats, Indices
+from wideshut._optimum.answer import PRECISION
+from wideshut._optimum.ascent import Mask
+from wideshut._optimum.deadline import Deadline
+from wideshut._search.budgeted import Budget, stable_order
+from wideshut._search.demand import Demand
+from wideshut._selection.cover import holders_within, merged
+from wideshut._selection.distances import Block, Distances, Nearest, nearest
+from wideshut._selection.least_cost import least_cost
+from wideshut._selection.limit import Found, Limit
+from wideshut._selection.objective import Merit
+
+# A sample, for starting and ordering, has about this many pairs.
+_SAMPLE_PAIRS = 1_000_000
+_LEAST_SAMPLE = 500
+
+
+class Travel(ABC):
+    def __init__(self, distances: Distances, weights: Floats) -> None:
+        self.distances, self.weights = distances, weights
+        self.tolerance = PRECISION * float(weights.sum())
+
+    @abstractmethod
+    def summary(self, apart: Floats, weights: Floats) -> float:
+        """The objective's value for one or more finite distances."""
+
+    @abstractmethod
+    def stand_ins(self, near: Nearest, items: Indices, allowed: Mask) -> Iterator[int]:
+        """For each of `items`, the best to take its place, among those that its row `allowed`."""
+
+    def rank(self, apart: Floats, weights: Floats | None = None) -> tuple[float, float]:
+        """The weight that is out of reach, and the value of the rest."""
+        weights, reached = self.weights if weights is None else weights, apart < np.inf
+        if reached.all():
+            return 0.0, self.summary(apart, weights)
+        value = self.summary(apart[reached], weights[reached]) if reached.any() else math.inf
+        return float(weights[~reached].sum()), value
+
+    def loss(self, before: tuple[float, float], after: tuple[float, float]) -> float:
+        """How much worse the second rank is: infinitely, if it reaches less."""
+        if abs(after[0] - before[0]) > self.tolerance:
+            return math.copysign(math.inf, after[0] - before[0])
+        return after[1] - before[1] if after[1] != before[1] else 0.0
+
+    def apart(self, chosen: Mask) -> Floats:
+        return nearest(self.distances, np.flatnonzero(chosen)).first
+
+    def reach(self, limit: Limit, deadline: Deadline) -> Found:
+        """Items that leave the least weight out of reach, with that weight as their cost."""
+        if not self.distances.complete:
+            return least_cost(self.routes[0], limit, limit.start, deadline)
+        chosen = limit.start
+        if not chosen.any():
+            chosen[np.flatnonzero(limit.sizes <= limit.left(chosen))[:1]] = True
+        unreached = 0.0 if chosen.any() else float(self.weights.sum())
+        return Found(chosen, unreached, unreached, True)
+
+    @cached_property
+    def routes(self) -> tuple[Demand, Indices]:
+        """Which items reach which requests at all, as `merged` gives it."""
+        return merged(holders_within(self.distances, math.inf), self.weights)
+
+    def sample(self, width: int) -> tuple[Indices, Floats]:
+        """Requests at even steps of weight, and weights with which they stand for all."""
+        count = max(_SAMPLE_PAIRS // max(width, 1), _LEAST_SAMPLE)
+        if len(self.weights) <= count:
+            return np.arange(len(self.weights)), self.weights
+        ends = self.weights.cumsum()
+        picks = ends.searchsorted((np.arange(count) + 0.5) * (ends[-1] / count))
+        requests, times = np.unique(picks, return_counts=True)
+        return requests, times * (ends[-1] / count)
+
+    def trimmed(self, chosen: Mask, doubted: Indices, limit: Limit, /) -> Mask:
+        chosen, near = chosen.copy(), nearest(self.distances, np.flatnonzero(chosen))
+        for item in doubted.tolist():
+            own = near.item == item
+            if (near.first[own] == near.second[own]).all():
+                chosen[item] = False
+                chosen[item] = not limit.admits(chosen)
+                if own.any():
+                    near = nearest(self.distances, np.flatnonzero(chosen))
+                else:
+                    # It may have been the second nearest, which only the next trial needs.
+                    tied = np.flatnonzero(near.first == near.second)
+                    again = nearest(self.distances.only(tied), np.flatnonzero(chosen))
+                    near.second[tied] = again.second
+        return chosen
+
+    def merits(self, owned: Mask, items: Indices, budget: Budget, /) -> list[Merit]:
+        chosen, so_far = owned.copy(), self.apart(owned)
+        chosen[items] = True
+        items = self._in_order(so_far, items)
+        near = nearest(self.distances, np.flatnonzero(chosen))
+        allowed = ~chosen & (budget.sizes <= budget.left(chosen) + budget.sizes[items, None])
+        whole, merits = self.rank(near.first), []
+        others = self.stand_ins(near, items, allowed)
+        for item, other, fitting in zip(items.tolist(), others, allowed, strict=True):
+            so_far = np.minimum(so_far, self.distances.to(item))
+            without = np.where(near.item == item, near.second, near.first)
+            lacking = self.rank(without)
+            swapped = self.rank(np.minimum(without, self.distances.to(other)))
+            helps = fitting.any() and self.loss(swapped, lacking) > 0
+            losses = self.loss(whole, lacking), self.loss(whole, swapped) if fitting.any() else None
+            value = self.rank(so_far)[1]
+            merits.append(Merit(item, value, losses[0], other if helps else None, losses[1]))
+        return merits
+
+    def _in_order(self, so_far: Floats, items: Indices) -> Indices:
+        """Each next item gives the best rank; on a tie, the least mean."""
+        requests, weights = self.sample(len(items))
+        sample, so_far = self.distances.only(requests), so_far[requests]
+        columns, order = {item: sample.to(item) for item in items.tolist()}, []
+
+        def merit(item: int) -> tuple[float, ...]:
+            apart = np.minimum(so_far, columns[item])
+            return *self.rank(apart, weights), float(weights @ np.nan_to_num(apart, posinf=0))
+
+        while columns:
+            order.append(min(columns, key=merit))
+            so_far = np.minimum(so_far, columns.pop(order[-1]))
+        return np.array(order, dtype=np.intp)
+
+
+def rows_of(block: Block, weights: Floats, fallback: Floats) -> Demand:
+    """The pairs of `block` for the local search, with each request's weight and fallback."""
+    order = block.distances.argsort()
+    order = order[stable_order(block.rows[order])]
+    return Demand(
+        rows=block.rows,
+        items=block.items[order],
+        service=block.distances[order],
+        weight=weights[block.requests],
+        fallback=fallback[block.requests],
+        need=np.ones(len(block.requests), dtype=np.intp),
+    )
+
+
+def table_of(distances: Distances, weights: Floats, radii: Floats, fallback: Floats) -> Demand:
+    """A row for each request, in any order, with the items that are within its radius."""
+    parts = [rows_of(block, weights, fallback) for block in distances.blocks(radii)]
+    offset = 0
+    for part in parts:
+        part.rows[:] += offset
+        offset += len(part.need)
+    fields = ("rows", "items", "service", "weight", "fallback", "need")
+    return Demand(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in fields})

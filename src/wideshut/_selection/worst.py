@@ -1,0 +1,144 @@
+"""The objective `worst`: the longest distance to the nearest item.
+
+It is a search over covers: can the limit cover the requests from this radius? Only a few requests
+decide that, so it starts with few, and adds those that each answer leaves too far away.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wideshut._model.types import Floats, Indices
+from wideshut._optimum.ascent import Mask
+from wideshut._optimum.deadline import Deadline
+from wideshut._selection.cover import merged
+from wideshut._selection.distances import Nearest, matrix_of, nearest
+from wideshut._selection.least_cost import improved, least_cost
+from wideshut._selection.limit import Found, Limit
+from wideshut._selection.travel import Travel, table_of
+
+_POLISHES = 12
+
+
+class Worst(Travel):
+    def summary(self, apart: Floats, weights: Floats) -> float:
+        return float(apart.max())
+
+    def best(self, limit: Limit, deadline: Deadline, /, *, quick: bool = False) -> Found:
+        reach = self.reach(limit, deadline)
+        best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
+        if rank[1] == math.inf or not reach.finished:
+            return Found(best, rank[1], rank[1] if reach.finished else 0.0, reach.finished)
+        bound, critical = 0.0, self._farthest(best, 0.0, np.empty(0, dtype=np.intp))
+        matrix = matrix_of(self.distances, critical)
+        while bound < rank[1] and not deadline.passed:
+            radii = np.union1d(matrix[(bound <= matrix) & (matrix < rank[1])], [bound])
+            radius = radii.item(len(radii) // 2)
+            found, allowed = self._cover(
+                matrix <= radius, critical, reach.cost, limit, best, deadline
+            )
+            if found.bound > allowed:
+                bound = float(matrix.min(initial=rank[1], where=matrix > radius))
+                continue
+            if found.cost > allowed:
+                break
+            if self.loss(rank, found_rank := self.rank(self.apart(found.chosen))) < 0:
+                best, rank = found.chosen, found_rank
+            added = self._farthest(found.chosen, radius, critical)
+            critical = np.append(critical, added)
+            matrix = np.vstack([matrix, matrix_of(self.distances, added)])
+        best = self._polished(best, rank, critical, limit, deadline)
+        value = self.rank(self.apart(best))[1]
+        return Found(best, value, min(bound, value), bound >= value and not deadline.passed)
+
+    def stand_ins(self, near: Nearest, items: Indices, allowed: Mask) -> Iterator[int]:
+        for item, fitting in zip(items.tolist(), allowed, strict=True):
+            without = np.where(near.item == item, near.second, near.first)
+            lost = np.flatnonzero(without == np.inf)
+            if not self.distances.complete and len(lost):
+                regained = np.zeros(len(fitting))
+                for block in self.distances.only(lost).blocks(without[lost]):
+                    weights = self.weights[lost[block.requests[block.rows]]]
+                    regained += np.bincount(block.items, weights, len(fitting))
+                fitting = fitting & (
+                    regained >= regained.max(initial=0, where=fitting) - self.tolerance
+                )
+            # Each request that is looked at gives every item a lower bound on its worst distance.
+            bounds = np.where(fitting, 0.0, np.inf)
+            while True:
+                other = int(bounds.argmin())
+                apart = np.nan_to_num(np.minimum(without, self.distances.to(other)), posinf=0)
+                if apart[farthest := int(apart.argmax())] <= bounds[other]:
+                    yield other
+                    break
+                row = matrix_of(self.distances, np.array([farthest]))[0]
+                bounds = np.maximum(
+                    bounds, np.nan_to_num(np.minimum(row, without[farthest]), posinf=0)
+                )
+
+    def _cover(
+        self,
+        holds: Mask,
+        requests: Indices,
+        unreached: float,
+        limit: Limit,
+        start: Mask,
+        deadline: Deadline,
+    ) -> tuple[Found, float]:
+        """The search for items that cover `requests` but for the weight `unreached`, and that."""
+        weights, allowed = self.weights[requests], unreached + self.tolerance
+        if not self.distances.complete:
+            allowed -= float(self.weights[self._routeless].sum())
+        if allowed < weights.min():
+            # None may be missed, and whole weights give quicker proofs.
+            weights, allowed = np.ones(len(requests)), 0.0
+        rows = ((at, np.flatnonzero(row), 1) for at, row in enumerate(holds))
+        return least_cost(merged(rows, weights)[0], limit, start, deadline, enough=allowed), allowed
+
+    def _farthest(self, chosen: Mask, radius: float, known: Indices) -> Indices:
+        """For each item, the farthest of its requests that is beyond `radius`, and not `known`."""
+        near = nearest(self.distances, np.flatnonzero(chosen))
+        beyond = near.first >= radius if not len(known) else near.first > radius
+        beyond[known] = False
+        if not self.distances.complete:
+            beyond[self._routeless] = False
+        requests = np.flatnonzero(beyond)
+        requests = requests[(-near.first[requests]).argsort(kind="stable")]
+        return requests[np.unique(near.item[requests], return_index=True)[1]]
+
+    @property
+    def _routeless(self) -> Mask:
+        """The requests that no item reaches."""
+        cover, row_of = self.routes
+        return np.asarray(np.bincount(cover.rows, minlength=len(cover.need))[row_of] == 0)
+
+    def _polished(
+        self,
+        best: Mask,
+        rank: tuple[float, float],
+        critical: Indices,
+        limit: Limit,
+        deadline: Deadline,
+    ) -> Mask:
+        """Many choices share one worst distance. Local search finds one with a low mean."""
+        sample, sample_weights = self.sample(self.distances.shape[1])
+        total = float(self.weights.sum())
+        for _ in range(_POLISHES):
+            extra = np.setdiff1d(critical, sample)
+            weights = np.append(sample_weights, self.weights[extra])
+            distances, radii = (
+                self.distances.only(np.append(sample, extra)),
+                np.full(len(weights), rank[1]),
+            )
+            # Leaving one request outside costs more than all the travel.
+            table = table_of(distances, weights, radii, 4 * (rank[1] or 1.0) * total / weights)
+            chosen = improved(table, limit, best, deadline)
+            if self.loss(rank, self.rank(self.apart(chosen))) <= 0:
+                return chosen if limit.admits(chosen) else best
+            if not len(added := self._farthest(chosen, rank[1], critical)):
+                break
+            critical = np.append(critical, added)
+        return best

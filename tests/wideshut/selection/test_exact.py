@@ -1,0 +1,200 @@
+"""Every limit and objective, against trying every choice of items."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import wideshut as ws
+from wideshut._selection import least_cost, mean, travel
+from wideshut._selection.select import select
+from wideshut_metric_fl import PointLocation
+from wideshut_multicover import Multicover
+from wideshut_nmfl import FacilityLocation
+from wideshut_set_cover import SetCover
+
+pytestmark = pytest.mark.filterwarnings("ignore::wideshut.WideshutWarning")
+WITHIN = 4
+
+
+class Case:
+    """A seeded instance with ties, owned and free items, weights, and requests out of reach."""
+
+    def __init__(self, kind, seed, items=8, requests=14):
+        self.rng = rng = np.random.default_rng(seed)
+        prices = [np.ones(items), rng.integers(0, 5, items), rng.integers(1, 30, items) / 10]
+        self.costs = [*prices, rng.uniform(1, 3, items)][rng.integers(4)].astype(float)
+        weights = [np.ones(requests), rng.integers(1, 9, requests), rng.lognormal(0, 2, requests)]
+        self.weights = weights[rng.integers(3)].astype(float)
+        self.owned = rng.permutation(items)[: rng.choice([0, 0, 1, 2])].tolist()
+        self.needs, self.requests = np.ones(requests, dtype=int), list(range(requests))
+        self.apart = rng.integers(0, 12, (requests, items)) + rng.choice([0, 1]) * rng.random(items)
+        if kind == "points":
+            sites = ws.Sites(rng.integers(0, 12, (items, 2)))
+            self.requests = [
+                (float(x), y + n / 64)
+                for n, (x, y) in enumerate(rng.integers(0, 12, (requests, 2)))
+            ]
+            self.apart = np.array([np.hypot(*(sites.coordinates - at).T) for at in self.requests])
+            self.problem = PointLocation(sites, self.costs)
+        elif kind == "table":
+            self.apart = np.where(
+                rng.random(self.apart.shape) < rng.choice([0, 0.4, 0.75]), math.inf, self.apart
+            )
+            self.problem = FacilityLocation.from_matrix(self.apart, self.costs)
+        else:
+            self.problem = SetCover.from_matrix(self.apart <= WITHIN, self.costs)
+        if kind == "multicover":
+            self.needs = rng.integers(1, 4, requests)
+            self.problem = Multicover(self.problem, dict(enumerate(self.needs.tolist())))
+        self.within = WITHIN if kind in ("points", "table") else None
+        self.others = [item for item in range(items) if item not in self.owned]
+
+    def select(self, **question):
+        demand = dict(zip(self.requests, self.weights.tolist(), strict=True))
+        return select(self.problem, demand, owned=self.owned, within=self.within, **question)
+
+    def choices(self):
+        return [c for n in range(len(self.others) + 1) for c in combinations(self.others, n)]
+
+    def price(self, items):
+        return self.costs[list(items)].sum()
+
+    def share(self, items):
+        held = (self.apart[:, [*self.owned, *items]] <= WITHIN).sum(axis=1)
+        return self.weights[held >= self.needs].sum() / self.weights.sum()
+
+    def rank(self, items, objective):
+        """Less is better: the weight out of reach, and then the value."""
+        if objective == "coverage":
+            return 0, -self.share(items)
+        apart = self.apart[:, [*self.owned, *items]].min(axis=1, initial=math.inf)
+        reached, weights = apart < math.inf, self.weights
+        if not reached.any():
+            return round(weights.sum(), 9), math.inf
+        mean = np.average(apart[reached], weights=weights[reached])
+        return round(weights[~reached].sum(), 9), mean if objective == "mean" else apart[
+            reached
+        ].max()
+
+
+def check(case, limit, objective):
+    allowed = case.choices()
+    if limit == "at_most":
+        amount = int(case.rng.integers(0, 5))
+        allowed = [items for items in allowed if len(items) <= amount]
+    elif limit == "budget":
+        amount = round(float(case.rng.uniform(0, 7)), int(case.rng.integers(2)))
+        allowed = [items for items in allowed if case.price(items) <= amount + 1e-9]
+    else:
+        amount = float(case.rng.choice([0.3, 0.5, 0.8, 0.9, 1]))
+        wanted = min(amount, case.share(case.others))
+        allowed = [items for items in allowed if case.share(items) >= wanted - 1e-12]
+        least = min(map(case.price, allowed))
+        allowed = [items for items in allowed if case.price(items) <= least + 1e-9]
+    found = case.select(objective=objective, **{limit: amount})
+    best = min(case.rank(items, objective) for items in allowed)
+    assert found.items in allowed
+    assert case.rank(found.items, objective) == pytest.approx(best, rel=1e-9)
+    assert (found.status, found.bound) == ("optimal", found.value)
+    assert (found.value, found.price) == pytest.approx((abs(best[1]), case.price(found.items)))
+    assert found.fit.covered == pytest.approx(case.share(found.items))
+    assert found.target_met == (wanted >= amount - 1e-12 if limit == "target" else None)
+    return found
+
+
+KINDS = [
+    *(
+        (kind, objective)
+        for kind in ("table", "points")
+        for objective in ("coverage", "mean", "worst")
+    ),
+    ("cover", "coverage"),
+    ("multicover", "coverage"),
+]
+SEEDS = 6
+
+
+@pytest.mark.parametrize("limit", ["at_most", "budget", "target"])
+@pytest.mark.parametrize(("kind", "objective"), KINDS)
+def test_it_agrees_with_enumeration(kind, objective, limit):
+    for seed in range(SEEDS):
+        check(Case(kind, [seed, len(limit)]), limit, objective)
+
+
+@pytest.mark.parametrize("proof", ["branching", "highs"])
+@pytest.mark.parametrize(("kind", "objective"), KINDS[:6])
+def test_each_proof_stands_alone_with_samples_radii_and_no_local_search(
+    kind, objective, proof, monkeypatch
+):
+    monkeypatch.setattr(least_cost._Search, "improve", lambda *_: None)
+    monkeypatch.setattr(mean, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(travel, "_SAMPLE_PAIRS", 0)
+    monkeypatch.setattr(travel, "_LEAST_SAMPLE", 2)
+    if proof == "highs":
+        monkeypatch.setattr(least_cost, "_BRANCHING_EFFORT", -1)
+    for seed in range(SEEDS // 2):
+        check(Case(kind, seed, 9, 25), ["at_most", "budget"][seed % 2], objective)
+
+
+@pytest.mark.parametrize(("kind", "objective"), KINDS)
+def test_order_loss_and_stand_in_are_what_their_definitions_give(kind, objective):
+    for seed in range(SEEDS):
+        case = Case(kind, seed)
+        limit = {"budget": 5} if seed % 2 else {"at_most": 3}
+        found, opened = case.select(objective=objective, **limit), []
+        whole = case.rank(found.items, objective)
+
+        def loss(rank, whole=whole):
+            return math.inf if rank[0] > whole[0] else rank[1] - whole[1]
+
+        assert sorted(merit.item for merit in found.order) == list(found.items)
+        for merit in found.order:
+            next_best = min(
+                case.rank([*opened, item], objective) for item in set(found.items) - set(opened)
+            )
+            opened.append(merit.item)
+            assert case.rank(opened, objective) == pytest.approx(next_best)
+            assert merit.value == pytest.approx(abs(next_best[1]))
+            rest = [item for item in found.items if item != merit.item]
+            assert merit.loss == pytest.approx(loss(case.rank(rest, objective)), abs=1e-9)
+            swaps = {
+                other: case.rank([*rest, other], objective)
+                for other in set(case.others) - set(found.items)
+                if case.price([*rest, other]) <= limit.get("budget", math.inf) + 1e-9
+            }
+            least = pytest.approx(loss(min(swaps.values())), abs=1e-9) if swaps else None
+            assert merit.stand_in_loss == least
+            if merit.stand_in is not None:
+                assert swaps[merit.stand_in] == pytest.approx(min(swaps.values()))
+
+
+@pytest.mark.parametrize("objective", ["coverage", "mean", "worst"])
+def test_the_frontier_has_the_best_of_each_count(objective):
+    case = Case("points", 1)
+    found = case.select(at_most=3, objective=objective, frontier=True)
+    assert [len(point.items) for point in found.frontier] == [1, 2, 3]
+    for point in found.frontier:
+        best = min(
+            case.rank(items, objective) for items in combinations(case.others, len(point.items))
+        )
+        assert (point.status, point.fit.of(objective)) == ("optimal", pytest.approx(abs(best[1])))
+
+
+@pytest.mark.parametrize("limit", [{"at_most": 3}, {"budget": 4.0}, {"target": 0.8}], ids=str)
+@pytest.mark.parametrize("objective", ["coverage", "mean", "worst"])
+def test_with_no_time_it_gives_items_within_the_limit_and_a_true_bound(objective, limit):
+    for seed in range(4):
+        case = Case(["table", "points"][seed % 2], seed)
+        exact = case.select(objective=objective, **limit)
+        hurried = case.select(objective=objective, time_limit=1e-9, **limit)
+        assert hurried.status == "time-limit"
+        assert len(hurried.items) <= limit.get("at_most", 99)
+        assert hurried.price <= limit.get("budget", 99) + 1e-9
+        if "target" in limit:
+            assert hurried.price_bound <= exact.price + 1e-9 <= hurried.price + 2e-9
+            assert hurried.target_met == exact.target_met
+        else:
+            sign = -1 if objective == "coverage" else 1
+            assert sign * hurried.bound <= sign * exact.value + 1e-9
