@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, runtime_checkable
 from attrs import field, frozen
 
 from wideshut._geometry.sites import Place, Sites, sites_of
+from wideshut._model.copies import Copied
 from wideshut._model.errors import InputError, UnknownId, did_you_mean
 from wideshut._model.instance import Instance, ListedInstance, SelfDescribed
 from wideshut._model.problem import P_co, Problem
@@ -108,10 +109,18 @@ def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any
 
 def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[str]) -> Items:
     """The positions of the items with these ids, as `owned` takes them."""
-    positions = {name: item for item, name in enumerate(as_instance(instance).item_ids)}
+    instance = as_instance(instance)
+    positions = {name: item for item, name in enumerate(instance.item_ids)}
     found = []
     for name in ids:
         if name not in positions:
+            if isinstance(problem := instance.problem, Copied) and (
+                copies := [each for each, at in positions.items() if problem.copy_of(at) == name]
+            ):
+                raise UnknownId(
+                    f"item {name!r} has copies, with ids from {copies[0]!r} to {copies[-1]!r}. "
+                    "Name each owned copy with --owned"
+                )
             hint = did_you_mean(name, positions) if len(positions) <= 10_000 else ""
             raise UnknownId(f"the instance has no item {name!r}.{hint}")
         found.append(positions[name])

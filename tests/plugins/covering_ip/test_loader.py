@@ -130,6 +130,12 @@ def test_what_is_read_otherwise_than_written_gets_a_warning(write, content, mess
         assert ws.solve(ws.load_instance(write("i.lp", content))).cost == 9
 
 
+@pytest.mark.parametrize("flags", [("--owned", "A"), ("--column", "owned=have")])
+def test_owning_an_item_without_saying_which_copies_is_refused(cli, write, flags):
+    program = write("i.csv", "item,request,amount,have ⏎ A,u,0.4,yes")
+    assert "ids from 'A#1' to 'A#3'" in cli("solve", program, *PROBLEM, *flags).stderr
+
+
 def test_tables_show_copies_together(cli, write):
     program, requests = write("i.lp", LP), write("r.csv", "request ⏎ u ⏎ v")
     assert "3 items to buy: A × 2, B × 1" in cli("solve", program).stdout
