@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from attrs import evolve
 
 import wideshut as ws
 from wideshut._cli import options
@@ -73,6 +72,8 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
       wideshut select minutes.csv areas.csv --target 0.9 --within 8 --report out.html
       wideshut select minutes.csv --at-most 0 --owned A,B --objective worst
     """
+    from attrs import evolve
+
     from wideshut._tables.output import write_whole
 
     options.check_outputs()
