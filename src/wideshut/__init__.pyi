@@ -119,6 +119,8 @@ from ._report.sweep import plot_sweep as plot_sweep
 from ._selection.result import Selection as Selection
 from ._selection.select import select as select
 from ._serving.live_run import LiveRun as LiveRun
+from ._serving.summary import JournalSummary as JournalSummary
+from ._serving.summary import read_journal as read_journal
 from ._strategies.cheapest import Cheapest as Cheapest
 from ._strategies.cheapest import CheapestPolicy as CheapestPolicy
 from ._strategies.cheapest import CheapestRule as CheapestRule

@@ -52,6 +52,11 @@ def keyed(rows):
     return [{"key": f"k{number}"} | row for number, row in enumerate(rows)]
 
 
+def timed(rows, per_day):
+    """With times on one day after another, from Monday 4 March 2024."""
+    return [row | {"time": f"2024-03-{4 + at // per_day:02} 08:00"} for at, row in enumerate(rows)]
+
+
 def answer(live, *objects):
     return [json.loads(line) for line in live.answer(map(json.dumps, objects))]
 

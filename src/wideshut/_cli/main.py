@@ -27,6 +27,7 @@ _VERBS = (
     "solve",
     "plan",
     "serve",
+    "journal",
     "sites",
     "plugins",
     "check",

@@ -70,7 +70,7 @@ def plan(**given: Any) -> None:
     with waiting("planning"):
         made = ws.make_plan(
             instance, () if log is None else log, owned=owned, seed=given["seed"],
-            demand=demand, registry=registry, **names,
+            demand=demand, period=given["period"], options=reading, registry=registry, **names,
         )  # fmt: skip
     # All that can be refused comes before the first file is written.
     skip = given["unservable"] == "skip"
@@ -90,8 +90,6 @@ def plan(**given: Any) -> None:
 def _check_files(given: Mapping[str, Any]) -> None:
     if given["requests"] and not given["map_file"]:
         raise ws.InputError("--requests says which requests to map, so it needs --map")
-    if given["period"] and not given["history"]:
-        raise ws.InputError("--period cuts the history into runs, so it needs --history")
     options.check_outputs()
 
 

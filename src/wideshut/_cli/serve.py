@@ -1,14 +1,16 @@
-"""`wideshut serve`: JSON Lines in, JSON Lines out."""
+"""`wideshut serve`: JSON Lines in and out, or HTTP."""
 
 from __future__ import annotations
 
+import os
 import select
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -24,8 +26,17 @@ _WAIT_SECONDS = 0.2
     "--journal", type=options.FILE, required=True, metavar="FILE",
     help="Where decisions are stored before they are answered. Give the same file to go on.",
 )  # fmt: skip
+@click.option(
+    "--http", "address", metavar="[HOST:]PORT",
+    help="Serve HTTP, on 127.0.0.1 by default. Another host needs a token in WIDESHUT_TOKEN.",
+)  # fmt: skip
+@click.option("--roll", is_flag=True, help='Start a new period when a "time" is in a later one.')
+@click.option("--adopt", is_flag=True, help="Move another plan's journal to this plan.")
+@click.option("--strict", is_flag=True, help="Refuse a line with a field that is not used.")
 @options.plugin
-def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
+def serve(
+    plan: Path, journal: Path, address: str | None, plugin_files: tuple[Path, ...], **flags: bool
+) -> None:
     """Read one JSON request a line, and answer each with one JSON line.
 
     A request has the column names of a request table, and may have a "key", which makes a retry
@@ -35,6 +46,7 @@ def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
     Lines:
       {"key": "call-17", "lat": 48.14, "lon": 11.58}
       {"request": "4"}
+      {"command": "quote", "request": "4"}
       {"command": "status"}
       {"command": "new-period", "key": "2025-03-04"}
 
@@ -42,20 +54,44 @@ def serve(plan: Path, journal: Path, plugin_files: tuple[Path, ...]) -> None:
     Examples:
       wideshut serve plan.json --journal journal.db < requests.jsonl
       echo '{"command": "status"}' | wideshut serve plan.json --journal journal.db
+      wideshut serve plan.json --journal journal.db --http 8000 --roll
     """
+
+    def start() -> ws.LiveRun[Any]:
+        loaded = ws.load_plan(plan, registry=ws.Registry.installed(plugin_files))
+        return ws.LiveRun(loaded, journal, **flags)
+
+    if address is None:
+        _serve_lines(start)
+    else:
+        _serve_http(start, address)
+
+
+def _serve_lines(start: Callable[[], ws.LiveRun[Any]]) -> None:
     from wideshut._serving.lines import waiting_lines
 
     if sys.stdin is None:
         raise ws.InputError("standard input is closed: pipe the requests in, or use < FILE")
     answers = sys.stdout
     # What a plugin prints must not be taken for an answer.
-    with _Stopper() as stopper, redirect_stdout(sys.stderr):
-        loaded = ws.load_plan(plan, registry=ws.Registry.installed(plugin_files))
-        with ws.LiveRun(loaded, journal) as live:
-            for lines in waiting_lines(stopper.read):
-                with stopper.put_off():
-                    answers.write("\n".join(live.answer(lines)) + "\n")
-                    answers.flush()
+    with _Stopper() as stopper, redirect_stdout(sys.stderr), start() as live:
+        for lines in waiting_lines(stopper.read):
+            with stopper.put_off():
+                answers.write("\n".join(live.answer(lines)) + "\n")
+                answers.flush()
+
+
+def _serve_http(start: Callable[[], ws.LiveRun[Any]], address: str) -> None:
+    from wideshut._serving.http.access import TOKEN_VARIABLE, Access
+    from wideshut._serving.http.server import Server, listen
+
+    access = Access.parse(address, os.environ.get(TOKEN_VARIABLE))
+    # The port comes first, so that a server that cannot listen adopts no journal.
+    with _Stopper(), listen(access) as listener, start() as live:
+        server = Server(live, access)
+        host = f"[{access.host}]" if ":" in access.host else access.host
+        click.echo(f"Serving on http://{host}:{listener.getsockname()[1]}", err=True)
+        server.run([listener])
 
 
 class _Stopper:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import UserDict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Generic, TypeAlias
 
@@ -26,7 +26,7 @@ _MOST_STRAY_WARNINGS = 100
 
 
 class RowParser(Generic[R]):
-    """`read` takes one row's values. A table prepares whole columns, and calls `parse`."""
+    """`cells` makes a row of a line's values. A table prepares whole columns, and calls `parse`."""
 
     def __init__(self, instance: Instance[Any, R]) -> None:
         self._instance = instance
@@ -38,6 +38,7 @@ class RowParser(Generic[R]):
         self._strays = Strays(landmarks) if landmarks and landmarks.geographic else None
         self._stray_warnings = 0
         self._layout = lru_cache(maxsize=64)(self._lay_out)
+        self._doubts = lru_cache(maxsize=64)(self._find_doubts)
         self._unreviewed = {"need", "weight"}
 
     def parse(self, row: Row) -> R:
@@ -54,18 +55,18 @@ class RowParser(Generic[R]):
         """Whether the loader says that it takes `role`, or else the instance reads it in `row`."""
         if self._roles is not None:
             return role in self._roles
-        watched = _WatchedRow(row)
-        try:
-            self._instance.parse(watched)
-        except Exception:
-            return True
-        return role in watched.seen
+        return role in self._keys_read(row)
+
+    def unused(self, names: tuple[str, ...], row: Row, taken: tuple[str, ...]) -> Sequence[int]:
+        """The positions of the `names` of `row` that are neither read nor `taken`."""
+        doubtful, keys = self._doubts(names, taken)
+        if not keys:
+            return doubtful
+        read = {keys.get(key) for key in self._keys_read(row)}
+        return [position for position in doubtful if position not in read]
 
     def read_mapping(self, fields: Mapping[str, object]) -> Named[R]:
-        return self.read(tuple(map(str, fields)), tuple(fields.values()))
-
-    def read(self, names: tuple[str, ...], values: Sequence[object]) -> Named[R]:
-        return self.read_row(self.cells(names, values))
+        return self.read_row(self.cells(tuple(map(str, fields)), tuple(fields.values())))
 
     def cells(self, names: tuple[str, ...], values: Sequence[object]) -> dict[str, str]:
         positions, rivals, parts = self._layout(names)
@@ -104,6 +105,24 @@ class RowParser(Generic[R]):
         # Beside coordinates, an `id` is more likely the row's own than a zone's.
         own = [n for n in self._request_names if not (self._landmarks and usual_role(n))]
         return first_called(own, names)
+
+    def _keys_read(self, row: Row) -> Collection[str]:
+        watched = _WatchedRow(row)
+        try:
+            self._instance.parse(watched)
+        except Exception:
+            return row.keys()
+        return watched.seen
+
+    def _find_doubts(
+        self, names: tuple[str, ...], taken: tuple[str, ...]
+    ) -> tuple[list[int], dict[str, int]]:
+        """The positions that may be unused, and their keys. A request's id and place never are."""
+        positions, rivals, parts = self._layout(names)
+        sure = {"request", *taken, *(self._landmarks.axes if self._landmarks else ())}
+        used = {*parts, *(at for key, at in positions if key in sure), *(at for *_, at in rivals)}
+        keys = {key: at for key, at in positions if at not in used}
+        return [at for at in range(len(names)) if at not in used], keys
 
     def _review_place(self, strays: Strays, row: Row) -> None:
         try:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, Generic, overload
 
 from wideshut._ledger.ledger import Step
 from wideshut._ledger.result import step_to_dict
-from wideshut._model.errors import WideshutError, explain
+from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items, R, Row
-from wideshut._serving.journal import Entry, Journal
-from wideshut._serving.journal_file import JournalError
+from wideshut._serving.lines import Call
+from wideshut._tables.journal_file import Entry, JournalError, JournalFile
+from wideshut._tables.journal_rows import decisions_in
 
 # Most steps repeat, so their text is remembered; these bound the memory where they do not.
 _MOST_REMEMBERED = 20_000
@@ -22,6 +25,10 @@ _LONGEST_REMEMBERED = 400
 def with_key(answer: str, key: str | None) -> str:
     """`answer`, a JSON object, with `key`, which is JSON already, as its first field."""
     return answer if key is None else f'{{"key": {key}, {answer[1:]}'
+
+
+def with_fields(answer: str, fields: Mapping[str, object]) -> str:
+    return f"{answer[:-1]}, {json.dumps(fields)[1:]}"
 
 
 class Answers(Generic[R]):
@@ -42,21 +49,32 @@ class Answers(Generic[R]):
                 self._texts[step, name] = text
         return text
 
-    def is_same(self, stored: Row, request: R, name: str | None) -> bool:
-        """Whether a stored row is this request, however an earlier release spelt it."""
-        return self._row(self._request(stored), stored.get("request")) == self._row(request, name)
+    def is_same(self, stored: Row, call: Call[R]) -> bool:
+        """Whether a stored row is this request, however an earlier release or plan spelt it."""
+        with suppress(JournalError):
+            if call.named is not None:
+                first = self._row(self.request(stored), stored.get("request"))
+                return first == self._row(*call.named)
+        row = call.row or {}
+        shared = stored.keys() & row.keys()
+        return bool(shared) and all(_are_equal(name, stored[name], row[name]) for name in shared)
 
     def read(self, entry: Entry) -> Step[R]:
         _, _, paid, text = entry
         answer = json.loads(text)
-        request = self._request(answer["request"])
+        request = self.request(answer["request"])
         buy, use = self.items(answer["buy"]), self.items(answer["use"])
         return Step(request, buy, use, answer["service_cost"], paid)
 
     def items(self, ids: Sequence[str]) -> Items:
-        return tuple([self._positions[name] for name in ids])
+        try:
+            return tuple([self._positions[name] for name in ids])
+        except KeyError as error:
+            raise InputError(
+                f"{self._journal_name}: it names the item {error}, which this plan does not have"
+            ) from None
 
-    def _request(self, stored: Row) -> R:
+    def request(self, stored: Row) -> R:
         try:
             return self._instance.parse(stored)
         except (ValueError, WideshutError) as error:
@@ -71,27 +89,43 @@ class Answers(Generic[R]):
         return dict(row) if name is None else {"request": name, **row}
 
 
-class StoredRun(Sequence[R]):
-    """A finished period's requests, read from the journal as they are wanted."""
+def _are_equal(name: str, stored: str, given: str) -> bool:
+    with suppress(ValueError):
+        return stored == given or (name != "request" and float(stored) == float(given))
+    return False
 
-    def __init__(self, journal: Journal, numbers: range, answers: Answers[R]) -> None:
-        self._journal, self._numbers, self._answers = journal, numbers, answers
+
+class StoredRun(Sequence[R]):
+    """A finished period's requests, read from the journal only if they are wanted.
+
+    A guard outlives an adviser that raises, so an error is also kept in `faults`.
+    """
+
+    def __init__(
+        self, journal: JournalFile, period: int, answers: Answers[R], faults: list[JournalError]
+    ) -> None:
+        self._journal, self._period, self._answers = journal, period, answers
+        self._length = len(journal.numbers(period)) - 1
+        self._faults = faults
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return self._length
 
     def __iter__(self) -> Iterator[R]:
-        return self._requests(self._numbers)
+        return iter(self._requests)
 
     @overload
     def __getitem__(self, position: int) -> R: ...
     @overload
     def __getitem__(self, position: slice) -> Sequence[R]: ...
     def __getitem__(self, position: int | slice) -> R | Sequence[R]:
-        if isinstance(position, slice):
-            return [self[each] for each in range(len(self))[position]]
-        number = self._numbers[position]
-        return next(self._requests(range(number, number + 1)))
+        return self._requests[position]
 
-    def _requests(self, numbers: range) -> Iterator[R]:
-        return (self._answers.read(entry).request for entry in self._journal.entries(numbers))
+    @cached_property
+    def _requests(self) -> list[R]:
+        try:
+            decisions = decisions_in(self._journal, self._period)
+            return [self._answers.request(decision["request"]) for decision in decisions]
+        except JournalError as error:
+            self._faults.append(error)
+            raise

@@ -1,110 +1,180 @@
-"""The journal: every answer that was given out, in order, in SQLite."""
+"""Writing the journal: every answer that was given out, in order, in SQLite."""
 
 from __future__ import annotations
 
 import json
 import os
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
-from itertools import groupby
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
 
-from wideshut._model.errors import InputError
-from wideshut._serving.journal_file import claim, connect, damaged, plain_errors
+from filelock import BaseFileLock, FileLock, Timeout
 
-Entry: TypeAlias = tuple[int, str | None, float, str]
-"""The period, the key as JSON, what was paid for items, and the answer as JSON.
+from wideshut._tables.journal_file import (
+    APPLICATION_ID,
+    FORMAT,
+    IN_USE,
+    READ_ONLY,
+    UNOPENED,
+    Entry,
+    JournalError,
+    JournalFile,
+    beside,
+    check_length,
+    check_without_touching,
+    damaged,
+    is_writable,
+    plain_errors,
+)
 
-A period's first entry is its opening status, and the others are its decisions.
-"""
+_FORMAT_1 = (
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    "CREATE TABLE head (plan TEXT NOT NULL, checksum INTEGER NOT NULL)",
+    "CREATE TABLE entries (number INTEGER PRIMARY KEY, period INTEGER NOT NULL, key TEXT,"
+    " paid REAL NOT NULL, answer TEXT NOT NULL)",
+    "CREATE UNIQUE INDEX entries_by_key ON entries (key) WHERE key IS NOT NULL",
+    "INSERT INTO head VALUES ('', 0)",
+)
+_ADDED_IN_2 = (
+    f"PRAGMA user_version = {FORMAT}",
+    "CREATE TABLE periods (number INTEGER PRIMARY KEY, first INTEGER NOT NULL,"
+    " checksum_before INTEGER NOT NULL, plan TEXT NOT NULL, label TEXT, time TEXT,"
+    " checksum INTEGER NOT NULL)",
+)
+_KEYS_NOT_INDEXED = (
+    "SELECT 1 FROM entries AS this WHERE number >= ? AND key IS NOT NULL"
+    " AND number IS NOT (SELECT number FROM entries WHERE key = this.key) LIMIT 1"
+)
+_PAGES_BETWEEN_CHECKPOINTS = 1000
 
-_PAGE = 2000
-_SELECT = "SELECT period, key, paid, answer FROM entries"
 
+class Journal(JournalFile):
+    """The one writer of a journal. With no `path`, it is a temporary one.
 
-class Journal:
-    """Entries are numbered from 1. `periods` holds the numbers of each period's entries."""
+    Call `load`, and then `start_writing`. Nothing is written before that, so a file that is
+    refused stays as it was. After a failed `append`, call both again.
+    """
 
     def __init__(self, path: Path | None, plan_id: str) -> None:
-        self.name = "the temporary journal" if path is None else str(path)
-        self.periods: list[range] = []
-        self._checksum = 0
-        with ExitStack() as opened, plain_errors(self.name):
+        name = "the temporary journal" if path is None else str(path)
+        self.own_plan, self._path = plan_id, path and path.absolute()
+        with ExitStack() as opened, plain_errors(name):
             if path is not None:
-                opened.callback(claim(path, plan_id).release)
-            self._connection = opened.enter_context(closing(connect(path, plan_id)))
-            self._file = None if path is None else (path.absolute(), path.stat())
+                opened.callback(_lock(path).release)
+            connection = sqlite3.connect(
+                self._path or "", isolation_level=None, check_same_thread=False
+            )
+            opened.enter_context(closing(connection))
+            connection.execute("PRAGMA synchronous = EXTRA")
+            connection.execute("PRAGMA fullfsync = ON")
+            # So that the one file holds every answered decision, unless a reader is in the way.
+            connection.execute("PRAGMA wal_autocheckpoint = 1")
+            self._opened_as = path and path.stat()
             self._opened = opened.pop_all()
+        super().__init__(connection, name)
 
-    def verify(self) -> None:
-        """Read every entry against the checksum, and find the periods. Call it before the rest."""
-        self.periods, self._checksum = [], 0
-        with plain_errors(self.name):
-            self._connection.rollback()
-            (last,) = self._connection.execute("SELECT max(number) FROM entries").fetchone()
-            (stored,) = self._connection.execute("SELECT checksum FROM head").fetchone()
-        for page in self._pages(range(1, (last or 0) + 1)):
-            self._count(page, _checksum(page, self._checksum))
-        if stored != self._checksum:
-            raise damaged(self.name, "its entries do not match their checksum")
+    def load(self) -> None:
+        """It checks what a start relies on. Closed periods are checked when they are read."""
+        if self._query("PRAGMA page_count") == [(0,)]:
+            self.format, self.plan, self.periods = 0, self.own_plan, []
+            return
+        super().load()
+        if self._path is not None:
+            with plain_errors(self.name):
+                check_length(self._path, self._connection)
+        if self.format == 1:
+            self.verify()
+        elif self.periods and self._query(_KEYS_NOT_INDEXED, self.periods[-1].first):
+            raise damaged(self.name, "its index lacks a key")
 
-    def entries(self, numbers: range) -> Iterator[Entry]:
-        for page in self._pages(numbers):
-            yield from page
+    def start_writing(self) -> None:
+        """Bring a new or older file to this format in one transaction, and keep others out."""
+        if self.format < FORMAT:
+            with self._transaction() as connection:
+                for statement in (*(() if self.format else _FORMAT_1), *_ADDED_IN_2):
+                    connection.execute(statement)
+                connection.execute("UPDATE head SET plan = ?", (self.plan,))
+                self._store_periods(range(1, len(self.periods) + 1))
+            self.format = FORMAT
+        # With a write-ahead log, no reader ever makes a commit wait.
+        self._query("PRAGMA journal_mode = WAL")
+        self._hold()
+
+    def checkpoint_seldom(self) -> None:
+        """A commit then takes one sync in place of four, and the -wal file holds the latest."""
+        self._query(f"PRAGMA wal_autocheckpoint = {_PAGES_BETWEEN_CHECKPOINTS}")
 
     def find(self, keys: Sequence[str]) -> dict[str | None, Entry]:
         """The entries that have any of these keys."""
-        query = f"{_SELECT} WHERE key IN (SELECT value FROM json_each(?))"
-        with plain_errors(self.name):
-            return {row[1]: row for row in self._connection.execute(query, (json.dumps(keys),))}
+        found = self._select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
+        return {entry[1]: entry for entry in found}
 
-    def append(self, entries: Sequence[Entry]) -> None:
-        """Store all of `entries` durably, or none."""
+    def append(self, entries: Sequence[Entry], dates: Mapping[int, tuple[str, str]]) -> None:
+        """Store all of `entries` durably, or none. `dates` gives periods a label and a time."""
         if not entries:
             return
         self._check_in_place()
-        checksum = _checksum(entries, self._checksum)
-        with plain_errors(self.name), self._connection as connection:
-            connection.execute("BEGIN")
+        before = len(self.periods)
+        self._count(entries, self.own_plan)
+        for period, (label, time) in dates.items():
+            self.periods[period - 1] = self.periods[period - 1]._replace(label=label, time=time)
+        self.plan = self.own_plan
+        with self._transaction() as connection:
             connection.executemany("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", entries)
-            connection.execute("UPDATE head SET checksum = ?", (checksum,))
-        self._count(entries, checksum)
+            connection.execute(
+                "UPDATE head SET plan = ?, checksum = ?", (self.plan, self._checksum)
+            )
+            self._store_periods({*dates, *range(before + 1, len(self.periods) + 1)})
+        self._hold()
 
     def close(self) -> None:
+        # A reader would keep SQLite from emptying the -wal file as it closes.
+        with suppress(sqlite3.Error):
+            self._connection.rollback()
+            self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
         self._opened.close()
+
+    def _hold(self) -> None:
+        """Keep other programs from writing between commits. The next commit reports any fault."""
+        with suppress(sqlite3.Error):
+            self._connection.execute("BEGIN IMMEDIATE")
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with plain_errors(self.name), self._connection as connection:
+            if not connection.in_transaction:
+                connection.execute("BEGIN IMMEDIATE")
+            yield connection
+
+    def _store_periods(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            period = self.periods[number - 1]
+            row = (number, *period, period.checksum())
+            self._connection.execute("REPLACE INTO periods VALUES (?, ?, ?, ?, ?, ?, ?)", row)
 
     def _check_in_place(self) -> None:
         """SQLite would go on writing to a deleted file, which no restart could find."""
-        if self._file is not None:
-            path, opened = self._file
-            if not (path.exists() and os.path.samestat(path.stat(), opened)):
-                raise InputError(f"{self.name}: the journal was moved, replaced or deleted")
-
-    def _pages(self, numbers: range) -> Iterator[list[Entry]]:
-        query = f"{_SELECT} WHERE number >= ? AND number < ? ORDER BY number"
-        for start in numbers[::_PAGE]:
-            stop = min(start + _PAGE, numbers.stop)
-            with plain_errors(self.name):
-                page = self._connection.execute(query, (start, stop)).fetchall()
-            if len(page) != stop - start:
-                raise damaged(self.name, "entries are missing")
-            yield page
-
-    def _count(self, entries: Sequence[Entry], checksum: int) -> None:
-        self._checksum = checksum
-        for period, same in groupby(entry[0] for entry in entries):
-            end = self.periods[-1].stop if self.periods else 1
-            start = (
-                self.periods.pop().start if self.periods and period == len(self.periods) else end
-            )
-            self.periods.append(range(start, end + len(list(same))))
+        path, opened = self._path, self._opened_as
+        if path and opened and not (path.exists() and os.path.samestat(path.stat(), opened)):
+            raise JournalError(f"{self.name}: the journal was moved, replaced or deleted")
 
 
-def _checksum(entries: Iterable[Entry], so_far: int) -> int:
-    """SQLite checks its own structure, but would not notice a changed digit in an answer."""
-    text = "".join(
-        [f"{period}\t{key or ''}\t{paid!r}\t{answer}\n" for period, key, paid, answer in entries]
-    )
-    return zlib.crc32(text.encode(), so_far)
+def _lock(path: Path) -> BaseFileLock:
+    """SQLite's own lock is let go at each commit, and lost if its holder copies the file."""
+    if not path.parent.is_dir():
+        raise JournalError(f"{path}: the folder {str(path.parent)!r} does not exist")
+    if path.exists() and not path.is_file():
+        raise JournalError(f"{path}: a journal must be an ordinary file")
+    if not is_writable(path):
+        raise JournalError(f"{path}: {READ_ONLY}")
+    if path.exists() and path.stat().st_size:
+        check_without_touching(path)
+    lock = FileLock(beside(path, ".lock"), thread_local=False, fallback_to_soft=False)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise JournalError(f"{path}: {IN_USE}") from None
+    except OSError as error:
+        raise JournalError(f"{path}: {UNOPENED} ({error.strerror})") from error
+    return lock

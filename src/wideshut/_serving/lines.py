@@ -5,16 +5,18 @@ from __future__ import annotations
 import codecs
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from functools import lru_cache
 from itertools import chain
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any, Generic
+
+from attrs import define
 
 from wideshut._inputs.row_parser import Named, RowParser
 from wideshut._model.errors import InputError, PluginError, WideshutError, did_you_mean, explain
-from wideshut._model.types import R
+from wideshut._model.types import R, Row
 
 LONGEST_LINE = 65_536
 _CHUNK = 1 << 18
@@ -23,10 +25,24 @@ _CHUNK = 1 << 18
 class Command(Enum):
     STATUS = "status"
     NEW_PERIOD = "new-period"
+    QUOTE = "quote"
 
 
-Call: TypeAlias = tuple[str | None, Named[R] | Command | WideshutError]
-"""A line's key as JSON, and what it asks for or what is wrong with it."""
+@define
+class Call(Generic[R]):
+    """What a line asks for. With no `command`, it is a request to serve.
+
+    `key` is JSON. A line with an `error` may still have its `row`, by which a retry is known
+    after a new plan has dropped its id.
+    """
+
+    key: str | None = None
+    command: Command | None = None
+    named: Named[R] | None = None
+    row: Row | None = None
+    time: str | None = None
+    ignored: Sequence[str] = ()
+    error: WideshutError | None = None
 
 
 class _Number(str):
@@ -77,30 +93,91 @@ def key_as_json(key: object) -> str | None:
     raise InputError("a key must be a number, or text that is not empty")
 
 
-def key_in(row: Mapping[Any, Any]) -> Any:
-    """The key of a row, found as that of a line is."""
-    key_at, _, _ = _special_names(tuple(map(str, row)))
-    return None if key_at is None else tuple(row.values())[key_at]
+class LineReader(Generic[R]):
+    """With `timed`, a request's time is used. With `strict`, a field that is not is an error."""
+
+    def __init__(self, parser: RowParser[R], *, timed: bool, strict: bool) -> None:
+        self._parser, self._strict = parser, strict
+        self._timed, self._taken = timed, ("time",) if timed else ()
+
+    def read(self, line: bytes | str) -> Call[R]:
+        return self._read(line, None, is_routed=False)
+
+    def read_body(self, body: bytes, command: Command | None, key: str | None) -> Call[R]:
+        """An HTTP route gives the `command`, a header may give the `key`, and it is strict."""
+        call = self._read(body.strip() or b"{}", command, is_routed=True)
+        if key is not None and call.key is None:
+            call.key = json.dumps(key)
+        elif key is not None and call.key not in (key, json.dumps(key)):
+            return Call(call.key, error=InputError("the key and the Idempotency-Key differ"))
+        return call
+
+    def read_mapping(self, fields: Mapping[Any, object], command: Command | None) -> Call[R]:
+        names, values = tuple(map(str, fields)), tuple(fields.values())
+        key_at = _special_names(names)[0]
+        call: Call[R] = Call(None if key_at is None else key_as_json(values[key_at]), command)
+        try:
+            self._fill(call, names, values, (key_at,), self._strict)
+        except WideshutError as error:
+            call.error = error
+        return call
+
+    def _read(self, line: bytes | str, command: Command | None, *, is_routed: bool) -> Call[R]:
+        call: Call[R] = Call(None, command)
+        try:
+            names, values = zip(*_pairs(line), strict=True)
+            key_at, command_at, twice = _special_names(names)
+            if key_at is not None:
+                call.key = key_as_json(values[key_at])
+            if twice is not None:
+                raise InputError(f"the line gives {twice!r} twice")
+            if float in map(type, values):
+                raise InputError("NaN and Infinity are not JSON numbers")
+            if command_at is not None and values[command_at] is not None:
+                call.command = _command(values[command_at])
+                if is_routed and call.command is not command:
+                    raise InputError(f"the command {call.command.value!r} has a route of its own")
+            self._fill(call, names, values, (key_at, command_at), self._strict or is_routed)
+        except WideshutError as error:
+            call.error = error
+        except Exception as error:
+            call.error = PluginError(f"the instance could not read the request: {explain(error)}")
+        return call
+
+    def _fill(
+        self,
+        call: Call[R],
+        names: tuple[str, ...],
+        values: Sequence[object],
+        special: Sequence[int | None],
+        strict: bool,
+    ) -> None:
+        unused: Sequence[int] = range(len(names))
+        if call.command is None or call.command is Command.QUOTE:
+            call.row = row = self._parser.cells(names, values)
+            call.named = self._parser.read_row(row)
+            call.time = row.get("time") if self._timed else None
+            unused = self._parser.unused(names, row, self._taken)
+        elif call.command is Command.NEW_PERIOD and self._timed and "time" in names:
+            call.time = self._parser.cells(names, values).get("time")
+            special = (*special, names.index("time"))
+        call.ignored = [names[at] for at in unused if at not in special and _is_filled(values[at])]
+        if call.ignored and strict:
+            call.row = None
+            raise InputError(f"{not_used(call.ignored)}, so the line is refused")
 
 
-def read_line(line: bytes | str, reader: RowParser[R]) -> Call[R]:
-    key = None
-    try:
-        names, values = zip(*_pairs(line), strict=True)
-        key_at, command_at, twice = _special_names(names)
-        if key_at is not None:
-            key = key_as_json(values[key_at])
-        if twice is not None:
-            raise InputError(f"the line gives {twice!r} twice")
-        if float in map(type, values):
-            raise InputError("NaN and Infinity are not JSON numbers")
-        if command_at is not None and values[command_at] is not None:
-            return key, _command(values[command_at])
-        return key, reader.read(names, values)
-    except WideshutError as error:
-        return key, error
-    except Exception as error:
-        return key, PluginError(f"the instance could not read the request: {explain(error)}")
+def _is_filled(value: object) -> bool:
+    return bool(value.strip()) if isinstance(value, str) else value is not None
+
+
+def not_used(fields: Sequence[str]) -> str:
+    listed = ", ".join(repr(name[:40]) for name in fields[:10])
+    return (
+        f"the field {listed} is not used"
+        if len(fields) == 1
+        else f"the fields {listed} are not used"
+    )
 
 
 def error_line(error: WideshutError) -> str:
@@ -146,5 +223,5 @@ def _command(name: object) -> Command:
         shown = str(name)[:40]
         raise InputError(
             f"there is no command {shown!r}.{did_you_mean(shown, names)} "
-            f"The commands are {' and '.join(names)}."
+            f"The commands are {', '.join(names)}."
         ) from None

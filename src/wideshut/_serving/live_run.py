@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import json
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, Self
 
 from wideshut._ledger.ledger import Cost, Step
 from wideshut._model.checks import check_hashable
-from wideshut._model.errors import InputError, WideshutError
+from wideshut._model.errors import InputError, WideshutError, warn
 from wideshut._model.types import Items, R
 from wideshut._plans.plan import Plan
 from wideshut._plans.storable import check_storable
-from wideshut._serving.answers import with_key
-from wideshut._serving.journal import Entry
-from wideshut._serving.lines import Command, error_line, key_as_json, key_in, read_line
+from wideshut._serving.answers import with_fields, with_key
+from wideshut._serving.lines import Call, Command, LineReader, error_line, key_as_json, not_used
 from wideshut._serving.session import Session
+from wideshut._tables.journal_file import Entry
 
 
 class LiveRun(Generic[R]):
@@ -30,63 +31,92 @@ class LiveRun(Generic[R]):
     `with` block. It is safe to share between threads.
 
     A journal that cannot be used or written raises `InputError`, which names it and the cause.
+
+    Args:
+        plan: What `make_plan` or `load_plan` gave.
+        journal: The file that stores the decisions. Without it, they end with this object.
+        roll: Start a new period when a request's time is in a later period of the plan.
+        adopt: Move a journal of another plan to this one, in a new period.
+        strict: Refuse a row or line that has a field that is not used.
     """
 
-    def __init__(self, plan: Plan[R], journal: str | PathLike[str] | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan[R],
+        journal: str | PathLike[str] | None = None,
+        *,
+        roll: bool = False,
+        adopt: bool = False,
+        strict: bool = False,
+    ) -> None:
         if not isinstance(plan, Plan):
             raise InputError(f"plan must be a Plan, as load_plan gives, not {plan!r}")
-        self._instance, self._reader = plan.instance, plan._reader
+        self._instance, self._roll = plan.instance, roll
+        self._reader = LineReader(plan._reader, timed=roll, strict=strict)
         self._journaled = journal is not None
         self._lock = threading.Lock()
-        self._session: Session[R] | None = Session(plan, None if journal is None else Path(journal))
+        path = None if journal is None else Path(journal)
+        self._session: Session[R] | None = Session(plan, path, roll=roll, adopt=adopt)
 
     def serve(
-        self, request: R | Mapping[str, object], *, key: str | float | None = None
+        self,
+        request: R | Mapping[str, object],
+        *,
+        key: str | float | None = None,
+        time: str | date | None = None,
     ) -> Step[R]:
-        """Decide how to serve a request of the problem, or a row such as `{"request": "4"}`.
+        """Decide how to serve a `request` of the problem, or a row such as `{"request": "4"}`.
 
-        A `key` makes a retry safe: for the life of the journal, it gets the same decision again
-        and counts once. A row may hold it, as a line does. A call that raises changes nothing.
+        A row may hold the key and the time, as a line does. A field that is not used gets a
+        warning. A call that raises changes nothing.
+
+        Args:
+            key: Makes a retry safe: the same key gets the same decision, and counts once.
+            time: When the request came, for `roll`.
         """
-        if isinstance(request, Mapping):
-            key = key_in(request) if key is None else key
-            named = self._reader.read_mapping(request)
-        else:
-            check_hashable(request)
-            named = request, None
-            if self._journaled:
-                check_storable(self._instance, request)
-        call = key_as_json(key), named
+        call = self._call(request, None)
+        if self._journaled and not isinstance(request, Mapping):
+            check_storable(self._instance, request)
         with self._turn() as session:
-            return session.answers.read(_only(session.handle([call])))
+            return session.answers.read(self._handle_one(session, call, key, time))
 
-    def new_period(self, *, key: str | float | None = None) -> dict[str, Any]:
+    def quote(self, request: R | Mapping[str, object]) -> Step[R]:
+        """The cheapest way to serve a `request` or a row at today's prices.
+
+        `buy` and `paid` say what that would take. Nothing is bought or stored, and no later
+        decision changes. `serve` may choose another way, since the strategy looks ahead.
+        """
+        call = self._call(request, Command.QUOTE)
+        with self._turn() as session:
+            return session.answers.read(self._handle_one(session, call, None, None))
+
+    def new_period(
+        self, *, key: str | float | None = None, time: str | date | None = None
+    ) -> dict[str, Any]:
         """Give all items back, turn the finished period into history, and plan again.
 
-        It returns the new period's first `status`. A `key` makes a retry safe, as in `serve`.
+        It returns the new period's first `status`, with the cost of the `closed` one.
+
+        Args:
+            key: Makes a retry safe, as in `serve`.
+            time: A time in the period that starts, for `roll`.
         """
-        call = key_as_json(key), Command.NEW_PERIOD
         with self._turn() as session:
-            status: dict[str, Any] = json.loads(_only(session.handle([call]))[-1])
+            opening = self._handle_one(session, Call(command=Command.NEW_PERIOD), key, time)
+        status: dict[str, Any] = json.loads(opening[-1])
         return status
 
     def answer(self, lines: Iterable[str | bytes]) -> list[str]:
-        """One JSON answer for each JSON line, as `wideshut serve` gives. They share one commit.
+        """One JSON answer for each of the JSON `lines`, as `wideshut serve` gives, in one commit.
 
         A bad line gets an error as its answer. If the journal fails, this raises, and no line is
         answered.
         """
         if isinstance(lines, str | bytes):
             raise InputError("lines must be a list of lines, even if there is only one")
-        calls = [read_line(line, self._reader) for line in lines]
+        calls = [self._reader.read(line) for line in lines]
         with self._turn() as session:
-            outcomes = session.handle(calls)
-        return [
-            with_key(error_line(outcome), key)
-            if isinstance(outcome, WideshutError)
-            else outcome[-1]
-            for (key, _), outcome in zip(calls, outcomes, strict=True)
-        ]
+            return list(map(as_line, calls, session.handle(calls)))
 
     def status(self) -> dict[str, Any]:
         """This period so far, as the `status` command gives it, with items by id."""
@@ -125,9 +155,31 @@ class LiveRun(Generic[R]):
                 raise InputError("this LiveRun is closed")
             yield self._session
 
+    def _call(self, request: R | Mapping[str, object], command: Command | None) -> Call[R]:
+        if not isinstance(request, Mapping):
+            check_hashable(request)
+            return Call(None, command, (request, None), {})
+        call = self._reader.read_mapping(request, command)
+        if call.ignored and call.error is None:
+            warn(not_used(call.ignored))
+        return call
 
-def _only(outcomes: Sequence[Entry | WideshutError]) -> Entry:
-    (outcome,) = outcomes
-    if isinstance(outcome, WideshutError):
-        raise outcome
-    return outcome
+    def _handle_one(self, session: Session[R], call: Call[R], key: object, time: object) -> Entry:
+        if time is not None and not self._roll:
+            raise InputError("a time is used only by a LiveRun with roll=True")
+        call.key = call.key if key is None else key_as_json(key)
+        call.time = call.time if time is None else str(time)
+        (outcome,) = session.handle([call])
+        if isinstance(outcome, WideshutError):
+            raise outcome
+        return outcome
+
+
+def as_line(call: Call[R], outcome: Entry | WideshutError) -> str:
+    """What was ignored is not stored, since a retry may have other such fields."""
+    line = (
+        with_key(error_line(outcome), call.key)
+        if isinstance(outcome, WideshutError)
+        else outcome[-1]
+    )
+    return with_fields(line, {"ignored": call.ignored}) if call.ignored else line

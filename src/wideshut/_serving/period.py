@@ -6,7 +6,7 @@ from typing import Any, Generic
 
 from attrs import asdict
 
-from wideshut._ledger.ledger import Cost, Ledger, Step
+from wideshut._ledger.ledger import Cost, Ledger, Step, checked_items
 from wideshut._model.errors import WideshutError
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Decision, Guarantee
@@ -58,12 +58,18 @@ class Period(Generic[R]):
         shadow = self._shadow
         step = shadow.ledger.serve(shadow.policy, request)
         if self.difference:
-            if self._real is None:
-                prices = self._recipe.late_prices(self._bought)
-                self._real = Ledger(self._recipe.instance.problem, prices)
-            step = self._real.serve(_Decided(shadow.follow(step, self._real.prices)), request)
+            real = self._ledger()
+            step = real.serve(_Decided(shadow.follow(step, real.prices)), request)
         self._count(step)
         return step
+
+    def quote(self, request: R) -> Step[R]:
+        """The cheapest way at today's prices. The strategy is not asked, so it learns nothing."""
+        problem, prices = self._recipe.instance.problem, self._ledger().prices
+        use = checked_items(problem.cheapest(request, prices), prices, problem)
+        buy = tuple(item for item in use if prices[item])
+        service = float(problem.service_cost(request, use))
+        return Step(request, buy, use, service, sum(map(prices.item, buy), 0.0))
 
     def restore_upfront(self, items: Items, paid: float) -> None:
         if set(items) != set(self.upfront):
@@ -90,6 +96,13 @@ class Period(Generic[R]):
             f"{self.cost.total:g} paid so far, plus {times}the strategy's own cost, which is "
             f"{guarantee}"
         )
+
+    def _ledger(self) -> Ledger[R]:
+        """The one that has what is really owned."""
+        if self.difference and self._real is None:
+            prices = self._recipe.late_prices(self._bought)
+            self._real = Ledger(self._recipe.instance.problem, prices)
+        return self._real or self._shadow.ledger
 
     def _count(self, step: Step[R]) -> None:
         self.served += 1

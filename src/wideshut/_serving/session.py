@@ -7,27 +7,34 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Generic
 
-from wideshut._inputs.row_parser import Named
 from wideshut._model.errors import InputError, PluginError, Unservable, WideshutError, explain, warn
 from wideshut._model.types import R
 from wideshut._plans.plan import Plan
 from wideshut._plans.storable import Remembering
-from wideshut._serving.answers import Answers, StoredRun, with_key
-from wideshut._serving.journal import Entry, Journal
-from wideshut._serving.journal_file import JournalError
+from wideshut._serving.answers import Answers, StoredRun, with_fields, with_key
+from wideshut._serving.journal import Journal
 from wideshut._serving.lines import Call, Command
 from wideshut._serving.period import Period
+from wideshut._serving.rolling import Date, Rolling
+from wideshut._serving.summary import cost_of
+from wideshut._tables.journal_file import Entry, JournalError
+
+
+class KeyReused(InputError):
+    """A key that the journal has for something else."""
 
 
 class Session(Generic[R]):
     """After any failure the period in memory is dropped, and built again from the journal."""
 
-    def __init__(self, plan: Plan[R], path: Path | None) -> None:
-        self._plan = plan
-        self._journal = Journal(path, "" if path is None else plan._id)
+    def __init__(self, plan: Plan[R], path: Path | None, *, roll: bool, adopt: bool) -> None:
+        self._plan, self._adopt = plan, adopt
+        self._rolling = Rolling(plan._recipe) if roll else None
+        self.journal = Journal(path, "" if path is None else plan._id)
         instance = Remembering(plan.instance) if path is None else plan.instance
-        self.answers = Answers(instance, self._journal.name)
+        self.answers = Answers(instance, self.journal.name)
         self._unstored: list[Entry] = []
+        self._unstored_dates: dict[int, tuple[str, str]] = {}
         self._period: Period[R] | None = None
         try:
             self._period = self._restore()
@@ -43,40 +50,31 @@ class Session(Generic[R]):
 
     def handle(self, calls: Sequence[Call[R]]) -> list[Entry | WideshutError]:
         """The outcome of each call. Whatever changed is stored by the time this returns."""
-        outcomes: list[Entry | WideshutError] = []
         try:
-            known = self._journal.find([key for key, _ in calls if key is not None])
-            for key, asked in calls:
-                outcomes.append(self._handle_one(key, asked, known))
+            known = self.journal.find([call.key for call in calls if call.key is not None])
+            outcomes = [self._handle_one(call, known) for call in calls]
             self._store()
         except BaseException:
-            self._period, self._unstored = None, []
+            self._period, self._unstored, self._unstored_dates = None, [], {}
             raise
         return outcomes
 
     def close(self) -> None:
-        self._journal.close()
+        self.journal.close()
 
-    def _handle_one(
-        self,
-        key: str | None,
-        asked: Named[R] | Command | WideshutError,
-        known: dict[str | None, Entry],
-    ) -> Entry | WideshutError:
-        if isinstance(asked, WideshutError):
-            return asked
+    def _handle_one(self, call: Call[R], known: dict[str | None, Entry]) -> Entry | WideshutError:
+        key, command = call.key, call.command
+        is_stored = command is None or command is Command.NEW_PERIOD
+        if is_stored and key in known:
+            return self._retried(known[key], call)
+        if call.error is not None:
+            return call.error
         period = self._period or self.period
-        if asked is Command.STATUS:
-            return _status_entry(period, key)
-        if key in known:
-            return self._retried(known[key], asked)
         try:
-            if isinstance(asked, Command):
-                entry = self._next_period(key)
+            if call.named is None:
+                entry = self._status(period, key) if not is_stored else self._new_period(call)
             else:
-                step = period.serve(asked[0])
-                answer = with_key(self.answers.write(step, asked[1]), key)
-                entry = period.number, key, float(step.paid), answer
+                entry = (self._serve if is_stored else self._quote)(period, call, *call.named)
         except JournalError:
             raise
         except (InputError, Unservable) as error:
@@ -86,62 +84,108 @@ class Session(Generic[R]):
             self._store()
             self._period = None
             return PluginError(f"{self._plan.choice} failed: {explain(error)}")
-        self._unstored.append(entry)
-        if key is not None:
-            known[key] = entry
+        if is_stored:
+            self._unstored.append(entry)
+            if key is not None:
+                known[key] = entry
         return entry
 
-    def _retried(self, entry: Entry, asked: Named[R] | Command) -> Entry | InputError:
+    def _retried(self, entry: Entry, call: Call[R]) -> Entry | WideshutError:
         first = json.loads(entry[-1]).get("request")
-        if isinstance(asked, Command):
-            same = first is None
+        if call.command is Command.NEW_PERIOD:
+            same = first is None and call.error is None
         else:
-            same = first is not None and self.answers.is_same(first, *asked)
+            same = first is not None and call.row is not None and self.answers.is_same(first, call)
         if same:
             return entry
         what = "new-period" if first is None else json.dumps(first)
-        return InputError(f"this key was already used for a different request: {what}")
+        return call.error or KeyReused(f"this key was already used for a different request: {what}")
 
-    def _next_period(self, key: str | None) -> Entry:
+    def _status(self, period: Period[R], key: str | None, **more: object) -> Entry:
+        answer = json.dumps(period.status() | more)
+        return period.number, key, period.cost.upfront, with_key(answer, key)
+
+    def _quote(self, period: Period[R], call: Call[R], request: R, name: str | None) -> Entry:
+        step = period.quote(request)
+        costs = {"price": step.paid, "total": step.paid + step.service_cost}
+        answer = with_fields(self.answers.write(step, name), costs)
+        return period.number, call.key, step.paid, with_key(answer, call.key)
+
+    def _serve(self, period: Period[R], call: Call[R], request: R, name: str | None) -> Entry:
+        rolling, more = self._rolling, dict[str, object]()
+        date = rolling and rolling.date_of_request(call.time)
+        if rolling and date and period.served and rolling.has_passed(date):
+            period.quote(request)  # A request that nothing can serve must change nothing.
+            period, opening = self._next_period(None)
+            self._unstored.append(opening)
+            more["new_period"] = json.loads(opening[-1])
+        step = period.serve(request)
+        answer = self.answers.write(step, name)
+        if rolling:
+            if date and rolling.is_late(date):
+                more["late"] = True
+            elif date and (not rolling.is_dated or rolling.has_passed(date)):
+                self._date(rolling, period, date)
+            answer = with_fields(answer, {"time": call.time, "period": period.number} | more)
+        return period.number, call.key, float(step.paid), with_key(answer, call.key)
+
+    def _new_period(self, call: Call[R]) -> Entry:
+        rolling = self._rolling
+        date = rolling.date_of(call.time) if rolling and call.time else None
+        period, opening = self._next_period(call.key)
+        if rolling and date:
+            self._date(rolling, period, date)
+        return opening
+
+    def _date(self, rolling: Rolling, period: Period[R], date: Date) -> None:
+        rolling.move_to(date)
+        self._unstored_dates[period.number] = date.label, date.time
+
+    def _next_period(self, key: str | None) -> tuple[Period[R], Entry]:
         self._store()
         finished = self.period
-        self._period = self._open(finished.number + 1)
-        if not finished.served and finished.guarantee and not self._period.guarantee:
+        period = self._period = self._open(finished.number + 1)
+        if self._rolling:
+            self._rolling.is_dated = False
+        if not finished.served and finished.guarantee and not period.guarantee:
             warn(
-                f"{self._journal.name}: period {finished.number} had no requests, so period "
-                f"{finished.number + 1} has no sample to learn from, and no guarantee"
+                f"{self.journal.name}: period {finished.number} had no requests, so period "
+                f"{period.number} has no sample to learn from, and no guarantee"
             )
-        return _status_entry(self._period, key)
+        return period, self._status(period, key, closed=finished.cost.to_dict())
 
     def _store(self) -> None:
-        self._journal.append(self._unstored)
-        self._unstored = []
+        self.journal.append(self._unstored, self._unstored_dates)
+        self._unstored, self._unstored_dates = [], {}
 
     def _open(self, number: int) -> Period[R]:
-        journal = self._journal
-        past = [
-            StoredRun(journal, each[1:], self.answers) for each in journal.periods[: number - 1]
-        ]
-        return Period(self._plan._recipe.after(past), number)
+        """Its history is the plan's own, and the periods since the journal took this plan."""
+        journal, first = self.journal, number
+        while first > 1 and journal.periods[first - 2].plan == journal.own_plan:
+            first -= 1
+        faults: list[JournalError] = []
+        past = [StoredRun(journal, each, self.answers, faults) for each in range(first, number)]
+        period = Period(self._plan._recipe.after(past), number)
+        if faults:
+            raise faults[0]
+        return period
 
     def _restore(self) -> Period[R]:
-        journal = self._journal
-        journal.verify()
-        period = self._open(max(len(journal.periods), 1))
-        if journal.periods:
-            record = "the journal"
-            entries = journal.entries(journal.periods[-1])
-            _, _, paid, opening = next(entries)
-            period.restore_upfront(self.answers.items(json.loads(opening)["upfront"]), paid)
-            for entry in entries:
-                period.restore(self.answers.read(entry))
-        else:
-            # The user may have bought these already, on the word of the plan.
-            record = "the plan"
-            early, prices = self._plan.upfront, self._plan._recipe.prices
-            period.restore_upfront(early, sum(map(prices.item, early), 0.0))
-            journal.append([_status_entry(period, None)])
+        journal = self.journal
+        journal.load()
+        is_own = journal.plan == journal.own_plan
+        if not (is_own or self._adopt):
+            raise JournalError(
+                f"{journal.name}: the journal belongs to another plan "
+                f"({ascii(journal.plan)[1:13]}, and this is {journal.own_plan[:12]}); "
+                "give its own plan, or --adopt to move it to this one"
+            )
+        goes_on = is_own and bool(journal.periods)
+        period = self._replay() if goes_on else self._begin()
+        if self._rolling:
+            self._rolling.restore([each.time for each in journal.periods])
         if period.difference:
+            record = "the journal" if goes_on else "the plan"
             warn(
                 f"{journal.name}: the strategy's replay differs from {record} {period.difference}, "
                 f"as it may after an upgrade. What {record} holds stands, and the strategy is "
@@ -149,6 +193,27 @@ class Session(Generic[R]):
             )
         return period
 
+    def _replay(self) -> Period[R]:
+        journal, number = self.journal, len(self.journal.periods)
+        journal.check(number)
+        period = self._open(number)
+        entries = journal.entries(number)
+        _, _, paid, opening = next(entries)
+        period.restore_upfront(self.answers.items(json.loads(opening)["upfront"]), paid)
+        for entry in entries:
+            period.restore(self.answers.read(entry))
+        journal.start_writing()
+        return period
 
-def _status_entry(period: Period[R], key: str | None) -> Entry:
-    return period.number, key, period.cost.upfront, with_key(json.dumps(period.status()), key)
+    def _begin(self) -> Period[R]:
+        """The plan's first period, in a new journal or one that it adopts."""
+        journal, last = self.journal, len(self.journal.periods)
+        period = self._open(last + 1)
+        # The user may have bought these already, on the word of the plan.
+        early, prices = self._plan.upfront, self._plan._recipe.prices
+        period.restore_upfront(early, sum(map(prices.item, early), 0.0))
+        closed = {"closed": cost_of(journal, last)} if last else {}
+        opening = self._status(period, None, **closed)
+        journal.start_writing()
+        journal.append([opening], {})
+        return period

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from wideshut._tables.decoding import decode
+from wideshut._tables.journal_file import is_journal
 from wideshut._tables.options import FileOptions
 from wideshut._tables.unpacking import ZIP_MARK, read_file, unpack
 
@@ -43,10 +44,12 @@ class File:
         text, self.encoding = decode(self.content, self.name, self.options.encoding)
         return text
 
-    @property
+    @cached_property
     def kind(self) -> str:
         if self.frame is not None:
             return "frame"
+        if is_journal(self.path):
+            return "journal"
         if self.content.startswith(ZIP_MARK):
             return "workbook"
         is_parquet = self.content.startswith(_PARQUET_MARK) and b"\0" in self.content

@@ -5,6 +5,7 @@ import re
 from wideshut._tables.delimited import read_delimited
 from wideshut._tables.file import File
 from wideshut._tables.foreign import refuse_markup
+from wideshut._tables.journal_rows import journal_sheet
 from wideshut._tables.sheet import Sheet
 from wideshut._tables.sniffing import CountKnown
 from wideshut._tables.structured import frame_sheet, read_json, read_parquet
@@ -20,6 +21,8 @@ def is_json(file: File) -> bool:
 def read_sheet(file: File, count_known: CountKnown) -> Sheet:
     if file.frame is not None:
         return frame_sheet(file.frame)
+    if file.kind == "journal":
+        return journal_sheet(file)
     if file.kind == "workbook":
         return read_workbook(file, count_known)
     if file.kind == "parquet":

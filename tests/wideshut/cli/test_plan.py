@@ -63,7 +63,7 @@ def test_it_shows_the_items_of_the_default_plan_and_its_guarantee(cli, plan):
     shown = [line.split()[0] for line in result.stdout.splitlines() if "when needed" in line]
     assert sorted(shown) == sorted(items) != []
     assert "Guarantee: on average at most 4·O(log mn)" in result.stdout
-    assert json.loads(Path("plan.json").read_text())["format"] == 1
+    assert json.loads(Path("plan.json").read_text())["format"] == 2
 
 
 @pytest.mark.parametrize(

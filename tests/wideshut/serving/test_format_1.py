@@ -153,6 +153,18 @@ def test_the_journal_opens_whole_and_serving_goes_on(folder, any_release):
         assert live.new_period()["period"] == then["period"] + 1
 
 
+def test_a_new_plan_adopts_the_journal_with_its_keys(folder):
+    sent, given = lines(folder / "lines.jsonl"), lines(folder / "answers.jsonl")
+    retries = {line: reply for line, reply in zip(sent, given, strict=True) if '"key"' in line}
+    then, old = json.loads(given[-1]), ws.load_plan(folder / "plan.json")
+    new = ws.make_plan(old.instance, strategy="cheapest")
+    with ws.LiveRun(new, folder / "journal.db", adopt=True) as live:
+        assert live.answer(retries) == list(retries.values())
+    *_, closed, opened = ws.read_journal(folder / "journal.db", verify=True).periods
+    assert (closed["served"], closed["cost"]) == (then["served"], then["cost"])
+    assert (opened["period"], opened["served"]) == (then["period"] + 1, 0)
+
+
 @pytest.mark.parametrize("folder", ASKED, indirect=True)
 def test_a_later_strategy_gets_the_whole_history_and_a_warning(folder, upgraded):
     plan, keywords = ws.load_plan(folder / "plan.json"), ASKED[folder.name][1]

@@ -52,11 +52,14 @@ def test_the_same_plan_made_again_keeps_its_journal(journal, tmp_path):
 @pytest.mark.parametrize(
     ("script", "reason"),
     [
-        ("PRAGMA user_version = 2", "format 2, which is newer"),
-        ("PRAGMA user_version = 2; DROP TABLE head; PRAGMA journal_mode = WAL", "newer"),
+        ("PRAGMA user_version = 3", "format 3, which is newer"),
+        ("PRAGMA user_version = 3; DROP TABLE head; PRAGMA journal_mode = WAL", "newer"),
         ("PRAGMA application_id = 0", "not a wideshut journal"),
         ("DELETE FROM head", "damaged"),
         ("DROP TABLE entries", "damaged"),
+        ("DELETE FROM periods", "damaged"),
+        ("UPDATE periods SET label = 'x'", "damaged"),
+        ("UPDATE head SET plan = 'x'", "damaged"),
         ("DELETE FROM entries", "damaged"),
         ("DELETE FROM entries WHERE number = 50", "damaged"),
         ("DELETE FROM entries WHERE number > 150", "damaged"),
@@ -175,7 +178,7 @@ def test_a_failed_commit_leaves_no_trace(fault, mended, reason, plan, tmp_path):
     with ws.LiveRun(plan, tmp_path / "journal.db") as live:
         answer(live, *lines[:3])
         before = live.status()
-        connection = live._session._journal._connection
+        connection = live._session.journal._connection
         connection.execute(f"PRAGMA {fault}")
         with pytest.raises(ws.InputError, match=f"journal.db: .*{reason}"):
             answer(live, *lines[3:])

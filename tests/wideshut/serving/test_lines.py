@@ -59,6 +59,42 @@ def test_a_key_is_echoed_as_it_came(key, plan):
     assert answers[0]["code"] == 3
 
 
+@pytest.mark.parametrize(
+    ("line", "ignored"),
+    [
+        ({"request": "e1", "dry_run": True}, ["dry_run"]),
+        (
+            {"Request": "e1", "time": "2024-03-01", "lat": 1, "": [], "note": None},
+            ["time", "lat", ""],
+        ),
+        ({"command": "quote", "request": "e1", "urgent": False}, ["urgent"]),
+        ({"command": "new-period", "key": 1, "dry_run": 1}, ["dry_run"]),
+    ],
+)
+def test_a_field_that_is_not_used_is_listed_or_refused(line, ignored, plan):
+    clean = {name: value for name, value in line.items() if name not in ignored}
+    with ws.LiveRun(plan) as live, ws.LiveRun(plan, strict=True) as strict:
+        for run in (live, strict):
+            run.serve({"request": "e2"})
+        before, (refusal,) = strict.status(), answer(strict, line)
+        assert (refusal["code"], refusal["ignored"], strict.status()) == (2, ignored, before)
+        assert answer(live, line) == [answer(strict, clean)[0] | {"ignored": ignored}]
+
+
+def test_a_row_in_python_is_told_of_such_a_field_too(plan):
+    row = {"request": "e1", "dry_run": True}
+    with ws.LiveRun(plan) as live, pytest.warns(ws.WideshutWarning, match="'dry_run' is not used"):
+        live.serve(row)
+    with ws.LiveRun(plan, strict=True) as live, pytest.raises(ws.InputError, match="'dry_run'"):
+        live.serve(row)
+
+
+def test_a_field_that_the_problem_reads_is_not_listed(write):
+    plan = ws.make_plan(write("i.csv", "item,request ⏎ A,u ⏎ B,u"), problem="multicover")
+    with ws.LiveRun(plan, strict=True) as live:
+        assert len(live.serve({"request": "u", "Need": 2}).use) == 2
+
+
 def test_a_number_is_an_id_as_typed(write):
     instance = ws.load_instance(write("i.csv", "item,request ⏎ A,4 ⏎ B,1.10 ⏎ C,1.1"))
     with ws.LiveRun(ws.make_plan(instance)) as live:
@@ -78,6 +114,7 @@ def test_names_are_read_as_in_a_table(write):
     with ws.LiveRun(plan) as live:
         answers = answer(live, *({"key": "same"} | line for line in spellings))
         (named,) = answer(live, {"request": "call 9", "lat": 48.5, "lon": 11.25})
+    assert answers[1].pop("ignored") == ["caller", "urgent"]
     assert answers[0]["request"] == {"lat": "48.5", "lon": "11.25"} and answers == answers[:1] * 3
     assert named["request"] == {"request": "call 9", "lat": "48.5", "lon": "11.25"}
 

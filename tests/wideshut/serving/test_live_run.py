@@ -47,6 +47,31 @@ def test_a_restarted_run_decides_as_run_does(kind, choices, tmp_path):
     assert (plan.upfront, plan.guarantee) == (expected.upfront, expected.guarantee)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_quote_is_the_cheapest_way_and_changes_nothing(kind):
+    case, rng = tiny(kind, 3), np.random.default_rng(1)
+    history, requests = [case.draw(rng, 5) for _ in range(4)], case.draw(rng, 8)
+    with ws.LiveRun(ws.make_plan(case.problem, history, markup=2.0)) as live:
+        steps = []
+        for request, other in zip(requests, case.draw(rng, 8), strict=True):
+            prices, quote = 2 * np.array(case.costs), live.quote(other)
+            prices[list(live.owned)] = 0
+            totals = (prices[list(way)].sum() + case.service(other, way) for way in case.subsets())
+            assert quote.paid + quote.service_cost == pytest.approx(min(totals))
+            assert set(quote.buy) == {item for item in quote.use if prices[item]}
+            steps.append(live.serve(request))
+    assert steps == list(offline(case.problem, history, requests, markup=2.0).decisions)
+
+
+def test_a_quote_is_not_stored_and_leaves_its_key_free(tmp_path):
+    quote = {"command": "quote", "key": "a", "request": "e1"}
+    with ws.LiveRun(cover_plan(tmp_path, mode="lazy")) as live:
+        before, served, after = answer(live, quote, {"key": "a", "request": "e1"}, quote)
+        assert live.status()["served"] == 1
+    assert before["total"] == before["price"] > 0 and before["buy"] == before["use"]
+    assert (after["key"], after["buy"], after["use"], after["total"]) == ("a", [], served["use"], 0)
+
+
 def test_a_key_counts_once_across_restarts_and_periods(tmp_path):
     plan, line = cover_plan(tmp_path), {"key": "a", "request": "e1"}
     with ws.LiveRun(plan, tmp_path / "journal.db") as live:

@@ -1,0 +1,74 @@
+"""`wideshut journal`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wideshut as ws
+from wideshut._cli import options
+from wideshut._cli.output import print_json, show
+
+
+@click.command(short_help="Show what a journal served and paid, by period.")
+@click.argument("file", metavar="FILE", type=options.FILE)
+@click.option(
+    "--csv", "periods_file", type=options.OUTPUT, callback=options.check_csv_name,
+    help="Write one row for each period, as CSV.",
+)  # fmt: skip
+@click.option(
+    "--decisions", "decisions_file", type=options.OUTPUT, callback=options.check_csv_name,
+    help="Write one row for each decision, as CSV.",
+)  # fmt: skip
+@click.option("--verify", is_flag=True, help="Check all of the file for damage first.")
+@options.as_json
+def journal(
+    file: Path, periods_file: Path | None, decisions_file: Path | None, verify: bool, as_json: bool
+) -> None:
+    """Show what was served and paid in each period. It works while a server runs.
+
+    A journal also serves as --history, and as the log of `backtest` and `select`.
+
+    \b
+    Examples:
+      wideshut journal journal.db
+      wideshut journal journal.db --verify --csv periods.csv
+    """
+    options.check_outputs()
+    summary = ws.read_journal(file, verify=verify)
+    wanted = ((periods_file, summary.to_frame), (decisions_file, summary.decisions))
+    for path, frame in [(path, make()) for path, make in wanted if path]:
+        ws.write_csv(path, frame.columns, frame.iter_rows())
+    if as_json:
+        print_json(summary.to_dict())
+        return
+    show(_table(summary.to_dict()))
+    if verify:
+        show("\nThe whole file was checked, and no damage was found.")
+
+
+def _table(summary: Mapping[str, Any]) -> object:
+    from wideshut._tables.printing import number, text_table
+
+    def line(name: str, note: str, part: Mapping[str, Any], items: int) -> list[str]:
+        return [
+            name,
+            note,
+            f"{part['served']:,}",
+            f"{items:,}",
+            *map(number, part["cost"].values()),
+        ]
+
+    lines, plan, items = [], None, 0
+    for period in summary["periods"]:
+        notes = [period["label"] or period["key"]]
+        notes += ["new plan"] * (plan not in (None, period["plan"])) + ["open"] * period["open"]
+        note = ", ".join(str(each) for each in notes if each is not None)
+        bought = len(period["upfront"]) + len(period["bought"])
+        lines.append(line(str(period["period"]), note, period, bought))
+        plan, items = period["plan"], items + bought
+    headers = ["period", "", ">served", ">items", ">upfront", ">online", ">service", ">total"]
+    return text_table(headers, [*lines, line("all", "", summary, items)])

@@ -1,0 +1,138 @@
+"""What a journal says was served and paid. It needs no plan, and takes no lock."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from attrs import field, frozen
+
+from wideshut._ledger.ledger import Cost
+from wideshut._model.tabular import Tabular
+from wideshut._tables.journal_file import JournalFile, damaged, reading
+from wideshut._tables.journal_rows import decisions_in, encodable
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_COSTS = ("upfront", "online", "service", "total")
+
+
+@frozen(eq=False)
+class JournalSummary(Tabular):
+    """What was served and paid in each period of a journal. Get one from `read_journal`.
+
+    Attributes:
+        periods: The objects that `wideshut journal --json` lists, oldest first.
+    """
+
+    periods: Sequence[Mapping[str, Any]] = field(repr=False)
+    _path: Path
+
+    def to_dict(self) -> dict[str, Any]:
+        """The periods and their totals, as `wideshut journal --json` gives them."""
+        cost = {part: sum(period["cost"][part] for period in self.periods) for part in _COSTS}
+        served = sum(period["served"] for period in self.periods)
+        return {"format": 1, "periods": list(self.periods), "served": served, "cost": cost}
+
+    def to_frame(self) -> pl.DataFrame:
+        """One row a period, with the ids that it `bought`, early ones first, as one text."""
+        import polars as pl
+
+        rows = [
+            {**period, **period["cost"], "key": _text(period["key"])}
+            | {"bought": _listed([*period["upfront"], *period["bought"]])}
+            for period in self.periods
+        ]
+        schema = {"period": pl.Int64, "label": pl.String, "key": pl.String, "open": pl.Boolean}
+        schema |= {"served": pl.Int64, **dict.fromkeys(_COSTS, pl.Float64)}
+        return pl.DataFrame(rows, schema=schema | {"bought": pl.String, "plan": pl.String})
+
+    def decisions(self) -> pl.DataFrame:
+        """One row a decision: its period, key and time, the request's cells, and the answer."""
+        import polars as pl
+
+        texts = dict.fromkeys(("key", "time"), pl.String)
+        answer = dict.fromkeys(("buy", "use"), pl.String)
+        costs = dict.fromkeys(("paid", "service_cost"), pl.Float64)
+        frames = [pl.DataFrame(schema={"period": pl.Int64} | texts)]
+        with reading(self._path) as journal:
+            for period in range(1, len(self.periods) + 1):
+                rows = [_decision_row(period, each) for each in decisions_in(journal, period)]
+                cells = dict.fromkeys((name for row in rows for name in row), pl.String)
+                schema = cells | {"period": pl.Int64} | texts | answer | costs
+                frames.append(pl.DataFrame(rows, schema=schema))
+        last = [*answer, *costs] if self.periods else []
+        return pl.concat(frames, how="diagonal").select(pl.exclude(last), *last)
+
+
+def read_journal(path: str | PathLike[str], *, verify: bool = False) -> JournalSummary:
+    """Read the journal at `path`, also while a server writes to it.
+
+    Raises `InputError` for a file that is damaged, foreign or of a newer format.
+
+    Args:
+        path: The journal's file.
+        verify: Check every entry against its checksum, and have SQLite check the file.
+    """
+    with reading(Path(path)) as journal:
+        if verify:
+            journal.verify()
+        try:
+            periods = [_period(journal, number + 1) for number in range(len(journal.periods))]
+        except (json.JSONDecodeError, LookupError, TypeError):
+            raise damaged(path, "an entry cannot be read") from None
+    return JournalSummary(periods, Path(path))
+
+
+def cost_of(journal: JournalFile, period: int) -> dict[str, float]:
+    """The next period's opening has it, unless there is none yet or format 1 wrote that."""
+    if period < len(journal.periods) and (closed := _opening(journal, period + 1).get("closed")):
+        return dict(closed)
+    online = service = 0.0
+    for decision in decisions_in(journal, period):
+        online, service = online + decision["paid"], service + decision["service_cost"]
+    return Cost(_opening(journal, period)["cost"]["upfront"], online, service).to_dict()
+
+
+def _opening(journal: JournalFile, period: int) -> dict[str, Any]:
+    opening: dict[str, Any] = json.loads(journal.entry(journal.numbers(period).start)[-1])
+    return opening
+
+
+def _period(journal: JournalFile, number: int) -> dict[str, Any]:
+    stored, opening = journal.periods[number - 1], _opening(journal, number)
+    key = opening.get("key")
+    return {
+        "period": number,
+        "label": stored.label,
+        "key": encodable(key) if isinstance(key, str) else key,
+        "open": number == len(journal.periods),
+        "plan": stored.plan,
+        "served": len(journal.numbers(number)) - 1,
+        "cost": cost_of(journal, number),
+        "upfront": opening["upfront"],
+        "bought": [
+            item for each in journal.purchases(number) for item in json.loads(each[-1])["buy"]
+        ],
+    }
+
+
+def _decision_row(period: int, answer: Mapping[str, Any]) -> dict[str, Any]:
+    row: dict[str, Any] = {name: _text(answer.get(name)) for name in ("key", "time")}
+    row |= {name: encodable(cell) for name, cell in answer["request"].items()}
+    row |= {name: _listed(answer[name]) for name in ("buy", "use")}
+    return row | {"period": period, "paid": answer["paid"], "service_cost": answer["service_cost"]}
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else encodable(str(value))
+
+
+def _listed(ids: Sequence[str]) -> str:
+    """As `--owned` takes them: with commas between, and quotes round an id that has either."""
+    quoted = ('"' + name.replace('"', '""') + '"' if {*',"'} & {*name} else name for name in ids)
+    return ",".join(quoted)

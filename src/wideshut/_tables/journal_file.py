@@ -1,0 +1,260 @@
+"""Reading a journal's file, of any format. A server may be writing to it meanwhile."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from wideshut._model.errors import InputError
+
+FORMAT = 2
+APPLICATION_ID = int.from_bytes(b"WSHJ")
+IN_USE = "the journal is in use by another process"
+READ_ONLY = "the journal or its folder is read-only, so no decision can be stored"
+UNOPENED = "the journal cannot be opened"
+_FOREIGN = "this is not a wideshut journal, or its start is damaged"
+_CAUSES = {
+    sqlite3.SQLITE_BUSY: IN_USE,
+    sqlite3.SQLITE_CANTOPEN: UNOPENED,
+    sqlite3.SQLITE_FULL: "the disk is full, so no decision can be stored",
+    sqlite3.SQLITE_IOERR: "the disk is full or failing, so no decision can be stored",
+    sqlite3.SQLITE_NOTADB: _FOREIGN,
+    sqlite3.SQLITE_READONLY: READ_ONLY,
+}
+_PAGE = 2000
+_UNTOUCHED = "ro&immutable=1"
+
+Entry: TypeAlias = tuple[int, str | None, float, str]
+"""The period, the key as JSON, what was paid for items, and the answer as JSON.
+
+A period's first entry is its opening status, and the others are its decisions.
+"""
+
+
+class StoredPeriod(NamedTuple):
+    """Where a period's entries start. With --roll, it has the time of its first request."""
+
+    first: int
+    checksum_before: int
+    plan: str
+    label: str | None = None
+    time: str | None = None
+
+    def checksum(self) -> int:
+        return zlib.crc32("\t".join("" if each is None else str(each) for each in self).encode())
+
+
+class JournalError(InputError):
+    """The journal cannot be used. Unlike a bad request, this ends the serving."""
+
+
+def damaged(name: object, detail: object) -> JournalError:
+    return JournalError(f"{name}: the journal is damaged ({detail}); it was left as it is")
+
+
+@contextmanager
+def plain_errors(name: object) -> Iterator[None]:
+    """Turns SQLite's errors into ones that name the file and the cause."""
+    try:
+        yield
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        cause = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+        if cause is None:
+            raise damaged(name, ascii(str(error))[1:-1][:100]) from error
+        raise JournalError(f"{name}: {cause} ({error})") from error
+
+
+class JournalFile:
+    """The journal as it was at the last `load`. Entries and periods are numbered from 1."""
+
+    def __init__(self, connection: sqlite3.Connection, name: str) -> None:
+        self._connection = connection
+        self.name = name
+        self.periods: list[StoredPeriod] = []
+        self._end, self._checksum = 1, 0
+
+    def load(self) -> None:
+        """Find the periods. Only format 1, which has no table of them, is read whole for that."""
+        self.periods, self._end, self._checksum = [], 1, 0
+        with plain_errors(self.name), self._connection as connection:
+            if not connection.in_transaction:
+                connection.execute("BEGIN")
+            self.format = format_of(connection, self.name)
+            heads = self._query("SELECT plan, checksum FROM head")
+            last = self._query("SELECT number, period FROM entries ORDER BY number DESC LIMIT 1")
+            rows = self._query("SELECT * FROM periods ORDER BY number") if self.format > 1 else []
+        if len(heads) != 1 or any(len(row) != 7 for row in rows):
+            raise damaged(self.name, "its head is missing")
+        (self.plan, checksum), (count, last_period) = heads[0], last[0] if last else (0, 0)
+        if self.format == 1:
+            for page in self._pages(range(1, count + 1)):
+                self._count(page, self.plan)
+        else:
+            self.periods = [StoredPeriod(*row[1:-1]) for row in rows]
+            self._end, self._checksum = count + 1, checksum if count else 0
+            if [row[-1] for row in rows] != [period.checksum() for period in self.periods]:
+                raise damaged(self.name, "its periods do not match their checksums")
+        if checksum != self._checksum or last_period != len(self.periods):
+            raise damaged(self.name, "its entries do not match their checksum")
+        if self.periods and self.periods[-1].plan != self.plan:
+            raise damaged(self.name, "its head and its last period name different plans")
+
+    def numbers(self, period: int) -> range:
+        """The numbers of a period's entries."""
+        stop = self.periods[period].first if period < len(self.periods) else self._end
+        return range(self.periods[period - 1].first, stop)
+
+    def entries(self, period: int) -> Iterator[Entry]:
+        """Every entry of `period`. After the last, it raises if they fail their checksum."""
+        checksum = self.periods[period - 1].checksum_before
+        is_closed = period < len(self.periods)
+        expected = self.periods[period].checksum_before if is_closed else self._checksum
+        for page in self._pages(self.numbers(period)):
+            checksum = _checksum(page, checksum)
+            yield from page
+        if checksum != expected:
+            raise damaged(self.name, f"the entries of period {period} do not match their checksum")
+
+    def entry(self, number: int) -> Entry:
+        return next(self._pages(range(number, number + 1)))[0]
+
+    def purchases(self, period: int) -> list[Entry]:
+        """The decisions of `period` in which something was paid for."""
+        numbers = self.numbers(period)
+        return self._select("number > ? AND number < ? AND paid > 0", numbers.start, numbers.stop)
+
+    def check(self, period: int) -> None:
+        for _ in self.entries(period):
+            pass
+
+    def verify(self) -> None:
+        """Check all of the file, which takes time in step with its size."""
+        if self._query("PRAGMA integrity_check(1)") != [("ok",)]:
+            raise damaged(self.name, "it fails SQLite's integrity check")
+        for period in range(1, len(self.periods) + 1):
+            self.check(period)
+
+    def _query(self, query: str, *values: object) -> list[Any]:
+        with plain_errors(self.name):
+            return self._connection.execute(query, values).fetchall()
+
+    def _select(self, condition: str, *values: object) -> list[Entry]:
+        query = f"SELECT period, key, paid, answer FROM entries WHERE {condition} ORDER BY number"
+        return self._query(query, *values)
+
+    def _pages(self, numbers: range) -> Iterator[list[Entry]]:
+        """Entries never change, so each page is a short read, and holds up no checkpoint."""
+        for start in numbers[::_PAGE]:
+            stop = min(start + _PAGE, numbers.stop)
+            page = self._select("number >= ? AND number < ?", start, stop)
+            if len(page) != stop - start:
+                raise damaged(self.name, "entries are missing")
+            yield page
+
+    def _count(self, entries: Sequence[Entry], plan: str) -> None:
+        for period, group in groupby(entries, itemgetter(0)):
+            if period != len(self.periods):
+                self.periods.append(StoredPeriod(self._end, self._checksum, plan))
+            same = list(group)
+            self._end, self._checksum = self._end + len(same), _checksum(same, self._checksum)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[JournalFile]:
+    """Open a journal without its lock, and leave no file beside it."""
+    if not path.is_file():
+        raise JournalError(f"{path}: there is no such file")
+    # A read-only connection cannot remove the -wal file that it makes, and one that may write
+    # could remove a server's.
+    mode = "ro" if beside(path, "-wal").exists() else "rw" if is_writable(path) else _UNTOUCHED
+    with plain_errors(path):
+        check_without_touching(path)
+        with closing(_connect(path, mode)) as connection:
+            journal = JournalFile(connection, str(path))
+            journal.load()
+            check_length(path, connection)
+            yield journal
+
+
+def is_journal(path: Path) -> bool:
+    """SQLite looks, since any other handle that is closed would end this process's locks."""
+    try:
+        if not path.is_file():
+            return False
+        with closing(_connect(path, _UNTOUCHED)) as connection:
+            connection.execute("PRAGMA writable_schema = ON")  # Its length may not be final yet.
+            return _pragma(connection, "application_id") == APPLICATION_ID
+    except (sqlite3.Error, OSError):
+        return False
+
+
+def check_without_touching(path: Path) -> None:
+    """An ordinary connection would first recover from a crash, and so write to a stranger's file.
+
+    What cannot be read this way may be a commit that was cut short, and is judged after recovery.
+    """
+    try:
+        with closing(_connect(path, _UNTOUCHED)) as connection:
+            format_of(connection, path)
+    except sqlite3.Error as error:
+        if (
+            error.sqlite_errorcode == sqlite3.SQLITE_NOTADB
+            and not beside(path, "-journal").exists()
+        ):
+            raise
+
+
+def format_of(connection: sqlite3.Connection, name: object) -> int:
+    if _pragma(connection, "application_id") != APPLICATION_ID:
+        raise JournalError(f"{name}: {_FOREIGN}")
+    version = _pragma(connection, "user_version")
+    if version > FORMAT:
+        raise JournalError(
+            f"{name}: the journal has format {version}, which is newer than this release reads "
+            f"({FORMAT}); upgrade wideshut"
+        )
+    if version < 1:
+        raise damaged(name, "it names no format")
+    return version
+
+
+def check_length(path: Path, connection: sqlite3.Connection) -> None:
+    """SQLite misses a last page that is there in part. A -wal file may still hold that page."""
+    log = beside(path, "-wal")
+    is_torn = path.stat().st_size % _pragma(connection, "page_size")
+    if is_torn and not (log.exists() and log.stat().st_size):
+        raise damaged(path, "it is cut short")
+
+
+def is_writable(path: Path) -> bool:
+    # The mode is read as well, since it says what was meant even where it does not bind.
+    places = filter(Path.exists, (path, path.resolve().parent))
+    return all(os.access(place, os.W_OK) and place.stat().st_mode & 0o222 for place in places)
+
+
+def beside(path: Path, ending: str) -> Path:
+    return Path(f"{path.resolve()}{ending}")
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    address = f"{path.absolute().as_uri()}?mode={mode}"
+    return sqlite3.connect(address, uri=True, isolation_level=None)
+
+
+def _pragma(connection: sqlite3.Connection, name: str) -> int:
+    return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _checksum(entries: Iterable[Entry], so_far: int) -> int:
+    """SQLite checks its own structure, but would not notice a changed digit in an answer."""
+    text = "".join(
+        [f"{period}\t{key or ''}\t{paid!r}\t{answer}\n" for period, key, paid, answer in entries]
+    )
+    return zlib.crc32(text.encode(), so_far)
