@@ -71,16 +71,40 @@ def assignment(module, name):
     raise LookupError(f"{module} does not define {name}")
 
 
-def _type(annotation):
+def type_text(annotation):
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
     text = re.sub(r"ForwardRef\('(.*?)'.*?\)", r"\1", text)
     return re.sub(r"\b(?:\w+\.)+(?=\w)", "", text)
 
 
-def _default(value):
+def default_text(value):
     if isinstance(value, str | int | float | tuple | Enum | None):
         return repr(value)
     return "..."
+
+
+def public_parameters(function, *, bound=False):
+    """Without `self`, and without those that only fill a private field of an attrs class."""
+    fields = attrs.fields(function) if isinstance(function, type) and attrs.has(function) else ()
+    private = {field.alias for field in fields if field.name[0] == "_"}
+    parameters = list(inspect.signature(function).parameters.values())[bound:]
+    return [parameter for parameter in parameters if parameter.name not in private]
+
+
+def has_public_constructor(cls):
+    # Such a docstring sends users to a function, and the constructor takes private parts.
+    if getattr(cls, "_is_protocol", False) or "Get one from" in (cls.__doc__ or ""):
+        return False
+    return any({"__init__", "_fields"} & vars(base).keys() for base in filter(is_ours, cls.__mro__))
+
+
+def public_fields(cls):
+    fields = [field.name for field in attrs.fields(cls)] if attrs.has(cls) else []
+    return [field for field in [*fields, *getattr(cls, "_fields", ())] if field[0] != "_"]
+
+
+def is_bound(cls, member):
+    return not isinstance(inspect.getattr_static(cls, member), staticmethod)
 
 
 def signature_lines(name, function, *, bound=False):
@@ -89,7 +113,7 @@ def signature_lines(name, function, *, bound=False):
     So a new optional keyword is only a new line, and anything that breaks a caller changes one.
     """
     signature = inspect.signature(function)
-    parameters = list(signature.parameters.values())[bound:]
+    parameters = public_parameters(function, bound=bound)
     stars = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
     heading = []
     for parameter in parameters:
@@ -100,37 +124,30 @@ def signature_lines(name, function, *, bound=False):
         heading.append(stars.get(parameter.kind, "") + parameter.name + only)
     result = signature.return_annotation
     typed = result is not signature.empty and not isinstance(function, type)
-    yield f"{name}({', '.join(heading)})" + (f" -> {_type(result)}" if typed else "")
+    yield f"{name}({', '.join(heading)})" + (f" -> {type_text(result)}" if typed else "")
     for parameter in parameters:
         line = f"{name}({parameter.name})"
         if parameter.annotation is not parameter.empty:
-            line += f": {_type(parameter.annotation)}"
+            line += f": {type_text(parameter.annotation)}"
         if parameter.default is not parameter.empty:
-            line += f" = {_default(parameter.default)}"
+            line += f" = {default_text(parameter.default)}"
         yield line
 
 
 def _class(name, cls):
-    ours = [base for base in cls.__mro__ if is_ours(base)]
     if getattr(cls, "_is_protocol", False):
         # All on one line, since a new member breaks every plugin that lacks it.
         yield f"{name}: protocol of {', '.join(members(cls))}"
     else:
         yield f"{name}: class"
-        # Such a docstring sends users to a function, and the constructor takes private parts.
-        handed_out = "Get one from" in (cls.__doc__ or "")
-        if not handed_out and any({"__init__", "_fields"} & vars(base).keys() for base in ours):
+        if has_public_constructor(cls):
             yield from signature_lines(name, cls)
     if issubclass(cls, BaseException):
         yield from (f"{name}: is a {base.__name__}" for base in cls.__mro__[1:-2])
-    fields = [field.name for field in attrs.fields(cls)] if attrs.has(cls) else []
-    for field in [*fields, *getattr(cls, "_fields", ())]:
-        if field[0] != "_":
-            yield f"{name}.{field}: attribute"
+    yield from (f"{name}.{field}: attribute" for field in public_fields(cls))
     for member, value in members(cls).items():
         if inspect.isfunction(value):
-            static = isinstance(inspect.getattr_static(cls, member), staticmethod)
-            yield from signature_lines(f"{name}.{member}", value, bound=not static)
+            yield from signature_lines(f"{name}.{member}", value, bound=is_bound(cls, member))
         else:
             yield f"{name}.{member}: attribute"
 
@@ -165,7 +182,7 @@ def _registered():
             if entry.factory.__module__.partition(".")[0] in PACKAGES:
                 yield f"{kind} {entry.name}"
                 for option, default in entry.options.items():
-                    yield f"{kind} {entry.name}: {option} = {_default(default)}"
+                    yield f"{kind} {entry.name}: {option} = {default_text(default)}"
 
 
 def describe():
