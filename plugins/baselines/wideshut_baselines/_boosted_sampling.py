@@ -21,11 +21,12 @@ if TYPE_CHECKING:
 class BoostedSampling:
     """Two-stage: buy early the optimum of the latest ⌈λ⌉ past runs at the marked-up prices.
 
-    Real requests are then served the cheapest way. A solve that passes `time_limit` seconds gives
-    its best solution so far, with a warning, since that depends on the machine.
+    Real requests are then served the cheapest way. It shows no guarantee, because the known ones
+    need a cost-sharing scheme for each problem. After Gupta, Pál, Ravi and Sinha (2004).
 
-    It shows no guarantee: the known ones need a cost-sharing scheme for each problem. After Gupta,
-    Pál, Ravi and Sinha (2004).
+    Attributes:
+        time_limit: The seconds allowed for the solve. After that it takes the best solution so far,
+            and warns that the result depends on the machine.
     """
 
     time_limit: float = field(default=10.0)

@@ -45,7 +45,7 @@ class Jia:
         rng: Generator,
         /,
     ) -> ws.Opening[Any]:
-        """Draw up the map, and buy nothing yet."""
+        """Build the map, and buy nothing yet."""
         order = greedy_order(problem, _universe(problem) or (), prices, by_root=True)
         return ws.Opening(_MapPolicy(problem, order), planned=order)
 
@@ -87,7 +87,7 @@ class Grandoni:
         rng: Generator,
         /,
     ) -> ws.Opening[Any]:
-        """Draw up the map, and buy nothing yet."""
+        """Build the map, and buy nothing yet."""
         budget = math.inf
         if _unequal(prices) and (runs := [past for past in advice.runs if len(past)]):
             covers = [greedy_order(problem, past, prices) for past in runs[-_RUNS_IN_ESTIMATE:]]

@@ -24,7 +24,12 @@ MAX_DEPTH = 17
 
 @frozen
 class Example(Generic[P_co]):
-    """A `problem`, the `requests` that it is meant for, and the cost of their `optimum`."""
+    """A problem, with requests and their known optimum.
+
+    Attributes:
+        requests: The requests that the example is meant for.
+        optimum: The cost of their optimum.
+    """
 
     problem: P_co
     requests: tuple[int, ...] = field(repr=False)
@@ -32,9 +37,13 @@ class Example(Generic[P_co]):
 
 
 def hub(n: int) -> Example[SetCover[int]]:
-    """Set cover: n elements, each with a private set of price 1, and a hub of price 2 with all.
+    """Set cover on which always taking the cheapest set pays n, against an optimum of 2.
 
-    Each element is requested once. Always taking the cheapest set pays n, against an optimum of 2.
+    Each element has a private set of price 1. One hub of price 2 holds them all. Each element is
+    requested once.
+
+    Args:
+        n: The number of elements.
     """
     check_size("n", n)
     sets = {f"own{element + 1}": range(element, element + 1) for element in range(n)}
@@ -43,10 +52,14 @@ def hub(n: int) -> Example[SetCover[int]]:
 
 
 def hub_multicover(n: int, need: int = 3) -> Example[Multicover[int]]:
-    """Multicover at unit prices: `need` private sets for each element, and `need` hubs with all.
+    """Multicover on which the cheapest sets pay need·n, against an optimum of `need`.
 
-    The hubs come last and lose every tie, so always taking the cheapest sets pays need·n, against
-    an optimum of `need`.
+    Each element has `need` private sets, and `need` hubs hold every element. All prices are 1. The
+    hubs come last, so they lose every tie.
+
+    Args:
+        n: The number of elements.
+        need: How many sets each element needs.
     """
     check_size("n", n)
     check_size("need", need)
@@ -61,9 +74,12 @@ def hub_multicover(n: int, need: int = 3) -> Example[Multicover[int]]:
 
 
 def hub_location(n: int) -> Example[FacilityLocation[int]]:
-    """The hub as facility location: a client connects to its own facility free, the hub for 1/n.
+    """Facility location on which the cheapest way always pays n, against an optimum of 3.
 
-    Always taking the cheapest way pays n, against an optimum of 3.
+    It is `hub` with facilities. A client connects to its own for nothing, and to the hub for 1/n.
+
+    Args:
+        n: The number of clients.
     """
     check_size("n", n)
     connections = {f"own{client + 1}": {client: 0.0} for client in range(n)}
@@ -77,6 +93,9 @@ def star(k: int) -> Example[ws.Metric[int]]:
 
     Each leaf is requested once, and the optimum opens the centre. As k grows, the ratio tends to
     3 for `kaplan-naori-raz` and to 4 for `meyerson`, so their guarantees are tight.
+
+    Args:
+        k: The number of leaves.
     """
     check_size("k", k)
     spoke = 1 / (4 * math.sqrt(k))
@@ -84,11 +103,14 @@ def star(k: int) -> Example[ws.Metric[int]]:
 
 
 def tree(depth: int, rng: Generator) -> Example[SetCover[int]]:
-    """Set cover: items are the leaves of a binary tree, and a node is held by the leaves below it.
+    """Set cover on a binary tree, which shows why guarantees need a random order.
 
-    The root is node 1, and the children of v are 2v and 2v + 1. The requests follow a path down
-    from the root, drawn from `rng`, so one leaf serves them all. In that order every algorithm
-    pays at least 1 + depth/2 on average: it is the random order that makes guarantees possible.
+    The items are the leaves, and a node is held by the leaves below it. The root is node 1, and the
+    children of v are 2v and 2v + 1. The requests follow a random path down from the root, so one
+    leaf serves them all. In that order, every algorithm pays at least 1 + depth/2 on average.
+
+    Args:
+        depth: The number of levels below the root.
     """
     check_size("depth", depth, MAX_DEPTH)
     first = 2**depth

@@ -40,13 +40,18 @@ _CALLS_BY_HOUR = (3, 2, 2, 2, 2, 3, 4, 6, 8, 9, 9, 9, 9, 9, 9, 9, 10, 10, 9, 8, 
 
 @frozen
 class Town:
-    """Candidate `sites`, and `calls` as (time, (latitude, longitude)), oldest first."""
+    """A simulated town, as `town` returns it.
+
+    Attributes:
+        sites: The candidate sites.
+        calls: Each call as (time, (latitude, longitude)), oldest first.
+    """
 
     sites: ws.Sites
     calls: tuple[tuple[datetime, ws.Point], ...] = field(repr=False)
 
     def days(self) -> list[list[ws.Point]]:
-        """The places called from, as one run for each day."""
+        """The places of the calls, as one run for each day."""
         runs: list[list[ws.Point]] = [[] for _ in range(_DAYS)]
         for time, place in self.calls:
             runs[(time - _FIRST_DAY).days].append(place)
@@ -58,6 +63,9 @@ def town(rng: Generator, calls_per_day: int = 60) -> Town:
 
     Calls follow the hour and the day of the week, and a few come from the outskirts. Every call
     has a site within 2 km.
+
+    Args:
+        calls_per_day: The average number of calls in a day.
     """
     check_size("calls_per_day", calls_per_day)
     sites = _sites(rng)

@@ -31,7 +31,7 @@ class Fotakis(MetricAlgorithm):
     def start(
         self, problem: ws.Metric[Any], prices: ws.Prices, rng: Generator, /
     ) -> ws.Policy[Any]:
-        """Begin a run. It draws nothing."""
+        """Begin a run. It uses no randomness."""
         return _Potentials(problem, prices)
 
     def guarantee(self, problem: ws.Metric[Any], prices: ws.Prices, /) -> ws.Guarantee | None:

@@ -18,8 +18,11 @@ from wideshut_nmfl import FacilityLoader
 class MetricLoader:
     """Metric facility location: open sites, and pay the distance from each request to one.
 
-    Reads sites with coordinates, square UflLib matrices, and pairs with a `distance` between
-    every two sites. `cost` is one opening price for every site.
+    It reads sites with coordinates, square UflLib matrices, and pairs with a `distance` between
+    every two sites.
+
+    Args:
+        cost: One opening price for every site.
     """
 
     roles = FacilityLoader.roles
@@ -30,7 +33,7 @@ class MetricLoader:
         self._facilities = FacilityLoader(cost=cost)
 
     def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str:
-        """One for every `source` and `options`: no file says that its costs are a metric."""
+        """It always objects, since no file says that its costs are a metric."""
         return "to pay for sites and for the distance to them, give --problem metric-fl:cost=C"
 
     def load(

@@ -23,10 +23,14 @@ _SCIPY_FROM = 500
 
 
 class MatrixLocation:
-    """Facility location whose clients are its sites: `distances[i][j]` connects client i to site j.
+    """Facility location on a square matrix of distances. The clients are the sites.
 
-    A request is a site's position. A matrix that is not a metric still runs, with a warning that
-    names a violation, but earns no metric guarantee.
+    A request is a site's position. A matrix that is not a metric still runs, but has no metric
+    guarantee. A warning then names one violation.
+
+    Args:
+        distances: `distances[i][j]` is the cost of connecting client i to site j.
+        item_ids: The id of each site. The default is its position.
     """
 
     def __init__(

@@ -40,7 +40,7 @@ class KaplanNaoriRaz(MetricAlgorithm):
         return _OpenAtRequest(problem, prices, rng, reluctance=2.0)
 
     def guarantee(self, problem: ws.Metric[Any], prices: ws.Prices, /) -> ws.Guarantee | None:
-        """3 or 7 on a metric with one opening price, owned sites aside."""
+        """3 or 7, on a metric where all sites that are not owned have one price."""
         if is_metric(problem) and _one_price(prices):
             return _earned(3, problem, prices)
         return None
@@ -71,7 +71,7 @@ class Meyerson(MetricAlgorithm):
         return _OpenByClass(problem, prices, rng)
 
     def guarantee(self, problem: ws.Metric[Any], prices: ws.Prices, /) -> ws.Guarantee | None:
-        """On a metric: 4 or 9 with one opening price, owned sites aside, and else O(1)."""
+        """On a metric: 4 or 9 if all sites that are not owned have one price, and else O(1)."""
         if not is_metric(problem):
             return None
         return _earned(4, problem, prices) if _one_price(prices) else ws.Guarantee(growth="1")

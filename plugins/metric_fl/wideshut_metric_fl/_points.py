@@ -17,8 +17,11 @@ _SITE = (int, np.integer)
 class PointLocation(SiteConnections):
     """Facility location on the plane or the globe: a request pays its distance to an open site.
 
-    A request is any point, seen before or not, or a site by its position. With `sites_only`,
-    points are refused, and the metric algorithms earn their smaller constants.
+    A request is any point, or the position of a site.
+
+    Args:
+        sites: The candidate sites.
+        sites_only: Whether to refuse points. The metric algorithms then have smaller constants.
     """
 
     def __init__(self, sites: ws.Sites, costs: ws.Costs, *, sites_only: bool = False) -> None:

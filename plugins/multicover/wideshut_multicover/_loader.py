@@ -16,8 +16,10 @@ from wideshut_set_cover import SetCoverLoader
 class MulticoverLoader:
     """Set multicover: a request needs several of the items that hold it.
 
-    Reads what `set-cover` reads, with the same `radius` and `cost`. A request needs what its own
-    `need` cell says, or else what the instance's pairs say, or else `need`.
+    It reads what `set-cover` reads. The other parameters are as in `SetCoverLoader`.
+
+    Args:
+        need: The default need. A request's own `need` cell comes first, and then the instance's.
     """
 
     roles = (*SetCoverLoader.roles, "need")
@@ -30,7 +32,7 @@ class MulticoverLoader:
         self._covers = SetCoverLoader(radius=radius, cost=cost)
 
     def objection(self, source: Path, /, *, options: ws.ReadOptions | None = None) -> str:
-        """One for every `source` and `options`: the same files are taken for set cover."""
+        """It always objects, since the same files are read as set cover by default."""
         return "to cover each request K times, give --problem multicover:need=K (and radius=R)"
 
     def load(

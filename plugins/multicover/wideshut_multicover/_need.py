@@ -21,7 +21,12 @@ def checked_need(need: object) -> int:
 
 @frozen(cache_hash=True)
 class WithNeed(Generic[E_co]):
-    """A request that brings its own `need`."""
+    """A multicover request that brings its own need.
+
+    Attributes:
+        request: The request of the set cover problem.
+        need: How many distinct items it needs.
+    """
 
     request: E_co
     need: int = field(converter=checked_need)

@@ -18,12 +18,16 @@ E = TypeVar("E", bound=Hashable)
 
 
 class Multicover(Generic[E]):
-    """A set cover instance in which a request needs `need` distinct items that hold it.
+    """Set multicover: a request needs several distinct items that hold it.
 
-    minimise Σ c_j·x_j  subject to  Σ_{j holds v} x_j ≥ b_v for each request v,  x_j in {0, 1}
+        minimise Σ c_j·x_j  subject to  Σ_{j holds v} x_j ≥ b_v for each request v,  x_j in {0, 1}
 
-    `need` is one number, or a mapping with 1 for the requests it lacks. A request may also bring
-    its own, as `WithNeed(request, need)`. Ties go to the item that comes first.
+    c_j is the price of item j, and b_v is the need of request v. A request may also bring its own
+    need, as `WithNeed(request, need)`. A tie goes to the first item.
+
+    Args:
+        cover: The set cover problem that says which items hold which requests.
+        need: One need for all requests, or a mapping. A request that the mapping lacks needs 1.
     """
 
     def __init__(self, cover: ws.Covering[E], need: int | Mapping[E, int] = 1) -> None:
@@ -42,7 +46,7 @@ class Multicover(Generic[E]):
 
     @property
     def max_need(self) -> int:
-        """As many as there are items, since a request may bring any need, until `narrowed`."""
+        """The number of items, since a request may bring any need. `narrowed` lowers it."""
         return self._max_need
 
     def cheapest(self, request: E | WithNeed[E], prices: ws.Prices, /) -> ws.Items:

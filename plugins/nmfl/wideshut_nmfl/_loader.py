@@ -19,8 +19,11 @@ from wideshut_nmfl._sites import SiteConnections
 class FacilityLoader:
     """Non-metric facility location: open facilities, and pay to connect each client to one.
 
-    Reads OR-Library and UflLib files, pairs with a `distance`, matrices, and sites with
-    coordinates. `cost` is one opening price for every facility.
+    It reads OR-Library and UflLib files, pairs with a `distance`, matrices, and sites with
+    coordinates.
+
+    Attributes:
+        cost: One opening price for every facility.
     """
 
     roles = ("item", "request", "cost", "distance", "lat", "lon", "x", "y")

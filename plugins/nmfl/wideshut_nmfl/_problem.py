@@ -19,12 +19,17 @@ D = TypeVar("D", bound=Hashable)
 
 
 class FacilityLocation(Generic[C]):
-    """Items are facilities; a request is a client, who pays to connect to an open one.
+    """Facility location: each client pays to connect to an open facility.
 
-    minimise Σ c_j·x_j + Σ d_vj·y_vj  subject to  Σ_j y_vj = 1,  y_vj ≤ x_j,  x_j in {0, 1}
+        minimise Σ c_j·x_j + Σ d_vj·y_vj  subject to  Σ_j y_vj = 1,  y_vj ≤ x_j,  x_j in {0, 1}
 
-    Connection costs need not be a metric, and a missing pair is unreachable. Build one with
-    `from_connections` or `from_matrix`. Ties go to the facility that comes first.
+    c_j is the price of facility j, and d_vj is the cost of connecting client v to it. These costs
+    need not be a metric. A missing pair is unreachable. A tie goes to the first facility.
+    `from_connections` and `from_matrix` are the usual ways to build one.
+
+    Args:
+        pairs: The facilities that each client can reach, with the connection costs.
+        item_ids: The id of each facility.
     """
 
     def __init__(self, pairs: ws.Pairs[C], item_ids: Sequence[str], costs: ws.Costs) -> None:
@@ -38,7 +43,11 @@ class FacilityLocation(Generic[C]):
     def from_connections(
         connections: Mapping[Any, Mapping[D, float]], costs: ws.Costs
     ) -> FacilityLocation[D]:
-        """From `{facility: {client: connection cost}}`. The clients are the requests."""
+        """Build the problem from a mapping. The clients are the requests.
+
+        Args:
+            connections: `{facility: {client: connection cost}}`.
+        """
         numbers: dict[D, int] = {}
         rows: list[int] = []
         columns: list[int] = []
@@ -61,10 +70,12 @@ class FacilityLocation(Generic[C]):
 
     @staticmethod
     def from_matrix(matrix: Any, costs: ws.Costs) -> FacilityLocation[int]:
-        """From connection costs: a row for each client, a column for each facility.
+        """Build the problem from a matrix. The requests are its row numbers, from 0.
 
-        Requests are row numbers, from 0. In a dense matrix inf is unreachable. In a scipy sparse
-        one every entry not stored is, and a stored 0 is a free connection.
+        Args:
+            matrix: Connection costs, with a row for each client and a column for each facility. In
+                a dense matrix, inf is unreachable. In a scipy sparse one, an entry that is not
+                stored is unreachable, and a stored 0 is a free connection.
         """
         if not hasattr(matrix, "tocoo"):
             try:

@@ -15,9 +15,12 @@ if TYPE_CHECKING:
 
 
 class SiteConnections:
-    """Facility location among `sites` that open at `costs`, with no `Metric` view.
+    """Facility location on sites with coordinates, without the `Metric` view.
 
-    A client is any point, or a site by its position, and connects at its distance.
+    A client is any point, or the position of a site. Its connection cost is the distance.
+
+    Args:
+        sites: The candidate sites.
     """
 
     def __init__(self, sites: ws.Sites, costs: ws.Costs) -> None:
@@ -37,7 +40,7 @@ class SiteConnections:
         return self._every_site, self.sites.distances(request)
 
     def cheapest(self, request: ws.Place, prices: ws.Prices, /) -> ws.Items:
-        """The site of least distance from `request` plus its entry in `prices`."""
+        """The site with the least price plus distance."""
         return (self.sites.cheapest(request, prices),)
 
     def service_cost(self, request: ws.Place, items: ws.Items, /) -> float:
@@ -53,5 +56,5 @@ class SiteConnections:
         fresh: Callable[[], LpVariable],
         /,
     ) -> tuple[Sequence[ws.Constraint], LpAffineExpression]:
-        """The constraints and connection cost of `request`, in `bought` and `fresh` variables."""
+        """The assignment constraints and connection cost of `request`."""
         return ws.formulate_locating(self, request, bought, fresh)

@@ -24,9 +24,11 @@ def _not_negative(_: object, attribute: Attribute[Any], value: float | None) -> 
 class SetCoverLoader:
     """Set cover: any one item that holds a request serves it.
 
-    Reads OR-Library, Steiner and PACE files, test coverage, pairs, matrices, and sites with
-    coordinates. An item holds what is at most `radius` away. `cost` is one price for every item;
-    with no price at all, each costs 1.
+    It reads OR-Library files, pairs, matrices and sites with coordinates.
+
+    Attributes:
+        radius: The greatest distance at which an item holds a request.
+        cost: One price for every item. If no price is given anywhere, each item costs 1.
     """
 
     roles = ("item", "request", "cost", "distance", "lat", "lon", "x", "y")

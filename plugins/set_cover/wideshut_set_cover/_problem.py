@@ -19,11 +19,16 @@ F = TypeVar("F", bound=Hashable)
 
 
 class SetCover(Generic[E]):
-    """Items are sets, a request is an element, and any one set that holds it serves it.
+    """Set cover: items are sets, a request is an element, and any set that holds it serves it.
 
-    minimise Σ c_j·x_j  subject to  Σ_{j holds v} x_j ≥ 1 for each request v,  x_j in {0, 1}
+        minimise Σ c_j·x_j  subject to  Σ_{j holds v} x_j ≥ 1 for each request v,  x_j in {0, 1}
 
-    Build one with `from_sets` or `from_matrix`. Ties go to the set that comes first.
+    c_j is the price of set j. A tie goes to the first set. `from_sets` and `from_matrix` are the
+    usual ways to build one.
+
+    Args:
+        pairs: The sets that hold each element.
+        item_ids: The id of each set.
     """
 
     def __init__(self, pairs: ws.Pairs[E], item_ids: Sequence[str], costs: ws.Costs = 1.0) -> None:
@@ -38,7 +43,11 @@ class SetCover(Generic[E]):
 
     @staticmethod
     def from_sets(sets: Mapping[Any, Iterable[F]], costs: ws.Costs = 1.0) -> SetCover[F]:
-        """From `{name: elements}`. The elements themselves are the requests."""
+        """Build the problem from a mapping. The elements are the requests.
+
+        Args:
+            sets: `{name: elements}`.
+        """
         if not isinstance(sets, Mapping):
             raise ws.InputError(f"sets must be a mapping by name, not a {type(sets).__name__}")
         numbers: dict[F, int] = {}
@@ -52,9 +61,11 @@ class SetCover(Generic[E]):
 
     @staticmethod
     def from_matrix(matrix: Any, costs: ws.Costs = 1.0) -> SetCover[int]:
-        """From a dense or scipy sparse 0/1 matrix: a row for each element, a column for each set.
+        """Build the problem from a matrix. The requests are its row numbers, from 0.
 
-        Requests are row numbers, from 0.
+        Args:
+            matrix: 0s and 1s, dense or scipy sparse, with a row for each element and a column for
+                each set.
         """
         if not hasattr(matrix, "tocoo"):
             try:

@@ -15,9 +15,13 @@ if TYPE_CHECKING:
 
 
 class RadiusCover:
-    """Set cover where a site holds every place at most `radius` away, the boundary included.
+    """Set cover in which a site holds every place within a radius.
 
-    A request is any point, or a site by its position. On the globe the radius is in km.
+    A request is any point, or the position of a site.
+
+    Args:
+        sites: The candidate sites.
+        radius: The greatest distance, which is included. On the globe it is in km.
     """
 
     def __init__(self, sites: ws.Sites, radius: float, costs: ws.Costs = 1.0) -> None:

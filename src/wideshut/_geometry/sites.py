@@ -32,12 +32,16 @@ _REMEMBERED_NUMBERS = 2**19
 
 
 class Sites:
-    """Where items are: rows of (x, y), or of (latitude, longitude) if `geographic`.
+    """The coordinates of items, with distance and nearest-site queries.
 
-    Distances are Euclidean on the plane, and great-circle km on the globe. Wherever a method
-    takes a place, that is a point or the position of a site. Many sites get a spatial index, which
-    gives exactly the answers of a scan. Returned arrays are read-only, and threads may share one
-    `Sites`.
+    Distances are Euclidean on the plane, and great-circle kilometres on the globe. A large set of
+    sites gets a spatial index, which gives exactly the same answers as a scan. Returned arrays are
+    read-only. Threads may share one `Sites`.
+
+    Args:
+        coordinates: One row for each site: (x, y), or (latitude, longitude) in degrees.
+        geographic: Whether the rows are latitude and longitude.
+        ids: The id of each site. The default is its position.
     """
 
     def __init__(
@@ -73,7 +77,7 @@ class Sites:
 
     @property
     def axes(self) -> tuple[str, str]:
-        """The names of the two coordinates, as columns."""
+        """The column names of the two coordinates."""
         return ("lat", "lon") if self.geographic else ("x", "y")
 
     def point(self, place: Place, /) -> Point:
@@ -97,7 +101,7 @@ class Sites:
         return first, second
 
     def distance(self, place: Place, site: int, /) -> float:
-        """The distance from `place` to one site: exactly its entry in `distances`."""
+        """The distance from `place` to one site. It equals that entry of `distances` exactly."""
         if not 0 <= site < len(self.ids):
             self.point(site)
         spot = self._spot(place)
@@ -109,15 +113,23 @@ class Sites:
         return self._recent_distances(self._spot(place))
 
     def within(self, place: Place, radius: float, /) -> Indices:
-        """The sites at most `radius` from `place`, in ascending order."""
+        """The sites within a distance of `place`, in ascending order of position.
+
+        Args:
+            radius: The greatest distance, which is included.
+        """
         return self._recent_within(self._spot(place), radius * (1 + BOUNDARY_SLACK))
 
     def nearest(self, place: Place, /) -> int:
-        """The site nearest to `place`; the first of them on a tie."""
+        """The site nearest to `place`. A tie goes to the first."""
         return self.cheapest(place, self._free)
 
     def nearest_each(self, places: Sequence[Place], /) -> Indices:
-        """The site nearest to each of `places`, as `nearest` gives it, and for many much sooner."""
+        """The result of `nearest` for each place. It is much faster than a loop.
+
+        Args:
+            places: Points, or positions of sites.
+        """
         vectors = np.array([self._locate(place).vector for place in places])
         chords, near = self._tree.query(vectors.reshape(-1, self._tree.m), k=2)
         sites: Indices = near[:, 0]
@@ -127,7 +139,7 @@ class Sites:
         return sites
 
     def cheapest(self, place: Place, prices: Prices, /) -> int:
-        """The site of least price plus distance; the first of them on a tie."""
+        """The site with the least price plus distance. A tie goes to the first."""
         spot = self._spot(place)
         if self._index is not None and (site := self._index.cheapest(spot, prices)) is not None:
             return site

@@ -24,7 +24,15 @@ if TYPE_CHECKING:
 
 
 class Step(NamedTuple, Generic[R_co]):
-    """How one request was served: items newly bought, items used, and what each part cost."""
+    """How one request was served.
+
+    Attributes:
+        request: The request.
+        buy: The items bought at this request.
+        use: The items that served it.
+        service_cost: The cost of serving it, apart from prices.
+        paid: The price of the items in `buy`.
+    """
 
     request: R_co
     buy: Items
@@ -35,7 +43,13 @@ class Step(NamedTuple, Generic[R_co]):
 
 @frozen
 class Cost:
-    """What was paid for items early, for items as requests came, and for service."""
+    """The cost of a run, in three parts.
+
+    Attributes:
+        upfront: The price of the items bought before the first request.
+        online: The price of the items bought as requests arrived.
+        service: The service costs of all requests.
+    """
 
     upfront: float = 0.0
     online: float = 0.0
@@ -43,7 +57,7 @@ class Cost:
 
     @property
     def total(self) -> float:
-        """The three parts together."""
+        """The sum of the three parts."""
         return self.upfront + self.online + self.service
 
     def to_dict(self) -> dict[str, float]:
@@ -53,11 +67,16 @@ class Cost:
 
 
 class Ledger(Generic[R]):
-    """One run's purchases and costs, starting from `prices`.
+    """The record of one run's purchases and costs. Only a ledger buys items.
 
-    Policies only propose. The ledger checks each decision with the problem's `service_cost`, so
-    no plugin scores itself. `prices` is a live read-only view, and `bought` lists every item paid
-    for, in order.
+    A policy proposes each decision. The ledger checks it with the problem's `service_cost`, so no
+    plugin scores itself.
+
+    Args:
+        prices: The prices at the start. The attribute `prices` is a live, read-only view of them.
+
+    Attributes:
+        bought: Every item paid for, in order.
     """
 
     def __init__(self, problem: Problem[R], prices: Prices) -> None:
@@ -80,11 +99,15 @@ class Ledger(Generic[R]):
 
     @property
     def total(self) -> float:
-        """The same as `cost.total`, cheap enough to ask at every request."""
+        """The same as `cost.total`, and fast enough to read at every request."""
         return self._upfront + self._online + self._service
 
     def open(self, strategy: Strategy[Any], advice: Advice[R], rng: Generator) -> Opening[R]:
-        """Start `strategy`, buy its early items, and then apply the markup."""
+        """Start `strategy`, buy its early items, and then apply the markup.
+
+        Args:
+            strategy: The strategy to start.
+        """
         try:
             opening = strategy.start(self._problem, self.prices, advice, rng)
         except WideshutError:
@@ -103,7 +126,11 @@ class Ledger(Generic[R]):
     def serve(self, policy: Policy[R], request: R) -> Step[R]:
         """Ask `policy` about `request`, check its decision, and carry it out.
 
-        An unservable request raises before the policy sees it, and changes nothing.
+        A request that nothing can serve raises `Unservable` before the policy sees it, and changes
+        nothing.
+
+        Args:
+            policy: The policy of this run.
         """
         try:
             known = self._settled.get(request)

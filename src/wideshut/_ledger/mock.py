@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 
 @frozen
 class MockRun:
-    """The `items` that a mock run bought, and its whole `cost`, service included."""
+    """The result of `mock_run`.
+
+    Attributes:
+        items: The items that it bought.
+        cost: Its whole cost, service included.
+    """
 
     items: Items
     cost: float
@@ -32,9 +37,12 @@ def mock_run(
     requests: Sequence[Any],
     rng: Generator,
 ) -> MockRun:
-    """Feed `algorithm` a shuffle of `requests`, repeats included, on a ledger of its own.
+    """Run `algorithm` on shuffled `requests`, on a separate ledger. Nothing is really bought.
 
-    Requests that nothing can serve are skipped with a warning, as stale history.
+    A request that nothing can serve is skipped with a warning, since history may be stale.
+
+    Args:
+        requests: The past requests, repeats included.
     """
     ledger = Ledger(problem, prices)
     order = rng.permutation(len(requests)).tolist()

@@ -22,10 +22,18 @@ if TYPE_CHECKING:
 
 @frozen(kw_only=True)
 class RunResult(Tabular, Generic[R_co]):
-    """Every decision of a run, its cost, and the guarantee it earned. Get one from `run`.
+    """Every decision of a run, its cost and its guarantee. Get one from `run`.
 
-    For a guarded strategy, `followed` counts the requests on which the "adviser" and the
-    "guaranteed" side were followed. Items are positions; `to_dict` and `to_frame` give ids.
+    Items are positions. `to_dict` and `to_frame` give ids.
+
+    Attributes:
+        cost: What the run cost.
+        upfront: The items bought before the first request.
+        decisions: One `Step` for each request.
+        guarantee: The guarantee that holds for this run, or None.
+        followed: For a guarded strategy, how many requests followed the "adviser" and how many the
+            "guaranteed" side. Otherwise None.
+        seed: The seed of the run.
     """
 
     _subject: Instance[Any, Any] | Problem[Any] = field(repr=False, eq=False)
@@ -50,7 +58,11 @@ class RunResult(Tabular, Generic[R_co]):
         return sum(is_refused(problem, step.request, step.use) for step in self.decisions)
 
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
-        """The result as `run --json` gives it, with the ids of `instance` if there is one."""
+        """The result as `run --json` gives it.
+
+        Args:
+            instance: The source of the ids. The default is what the run was given.
+        """
         named = self._named(instance)
         return {
             "format": 1,
@@ -64,7 +76,11 @@ class RunResult(Tabular, Generic[R_co]):
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:
-        """One row a request: its columns, then `buy`, `use`, `service_cost` and `paid`."""
+        """One row for each request: its columns, then `buy`, `use`, `service_cost` and `paid`.
+
+        Args:
+            instance: The source of the ids. The default is what the run was given.
+        """
         import polars as pl
 
         named = self._named(instance)

@@ -33,13 +33,15 @@ def run(
     owned: Iterable[int] = (),
     seed: int = 0,
 ) -> RunResult[R]:
-    """Serve `requests` in order with `strategy`, and count what that costs.
+    """Serve requests in order with a strategy, and count the cost.
 
-    `problem` may be an instance, whose ids the result then uses. `owned` are the positions of
-    items owned from the start. One `seed` gives one result.
+    Raises `InputError` if the strategy does not apply, `Unservable` at a request that nothing can
+    serve, and `PluginError` if the strategy breaks the rules.
 
-    Raises `InputError` if the strategy objects, `Unservable` at a request that nothing serves,
-    and `PluginError` if the strategy breaks the rules.
+    Args:
+        problem: The problem, or an instance, whose ids the result then uses.
+        strategy: The strategy, such as the one that `choose` returns.
+        requests: The requests, in their order of arrival.
     """
     check_count("seed", seed, 0)
     check_strategies(strategy)

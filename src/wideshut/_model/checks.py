@@ -83,9 +83,10 @@ def check_names(*names: object) -> None:
 
 
 def as_prices(costs: Costs, names: Sequence[object]) -> Prices:
-    """Check `costs`, and give them as a read-only array with one price for each of `names`.
+    """Check `costs`, and return them as a read-only array with one price for each item.
 
-    `costs` is one number for all, a sequence in the same order, or a mapping by name.
+    Args:
+        names: The name of each item. A mapping is looked up by these, and errors quote them.
     """
     given: Any = costs
     if isinstance(costs, Mapping):

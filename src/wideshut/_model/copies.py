@@ -13,7 +13,7 @@ class Copied(Protocol):
     """A problem with several copies of an item. Tables show three copies of A as `A × 3`."""
 
     def copy_of(self, item: int, /) -> str | None:
-        """The name of what `item` is a copy of, or None if it stands alone."""
+        """The name of the thing that `item` is a copy of, or None if it is not a copy."""
 
 
 def labelled_items(instance: Instance[Any, Any], items: Iterable[int]) -> dict[str, list[int]]:

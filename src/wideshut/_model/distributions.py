@@ -27,11 +27,15 @@ _MOST_REQUESTS = 50_000_000
 
 
 class Distributions(Generic[R_co]):
-    """Known demand, with one independent request for each step of a run.
+    """Known demand: one distribution of requests for each step of a run.
 
-    `source` is a list with one `{request: weight}` for each step, or a sampler: a function that
-    takes a numpy generator and returns one run. Strategies get `samples` runs that are drawn from
-    it. The default is 32, or more where the markup calls for it, and fewer for very long runs.
+    The steps are independent. Strategies use the demand through runs that are drawn from it.
+
+    Args:
+        source: One `{request: weight}` for each step, or a sampler. A sampler is a function that
+            takes a numpy generator and returns one run.
+        samples: How many runs to draw. The default is 32. It is 2⌈λ⌉ if the markup λ makes that
+            larger, and it is smaller for very long runs.
     """
 
     def __init__(self, source: KnownDemand[R_co], samples: int | None = None) -> None:
@@ -52,7 +56,7 @@ class Distributions(Generic[R_co]):
         return list(dict.fromkeys(self._steps.requests)) if self._steps else None
 
     def draw(self, rng: Generator) -> list[R_co]:
-        """One run, with all its chance from `rng`."""
+        """Draw one run."""
         if self._steps is not None:
             return self._steps.draw(rng)
         run = self.source(rng)

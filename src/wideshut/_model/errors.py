@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 
 class WideshutError(Exception):
-    """The base of every error that is meant to be read by a user."""
+    """The base class of every error that is meant for the user."""
 
     exit_status = 1
 
@@ -18,7 +18,7 @@ class InputError(WideshutError, ValueError):
 
 
 class UnknownId(InputError):
-    """An id that the instance does not have. In history, its row is skipped as stale."""
+    """The instance has no such id. In a history, the row is skipped as stale."""
 
 
 class Unservable(WideshutError):
@@ -32,11 +32,15 @@ class PluginError(WideshutError):
 
 
 class WideshutWarning(UserWarning):
-    """The work went on, but the user should know something."""
+    """The work continued, but the user should know about something."""
 
 
 def warn(message: str) -> None:
-    """Issue a `WideshutWarning`. The command line prints it on standard error."""
+    """Issue a `WideshutWarning`. The command line prints it on standard error.
+
+    Args:
+        message: The text of the warning.
+    """
     warnings.warn(message, WideshutWarning, stacklevel=3)
 
 

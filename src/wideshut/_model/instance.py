@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @runtime_checkable
 class Instance(Protocol[P_co, R]):
-    """A problem, with names for its items and a text form for its requests."""
+    """A problem, with ids for its items and a text form for its requests."""
 
     @property
     def problem(self) -> P_co:
@@ -28,7 +28,11 @@ class Instance(Protocol[P_co, R]):
         """The id of each item, as typed."""
 
     def parse(self, row: Row, /) -> R:
-        """The request that `row` describes, by lower-case names. Raises `ValueError` if wrong."""
+        """The request that `row` describes. Raises `ValueError` if the row is wrong.
+
+        Args:
+            row: The text of each cell, by the column's name in lower case.
+        """
 
     def row(self, request: R, /) -> Row:
         """`request` as text, such that `parse(row(request)) == request`."""
@@ -39,7 +43,7 @@ class Instance(Protocol[P_co, R]):
 
 @runtime_checkable
 class SelfDescribed(Protocol):
-    """A problem whose requests have a text form of their own, also when it is built in Python."""
+    """A problem that supplies its own `Instance`, even when it is built in Python."""
 
     def instance(self) -> Instance[Any, Any]:
         """This problem as an `Instance`."""
@@ -49,15 +53,23 @@ class SelfDescribed(Protocol):
 class ProblemLoader(Protocol):
     """Reads instances of one problem. Its keyword parameters are the problem's options.
 
-    A method with a keyword-only parameter `options` is handed the user's `ReadOptions`. Such a
+    A method that has a keyword-only parameter `options` receives the user's `ReadOptions`. Such a
     loader lists the columns that it reads in `roles`, and its `--format` layouts in `formats`.
     """
 
     def objection(self, source: Path, /) -> str | None:
-        """Why `source` should not be taken for this problem when the user names none."""
+        """Why the file should not be read as this problem when the user names none, or None.
+
+        Args:
+            source: The path of the file.
+        """
 
     def load(self, source: Path, /) -> Instance[Any, Any]:
-        """Read `source`. Raises `ValueError`, best an `InputError`, if it is malformed."""
+        """Read an instance. A malformed file raises `ValueError`, preferably an `InputError`.
+
+        Args:
+            source: The path of the file.
+        """
 
 
 @runtime_checkable
@@ -70,10 +82,13 @@ class Exemplified(Protocol):
 
 @frozen(eq=False)
 class ListedInstance(Generic[P_co, R]):
-    """A ready-made `Instance` whose `requests` are listed by id, in a `request` column.
+    """A ready-made `Instance` whose requests are named by id, in a `request` column.
 
-    If the list is `complete`, another id is a mistake. If it holds only what some item serves,
-    as a table of pairs does, another id is a request that nothing can serve.
+    Attributes:
+        item_ids: The id of each item.
+        requests: The request that each id stands for.
+        complete: Whether every request is listed, so that another id raises `UnknownId`. If false,
+            as for a table of pairs, another id raises `Unservable`.
     """
 
     problem: P_co

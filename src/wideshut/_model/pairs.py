@@ -18,10 +18,18 @@ if TYPE_CHECKING:
 
 
 class Pairs(Generic[R]):
-    """The items that can serve each of `requests`, and at what service cost.
+    """A sparse table of which items can serve which requests, and at what service cost.
 
-    Pair `i` joins `requests[rows[i]]` to item `columns[i]`, at `service[i]` (default 0). A pair
-    given twice counts once, at its least cost. `reasons` may say why a request has no pair.
+    A pair that is given twice counts once, at its lower cost.
+
+    Args:
+        requests: The distinct requests.
+        rows: For each pair, the position of its request in `requests`.
+        columns: For each pair, the position of its item.
+        service: For each pair, its service cost. The default is 0.
+
+    Attributes:
+        reasons: For a request that has no pair, an optional explanation for error messages.
     """
 
     def __init__(
@@ -69,7 +77,7 @@ class Pairs(Generic[R]):
             raise Unservable(f"the instance has no request {request!r}") from None
 
     def candidates(self, request: R, /) -> tuple[Indices, Floats]:
-        """The same items, with the service cost at each."""
+        """The items that can serve `request`, and the service cost at each."""
         return self.items(request), self._service[self._spans[request]]
 
     def service_cost(self, request: R, items: Sequence[int], /) -> float:

@@ -15,9 +15,9 @@ P_contra = TypeVar("P_contra", bound="Problem[Any]", contravariant=True)
 class Problem(Protocol[R_contra]):
     """Items with prices, and requests that some sets of items can serve.
 
-    A problem is immutable and picklable; its requests are hashable too. Since an owned item
-    simply has price 0, serving never costs more as more is owned. That makes every problem one of
-    the paper's augmentable integer programs.
+    A problem is immutable and picklable. Its requests are hashable and picklable. An owned item has
+    price 0, so owning more never makes a request cost more. Every problem is therefore an
+    augmentable integer program, in the paper's terms.
     """
 
     @property
@@ -25,9 +25,10 @@ class Problem(Protocol[R_contra]):
         """The list price of each item: finite, and not negative."""
 
     def cheapest(self, request: R_contra, prices: Prices, /) -> Items:
-        """The items, owned ones included, that serve `request` at least price plus service cost.
+        """The items that serve `request` at the least price plus service cost.
 
-        It is exact and deterministic, and raises `Unservable` if no items for sale will do.
+        The answer includes owned items, and must be exact and deterministic. Raises `Unservable` if
+        the items for sale cannot serve the request.
         """
 
     def service_cost(self, request: R_contra, items: Items, /) -> float:
@@ -41,9 +42,9 @@ class Problem(Protocol[R_contra]):
 
 
 class ProblemOf(Problem[R_contra], Protocol[P_co, R_contra]):
-    """A `P` that is also a `Problem[R]`, so that `run` checks both the view and the requests.
+    """A `P` that is also a `Problem[R]`, so that type checkers see both the view and requests.
 
-    Every object has `__class__`, so a plugin adds nothing to satisfy it.
+    It exists for the signature of `run`. Every problem satisfies it without further code.
     """
 
     if TYPE_CHECKING:

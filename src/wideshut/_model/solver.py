@@ -13,9 +13,12 @@ from wideshut._model.types import Items, Prices
 
 @frozen
 class SolverAnswer:
-    """What a `Solver` claims: the best `items` that it found, or None, and what it has proven.
+    """The solution that a `Solver` found, and what it proved.
 
-    No solution costs less than `bound`. `optimal` says that none costs less than `items` do.
+    Attributes:
+        items: The best items found, or None.
+        bound: A lower bound on the cost of every solution.
+        optimal: Whether `items` are proven optimal.
     """
 
     items: Items | None
@@ -25,9 +28,9 @@ class SolverAnswer:
 
 @runtime_checkable
 class Solver(Protocol):
-    """Finds what to buy for requests that are all known. `solve` checks and prices its answer.
+    """A plugin's own method for the optimum. `solve` checks and prices its answer.
 
-    A problem that has one as its attribute `solver` is always solved by it.
+    If a problem has a solver as its attribute `solver`, that solver is the default for it.
     """
 
     def objection(self, problem: Problem[Any], /) -> str | None:
@@ -42,11 +45,12 @@ class Solver(Protocol):
         time_limit: float | None,
         /,
     ) -> SolverAnswer:
-        """The items of `problem` that serve `demand` at the least price plus service cost.
+        """Find the items that serve `demand` at the least price plus service cost.
 
-        `demand` gives each request the factor on its service cost: its repeats, times their
-        weight. `prices` are 0 for what is owned, and the items `start` serve every request. It
-        should return within `time_limit` seconds, where that is not None.
+        Args:
+            demand: For each request, the factor on its service cost: its repeats times its weight.
+            start: Items that serve every request, as a starting solution.
+            time_limit: The seconds within which it should return, or None for no limit.
         """
 
 

@@ -16,18 +16,21 @@ if TYPE_CHECKING:
 
 
 class Policy(Protocol[R_contra]):
-    """One run's state. Its decisions, and no others, change the prices it sees."""
+    """The state of one run. Only its own decisions change the prices that it sees."""
 
     def serve(self, request: R_contra, prices: Prices, /) -> Decision:
-        """Decide how to serve `request`, which the ledger has already found servable."""
+        """Decide how to serve `request`. The ledger has checked that it can be served."""
 
 
 @frozen
 class Opening(Generic[R_contra]):
-    """How a strategy starts: its policy, and the items it buys before the first request.
+    """What a strategy returns when it starts: a policy, and the items to buy first.
 
-    `core` is set if a universal map frozen on those items keeps the guarantee. `planned` lists
-    items that the policy expects to buy when first needed; it binds nothing.
+    Attributes:
+        policy: The policy that serves the requests.
+        upfront: The items to buy before the first request.
+        core: The items on which a frozen universal map keeps the guarantee, or None.
+        planned: The items that the policy expects to buy when first needed. This is not binding.
     """
 
     policy: Policy[R_contra]
@@ -38,31 +41,32 @@ class Opening(Generic[R_contra]):
 
 @runtime_checkable
 class RandomOrderAlgorithm(Protocol[P_contra]):
-    """An online algorithm that uses no advice. It holds only its options.
+    """An online algorithm that uses no advice. It holds its options, and no state of a run.
 
-    The type parameter is the view it needs, such as `Covering[Any]`. A class attribute `rank`
-    (default 100, lowest first) sets its place among the candidates for the default algorithm.
+    The type parameter is the view that it needs, such as `Covering[Any]`. A class attribute `rank`
+    sets its place among the candidates for the default algorithm. The lowest comes first, and the
+    default is 100.
     """
 
     def objection(self, problem: Problem[Any], /) -> str | None:
         """Why it cannot run on `problem`, or None."""
 
     def start(self, problem: P_contra, prices: Prices, rng: Generator, /) -> Policy[Any]:
-        """Begin a run at these prices. `rng` is its only source of chance."""
+        """Begin a run at these prices, and return its policy."""
 
     def guarantee(self, problem: P_contra, prices: Prices, /) -> Guarantee | None:
-        """What it has earned on this instance, if anything."""
+        """Its guarantee on this problem at these prices, or None."""
 
 
 class FreeOrderPolicy(Policy[R_contra], Protocol[R_contra]):
     """A policy that chooses which step's request it sees next."""
 
     def pick(self, prices: Prices, /) -> int:
-        """A step in `range(steps)`, never the same twice."""
+        """The step to see next, from `range(steps)`. Each step is picked once."""
 
 
 class FreeOrderAlgorithm(Protocol[P_contra]):
-    """An algorithm that trains on past runs, and then draws its requests in any order it likes."""
+    """An algorithm that trains on past runs, and then chooses the order of its requests."""
 
     @property
     def samples(self) -> int:
@@ -80,17 +84,22 @@ class FreeOrderAlgorithm(Protocol[P_contra]):
         rng: Generator,
         /,
     ) -> FreeOrderPolicy[Any]:
-        """Begin a run of `steps` requests; `runs[i][t]` is a sample of step `t`."""
+        """Begin a run, and return its policy.
+
+        Args:
+            runs: The past runs. `runs[i][t]` is a sample of step `t`.
+            steps: How many requests the run has.
+        """
 
     def guarantee(self, problem: P_contra, prices: Prices, /) -> Guarantee | None:
-        """What it has earned on this instance when it picks the order, if anything."""
+        """Its guarantee on this problem when it picks the order, or None."""
 
 
 @runtime_checkable
 class Strategy(Protocol[P_contra]):
-    """What `run` takes: it uses advice, may buy early, and starts a policy.
+    """A complete rule for a run, as `run` takes it. It uses advice and starts a policy.
 
-    The `prices` it is handed are those before the markup.
+    It may buy items before the first request. The `prices` that it receives are before the markup.
     """
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
@@ -99,12 +108,12 @@ class Strategy(Protocol[P_contra]):
     def start(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator, /
     ) -> Opening[Any]:
-        """Begin a run. `rng` is its only source of chance."""
+        """Begin a run, and return its policy and the items to buy first."""
 
     def guarantee(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /
     ) -> Guarantee | None:
-        """What it has earned on this instance with this advice, if anything."""
+        """Its guarantee on this problem with this advice, or None."""
 
 
 @runtime_checkable
@@ -121,16 +130,16 @@ class Reduction(Protocol):
 
 @runtime_checkable
 class Setting(Protocol):
-    """The rule of an experiment: what advice is given, and in what order requests come.
+    """The rules of an experiment: what advice is given, and in what order requests arrive.
 
-    Options named `markup` and `fraction` receive those parameters of an experiment. Optional
-    attributes say how else it behaves, under whatever name it is registered:
+    Options named `markup` and `fraction` receive those parameters of an experiment. These optional
+    attributes describe the setting, whatever name it is registered under:
 
     - `acts_as`: the setting whose reductions run in it, and whose guarantees hold in it.
     - `uses_past = False`: it ignores `past`, so it gets no history and no counts of samples.
     - `reveals_sample = True`: its advice is a part of the run itself, and a history is that part.
     - `followed_by`: the setting that a plan moves on to after its first period.
-    - `shuffles = True`: it does not keep the order of `actual`, which results then note.
+    - `shuffles = True`: it changes the order of `actual`, and results say so.
     - `adversarial = True`: the user chooses the order. Simulated runs are not shuffled for it,
       `all` leaves it out, and even `run` and plans show only the guarantees that hold in it.
     - `allows_lazy = False`: the lazy mode does not apply.
@@ -139,4 +148,9 @@ class Setting(Protocol):
     def stage(
         self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
     ) -> tuple[Advice[R], Sequence[R]]:
-        """The advice, and `actual` in its order of arrival."""
+        """Return the advice for one run, and its requests in their order of arrival.
+
+        Args:
+            past: The past runs, oldest first.
+            actual: The requests of this run.
+        """

@@ -18,8 +18,10 @@ from wideshut._model.types import Items, R, R_co
 class Decision:
     """A policy's answer to one request. `Decision()` serves it the cheapest way.
 
-    The ledger buys `extra` and whatever of `use` is not owned. With `use` left as None, the
-    request is served the cheapest way once `extra` is bought.
+    Attributes:
+        use: The items that serve the request. The ledger buys those that are not owned. None means
+            the cheapest way, once `extra` is bought.
+        extra: Other items to buy now.
     """
 
     use: Items | None = None
@@ -37,13 +39,14 @@ def _as_distributions(demand: KnownDemand[Any] | None) -> Distributions[Any] | N
 
 @frozen(kw_only=True)
 class Advice(Generic[R_co]):
-    """What is known before the first request.
+    """What a strategy knows before the first request.
 
-    `runs` are past runs, oldest first, or the revealed sample as one run. Each is a random
-    `fraction` (α) of a whole run. Once requests come, prices are multiplied by `markup` (λ).
-
-    `demand` is known distributions, given as `Distributions` takes them. Where there are no
-    `runs`, `run` draws them from it, so that every strategy can use it.
+    Attributes:
+        runs: Past runs, oldest first. In with-sample, the revealed sample as one run.
+        fraction: α, the random share of a whole run that each of `runs` holds.
+        markup: λ, the factor by which prices are multiplied once requests arrive.
+        demand: Known distributions, in any form that `Distributions` takes. If there are no `runs`,
+            `run` draws them from it.
     """
 
     runs: Sequence[Sequence[R_co]] = ()
@@ -82,10 +85,14 @@ _ASSUMPTIONS = {
 
 @frozen(kw_only=True)
 class Guarantee:
-    """E[cost] ≤ factor · growth · E[against], when arrivals follow `setting`.
+    """A proven bound: E[cost] ≤ factor · growth · E[against], if arrivals follow `setting`.
 
-    `growth`, such as "log mn", hides a constant. Where it is None, `factor` is the whole bound.
-    `condition` words the assumption where it is not the usual one of `setting`.
+    Attributes:
+        factor: The numeric part of the bound. It is the whole bound if `growth` is None.
+        growth: The asymptotic part, such as "log mn". It hides a constant.
+        setting: The setting whose assumption the proof needs.
+        against: What the cost is compared with: the optimum, or the best online policy.
+        condition: The assumption in words, if it is not the usual one of `setting`.
     """
 
     factor: float = field(default=1.0, validator=positive)
@@ -115,7 +122,11 @@ class Guarantee:
         return self.condition or _ASSUMPTIONS.get(self.setting, f"in the {self.setting} setting")
 
     def holds_in(self, setting: str) -> bool:
-        """Whether arrivals that follow `setting` meet its assumption."""
+        """Whether the guarantee holds in a setting.
+
+        Args:
+            setting: The setting's name.
+        """
         return self.setting in (setting, "any-order")
 
     def to_dict(self) -> dict[str, Any]:

@@ -17,11 +17,11 @@ Constraint: TypeAlias = "LpConstraint | LpAffineExpression"
 
 @runtime_checkable
 class Covering(Problem[R_contra], Protocol[R_contra]):
-    """A request is served, at no further cost, by any `need` of the items that hold it."""
+    """A problem in which any `need` items that hold a request serve it, at no service cost."""
 
     @property
     def max_need(self) -> int:
-        """No request needs more than this; 1 for set cover."""
+        """The largest need that a request can have. It is 1 for set cover."""
 
     def holders(self, request: R_contra, /) -> Indices:
         """The items that hold `request`, each once."""
@@ -32,7 +32,7 @@ class Covering(Problem[R_contra], Protocol[R_contra]):
 
 @runtime_checkable
 class Locating(Problem[R_contra], Protocol[R_contra]):
-    """A request is served by one item, at a service cost that depends on the item."""
+    """A problem in which one item serves a request, at a service cost that depends on the item."""
 
     def candidates(self, request: R_contra, /) -> tuple[Indices, Floats]:
         """The items that can each serve `request` alone, and the service cost at each."""
@@ -40,28 +40,31 @@ class Locating(Problem[R_contra], Protocol[R_contra]):
 
 @runtime_checkable
 class Metric(Locating[R_contra], Protocol[R_contra]):
-    """Items are sites, and service costs are distances that obey the triangle inequality."""
+    """A `Locating` problem whose items are sites, and whose service costs are a metric."""
 
     def distances(self, site: int, /) -> Floats:
-        """The distance from `site` to every site: one row, never the matrix."""
+        """The distance from `site` to every site, as one row."""
 
 
 @runtime_checkable
 class MetricTraits(Protocol):
-    """What a `Metric` instance earns. Without it: a true metric, with requests anywhere."""
+    """Facts about a `Metric` problem that decide which guarantees hold on it.
+
+    A problem without this view is taken for a true metric, with requests anywhere.
+    """
 
     @property
     def is_metric(self) -> bool:
-        """False where the distances break a rule of metrics, which voids metric guarantees."""
+        """Whether the distances are a metric. If not, no metric guarantee holds."""
 
     @property
     def sites_only(self) -> bool:
-        """True where a request can only be a site, which earns a smaller constant."""
+        """Whether every request is a site. If so, the guarantees have smaller constants."""
 
 
 @runtime_checkable
 class Formulated(Problem[R_contra], Protocol[R_contra]):
-    """Each request as linear constraints, from which `solve` builds the exact optimum."""
+    """A problem that writes each request as linear constraints, for the exact optimum."""
 
     def formulate(
         self,
@@ -72,8 +75,7 @@ class Formulated(Problem[R_contra], Protocol[R_contra]):
     ) -> tuple[Sequence[Constraint], LpAffineExpression | float]:
         """The PuLP constraints that serve `request`, and its service cost.
 
-        It is called once for each distinct request. `bought(item)` is that item's binary
-        variable, and `fresh()` makes a new continuous variable between 0 and 1.
+        `solve` calls it once for each distinct request.
         """
 
 
@@ -81,28 +83,34 @@ class Variables(Protocol):
     """Makes the PuLP variables of one integer program."""
 
     def bought(self, item: int, /) -> LpVariable:
-        """The binary variable of `item`: the same one each time."""
+        """The binary variable that says whether `item` is bought. Each call gives the same one."""
 
     def fresh(self, *, binary: bool = False) -> LpVariable:
-        """A new variable between 0 and 1, which is continuous unless `binary`."""
+        """A new variable between 0 and 1.
+
+        Args:
+            binary: Whether it must be 0 or 1. Otherwise it is continuous.
+        """
 
 
 @runtime_checkable
 class JointlyFormulated(Problem[R_contra], Protocol[R_contra]):
-    """All requests as one integer program, in which they may share variables."""
+    """A problem that writes all requests as one integer program, so they can share variables."""
 
     def formulate_all(
         self, demand: Mapping[Any, float], variables: Variables, /
     ) -> tuple[Sequence[Constraint], LpAffineExpression | float]:
-        """The PuLP constraints on `variables` that serve all of `demand`, and its service cost.
+        """The PuLP constraints that serve all of `demand`, and its service cost.
 
-        `demand` gives each request the factor on its service cost: its repeats, times their weight.
+        Args:
+            demand: For each request, the factor on its service cost: its repeats times its weight.
+            variables: The source of the program's variables.
         """
 
 
 @runtime_checkable
 class Finite(Protocol[R_co]):
-    """A problem that can list its requests, as universal baselines and simulations need."""
+    """A problem that can list its requests. Universal baselines and simulations need this."""
 
     def universe(self) -> Sequence[R_co] | None:
         """Every request once, or None if this instance cannot list them."""
@@ -110,10 +118,14 @@ class Finite(Protocol[R_co]):
 
 @runtime_checkable
 class Narrowable(Protocol[R_contra]):
-    """A problem that earns more once it is known what kind of requests will come."""
+    """A problem that allows a better guarantee once the kind of its requests is known."""
 
     def narrowed(self, requests: Iterable[R_contra], /) -> Self:
-        """The same problem, free to refuse any request of a kind that `requests` lacks."""
+        """The same problem, restricted to these kinds of request. It may refuse any other kind.
+
+        Args:
+            requests: Every request that will arrive, past runs included.
+        """
 
 
 def narrow(problem: P, requests: Iterable[Any]) -> P:

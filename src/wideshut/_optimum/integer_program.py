@@ -26,11 +26,18 @@ def solve_integer_program(
     start: ArrayLike,
     time_limit: float | None = None,
 ) -> tuple[Indices | None, float, bool]:
-    """Minimise `costs`·x, where `matrix`·x ≥ `needs`, and x is whole and from 0 to `limits`.
+    """Minimise costs·x over whole x, subject to matrix·x ≥ needs and 0 ≤ x ≤ limits.
 
-    No cost is negative, the matrix is dense or sparse, and `start` is an x that meets the needs.
-    Gives the best x found within `time_limit` seconds, or None; a lower bound; and whether that x
-    is proven optimal. HiGHS runs as it does for `solve`, so the costs may have any scale.
+    It returns the best x found or None, a lower bound, and whether that x is proven optimal. HiGHS
+    is set up as it is for `solve`, so the costs may have any scale.
+
+    Args:
+        costs: The cost of each column, 0 or more.
+        matrix: The coefficients, dense or sparse.
+        needs: The lower limit of each row.
+        limits: The upper limit of each column.
+        start: An x that meets the needs.
+        time_limit: The limit in seconds, or None for no limit.
     """
     from scipy.sparse import csr_array
 

@@ -19,13 +19,18 @@ Status: TypeAlias = Literal["optimal", "time-limit", "unproven"]
 
 @frozen
 class Solution(Tabular):
-    """What to buy for requests that are all known: `bound` ≤ the optimum ≤ `cost`.
+    """The best solution found for known requests. Get one from `solve`.
 
-    Get one from `solve`.
-    `status` is "optimal" only with proof, and then `bound` equals `cost`. It is "time-limit" if
-    time ran out first, and "unproven" if more time would not help, as for a large problem with
-    no formulation. `items` are positions, without those that are owned or that no request uses.
-    `refused` counts the requests that pay a penalty, and is None if the problem has none.
+    The optimum lies between `bound` and `cost`.
+
+    Attributes:
+        status: "optimal" if that is proven, and then `bound` equals `cost`. "time-limit" if time
+            ran out first. "unproven" if more time would not help, as for a large problem with no
+            formulation.
+        cost: The price of `items`, plus all service costs.
+        bound: A proven lower bound on the optimum.
+        items: The positions of the items to buy. Owned and unused items are left out.
+        refused: How many requests pay the penalty, or None if the problem has no penalty.
     """
 
     status: Status
@@ -37,11 +42,15 @@ class Solution(Tabular):
 
     @property
     def gap(self) -> float:
-        """The share of `cost` that a better purchase could save at most; 0 when optimal."""
+        """The largest share of `cost` that a better solution could save. It is 0 when optimal."""
         return 1 - self.bound / self.cost if self.cost else 0.0
 
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
-        """The solution as `solve --json` gives it, with the ids of `instance` if there is one."""
+        """The solution as `solve --json` gives it.
+
+        Args:
+            instance: The source of the ids. The default is what `solve` was given.
+        """
         return {
             "format": 1,
             "status": self.status,
@@ -52,7 +61,11 @@ class Solution(Tabular):
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:
-        """One row for each item to buy: its id as `item`, and its `position`."""
+        """One row for each item to buy: its id as `item`, and its `position`.
+
+        Args:
+            instance: The source of the ids. The default is what `solve` was given.
+        """
         import polars as pl
 
         columns = {"item": self._names(instance), "position": list(self.items)}

@@ -43,19 +43,20 @@ def solve(
     unservable: Literal["fail", "skip"] = "fail",
     solver: Solver | None = None,
 ) -> Solution:
-    """The cheapest way to serve `requests` when all are known; by default, every request once.
+    """Find the optimum: the cheapest way to serve requests that are all known in advance.
 
-    Each repeat of a request pays its service cost. `owned` are the positions of items that cost
-    nothing. After `time_limit` seconds, model building included, the best solution so far comes
-    back with a lower bound; None is no limit. An optimal solution does not depend on the limit.
+    Raises `PluginError` if a formulation or view of the problem disagrees with its `service_cost`.
 
-    `solver` replaces the usual method, which is the problem's own solver if it has one. `quick`
-    leaves that out, and HiGHS: the steps whose effort is not bounded by a count. With no time
-    limit, the result then depends only on the input, though it may be "unproven".
-
-    A request that nothing serves raises `Unservable`, or with `unservable="skip"` is left out with
-    a warning. Raises `PluginError` if `problem` has a formulation or a view that disagrees with its
-    `service_cost`.
+    Args:
+        problem: The problem, or an instance, whose ids the result then uses.
+        requests: The requests. Each repeat pays its service cost. The default is every request
+            once.
+        time_limit: The limit in seconds, model building included, or None for no limit. When it
+            passes, the best solution so far is returned with a lower bound. An optimal solution
+            does not depend on the limit.
+        quick: Whether to skip HiGHS and the problem's own solver, whose effort no count bounds.
+            With no time limit the result then depends only on the input, but may be "unproven".
+        solver: A `Solver` to use. The default is the problem's own, or else the built-in method.
     """
     if time_limit is not None:
         check_positive("time_limit", time_limit)

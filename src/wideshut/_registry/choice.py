@@ -28,7 +28,15 @@ from wideshut._strategies.settings import default_setting
 
 @frozen(kw_only=True)
 class Choice:
-    """A strategy by name: a baseline in `strategy`, or a `reduction`, `algorithm` and `mode`."""
+    """The names that identify a strategy: a baseline, or a reduction, algorithm and mode.
+
+    Attributes:
+        setting: The setting's name.
+        strategy: The baseline's name, or None.
+        reduction: The reduction's name, or None for a baseline.
+        algorithm: The algorithm's name, or None for a baseline.
+        mode: The mode's name, or None for a baseline.
+    """
 
     setting: str
     strategy: str | None = None
@@ -37,7 +45,11 @@ class Choice:
     mode: str | None = None
 
     def build(self, registry: Registry) -> Strategy[Any]:
-        """The strategy that these names stand for in `registry`."""
+        """Build the strategy that these names stand for.
+
+        Args:
+            registry: The registry in which to look the names up.
+        """
         built, setting = self._unrestricted(registry), traits_of(registry, self)
         return InSetting(built, setting) if setting.adversarial else built
 
@@ -56,7 +68,13 @@ class Choice:
 
 @frozen
 class Setup(Generic[R_co]):
-    """What `choose` settles: the names, and the `strategy` and `advice` to hand to `run`."""
+    """The result of `choose`.
+
+    Attributes:
+        choice: The names that were chosen.
+        strategy: The strategy to pass to `run`.
+        advice: The advice to pass to `run`.
+    """
 
     choice: Choice
     strategy: Strategy[Any]
@@ -81,17 +99,27 @@ def choose(
     owned: Iterable[int] = (),
     registry: Registry | None = None,
 ) -> Setup[R]:
-    """Pick one strategy by name, filling in the defaults of `wideshut run`.
+    """Pick a strategy by name, with the defaults of `wideshut run`.
 
-    `history` is the past runs on `problem`, oldest first, of which the latest `samples` are used.
-    In with-sample it is the revealed sample. `setting`, `reduction`, `algorithm` and `mode`, or
-    else a baseline `strategy`, are names in `registry`. `markup` and `fraction` are as in
-    `Advice`, and `owned` as in `run`. Known `demand`, as `Distributions` takes it, stands in for
-    the history, and `samples` runs are then drawn from it.
+    If the choice does not apply, it raises `InputError` and says what would work.
 
-    Given the `requests` that will come, it decides as the command does: the strategy may refuse
-    requests of any other kind, which can earn a better guarantee, and a sample's fraction is
-    measured. Raises `InputError`, with what would work instead, if the choice does not apply.
+    Args:
+        problem: The problem, or an instance.
+        history: Past runs, oldest first. In with-sample, the revealed sample as one run.
+        requests: The requests that will arrive. With them it decides as the command does: it
+            measures a sample's fraction, and restricts the strategy to requests of their kind,
+            which can give a better guarantee.
+        demand: Known distributions, in any form that `Distributions` takes, in place of `history`.
+        setting: The setting's name. The default is the first that fits: the reduction's own,
+            "two-stage" with a markup, "with-sample" with a fraction, "prophet" with past runs, and
+            "random-order".
+        reduction: The reduction's name. The default is the setting's own.
+        algorithm: The algorithm's name. The default has a guarantee on this problem, if any has.
+        mode: "guided" (the default), "lazy", "paper" or "universal".
+        strategy: A baseline's name, in place of a reduction, algorithm and mode.
+        samples: How many of the latest past runs to use, or how many to draw from `demand`.
+        markup: λ, the factor by which prices are multiplied once requests arrive.
+        fraction: α, the random share of a whole run that each past run or the sample holds.
     """
     check_runs("history", history)
     names = setting, reduction, algorithm, mode, strategy

@@ -26,7 +26,14 @@ _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0
 
 @frozen
 class Entry:
-    """A class registered under `name` by the plugin `owner`."""
+    """One class in a `Registry`.
+
+    Attributes:
+        kind: What it is, such as "algorithm".
+        name: The name that it is registered under.
+        owner: The plugin that registered it.
+        factory: The class, or a function that builds the object.
+    """
 
     kind: Kind
     name: str
@@ -50,7 +57,11 @@ class Entry:
         return {name: option.default for name, option in self._parameters().items()}
 
     def create(self, options: Mapping[str, str] | None = None) -> Any:
-        """Build it, converting each option from text to the type of its parameter."""
+        """Build the object.
+
+        Args:
+            options: Its options as text. Each is converted to the type of its parameter.
+        """
         parameters = self._parameters()
         values = {}
         for key, text in (options or {}).items():

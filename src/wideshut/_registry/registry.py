@@ -30,7 +30,13 @@ _ADDED = "in-process"
 
 @frozen
 class Fault:
-    """Why the plugin `owner` was left out: all of it, or only the entry `name`."""
+    """Why a plugin, or one of its entries, was left out of a `Registry`.
+
+    Attributes:
+        owner: The plugin's name.
+        message: The cause.
+        name: The entry that was left out, or None if the fault is not in one entry.
+    """
 
     owner: str
     message: str
@@ -41,10 +47,11 @@ class Fault:
 
 
 class Registry:
-    """Problems, algorithms, reductions, strategies and settings, by name.
+    """Problems, algorithms, reductions, strategies, settings and solvers, by name.
 
-    `Registry()` has only the framework's own; `Registry.installed()` adds every installed
-    plugin. A faulty plugin is left out with a warning and listed in `faults`; the rest work.
+    `Registry()` holds only the framework's own entries. `Registry.installed()` adds every installed
+    plugin. A faulty plugin is left out with a warning and is listed in `faults`. The other plugins
+    still work.
     """
 
     def __init__(self) -> None:
@@ -54,7 +61,11 @@ class Registry:
 
     @classmethod
     def installed(cls, files: Iterable[str | PathLike[str]] = ()) -> Self:
-        """Every plugin in the `wideshut` entry-point group, and then the hooks in `files`."""
+        """A registry with every plugin in the `wideshut` entry-point group.
+
+        Args:
+            files: Python files whose hooks are added afterwards.
+        """
         registry = cls()
         points = importlib.metadata.entry_points(group="wideshut")
         # This distribution's own go first, so that a stranger cannot take their names.
@@ -73,7 +84,12 @@ class Registry:
         return tuple(self._faults)
 
     def register(self, plugin: object, name: str | None = None) -> None:
-        """Add the hooks of a module, class or object. `name` is how it is listed as an owner."""
+        """Add the hooks of a plugin.
+
+        Args:
+            plugin: A module, class or object that has hooks.
+            name: The owner's name in listings. The default is the plugin's own name.
+        """
         owner = name or str(getattr(plugin, "__name__", type(plugin).__name__))
         with self._contained(owner):
             plugin = plugin() if isinstance(plugin, type) else plugin
@@ -90,9 +106,10 @@ class Registry:
                     self._accept(_kind_of(hook), owner, _call(marked.get(hook)))
 
     def register_file(self, file: str | PathLike[str]) -> None:
-        """Run a Python file and add its hooks, with no packaging.
+        """Run a Python file and add its hooks. The file need not be packaged.
 
-        The file may be a package's `__init__.py`, if the package uses relative imports.
+        Args:
+            file: The path. It may be the `__init__.py` of a package that uses relative imports.
         """
         path = Path(file)
         if not path.is_file():
@@ -102,9 +119,13 @@ class Registry:
             self.register(_import_file(path), owner)
 
     def add(self, kind: Kind, name: str, factory: Callable[..., Any]) -> None:
-        """Register one class with no hook, as in a notebook. A faulty one raises `PluginError`.
+        """Register one class without a hook, as in a notebook. A faulty one raises `PluginError`.
 
-        Adding a name again replaces what `add` put there, so that a cell can be run twice.
+        Adding a name again replaces what `add` put there, so a cell can be run twice.
+
+        Args:
+            name: The name to register it under.
+            factory: The class, or a function that builds the object.
         """
         if kind not in HOOKS:
             raise InputError(f"there is no kind {kind!r}. The kinds are {', '.join(HOOKS)}.")
@@ -114,11 +135,15 @@ class Registry:
             raise PluginError(f"{kind} {name!r}: {error}") from error
 
     def entries(self, kind: Kind) -> Sequence[Entry]:
-        """Everything of one kind, by rank and then by name."""
+        """Every entry of one kind, by rank and then by name."""
         return sorted(self._entries[kind].values(), key=lambda entry: (entry.rank, entry.name))
 
     def entry(self, kind: Kind, name: str) -> Entry:
-        """One entry. A wrong name raises `InputError`, with the nearest right one."""
+        """Look up one entry. An unknown name raises `InputError`, which suggests the nearest.
+
+        Args:
+            name: The registered name.
+        """
         known = self._entries[kind]
         if name in known:
             return known[name]
@@ -134,7 +159,11 @@ class Registry:
         )
 
     def create(self, kind: Kind, spec: str) -> Any:
-        """Build what `spec` names: `NAME`, or `NAME:key=value,key=value`."""
+        """Build an object from its name and options.
+
+        Args:
+            spec: `NAME`, or `NAME:key=value,key=value`.
+        """
         name, options = split_spec(spec)
         return self.entry(kind, name).create(options)
 

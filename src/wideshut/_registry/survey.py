@@ -16,10 +16,13 @@ from wideshut._registry.registry import Registry
 
 
 def survey(registry: Registry) -> Mapping[str, Mapping[str, Sequence[Guarantee | None]]]:
-    """For each problem, the algorithms that run on its examples and the guarantees they earn.
+    """For each problem, the algorithms that run on its examples, and their guarantees there.
 
-    An algorithm has several where instances differ, as in their prices. A problem whose loader
-    supplies no examples has no algorithms listed.
+    An algorithm has several guarantees if the examples differ, as in their prices. A problem whose
+    loader has no examples lists no algorithms.
+
+    Args:
+        registry: The problems and algorithms to list.
     """
     found: dict[str, dict[str, list[Guarantee | None]]] = {}
     for entry in registry.entries("problem"):

@@ -18,19 +18,19 @@ if TYPE_CHECKING:
 
 @frozen
 class CheapestPolicy:
-    """Serves every request the cheapest way: the backup that the reductions end with."""
+    """A policy that serves every request the cheapest way. The reductions use it as a backup."""
 
     def serve(self, request: Hashable, prices: Prices, /) -> Decision:
-        """Leave it to the ledger."""
+        """Let the ledger take the cheapest way."""
         return CHEAPEST_WAY
 
 
 @frozen
 class Cheapest:
-    """The baseline that buys nothing early and always takes the cheapest way. No guarantee."""
+    """A baseline that buys nothing early and always takes the cheapest way. No guarantee."""
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
-        """It runs on anything."""
+        """None: it runs on any problem."""
         return None
 
     def start(
@@ -48,10 +48,13 @@ class Cheapest:
 
 @frozen
 class CheapestRule:
-    """Always the cheapest way, as an algorithm, so that reductions compose on any problem."""
+    """Serves each request the cheapest way, on any problem. No guarantee.
+
+    It is an algorithm, so it lets every reduction run on a problem that has no other.
+    """
 
     def objection(self, problem: Problem[Any], /) -> str | None:
-        """It runs on anything."""
+        """None: it runs on any problem."""
         return None
 
     def start(self, problem: Problem[Any], prices: Prices, rng: Generator, /) -> Policy[Any]:

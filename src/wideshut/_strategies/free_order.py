@@ -20,10 +20,14 @@ if TYPE_CHECKING:
 
 
 def free_order(algorithm: FreeOrderAlgorithm[P]) -> Strategy[P]:
-    """The prophet strategy built on an algorithm that picks its own order. It earns 2Δ.
+    """Build a prophet strategy from an algorithm that picks its own order. The guarantee is 2Δ.
 
-    The algorithm trains on k past runs, and then picks, step by step, which request of run k + 1
-    to see next. What it buys there is bought early. It needs k + 1 whole runs of one length.
+    The algorithm trains on k past runs. It then picks, step by step, which request of run k + 1 to
+    see next. The items that it buys there are bought early. The strategy needs k + 1 whole runs of
+    one length.
+
+    Args:
+        algorithm: The free-order algorithm, whose own guarantee is Δ.
     """
     return _FreeOrder(algorithm)
 

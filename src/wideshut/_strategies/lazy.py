@@ -19,10 +19,13 @@ if TYPE_CHECKING:
 
 
 def lazy(strategy: Strategy[P]) -> Strategy[P]:
-    """Run `strategy` on a ledger of its own, and really buy an item only when a request uses it.
+    """Wrap a strategy so that an item is bought only when a request uses it.
 
-    On every run it costs at most what `strategy` costs, so it keeps the guarantee. It objects to
-    a markup above 1, where waiting raises the price.
+    The strategy runs on a separate ledger. Every run costs at most what the strategy alone costs,
+    so the guarantee is kept. It does not apply under a markup above 1, where waiting raises prices.
+
+    Args:
+        strategy: The strategy to wrap.
     """
     check_strategies(strategy)
     return _Lazy(strategy)

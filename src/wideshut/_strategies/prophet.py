@@ -20,9 +20,10 @@ if TYPE_CHECKING:
 class Prophet:
     """Buy what the algorithm buys on the latest past run, then serve the cheapest way.
 
-    Each real request has a mate in the mock run, drawn from the same distribution, and costs no
-    more than its mate did, in expectation. That gives 2Δ (the paper's prophet theorem), or
-    (1 + 1/α)·Δ from a random α of a run. With no sample there is no guarantee.
+    Each real request has a counterpart in the mock run, drawn from the same distribution. In
+    expectation it costs no more than that counterpart did. The guarantee is therefore 2Δ, where Δ
+    is the algorithm's (the paper's prophet theorem). From a random α of a run it is (1 + 1/α)·Δ.
+    With no past run there is no guarantee.
     """
 
     @property

@@ -21,7 +21,7 @@ AS_IT_IS = "random-order"
 
 @frozen
 class RandomOrder:
-    """Run the algorithm on the real requests, with no advice. It keeps its own guarantee, Δ."""
+    """Run the algorithm as it is, with no advice. It keeps its own guarantee, Δ."""
 
     @property
     def setting(self) -> str:

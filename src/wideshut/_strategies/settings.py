@@ -33,7 +33,11 @@ class RandomOrderSetting:
 
 @frozen(kw_only=True)
 class ProphetSetting:
-    """Past runs of the same demand are known, or a random `fraction` of each."""
+    """Past runs of the same demand are known, or a random `fraction` of each.
+
+    Attributes:
+        fraction: α, the chance that each past request is shown.
+    """
 
     rank: ClassVar[int] = 2
     acts_as: ClassVar[str] = "prophet"
@@ -48,7 +52,12 @@ class ProphetSetting:
 
 @frozen(kw_only=True)
 class TwoStageSetting:
-    """Past runs are known, and prices are multiplied by `markup` once requests come."""
+    """Past runs are known, and prices are multiplied by `markup` once requests come.
+
+    Attributes:
+        markup: λ, the factor on prices.
+        fraction: α, the chance that each past request is shown.
+    """
 
     rank: ClassVar[int] = 3
     acts_as: ClassVar[str] = "two-stage"
@@ -66,7 +75,11 @@ class TwoStageSetting:
 
 @frozen(kw_only=True)
 class WithSampleSetting:
-    """A random `fraction` of this very run is revealed first; then all of it arrives."""
+    """A random `fraction` of the run is revealed first, and then the whole run arrives.
+
+    Attributes:
+        fraction: α, the share of the requests to reveal.
+    """
 
     rank: ClassVar[int] = 4
     acts_as: ClassVar[str] = "with-sample"
@@ -79,7 +92,7 @@ class WithSampleSetting:
     def stage(
         self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
     ) -> tuple[Advice[R], Sequence[R]]:
-        """Reveal the nearest whole number s ≥ 1 of the n requests. The advice says s/n."""
+        """Reveal s of the n requests: α·n rounded, and at least 1. The advice's fraction is s/n."""
         if not len(actual):
             return Advice(fraction=self.fraction), actual
         size = max(round(self.fraction * len(actual)), 1)
@@ -89,7 +102,7 @@ class WithSampleSetting:
 
 @frozen
 class AnyOrderSetting:
-    """No advice; the requests come in the order given, as an adversary may have chosen it."""
+    """No advice; the requests come in the order given, which an adversary may have chosen."""
 
     rank: ClassVar[int] = 5
     acts_as: ClassVar[str] = "any-order"

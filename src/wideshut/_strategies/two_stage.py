@@ -23,9 +23,10 @@ if TYPE_CHECKING:
 class TwoStage:
     """Buy early what the algorithm buys on k = ⌈λ⌉ past runs at the marked-up prices.
 
-    Against the best online policy that gives max(λ, k)·(1/λ + 1/(kα))·Δ, which is 2Δ for k = λ
-    and whole runs (the paper's two-stage theorem). With fewer past runs, k is their number.
-    For λ ≤ 1 nothing is bought early, and it is `Prophet` at the late prices.
+    λ is the markup, α the fraction and Δ the algorithm's guarantee. Against the best online policy,
+    the guarantee is max(λ, k)·(1/λ + 1/(kα))·Δ. That is 2Δ for k = λ and whole runs (the paper's
+    two-stage theorem). If there are fewer past runs, k is their number. For λ ≤ 1 nothing is bought
+    early, and the rule is `Prophet` at the late prices.
     """
 
     @property

@@ -24,11 +24,13 @@ _NO_MAP = "it buys as requests come, so it has no items to freeze a universal ma
 
 
 def universal(strategy: Strategy[P]) -> Strategy[P]:
-    """Freeze the universal map of `strategy`, and serve every request as the map says.
+    """Wrap a strategy so that a fixed map, frozen at the start, serves every request.
 
     A request gets its cheapest service given the frozen items alone, whatever else is owned by
-    then. Items are bought when first used, or early under a markup above 1. It keeps the
-    guarantee, and objects to a strategy that gives no `Opening.core`.
+    then. Items are bought when first used, or early under a markup above 1. The guarantee is kept.
+
+    Args:
+        strategy: The strategy to wrap. It must give the items to freeze, as `Opening.core`.
     """
     check_strategies(strategy)
     return _Universal(strategy)

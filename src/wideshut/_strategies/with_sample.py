@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 class WithSample:
     """Buy what the algorithm buys on the revealed sample, then serve the cheapest way.
 
-    The sample is the last of `Advice.runs`: a uniformly random α of the requests, which then all
-    arrive, in any order. Each sampled request stands for 1/α real ones, which gives Δ/α (the
-    paper's with-a-sample theorem). That needs a sample of at least α of the requests, or each
-    request revealed independently with chance α. With an empty sample there is no guarantee.
+    The sample is the last of `Advice.runs`. It is a uniformly random α of the requests, which then
+    all arrive, in any order. Each sampled request stands for 1/α real ones, so the guarantee is
+    Δ/α, where Δ is the algorithm's (the paper's with-a-sample theorem). The sample must hold at
+    least α of the requests, or else each request must be revealed independently with chance α. With
+    an empty sample there is no guarantee.
     """
 
     @property

@@ -39,10 +39,13 @@ REFUSAL_ID = "(refused)"
 
 
 def with_penalty(instance: Instance[Any, Any] | Problem[Any], penalty: float) -> Instance[Any, Any]:
-    """`instance`, or a bare problem, on which a request may be refused at the cost `penalty`.
+    """An instance on which a request may be refused, at a cost.
 
-    A weight multiplies the penalty too. A request that nothing serves is refused. Among positions,
-    a refusal is the use of one more item, the last, which is free and has the id "(refused)".
+    A request that nothing can serve is refused. Among positions, a refusal shows as the use of one
+    extra item. That item is the last, is free, and has the id "(refused)".
+
+    Args:
+        penalty: The cost of refusing one request. The request's weight multiplies it.
     """
     given: object = penalty
     if not (isinstance(given, Real) and 0 <= penalty < math.inf):

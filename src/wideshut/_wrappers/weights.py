@@ -33,7 +33,12 @@ class ZeroWeight(InputError):
 
 @frozen(cache_hash=True)
 class Weighted(Generic[R_co]):
-    """A `request` whose service cost is multiplied by `weight`, on an instance `with_weights`."""
+    """A request with a weight, for an instance from `with_weights`.
+
+    Attributes:
+        request: The request of the inner problem.
+        weight: The factor on its service cost, above 0.
+    """
 
     request: R_co
     weight: float = field(validator=positive)
@@ -42,10 +47,14 @@ class Weighted(Generic[R_co]):
 def with_weights(
     instance: Instance[Any, Any] | Problem[Any], weights: Mapping[Any, float] | None = None
 ) -> Instance[Any, Any]:
-    """`instance`, or a bare problem, on which a request may be `Weighted`. Any other weighs 1.
+    """An instance whose requests may have weights, which multiply their service costs.
 
-    A row gives its weight in the column `weight`. `weights` has those of the requests that the
-    instance lists, for its universe and for rows that give none. A weight of 0 leaves one out.
+    In Python, a request gets a weight as `Weighted(request, weight)`. In a table, it gets one from
+    the column `weight`. Any other request weighs 1.
+
+    Args:
+        weights: Weights of the requests that the instance lists. They apply to its universe, and to
+            rows that give no weight. A weight of 0 leaves the request out.
     """
     inner = as_instance(instance)
     if isinstance(inner.problem, WeightedProblem):
