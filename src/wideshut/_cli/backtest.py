@@ -50,7 +50,7 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
         owned = options.owned_items(instance, given["owned"])
         log = ws.read_log(instance, log_file, period=given["period"], options=reading)
         cases.append((instance, log, labels, owned))
-    reading.check_columns_used()
+    options.report_columns(reading)
     passed = experiment.arguments(given) | {key: given[key] for key in ("start", "count", "within")}
     parts = []
     for instance, log, labels, owned in cases:

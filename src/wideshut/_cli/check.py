@@ -54,7 +54,7 @@ def check(name: str, file: Path | None, **flags: Any) -> None:
         seed=flags["seed"],
     )
     if report.ok and file:
-        read_options.check_columns_used()
+        options.report_columns(read_options)
     if flags["as_json"]:
         print_json(report.to_dict())
     else:

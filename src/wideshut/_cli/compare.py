@@ -67,7 +67,7 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
         name = path.name if names.count(path.name) == 1 else str(path)
         owned = options.owned_items(instance, given["owned"])
         cases.append((instance, name, labels, table or demand, owned))
-    reading.check_columns_used()
+    options.report_columns(reading)
     check_plot_applies(given, *(case[0] for case in cases))
     parts = []
     for instance, name, labels, weights, owned in cases:

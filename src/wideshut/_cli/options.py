@@ -65,7 +65,7 @@ def together(*flags: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 plugin = click.option(
     "--plugin", "plugin_files", multiple=True, type=FILE, metavar="FILE.py",
-    help="Load hooks from a Python file. Repeatable.",
+    help="Load a plugin from a Python file. Repeatable.",
 )  # fmt: skip
 as_json = click.option(
     "--json",
@@ -75,18 +75,24 @@ as_json = click.option(
     help="Print the result as JSON.",
 )
 seed = click.option(
-    "--seed", type=click.IntRange(min=0), default=0, help="One seed gives one result. Default: 0."
+    "--seed", type=click.IntRange(min=0), default=0, help="Seed for random choices. Default: 0."
 )
 period = click.option(
     "--period",
     type=click.Choice(["hour", "day", "week", "month"], case_sensitive=False),
-    help="Cut a time column into runs of this length. Weeks start on Monday.",
+    help="Cut the log into periods of this length, by its times. Weeks start on Monday.",
 )
 unservable = click.option(
     "--unservable",
     type=click.Choice(["fail", "skip"]),
     default="fail",
-    help="What to do with a request that nothing can serve. Default: fail.",
+    help="Whether a request that no item can serve is an error or is skipped. Default: fail.",
+)
+
+quiet = click.option(
+    "--quiet",
+    is_flag=True,
+    help="Do not print progress, or which columns were read. Warnings are still printed.",
 )
 
 known_demand = click.option(
@@ -100,29 +106,43 @@ table_flags = together(
         "--format",
         "file_format",
         metavar="NAME",
-        help="The layout of a file that cannot be read without asking, such as scp or rail.",
+        help="The file's layout, if it is ambiguous, such as matrix, matrix-by-item, scp, rail, "
+        "decimal-comma or decimal-point.",
     ),
     click.option(
         "--column",
         "columns",
         multiple=True,
         metavar="ROLE=NAME",
-        help="Which column plays a role, such as time=created. Repeatable.",
+        help="Read column NAME as ROLE, such as time=created or weight=population. Roles: item, "
+        "request, cost, distance, lat, lon, x, y, point, time, period, weight, need, owned. "
+        "Repeatable.",
     ),
-    click.option("--time-format", metavar="FORMAT", help="How times are written: %d/%m/%Y %H:%M."),
+    click.option(
+        "--time-format",
+        metavar="FORMAT",
+        help="How times are written, in strftime codes, such as '%d/%m/%Y %H:%M'.",
+    ),
+    click.option(
+        "--timezone",
+        metavar="NAME",
+        help="The time zone in which periods are cut, such as America/New_York. Times with no "
+        "offset are taken to be in it.",
+    ),
     click.option(
         "--encoding",
         metavar="NAME",
-        help="For text that is not Unicode or Windows-1252, such as cp1250.",
+        help="The files' text encoding, such as cp1250. Unicode and Windows-1252 need no flag.",
     ),
+    quiet,
 )
 
 instance_flags = together(
     click.option(
         "--problem",
         metavar="NAME[:key=value,...]",
-        help="The problem and its options; see `wideshut plugins`. Inferred where the file "
-        "leaves no doubt. Any problem takes penalty=P, the cost of refusing a request.",
+        help="The problem and its options; see `wideshut plugins`. Default: inferred from the "
+        "file. Any problem takes penalty=P, the cost of refusing a request.",
     ),
     click.option(
         "--owned", multiple=True, metavar="IDS", help="Ids of items owned already, comma-separated."
@@ -141,13 +161,13 @@ one_strategy_flags = together(
     click.option("--reduction", metavar="NAME", help="Default: the setting's own."),
     click.option("--algorithm", metavar="NAME", help="Default: the first with a guarantee here."),
     click.option("--mode", metavar="NAME", help="guided (the default), lazy, paper or universal."),
-    click.option("--strategy", metavar="NAME", help="A baseline instead: cheapest, planner, ..."),
+    click.option("--strategy", metavar="NAME", help="Run a baseline, such as cheapest."),
     click.option(
         "--samples",
         type=int,
         help="How many of the latest past runs to use, or of --demand to draw.",
     ),
-    click.option("--markup", type=float, help="λ: how many times dearer items are when late."),
+    click.option("--markup", type=float, help="λ: the price multiplier for buying late."),
     click.option("--fraction", type=float, help="α: the share of a run that the history shows."),
 )
 
@@ -175,6 +195,7 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
         format=flags["file_format"],
         columns=columns,
         time_format=flags["time_format"],
+        timezone=flags["timezone"],
         encoding=flags["encoding"],
     )
 
@@ -185,6 +206,16 @@ def owned_ids(owned: Sequence[str]) -> list[str]:
 
     ids = [name for line in csv.reader(owned, skipinitialspace=True) for name in line]
     return list(filter(None, map(str.strip, ids)))
+
+
+def report_columns(reading: ws.ReadOptions) -> None:
+    """Call after the last table is read: checks `--column`, and prints a line for each file."""
+    from wideshut._inputs.columns_used import read_with, summaries
+
+    reading.check_columns_used()
+    if not click.get_current_context().params.get("quiet"):
+        for line in summaries(read_with(reading)):
+            click.echo(line, err=True)
 
 
 def owned_items(instance: ws.Instance[Any, Any], owned: Sequence[str]) -> Items:

@@ -65,7 +65,7 @@ def plan(**given: Any) -> None:
     demand = given["demand"] and ws.read_distributions(
         instance, given["demand"], options=reading, unservable=given["unservable"]
     )
-    reading.check_columns_used()
+    options.report_columns(reading)
     names = {key: given[key] for key in options.CHOICE_KEYS}
     with waiting("planning"):
         made = ws.make_plan(

@@ -58,7 +58,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     demand = given["demand"] and ws.read_distributions(
         instance, given["demand"], options=reading, unservable=given["unservable"]
     )
-    reading.check_columns_used()
+    options.report_columns(reading)
     names = {key: given[key] for key in options.CHOICE_KEYS}
     setup = ws.choose(
         instance, past, requests=requests, demand=demand, owned=owned, registry=registry, **names

@@ -83,7 +83,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
 
         def progress(what: str, done: int, total: int | None) -> None:
             if what != "reading":
-                reading.check_columns_used()
+                options.report_columns(reading)
             report(what, done, total)
 
         selection = ws.select(

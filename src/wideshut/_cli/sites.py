@@ -42,5 +42,5 @@ def sites(log: Path, grid: float, min_requests: int, **flags: Any) -> None:
 
     reading = options.read_options(flags)
     found = ws.grid_sites(log, grid, min_requests=min_requests, options=reading)
-    reading.check_columns_used()
+    options.report_columns(reading)
     click.echo(csv_text(found.columns, found.iter_rows()), nl=False)

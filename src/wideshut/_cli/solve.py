@@ -40,7 +40,7 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
         wanted = ws.read_requests(
             instance, requests, options=reading, unservable=given["unservable"]
         )
-    reading.check_columns_used()
+    options.report_columns(reading)
     solver = given["solver"] and registry.create("solver", given["solver"])
     with waiting(f"solving, for at most {time_limit:g} s"):
         solution = ws.solve(

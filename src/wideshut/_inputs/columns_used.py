@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
+import shlex
 import weakref
 from collections.abc import Mapping, Sequence
 
 from attrs import field, frozen
 
-from wideshut._inputs.roles import ROLES, columns_called
+from wideshut._inputs.roles import ROLES, columns_called, plain
 from wideshut._model.errors import InputError, did_you_mean
+from wideshut._tables.sheet import shown
+
+_MOST_LISTED = 30
+_BARE_NAME = re.compile(r"[\w./-]{1,60}")
 
 
 @frozen(eq=False)
@@ -18,6 +24,10 @@ class ColumnsUsed:
     file: str
     _names: Sequence[str]
     _positions: dict[str, list[int]] = field(factory=dict)
+    # What else there is to say of how the file was read, such as its encoding.
+    _remarks: list[str] = field(factory=list, init=False)
+    # For unused columns, by name, the role that each seems to have.
+    _likely_roles: dict[str, str] = field(factory=dict, init=False)
 
     @property
     def roles(self) -> Mapping[str, Sequence[str]]:
@@ -40,6 +50,44 @@ def read_with(options: object) -> list[ColumnsUsed]:
     if id(options) not in _READ_WITH:
         weakref.finalize(options, _READ_WITH.pop, id(options), None)
     return _READ_WITH.setdefault(id(options), [])
+
+
+def summaries(used: Sequence[ColumnsUsed]) -> list[str]:
+    """One line for each file, however often it was read."""
+    by_file: dict[str, list[ColumnsUsed]] = {}
+    # A loader that turned a file down has taken nothing from it.
+    for each in filter(lambda each: each.roles, used):
+        by_file.setdefault(each.file, []).append(each)
+    return list(map(_summary, by_file.values()))
+
+
+def _summary(reads: Sequence[ColumnsUsed]) -> str:
+    taken = dict.fromkeys(
+        f"{role}={'+'.join(map(_quoted, names))}"
+        for each in reads
+        for role, names in sorted(each.roles.items(), key=lambda pair: each._positions[pair[0]])
+    )
+    remarks = dict.fromkeys(remark for each in reads for remark in each._remarks)
+    parts = [f"{reads[0].file}: read {', '.join(taken)}", *remarks]
+    others = [set(each.unused) for each in reads[1:]]
+    if unused := [name for name in reads[0].unused if all(name in each for each in others)]:
+        likely = {name: role for each in reads for name, role in each._likely_roles.items()}
+        unused.sort(key=lambda name: name not in likely)
+        flags = [column_flag(likely[name], name) for name in unused[:3] if name in likely]
+        listed = ", ".join(map(_quoted, unused[:_MOST_LISTED]))
+        more = f" and {len(unused) - _MOST_LISTED:,} more" if unused[_MOST_LISTED:] else ""
+        how = " or ".join(flags) or "--column ROLE=NAME"
+        parts.append(f"unused: {listed}{more} (to use {'one' if unused[1:] else 'it'}, give {how})")
+    return "; ".join(parts)
+
+
+def column_flag(role: str, name: str) -> str:
+    """The flag that gives a column its role, ready to paste into a shell."""
+    return "--column " + shlex.quote(f"{role}={name if name.isprintable() else plain(name)}")
+
+
+def _quoted(name: str) -> str:
+    return name if _BARE_NAME.fullmatch(name) else shown(name)
 
 
 def check_chosen_columns(chosen: Mapping[str, Sequence[str]], used: Sequence[ColumnsUsed]) -> None:

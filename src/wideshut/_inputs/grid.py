@@ -12,7 +12,7 @@ from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
 from wideshut._inputs.source import Source
 from wideshut._inputs.table import read_table
-from wideshut._inputs.unused import warn_of_column, warn_of_rows
+from wideshut._inputs.unused import suggest_columns, warn_of_column, warn_of_rows
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError
 
@@ -32,7 +32,8 @@ def grid_sites(
     """A site at the centre of each cell that holds at least `min_requests` rows of a log.
 
     Cells are `grid` km wide at every latitude, or `grid` units of x and y. The result has the
-    columns `site` and the two coordinates, and is ready for `load_instance`.
+    columns `site` and the two coordinates, and is ready for `load_instance`. Where `options` name
+    a `weight` column, a row counts as that many requests.
     """
     import polars as pl
 
@@ -47,18 +48,23 @@ def grid_sites(
     if gaps.all():
         raise InputError(f"{table.name}: no row has a place")
     warn_of_rows(table, np.flatnonzero(gaps).tolist(), "with no place")
-    if min_requests > 1 and table.has("weight"):
+    weights = np.ones(len(table))
+    if table._chosen("weight"):
+        weights = table.numbers("weight", least=0)
+    elif min_requests > 1 and table.has("weight"):
         warn_of_column(table, "weight")
+    suggest_columns(table, "weight")
     places, geographic = places[~gaps], axes[0] == "lat"
     if (360 * _KM_PER_DEGREE if geographic else float(np.abs(places).max())) > _MOST_CELLS * grid:
         raise InputError(f"{table.name}: a grid of {grid:g} is too fine for these coordinates")
     centres = _on_globe(places, grid) if geographic else (np.floor(places / grid) + 0.5) * grid
-    cells = pl.DataFrame(centres, schema=list(axes), orient="row").group_by(axes).len().sort(axes)
+    rows = pl.DataFrame(centres, schema=list(axes), orient="row").with_columns(len=weights[~gaps])
+    cells = rows.group_by(axes).sum().sort(axes)
     busy = cells.filter(pl.col("len") >= min_requests)
     if busy.is_empty():
         raise InputError(
             f"{table.name}: no cell holds {min_requests} requests; the busiest holds "
-            f"{cells['len'].to_numpy().max()}. Lower --min-requests, or widen --grid"
+            f"{cells['len'].to_numpy().max():.10g}. Lower --min-requests, or widen --grid"
         )
     # Enough decimals to place a centre within a ten-thousandth of a cell.
     decimals = max(4 - math.floor(math.log10(grid / _KM_PER_DEGREE if geographic else grid)), 2)

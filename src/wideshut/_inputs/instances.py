@@ -19,7 +19,7 @@ from wideshut._inputs.matrix import TravelMatrix, with_ids
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
 from wideshut._inputs.table import Table, read_table, table_of
-from wideshut._inputs.unused import WEIGHTY_ROLES, warn_of_column
+from wideshut._inputs.unused import WEIGHTY_ROLES, suggest_columns, warn_of_column
 from wideshut._inputs.warnings import warn_of_unread_owned
 from wideshut._model.errors import InputError, UnknownId, Unservable
 from wideshut._model.instance import Instance, ProblemLoader
@@ -219,6 +219,11 @@ def _loaded(
     tables = [each for each in (table, *source.joined.values()) if each is not None]
     for each in tables:
         _warn_of_unused_columns(each, spec)
+    if catalogue:
+        for facts in catalogue._facts["item" if catalogue.sites else "request"]:
+            suggest_columns(facts.table, "weight")
+        for facts in catalogue._facts["item"] if "cost" not in split_spec(spec)[1] else ():
+            suggest_columns(facts.table, "cost")
     if catalogue and "owned" not in source.options.columns:
         for facts in catalogue._facts["item"]:
             warn_of_unread_owned(facts)

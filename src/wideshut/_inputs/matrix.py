@@ -14,7 +14,7 @@ from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.roles import assign_roles, first_called, role_named, usual_role
 from wideshut._inputs.source import Input
 from wideshut._inputs.table import Table, matrix_reader, shown
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError, counted, warn
 from wideshut._tables.options import LARGEST_NUMBER, chosen_formats, is_called_matrix
 from wideshut._tables.sheet import TOTAL, Sheet
 
@@ -67,6 +67,9 @@ def matrix_of(source: Input) -> TravelMatrix | None:
     table._roles[row_role(options)] = [0]
     ids = [read.column_ids[at] for at in kept]
     values = read.values if len(kept) == len(read.column_ids) else read.values.take(kept, axis=1)
+    across = "item" if row_role(options) == "request" else "request"
+    table.columns_used._remarks.append(f"a matrix with {counted(len(ids), across)} as columns")
+    table._note_encoding(source)
     wrong = ~(values >= 0) | ((values > LARGEST_NUMBER) & (values < np.inf))
     if wrong.any():
         row, column = divmod(int(wrong.argmax()), len(ids))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wideshut._inputs.columns_used import column_flag
 from wideshut._inputs.roles import AXES
 from wideshut._model.errors import warn
 
@@ -20,6 +21,9 @@ _FAR_KM = 100.0
 _TIMES_NEARER = 10.0
 _FAR_DEGREES = 5.0
 _STRAY_KM = 1000.0
+# Projections have a false origin, thousands of metres or feet outside the area that they map.
+_FAR_PROJECTED = 1000.0
+_TIMES_THE_SPREAD = 4.0
 
 
 def axes_of(table: Table) -> tuple[str, str] | None:
@@ -33,8 +37,13 @@ def axes_of(table: Table) -> tuple[str, str] | None:
     return None
 
 
-def read_places(table: Table, axes: tuple[str, str], *, gaps: bool = False) -> Floats:
-    """One row of two coordinates for each row. With `gaps`, a missing one is NaN."""
+def read_places(
+    table: Table, axes: tuple[str, str], *, gaps: bool = False, near: Sites | None = None
+) -> Floats:
+    """One row of two coordinates for each row. With `gaps`, a missing one is NaN.
+
+    For requests, `near` has the sites, whose own table has already been checked for degrees.
+    """
     first, second = (table.numbers(axis, default=math.nan if gaps else None) for axis in axes)
     if axes == AXES[0]:
         for row in np.flatnonzero(np.abs(first) > 90)[:1]:
@@ -43,20 +52,65 @@ def read_places(table: Table, axes: tuple[str, str], *, gaps: bool = False) -> F
             raise table.error(row, f"latitude {first[row]:g} is not between -90 and 90{hint}")
         for row in np.flatnonzero((second < -180) | (second > 360))[:1]:
             raise table.error(row, f"longitude {second[row]:g} is not between -180 and 360")
-        _warn_of_zeros(table, first, second)
-    return np.column_stack((first, second))
+    places = np.column_stack((first, second))
+    if axes != AXES[0] and near is None and _are_named_x_and_y(table) and _seem_degrees(places):
+        warn(
+            f"{table.name}: its coordinates look like degrees, but are read as x and y on a plane, "
+            f"so distances are not in km{degrees_hint(table, axes)}"
+        )
+    _warn_of_zeros(table, places, axes == AXES[0], near)
+    return places
 
 
-def _warn_of_zeros(table: Table, lat: Floats, lon: Floats) -> None:
+def degrees_hint(table: Table, axes: tuple[str, str]) -> str:
+    """A sentence with the flags that read x and y as degrees, or nothing if they cannot be."""
+    if axes == AXES[0] or table._find("x") in table._parts:
+        return ""
+    x, y = (float(np.abs(table.numbers(axis, default=0)).max(initial=0)) for axis in axes)
+    if min(x, y) > 90 or max(x, y) > 360:
+        return ""
+    lon, lat = (table._sheet.names[table._find(axis)] for axis in (axes if y <= 90 else axes[::-1]))
+    return f". If they are degrees, give {column_flag('lon', lon)} {column_flag('lat', lat)}"
+
+
+def _are_named_x_and_y(table: Table) -> bool:
+    """By the header alone. `--column x=NAME` or a projection says that the plane is meant."""
+    return not (table._chosen("x") or table._find("x") in table._parts)
+
+
+def _seem_degrees(places: Floats) -> bool:
+    """Fractions in the range of degrees, away from the origin around which a plane is drawn."""
+    places = places[np.isfinite(places).all(axis=1) & places.any(axis=1)]
+    sizes = np.abs(places)
+    if not len(places) or sizes.max() > 180 or sizes.max(axis=0).min() > 90:
+        return False
+    if 2 * np.count_nonzero(places % 0.5) < places.size:
+        return False
+    is_off_centre = sizes.min(axis=0) > np.maximum(np.ptp(places, axis=0), _FAR_DEGREES)
+    return bool(is_off_centre.any() or places[:, 0].min() < -90)
+
+
+def _warn_of_zeros(table: Table, places: Floats, geographic: bool, near: Sites | None) -> None:
     """Geocoders write 0,0 where they fail, and one such row outweighs a day of real distances."""
-    zeros = (lat == 0) & (lon == 0)
-    if zeros.any():
-        degrees_away = np.fmax(np.abs(lat), np.abs(lon))[~zeros]
-        if 2 * np.count_nonzero(degrees_away > _FAR_DEGREES) > len(degrees_away):
-            warn(
-                f"{table.where(int(zeros.argmax()))}: 0,0 is far from the other places, and is in "
-                f"{zeros.sum():,} of {len(zeros):,} rows. If it means no place, empty those cells"
-            )
+    zeros = (places[:, 0] == 0) & (places[:, 1] == 0)
+    if not zeros.any():
+        return
+    others = np.vstack([places, *([] if near is None else [near.coordinates])])
+    others = others[np.isfinite(others).all(axis=1) & others.any(axis=1)]
+    if len(others) and _are_far_from_zero(others, geographic or _seem_degrees(others)):
+        warn(
+            f"{table.where(int(zeros.argmax()))}: 0,0 is far from the other places, and is in "
+            f"{zeros.sum():,} of {len(zeros):,} rows. If it means no place, empty those cells"
+        )
+
+
+def _are_far_from_zero(places: Floats, degrees: bool) -> bool:
+    if degrees:
+        return bool(np.median(np.abs(places).max(axis=1)) > _FAR_DEGREES)
+    centre = np.median(places, axis=0)
+    spread = np.median(np.abs(places - centre).max(axis=1))
+    away = np.abs(centre)
+    return bool(away.min() > _FAR_PROJECTED and away.max() > _TIMES_THE_SPREAD * spread)
 
 
 class Strays:

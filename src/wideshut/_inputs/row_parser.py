@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import UserDict
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, Generic, TypeAlias
 
@@ -64,6 +65,13 @@ class RowParser(Generic[R]):
             return doubtful
         read = {keys.get(key) for key in self._keys_read(row)}
         return [position for position in doubtful if position not in read]
+
+    def keys_read(self, row: Row) -> list[str]:
+        """The keys of `row` that the instance looks up."""
+        watched = _WatchedRow(row)
+        with suppress(Exception):
+            self._instance.parse(watched)
+        return [key for key in row if key in watched.seen]
 
     def read_mapping(self, fields: Mapping[str, object]) -> Named[R]:
         return self.read_row(self.cells(tuple(map(str, fields)), tuple(fields.values())))

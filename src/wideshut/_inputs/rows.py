@@ -12,11 +12,11 @@ from attrs import frozen
 
 from wideshut._geometry.instances import as_instance
 from wideshut._inputs.instances import landmarks_of
-from wideshut._inputs.places import axes_of, read_places, review_places
+from wideshut._inputs.places import axes_of, degrees_hint, read_places, review_places
 from wideshut._inputs.roles import AXES, NUMERIC_ROLES, ROLES
 from wideshut._inputs.row_parser import RowParser, is_named_by_item
 from wideshut._inputs.table import Table, shown
-from wideshut._inputs.unused import warn_of_column, warn_of_rows
+from wideshut._inputs.unused import suggest_columns, warn_of_column, warn_of_rows
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
@@ -153,11 +153,14 @@ class RowReader(Generic[R]):
                 table._use(role, *table._roles[role])
             elif role in roles:
                 warn_of_column(table, role)
+        first = next(self._cells(np.flatnonzero(~self.placeless())[:1]), {})
+        table._use_keys({key: self._keys[key] for key in self._parser.keys_read(first)})
+        suggest_columns(table, "weight")
 
     def _read_places(self, sites: Sites) -> None:
         table, axes = self.table, sites.axes
         if table.has(*axes):
-            places = read_places(table, axes, gaps=True)
+            places = read_places(table, axes, gaps=True, near=sites)
             review_places(table, places, sites)
             self._axes = axes
             self._numbers = dict(zip(axes, places.T, strict=True))
@@ -166,19 +169,21 @@ class RowReader(Generic[R]):
         elif other := axes_of(table):
             raise InputError(
                 f"{table.name}: it has {','.join(other)}, which cannot be mixed with the "
-                f"{','.join(axes)} of the sites"
+                f"{','.join(axes)} of the sites{degrees_hint(table, other)}"
             )
 
     def _tidy_numbers(self, role: str) -> None:
         """Rewrite numbers such as `1,5`. Whether a cell must be one is for the problem to say."""
         import polars as pl
 
-        texts = self.table._texts(self._keys[role])
+        texts, was_used = self.table._texts(self._keys[role]), role in self.table._used
         if texts.cast(pl.Float64, strict=False).count() < texts.count():
             with suppress(InputError):
                 numbers = self.table.numbers(role, default=math.nan)
                 if np.count_nonzero(~np.isnan(numbers)) == texts.count():
                     self._numbers[role] = numbers
+        if not was_used:
+            self.table._used.pop(role, None)
 
     def _cells(self, rows: Indices) -> Iterator[Row]:
         listed = rows.tolist()

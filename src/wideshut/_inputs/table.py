@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -55,6 +55,7 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 def table_of(source: Input) -> Table:
     sheet = with_coordinates(source.once(_sheet_of), source.name, source.options._chosen)
     table = Table(source.name, sheet, source.options)
+    table._note_encoding(source)
     for role, parts in source.options._parts_of_ids(table._sheet.names).items():
         table._combine(role, parts)
     return table
@@ -136,6 +137,7 @@ class Table:
         columns = [
             self._texts(self._find(key) if key in self._roles else keys[key]) for key in keys
         ]
+        self._use_keys(keys)
         for cells in zip(*columns, strict=True):
             yield {key: cell for key, cell in zip(keys, cells, strict=True) if cell is not None}
 
@@ -200,6 +202,20 @@ class Table:
 
     def _use(self, role: str, *positions: int) -> None:
         self._used[role] = [part for at in positions for part in self._parts.get(at, [at])]
+
+    def _use_keys(self, keys: Mapping[str, int]) -> None:
+        """Count these keys of a row as used, unless their columns already are."""
+        used = {each for found in self._used.values() for each in found}
+        for key in sorted(keys, key=lambda key: key not in self._roles):
+            if not used.issuperset(self._parts.get(keys[key], [keys[key]])):
+                self._use(key, keys[key])
+                used.update(self._used[key])
+
+    def _note_encoding(self, source: Input) -> None:
+        if source.encoding == "cp1252" and not source.options.encoding:
+            self.columns_used._remarks.append(
+                "as Windows-1252 text (if letters look wrong, give --encoding, such as cp1250)"
+            )
 
     def _lacks(self, column: str, what: str = "", instead: Sequence[str] = ()) -> InputError:
         """`instead` are roles that together would do as well as `column`."""

@@ -28,7 +28,7 @@ def test_the_suggested_commands_work(cli, name):
         fewer = {"compare": ["--trials", 2], "backtest": ["--count", 1, "--mode", "paper"]}.get(
             verb, []
         )
-        tried = cli(verb, *arguments, *fewer)
+        tried = cli(verb, *arguments, *fewer, "--quiet")
         assert (program, tried.exit_code, tried.stderr) == ("wideshut", 0, "")
 
 

@@ -80,7 +80,7 @@ def test_a_broken_installed_plugin_is_contained(cli, write, tmp_path, monkeypatc
     write("cracked_module.py", "raise RuntimeError('a crack')")
     monkeypatch.syspath_prepend(tmp_path)
 
-    solved = cli("solve", write("pairs.csv", PAIRS), "--json")
+    solved = cli("solve", write("pairs.csv", PAIRS), "--json", "--quiet")
     assert (solved.exit_code, json.loads(solved.stdout)["cost"]) == (0, 1)
     assert solved.stderr.splitlines() == [
         "warning: left out plugin 'cracked': RuntimeError: a crack (cracked_module.py, line 1)"

@@ -91,7 +91,7 @@ def test_a_warning_about_the_data_is_on_the_page(cli, write):
 
 
 def test_a_run_is_scored_with_what_it_owned(run):
-    result = run("--strategy", "cheapest", "--owned", "Łódź", "--report", "run.html")
+    result = run("--strategy", "cheapest", "--owned", "Łódź", "--report", "run.html", "--quiet")
     assert (result.exit_code, result.stderr) == (0, "")
     assert "12, with 2 items (proven)" in page("run.html").text
     assert [row[0] for row in page("run.html").rows[1:]] == ["<script>", "$x^2$"]
@@ -101,7 +101,7 @@ def test_a_run_is_scored_with_what_it_owned(run):
     ("name", "start"), [("f.svg", b"<?xml"), ("f.PDF", b"%PDF"), ("f.png", b"\x89PNG")]
 )
 def test_a_figure_has_the_format_of_its_suffix(run, name, start):
-    result = run("--plot", "map", "--figure", name)
+    result = run("--plot", "map", "--figure", name, "--quiet")
     assert (result.exit_code, result.stderr) == (0, "")
     assert Path(name).read_bytes().startswith(start)
     assert b"/Type3" not in Path(name).read_bytes()
@@ -117,9 +117,9 @@ def test_the_default_figure_is_the_sweep_if_there_is_one(compare):
 def test_a_character_that_no_font_has_is_kept_in_svg_and_owned_up_to_in_png(cli, write):
     sites = write("s.csv", "site,x,y ⏎ a\U0010fffd,0,0")
     command = ("run", sites, "--requests", write("r.csv", "x,y ⏎ 0,1"), *PROBLEM, "--plot", "map")
-    assert cli(*command, "--figure", "f.svg").stderr == ""
+    assert cli(*command, "--figure", "f.svg", "--quiet").stderr == ""
     assert "a\U0010fffd" in page("f.svg").text
-    (warning,) = cli(*command, "--figure", "f.png").stderr.splitlines()
+    (warning,) = cli(*command, "--figure", "f.png", "--quiet").stderr.splitlines()
     assert "no installed font" in warning
 
 

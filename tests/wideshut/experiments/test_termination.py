@@ -26,7 +26,15 @@ def test_sigterm_leaves_no_worker_and_no_temporary_folder(write, tmp_path, jobs)
     temporary = tmp_path / "temporary"
     temporary.mkdir()
     command = [sys.executable, "-m", "wideshut", "compare", write("i.csv", "item,request ⏎ A,u")]
-    command += ["--plugin", write("stuck.py", STUCK), "--strategy", "stuck", "--jobs", jobs]
+    command += [
+        "--plugin",
+        write("stuck.py", STUCK),
+        "--strategy",
+        "stuck",
+        "--jobs",
+        jobs,
+        "--quiet",
+    ]
     environment = os.environ | {"TMPDIR": str(temporary), "JOBLIB_TEMP_FOLDER": str(temporary)}
     with subprocess.Popen(command, stderr=subprocess.PIPE, env=environment) as process:
         assert process.stderr.readline().startswith(b"started")

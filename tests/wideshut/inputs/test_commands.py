@@ -84,7 +84,7 @@ def test_latitude_and_longitude_swapped(cli, solving):
     sites, rows = "site,lat,lon ⏎ P,48.00,11.00 ⏎ Q,48.10,11.00", " ⏎ 11.00,48.01 ⏎ 11.00,48.09"
     assert_ends(cli(*solving(sites, "lat,lon" + rows, "metric-fl:cost=1")), 0, "swapped")
     words = solving(sites, "lon,lat" + rows, "metric-fl:cost=1")
-    assert cli(*words).stderr == ""
+    assert cli(*words, "--quiet").stderr == ""
     assert cli.json(*words)["cost"] == pytest.approx(4.224, abs=5e-4)
 
 
@@ -177,7 +177,7 @@ def test_a_backtest_takes_owned_sites_and_skips_only_when_told(cli, write):
     "name", ["montgomery_ems.csv", "chicago_assaults.csv.gz", "uber_nyc_april_2014.csv.zip"]
 )
 def test_a_real_log_gives_sites_with_no_flag_but_the_grid(cli, data, name):
-    result = cli("sites", data / "logs" / name, "--grid", 2)
+    result = cli("sites", data / "logs" / name, "--grid", 2, "--quiet")
     assert (result.exit_code, result.stderr) == (0, "")
     sites = pl.read_csv(result.stdout.encode())
     assert 39 < sites["lat"].median() < 43 and -89 < sites["lon"].median() < -73
