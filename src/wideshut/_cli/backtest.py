@@ -13,11 +13,13 @@ from wideshut._cli.output import progress
 from wideshut._cli.pictures import check_plot_applies
 
 
-@click.command(short_help="Replay a real log, period by period, against the optimum.")
+@click.command(short_help="Compare strategies on a real log, period by period.")
 @click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
 @click.argument("log_file", metavar="LOG", type=options.FILE)
 @options.period
-@click.option("--from", "start", metavar="PERIOD", help="The first period to test: 2016-03-01.")
+@click.option(
+    "--from", "start", metavar="PERIOD", help="The first period to test, such as 2016-03-01."
+)
 @click.option(
     "--count", type=click.IntRange(min=1), help="How many periods to test. Default: the latest 10."
 )
@@ -26,10 +28,10 @@ from wideshut._cli.pictures import check_plot_applies
 )
 @experiment.flags
 def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
-    """Serve each period of LOG in time order, knowing only earlier periods.
+    """Replay each period of LOG with every strategy, using only earlier periods as history.
 
-    Every period starts afresh, so prices are per period, and is scored against its own optimum.
-    LOG has a time column, cut by --period, or a period column.
+    Each period starts with nothing bought, so give prices per period. Its cost is compared with
+    its own optimum in hindsight. LOG needs a period column, or a time column and --period.
 
     \b
     Examples:

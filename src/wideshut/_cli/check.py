@@ -18,22 +18,22 @@ from wideshut._cli.output import print_json
 @click.option(
     "--problem",
     metavar="NAME[:key=value,...]",
-    help="How to read FILE. Default: as NAME if that is a problem, and else inferred.",
+    help="The problem in FILE. Default: NAME if that is a problem, otherwise inferred.",
 )
 @click.option(
     "--requests",
     type=options.FILE,
     metavar="FILE",
-    help="The requests to try on FILE. Default: those that it lists.",
+    help="The requests to test with. Default: those that the instance lists.",
 )
 @options.together(options.table_flags, options.plugin, options.seed, options.as_json)
 def check(name: str, file: Path | None, **flags: Any) -> None:
     """Test a plugin against the rules that the guarantees rely on.
 
-    NAME is a problem, algorithm, reduction, strategy or setting, with options if wanted, or a
-    plugin, for all that it registers. It is tried on the instance in FILE, or else on the small
-    examples that problems supply. A failure shows a counterexample and how to mend it, and the
-    exit status is then 1.
+    NAME is a problem, algorithm, reduction, strategy, setting or solver, and may have options. A
+    plugin's name tests everything that it registers. The tests use the instance in FILE, or by
+    default each problem's small examples. A failure shows a counterexample and how to fix it.
+    The exit status is then 1.
 
     \b
     Examples:

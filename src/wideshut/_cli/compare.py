@@ -14,34 +14,36 @@ from wideshut._cli.output import progress
 from wideshut._cli.pictures import check_plot_applies
 
 
-@click.command(short_help="Simulate demand: every strategy against the optimum.")
+@click.command(short_help="Compare strategies on simulated demand.")
 @click.argument("instance_files", metavar="INSTANCE...", nargs=-1, required=True, type=options.FILE)
 @click.option(
     "--demand",
     default="uniform",
     metavar="MODEL|FILE",
-    help="uniform (the default), zipf, drift (the popular requests change at each step), all "
-    "(every request once), or a table of requests with a weight column. With a step column too, "
-    "a run has one request from each step.",
+    help="How requests are drawn: uniform (the default), zipf, drift (the popular requests change "
+    "at each step) or all (every request once). FILE is a table of requests with a weight column. "
+    "If it has a step column too, a run draws one request for each step.",
 )
 @click.option(
     "--arrivals",
     **experiment.number_list(click.IntRange(min=1)),
-    help="Requests in a run, such as 50,100. Default: as many as are distinct.",
+    help="Requests in a run, such as 50,100. Default: the number of distinct requests.",
 )
 @click.option(
     "--order",
     type=click.Choice(["random", "given"]),
-    help="Shuffle each run, or keep the demand's order. Default: random, but given for drift, "
-    "steps and any-order.",
+    help="Shuffle each run, or keep the order drawn. Default: given for drift, steps and "
+    "any-order, otherwise random.",
 )
-@click.option("--trials", type=click.IntRange(min=1), default=20, help="Default: 20.")
+@click.option(
+    "--trials", type=click.IntRange(min=1), default=20, help="Runs to simulate. Default: 20."
+)
 @experiment.flags
 def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None:
     """Simulate demand on each INSTANCE, and score every strategy that applies.
 
-    All rows of a setting get the same draws. The ratio is mean cost over the mean optimum in
-    hindsight.
+    All strategies in a setting get the same requests. A strategy's ratio is its mean cost divided
+    by the mean optimum in hindsight. Write a plugin's option as NAME:key=1,2,4 to try each value.
 
     \b
     Examples:

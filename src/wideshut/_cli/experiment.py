@@ -40,13 +40,14 @@ def _filter(flag: str, what: str) -> Any:
 flags = options.together(
     _filter(
         "--setting",
-        "random-order, prophet, two-stage, with-sample, all of those, or any-order. Default: "
-        "two-stage with --markup, with-sample with --fraction, and else prophet.",
+        "What strategies know in advance: random-order, prophet, two-stage, with-sample, all "
+        "(those four) or any-order. Default: two-stage with --markup, with-sample with "
+        "--fraction, otherwise prophet.",
     ),
-    _filter("--reduction", "Only this reduction."),
-    _filter("--algorithm", "Only this algorithm. Any NAME:key=1,2,4 is a sweep."),
-    _filter("--mode", "Only this mode: guided, lazy, paper or, only if named, universal."),
-    _filter("--strategy", "Only this baseline, beside the rows that other filters name."),
+    _filter("--reduction", "Run only this reduction."),
+    _filter("--algorithm", "Run only this algorithm. NAME:key=1,2,4 tries each value."),
+    _filter("--mode", "Run only this mode: guided, lazy, paper or universal (off by default)."),
+    _filter("--strategy", "Run only this baseline, plus what the three flags above name."),
     click.option(
         "--samples",
         **number_list(click.IntRange(min=0)),
@@ -55,20 +56,20 @@ flags = options.together(
     click.option(
         "--markup",
         **number_list(click.FLOAT),
-        help="λ: how many times dearer items are when late, such as 2,3. Default: 3.",
+        help="In two-stage, the factor λ on prices once requests arrive, such as 2,3. Default: 3.",
     ),
     click.option(
         "--fraction",
         **number_list(click.FLOAT),
-        help="α: the share of a run that is revealed, such as 0.1,0.5. Default: 0.25.",
+        help="The share α of a run that is revealed in advance, such as 0.1,0.5. Default: 0.25.",
     ),
     options.instance_flags,
     options.unservable,
     options.seed,
     click.option(
-        "--time-limit", type=float, metavar="SECONDS", help="For each exact solve. Default: 30."
+        "--time-limit", type=float, metavar="SECONDS", help="Limit for each optimum. Default: 30."
     ),
-    click.option("--jobs", type=click.IntRange(min=1), default=1, help="Worker processes."),
+    click.option("--jobs", type=click.IntRange(min=1), default=1, help="Processes. Default: 1."),
     click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this Dask cluster."),
     click.option("--all-rows", is_flag=True, help="Show every row, in the tables and the report."),
     options.as_json,
@@ -77,7 +78,7 @@ flags = options.together(
         "csv_file",
         type=options.OUTPUT,
         callback=options.check_csv_name,
-        help="Write one row for each trial.",
+        help="Write a CSV row for each strategy and trial.",
     ),
     picture_flags,
     # Also between experiments, while the workers are idle.

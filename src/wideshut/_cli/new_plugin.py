@@ -19,8 +19,8 @@ import click
 def new_plugin(name: str, kind: Literal["problem", "algorithm", "reduction"]) -> None:
     """Write a small working plugin package in the new folder NAME.
 
-    It registers as NAME, and comes with a test and a README. As written it passes
-    `wideshut check` and `mypy --strict`.
+    The plugin is called NAME, and comes with a test and a README. It passes `wideshut check` and
+    `mypy --strict` before you edit it.
 
     \b
     Examples:
@@ -31,7 +31,7 @@ def new_plugin(name: str, kind: Literal["problem", "algorithm", "reduction"]) ->
 
     folder = testing.new_plugin(name, kind)
     click.echo(
-        f"Wrote the {kind} {folder.name} in {folder}. Install it beside wideshut, and check it:\n\n"
+        f"Wrote the {kind} {folder.name} in {folder}. Install it, and then check it:\n\n"
         f"  python -m pip install --editable {shlex.quote(str(folder.resolve()))}\n"
         f"  wideshut check {folder.name}"
     )

@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     Survey = Mapping[str, Mapping[str, Sequence[ws.Guarantee | None]]]
 
 
-@click.command(short_help="List what is installed, and what applies to what.")
+@click.command(short_help="List the installed problems, algorithms and other plugins.")
 @options.plugin
 @options.as_json
 def plugins(plugin_files: tuple[Path, ...], as_json: bool) -> None:
-    """List every problem, algorithm, reduction, baseline and setting, and any broken plugin.
+    """List every problem, algorithm, reduction, baseline, setting and solver, with its options.
+
+    It also shows which algorithms run on each problem, and why any plugin failed to load.
 
     \b
     Examples:
@@ -75,8 +77,8 @@ def _show(registry: ws.Registry, applies: Survey) -> None:
     from wideshut._tables.printing import text_table
 
     for plural, entries in _listed(registry).items():
-        lines = [[e.name, e.owner, _about(e)] for e in entries]
-        show(text_table([plural, "plugin", ""], lines), "")
+        if lines := [[e.name, e.owner, _about(e)] for e in entries]:
+            show(text_table([plural, "plugin", ""], lines), "")
     lines = []
     for problem, algorithms in applies.items():
         rows = [
@@ -88,8 +90,8 @@ def _show(registry: ws.Registry, applies: Survey) -> None:
         lines += rows
     show(text_table(["problem", "algorithms that apply", "guarantee in random order, Δ"], lines))
     show(
-        "\nWhere there are several, the instance decides. A reduction turns Δ into 2Δ (prophet, "
-        "two-stage) or Δ/α (with-sample)."
+        "\nWhere a row lists several guarantees, the one that holds depends on the instance. The "
+        "prophet and two-stage reductions give 2Δ. With-sample gives Δ/α for a sample of share α."
     )
     if registry.faults:
         broken = [[fault.owner, fault.message] for fault in registry.faults]

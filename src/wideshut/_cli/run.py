@@ -19,8 +19,16 @@ _MOST_LINES = 200
 
 @click.command(short_help="Serve requests with one strategy, and show every decision.")
 @click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
-@click.option("--requests", "requests_file", type=options.FILE, required=True, help="In order.")
-@click.option("--history", type=options.FILE, help="Past runs; in with-sample, the sample.")
+@click.option(
+    "--requests",
+    "requests_file",
+    type=options.FILE,
+    required=True,
+    help="A table of the requests to serve, in order.",
+)
+@click.option(
+    "--history", type=options.FILE, help="A log of past runs. In with-sample, the revealed sample."
+)
 @options.period
 @options.known_demand
 @options.one_strategy_flags
@@ -135,5 +143,5 @@ def _show(
 def _why_none(setup: ws.Setup[Any]) -> str:
     has_sample = setup.advice.demand is not None or any(setup.advice.runs[-1:])
     if setup.choice.reduction and setup._traits.takes_history and not has_sample:
-        return "none, since the latest past run or the sample is missing or empty"
+        return "none, because the latest past run or the sample is missing or empty"
     return "none"

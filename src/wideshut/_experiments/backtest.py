@@ -28,7 +28,7 @@ from wideshut._registry.registry import Registry
 
 _DEFAULT_PERIODS = 10
 _REAL_LOG = (
-    "A real log need not meet a guarantee's assumptions: periods may depend on each other, and "
+    "A real log may break a guarantee's assumptions: periods may depend on each other, and "
     "demand may shift."
 )
 _SHUFFLED = "In {}, each period's requests are shuffled, as that setting assumes."
@@ -116,7 +116,9 @@ def backtest(
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, 'period')} of these had no requests.")
     if 0 < (short := max(row.samples for row in found.rows)) > first:
-        notes.append(f"The first has only {counted(first, 'earlier period')}, not {short}.")
+        notes.append(
+            f"The first has only {counted(first, 'earlier period')} as history, not {short}."
+        )
     return evolve(found, notes=tuple(dict.fromkeys([*notes, *found.notes, _REAL_LOG])))
 
 
@@ -124,7 +126,7 @@ def _check_within(instance: Instance[Any, Any], within: float) -> None:
     if not (isinstance(within, Real) and 0 <= within < math.inf):
         raise InputError(f"within must be a finite number, 0 or more, not {within!r}")
     if not has_distances(instance):
-        raise InputError("within needs distances, and this covering has no coordinates")
+        raise InputError("within needs distances, but this covering problem has no coordinates")
 
 
 def _window(periods: Periods, start: str | None, count: int | None) -> tuple[int, int]:

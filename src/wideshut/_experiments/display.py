@@ -42,11 +42,13 @@ def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
     headers += [f">within\n{number(within, 6)}"] * (within is not None)
     with_refusals = any(row.mean_refused is not None for row in group)
     headers += [">refused"] * with_refusals
+    # With every column there, 80 characters leave no room for the word.
+    no_mode = "-" if with_distances and (within is not None or with_refusals) else "baseline"
     lines = []
     for row in group:
         cells = [
             row.name,
-            row.mode or "baseline",
+            row.mode or no_mode,
             number(row.mean_cost),
             verdict.ratio_text(row.ratio),
         ]

@@ -10,6 +10,8 @@ from wideshut._experiments import verdict
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import counted
 
+_MOST_NAMES = 4
+
 
 @frozen
 class Folded:
@@ -22,7 +24,7 @@ class Folded:
 def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
     """The leading rows first. Rows with the same cost in every trial become one."""
     pick = verdict.recommended(group)
-    leads = _leads(group)
+    leads = verdict.leads(group)
     ordered = list(dict.fromkeys([*leads, *filter(None, [pick]), *group]))
     if all_rows:
         return Folded(ordered, [])
@@ -37,24 +39,18 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
             hidden += len(same)
             continue
         rows.append(first)
-        others = [verdict.full_name(row) for row in same if not (row is first or row.runs_as)]
-        if unadvised := sum(bool(row.runs_as) for row in same if row is not first):
-            others.append(f"{counted(unadvised, 'row')} with no sample")
-        if others:
-            notes.append(f"The same costs as {verdict.full_name(first)}: {'; '.join(others)}.")
+        if others := [row for row in same if row is not first]:
+            notes.append(_same_costs(first, others))
     if hidden:
         notes.append(f"--all-rows shows {counted(hidden, 'more row')}.")
     return Folded(rows, notes)
 
 
-def _leads(group: Sequence[ComparisonRow]) -> list[ComparisonRow]:
-    """The default, the planner alone, the default in paper mode, and the cheapest way."""
-    usual = {row.mode: row for row in group if not any(verdict.distance_from_default(row)[:2])}
-    baselines = {row.strategy: row for row in group}
-    leads = (
-        usual.get("guided"),
-        baselines.get("planner"),
-        usual.get("paper"),
-        baselines.get("cheapest"),
-    )
-    return [row for row in leads if row is not None]
+def _same_costs(shown: ComparisonRow, others: Sequence[ComparisonRow]) -> str:
+    names = verdict.names_with_modes([row for row in others if not row.runs_as])
+    if len(names) > _MOST_NAMES + 1 and not any(row._named for row in others):
+        names[_MOST_NAMES:] = [f"and {len(names) - _MOST_NAMES} more"]
+    if unadvised := sum(bool(row.runs_as) for row in others):
+        names.insert(0, f"{counted(unadvised, 'row')} with no sample")
+    (name,) = verdict.names_with_modes([shown])
+    return f"Same cost as {name} in every {verdict.trial_word(shown)}: {', '.join(names)}."

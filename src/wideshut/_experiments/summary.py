@@ -86,13 +86,13 @@ def summarise(
 
 
 _PARTLY_EARNED = (
-    "A row shows a guarantee only if every trial earned it, and some here had no sample to "
-    "learn from: the latest past run was missing or had no requests. A reduction with no sample "
-    "does not run its algorithm."
+    "A row shows a guarantee only if every trial earned it. Some trials here had no sample, "
+    "because the latest past run was missing or empty. A reduction with no sample does not run "
+    "its algorithm."
 )
 _NO_SAMPLE = (
-    "A reduction with no sample does not run its algorithm. Such a row is the cheapest rule, "
-    "which in guided mode guards the planner."
+    'A reduction with no sample does not run its algorithm, so its row is named "cheapest". That '
+    "rule serves each request at the least cost now. In guided mode it is the planner's fallback."
 )
 
 

@@ -41,7 +41,11 @@ def heading(row: ComparisonRow) -> str:
 
 
 def trials_in_words(row: ComparisonRow) -> str:
-    return counted(row.trials, "period" if row.arrivals is None else "trial")
+    return counted(row.trials, trial_word(row))
+
+
+def trial_word(row: ComparisonRow) -> str:
+    return "period" if row.arrivals is None else "trial"
 
 
 def yardstick(row: ComparisonRow) -> str:
@@ -50,8 +54,8 @@ def yardstick(row: ComparisonRow) -> str:
     if row.optimum_proven:
         return f"Mean optimum in hindsight over {trials}: {number(row.mean_optimum)} (proven)."
     return (
-        f"Over {trials} the optimum is not proven: ratios are against a lower bound, "
-        f"{number(row.mean_bound)}. The best solutions found cost {number(row.mean_optimum)}."
+        f"The optimum is not proven, so ratios use a lower bound: {number(row.mean_bound)} on "
+        f"average over {trials}. The best solutions found cost {number(row.mean_optimum)}."
     )
 
 
@@ -91,41 +95,57 @@ def lead_in(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
 
 
 def advice_in_words(group: Sequence[ComparisonRow], row: ComparisonRow) -> str:
-    """Why `row` is the one to use."""
+    """The verdict on a group whose recommended row is `row`, with one fact to a line."""
+    lines = [
+        f"{lead_in(group, row)} {name_in_words(row)}. It cost {cost_in_words(row)}.",
+        f"Guarantee: {row.guarantee}." if row.guarantee else "No row here has a guarantee.",
+        caveat(group, row),
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def cost_in_words(row: ComparisonRow) -> str:
+    if row.ratio is None:
+        return f"{number(row.mean_cost)} on average"
     against = "the optimum" if row.optimum_proven else "a lower bound on the optimum"
-    cost = (
-        f"{number(row.mean_cost)} on average"
-        if row.ratio is None
-        else f"{ratio_text(row.ratio)} times {against}"
-    )
-    promise = f"Guaranteed: {row.guarantee}" if row.guarantee else "Nothing here has a guarantee"
-    advice = f"{lead_in(group, row)} {name_in_words(row)}, at {cost}. {promise}."
-    return f"{advice} {caveat(group, row)}".strip()
+    return f"{ratio_text(row.ratio)} times {against}"
 
 
 def caveat(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
     """What to add to the advice: a row that cost less, or that there is little to go on."""
-    rival, too_few = (
-        group[0],
-        f"{trials_in_words(pick)} {'is' if pick.trials == 1 else 'are'} too few",
-    )
+    # Of rows with the same costs, the table shows the leading one.
+    rival = next((row for row in leads(group) if row._costs == group[0]._costs), group[0])
+    too_few = f"{trials_in_words(pick)} {'is' if pick.trials == 1 else 'are'} too few"
     if not _is_lower(rival, pick):
         is_close = pick.trials < _FEW_TRIALS and len(group) > 1
         return f"{too_few} to tell close rows apart." if is_close else ""
-    cost = number(rival.mean_cost) if rival.ratio is None else ratio_text(rival.ratio)
+    cheaper = f"The cost was lower with {name_in_words(rival)}: {cost_in_words(rival)}."
     if rival.guarantee is None and _is_clearly_cheaper(rival, pick, group):
-        return f"With no guarantee, {name_in_words(rival)} cost less: {cost}."
-    return f"Here {name_in_words(rival)} cost less, {cost}, but {too_few} to rule out chance."
+        return f"{cheaper} It has no guarantee."
+    return f"{cheaper} But {too_few} to rule out chance."
+
+
+def leads(group: Sequence[ComparisonRow]) -> list[ComparisonRow]:
+    """The default, the planner alone, the default in paper mode, and the cheapest rule."""
+    usual = {row.mode: row for row in group if not any(distance_from_default(row)[:2])}
+    baselines = {row.strategy: row for row in group}
+    found = (
+        usual.get("guided"),
+        baselines.get("planner"),
+        usual.get("paper"),
+        baselines.get("cheapest"),
+    )
+    return [row for row in found if row is not None]
 
 
 def guarantee_key(rows: Sequence[ComparisonRow]) -> str:
-    key = "A guarantee is the most that mean cost can be, as a multiple of the mean optimum"
+    key = ["A guarantee is an upper bound on expected cost divided by the expected optimum."]
     guarantees = [row.guarantee for row in rows if row.guarantee]
     if any(guarantee.against == "best-online" for guarantee in guarantees):
-        key += " (in two-stage, of the best online policy)"
+        key.append("In two-stage, the divisor is the cost of the best online policy.")
     if any(guarantee.growth for guarantee in guarantees):
-        key += ". O() hides a constant; m counts items, and n requests"
-    return key + "."
+        key.append("O() hides a constant. m is the number of items, and n of requests.")
+    return " ".join(key)
 
 
 def ratio_text(ratio: float | None) -> str:
@@ -142,9 +162,20 @@ def full_name(row: ComparisonRow) -> str:
 
 
 def name_in_words(row: ComparisonRow) -> str:
-    # "cheapest" alone would read as an adjective.
-    name = "the cheapest rule" if row.mode and row.name == "cheapest" else row.name
+    name = row.runs_as or row.name
+    if name == "cheapest":
+        name = 'the "cheapest" rule'  # The bare word would read as an adjective.
+    elif row.mode is None:
+        name = f"the {name} baseline"
     return name if row.mode is None else f"{name} in {row.mode} mode"
+
+
+def names_with_modes(rows: Sequence[ComparisonRow]) -> list[str]:
+    """Each strategy of `rows` once, such as "meyerson (lazy/paper)"."""
+    modes: dict[tuple[str, bool], list[str]] = {}
+    for row in rows:
+        modes.setdefault((row.name, row.mode is None), []).extend(filter(None, [row.mode]))
+    return [f"{name} ({'/'.join(own)})" if own else name for (name, _), own in modes.items()]
 
 
 def _weakness(row: ComparisonRow) -> tuple[float, ...]:

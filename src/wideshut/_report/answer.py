@@ -35,7 +35,7 @@ def card(group: Group) -> Card:
     facts = [("Cost", _cost(best)), promise(best.guarantee)]
     # `cheapest` is what people do unaided.
     rivals = [row for row in group if row.strategy == "cheapest"]
-    facts += [("Against", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]
+    facts += [("Baseline", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]
     if caveat := verdict.caveat(group, best):
         facts.append(("Note", caveat))
     score, unit = number(best.mean_cost), "on average"
@@ -57,17 +57,15 @@ def yardstick(*, proven: bool) -> str:
 
 def promise(guarantee: Guarantee | None) -> tuple[str, str]:
     if guarantee is None:
-        return "Guaranteed", "Nothing: no bound is proven for this strategy here."
+        return "Guarantee", "None is proven for this strategy here."
     text, hidden = str(guarantee), " O() hides a constant." if guarantee.growth else ""
-    return "Guaranteed", f"{text[0].upper()}{text[1:]}.{hidden}"
+    return "Guarantee", f"{text[0].upper()}{text[1:]}.{hidden}"
 
 
 def _cost(row: ComparisonRow) -> str:
     trials = verdict.trials_in_words(row)
-    against = f"{number(row.mean_optimum)} for the optimum"
-    if not row.optimum_proven:
-        against = f"at least {number(row.mean_bound)} for the optimum"
-    text = f"{number(row.mean_cost)} on average over {trials}, against {against}"
+    least = number(row.mean_optimum) if row.optimum_proven else f"at least {number(row.mean_bound)}"
+    text = f"{number(row.mean_cost)} on average over {trials}. The optimum costs {least}"
     text += " at normal prices." if row.markup != 1 else "."
     if row.interval:
         text += (
@@ -86,10 +84,4 @@ def _flags(row: ComparisonRow) -> list[str]:
 
 
 def _rival(row: ComparisonRow) -> str:
-    cost = number(row.mean_cost) if row.ratio is None else f"{verdict.ratio_text(row.ratio)}×"
-    name = (
-        "always taking the cheapest way"
-        if row.strategy == "cheapest"
-        else verdict.name_in_words(row)
-    )
-    return f"{cost} for {name}{'' if row.guarantee else ', which has no guarantee'}."
+    return f"Serving each request at the least cost now comes to {verdict.cost_in_words(row)}."

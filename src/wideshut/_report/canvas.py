@@ -139,7 +139,8 @@ def name_ticks(axes: Axes, positions: Sequence[float], labels: Sequence[str]) ->
     from rich.cells import cell_len
 
     texts = [wrapped(label, 14) for label in labels]
-    widest = max((cell_len(line) for text in texts for line in text.splitlines()), default=1)
-    step = math.ceil(len(texts) / max(41 // (widest + 3), 2))
+    widths = sorted(max(map(cell_len, text.splitlines()), default=1) for text in texts)
+    # Neighbours each reach halfway towards the other.
+    step = math.ceil(len(texts) / max(41 // (sum(widths[-2:]) / 2 + 2), 2))
     start = (len(texts) - 1) % step
     axes.set_xticks(positions[start::step], texts[start::step])

@@ -21,16 +21,17 @@ from wideshut._report.tables import group_table, picks_table
 # Past this many pairs of instance and setting, the rest get tables only.
 _MOST_DRAWN = 12
 _MODES = (
-    "In paper mode a strategy is the bare rule. Lazy mode puts off each purchase until it is "
-    "used. Guided mode follows a planner, and keeps the guarantee by falling back when it must."
+    "Paper mode runs a strategy as published. Lazy mode delays each purchase until the item is "
+    "used. Guided mode follows a planner that forecasts demand, and falls back on the strategy "
+    "when that is needed to keep a guarantee."
 )
 _UNPROVEN = (
-    "Not every optimum is proven. Where it is not, the ratio is against a lower bound, and the "
-    "true ratio may be smaller. If the solver ran out of time, raise --time-limit."
+    "Not every optimum is proven. Those ratios use a lower bound, so the true ratio may be "
+    "smaller. If the solver ran out of time, raise --time-limit."
 )
 _PICK = (
-    "The strategy to use is the default, unless another with a guarantee is clearly cheaper: by "
-    "over 1%, and by more than chance explains when the two are compared trial by trial."
+    "The default strategy is recommended unless another with a guarantee is clearly cheaper. "
+    "That means a saving of over 1% that is also significant in a paired t-test at 95%."
 )
 
 
@@ -40,12 +41,14 @@ def comparison_page(comparison: Comparison) -> Page:
     sections = [Section("Every case", tables=[picks_table(groups)])] * (len(groups) > len(drawn))
     for family in drawn:
         first = family[0][0]
-        title = "The evidence" if len(cases) == 1 else f"{first.instance}: {first.setting}"
+        title = "Results" if len(cases) == 1 else f"{first.instance}: {first.setting}"
         sections.append(Section(title, _exhibits(comparison, family)))
     tables = [
         group_table(group, comparison.within, all_rows=comparison._all_rows) for group in groups
     ]
-    sections.append(Section("Every row" if comparison._all_rows else "The rows", tables=tables))
+    sections.append(
+        Section("All strategies" if comparison._all_rows else "Main strategies", tables=tables)
+    )
     cautions = []
     if failed := comparison.failed:
         cautions.append(f"{counted(len(failed), 'row')} failed. The tables give the reasons.")
@@ -71,7 +74,7 @@ def comparison_page(comparison: Comparison) -> Page:
 def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
     group = featured(family)
     few = shortlist(group)
-    trial = "period" if group[0].arrivals is None else "trial"
+    trial = verdict.trial_word(group[0])
     one = answer.yardstick(proven=group[0].optimum_proven)
     bars = " Bars are 95% intervals." if group[0].interval else ""
     sweeps = [
@@ -85,7 +88,7 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
     return [
         Exhibit(
             "Cost against the optimum",
-            f"Further left is cheaper, and 1 is {one}.{bars} The pick is named in blue.",
+            f"Further left is cheaper, and 1 is {one}.{bars} The recommended strategy is in blue.",
             partial(plot_ratios, comparison, rows=group),
         ),
         Exhibit(
@@ -95,7 +98,7 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
         ),
         Exhibit(
             "Ratio by period",
-            f"Each period starts afresh, and is scored on its own against {one}.",
+            f"Each period starts with nothing bought. Its cost is divided by {one}.",
             partial(plot_periods, comparison, rows=few),
         ),
         *sweeps,
@@ -110,4 +113,4 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
 def _to_sweep(group: Group, few: Group, parameter: str) -> Group:
     """A strategy's own option may belong to none of the `few` rows."""
     having = [row for row in group if parameter in row.options]
-    return few if len(having) in (0, len(group)) else having
+    return few if len(having) in (0, len(group)) else list(dict.fromkeys([*having, *few]))

@@ -36,14 +36,19 @@ PARAMETERS = {
 # The kinds whose options are part of a row's name, and the fields that make a panel.
 _NAMED = ("strategy", "reduction", "algorithm")
 _CASE = ("instance", "setting", *PARAMETERS)
+_MOST_LEVELS = 3
 
 
 @frozen
 class _Sweep:
-    """A panel: the rows of each line by its name, and the lines that are left out."""
+    """A panel: the rows of each line by its name, and the lines that are left out.
+
+    `levels` are rows that lack the swept option, and so have one ratio at all its values.
+    """
 
     parameter: str
     lines: dict[str, Group]
+    levels: Group
     left_out: Group
 
 
@@ -59,7 +64,8 @@ def plot_sweep(
     "problem.radius". The values are evenly spaced, in order. There is a panel for each instance,
     setting and swept parameter, or for `parameter` alone. It follows the recommended row and a
     few others, or else each of `rows`, with the other parameters held, and names the rows that
-    it leaves out. Raises `InputError` if nothing was swept.
+    it leaves out. A strategy that lacks the swept option is a level line.
+    Raises `InputError` if nothing was swept.
     """
     given = None if rows is None else list(rows)
     groups = whole_groups(comparison, None) if given is None else short_groups(comparison, given)
@@ -87,7 +93,12 @@ def plot_sweep(
             if len(line) > 1 and line not in shown.values() and _held(line[0], swept, _CASE) == case
         ]
         named = {verdict.full_name(_unswept(row, swept)): line for row, line in shown.items()}
-        sweeps.append(_Sweep(swept, named, others))
+        fixed = _without_option(comparison, swept, case)
+        levels = (
+            [row for row in given if row in fixed] if given else shortlist(fixed)[:_MOST_LEVELS]
+        )
+        others += [row for row in fixed if row not in levels]
+        sweeps.append(_Sweep(swept, named, levels, others))
     return canvas.figure_of(sweeps, _draw, 3.0)
 
 
@@ -126,6 +137,20 @@ def _lines(comparison: Comparison, swept: str) -> dict[object, Group]:
     return lines
 
 
+def _without_option(comparison: Comparison, swept: str, case: object) -> Group:
+    """The rows of a panel that a sweep over one strategy's option does not touch."""
+    return sorted(
+        (
+            row
+            for row in comparison.rows
+            if row.ratio is not None
+            and swept not in _coordinates(row)
+            and _held(row, swept, _CASE) == case
+        ),
+        key=lambda row: row.mean_cost or 0.0,
+    )
+
+
 def _values(rows: Group, swept: str) -> list[Any]:
     """Numbers in rising order; words as they were given."""
     values = list(dict.fromkeys(_coordinates(row)[swept] for row in rows))
@@ -143,14 +168,6 @@ def _unswept(row: ComparisonRow, swept: str) -> ComparisonRow:
     return evolve(row, **renamed)
 
 
-def _not_drawn(rows: Group) -> str:
-    modes: dict[str, list[str]] = {}
-    for row in rows:
-        modes.setdefault(row.name, []).extend(filter(None, [row.mode]))
-    names = [f"{name} ({'/'.join(modes[name])})".removesuffix(" ()") for name in modes]
-    return f"Not drawn: {', '.join(names)}"
-
-
 def _draw(axes: Axes, sweep: _Sweep) -> None:
     parameter, lines = sweep.parameter, sweep.lines
     rows = [row for line in lines.values() for row in line]
@@ -165,10 +182,14 @@ def _draw(axes: Axes, sweep: _Sweep) -> None:
             if row.interval:
                 axes.plot((place, place), row.interval, color=style["color"], linewidth=1)
         key.append((axes.plot(places, [row.ratio or 0.0 for row in line], **style)[0], name))
-    canvas.set_ratio_axis(axes, "y", extent(rows), proven=all(row.optimum_proven for row in rows))
+    for position, row in enumerate(sweep.levels, start=len(lines)):
+        level = axes.axhline(row.ratio or 0.0, **canvas.line_style(position) | {"marker": ""})
+        key.append((level, verdict.full_name(row)))
+    span = [*extent(rows), *(row.ratio or 0.0 for row in sweep.levels)]
+    canvas.set_ratio_axis(axes, "y", span, proven=all(row.optimum_proven for row in rows))
     ticks = [value if isinstance(value, str) else canvas.plain_numbers(value) for value in values]
     canvas.name_ticks(axes, range(len(values)), ticks)
     axes.set_xlabel(_in_words(parameter))
-    left_out = [_not_drawn(sweep.left_out)] if sweep.left_out else []
-    canvas.add_title(axes, split_headings(rows)[0], *left_out)
+    left_out = f"Not drawn: {', '.join(verdict.names_with_modes(sweep.left_out))}"
+    canvas.add_title(axes, split_headings(rows)[0], *[left_out] * bool(sweep.left_out))
     canvas.add_legend(axes, key)

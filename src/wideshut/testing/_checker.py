@@ -45,7 +45,9 @@ _NEEDS_EXAMPLES = (
     "give the loader a method examples() that returns a few small instances, each with a "
     "universe of some requests. Or name an instance file, with --requests if it lists none."
 )
-_NEEDS_INSTANCE = "name an instance file that it runs on, or register a problem with such examples."
+_NEEDS_INSTANCE = (
+    "give an instance file that it can run on, or register a problem whose examples it accepts."
+)
 _INSTANCE_RULES = (*PROBLEM_RULES, *TEXT_RULES, *VIEW_RULES)
 
 

@@ -52,8 +52,8 @@ def solver_rule(given: Callable[[], Solver] | None = None) -> Rule[BruteForce]:
     return Rule(
         "solver",
         cases,
-        "give items that serve every request, and a bound that no solution is under, at the prices "
-        "that are handed in. Count each service cost as demand says. Say optimal only with proof.",
+        "return items that serve every request, and a valid lower bound at the given prices. "
+        "Multiply each service cost by its factor in demand. Set optimal only with a proof.",
         needs=("brute-force",),
     )
 
@@ -70,7 +70,7 @@ def _cases(example: BruteForce, test: _Test) -> Cases:
         for prices in (costs, costs, *owning[:2]):
             trials.append(([requests[at] for at in rng.integers(len(requests), size=8)], prices))
     else:
-        yield f"{example} is too large for brute force, so single requests are held to cheapest"
+        yield f"{example} is too large for brute force, so only single requests are tested"
     try:
         for demand, prices in trials:
             _refute(example, demand, prices, test)

@@ -31,7 +31,7 @@ def _cases(example: BruteForce) -> Cases:
 HISTORY_RULE: Rule[BruteForce] = Rule(
     "no-memory",
     _cases,
-    "a problem is immutable: an answer may depend only on its arguments. Keep no count or list of "
-    "the requests seen, and key any cache by every argument.",
+    "a method's result may depend only on its arguments. Do not count or store the requests "
+    "seen. Include every argument in the key of any cache.",
     needs=("deterministic",),
 )

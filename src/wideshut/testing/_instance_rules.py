@@ -49,7 +49,9 @@ def _round_trip(example: BruteForce) -> Cases:
             raise Violation(f"on {example}, row({request!r}) gave {row!r}, which is not all text")
         for column in row:
             if column != column.strip().lower() or column in _OF_SERVE:
-                raise Violation(f"on {example}, no command could hand parse the column {column!r}")
+                raise Violation(
+                    f"on {example}, row gave the column {column!r}, which parse never gets"
+                )
         with blaming(f"on {example}, parse({row!r})"):
             back = instance.parse(row)
         if back != request:
@@ -83,7 +85,7 @@ def _inference(loader: ProblemLoader) -> Cases:
         raise Violation(f"objection gave {objection!r}, which is neither a reason nor None")
     yield None
     if objection is None:
-        yield "it claims a table that is not its own, so other problems' files will need --problem"
+        yield "it accepts an unrelated table, so other problems' files will need --problem"
 
 
 INSTANCE_RULE: Rule[BruteForce] = Rule(
@@ -98,8 +100,8 @@ TEXT_RULES: tuple[Rule[BruteForce], ...] = (
         "round-trip",
         _round_trip,
         "row gives text by column name, and parse(row(request)) must equal the request. Write "
-        "floats with repr, and list each request once. Column names come in lower case, and serve "
-        "keeps key and command for itself.",
+        "floats with repr, and list each request once. Column names must be in lower case. The "
+        "names key and command are reserved for serve.",
         needs=("requests",),
     ),
     Rule(
@@ -113,6 +115,6 @@ TEXT_RULES: tuple[Rule[BruteForce], ...] = (
 LOADER_RULE: Rule[ProblemLoader] = Rule(
     "inference",
     _inference,
-    "objection is asked about every file whose problem is not named. Return a reason for any "
-    "file that is not plainly yours, and None for one that is.",
+    "objection is called on every file that comes with no --problem. Return None only for a "
+    "file that is clearly in your format, and otherwise a reason.",
 )

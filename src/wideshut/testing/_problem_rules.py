@@ -188,7 +188,8 @@ PROBLEM_RULES: tuple[Rule[BruteForce], ...] = (
         "feasible",
         _feasible,
         "return a tuple of every item that the request uses, owned ones (price 0) included. An "
-        "item of price inf is not for sale: if the others will not do, raise wideshut.Unservable.",
+        "item of price inf is not for sale. If the other items cannot serve the request, raise "
+        "wideshut.Unservable.",
         needs=("requests",),
     ),
     Rule(
@@ -208,22 +209,22 @@ PROBLEM_RULES: tuple[Rule[BruteForce], ...] = (
     Rule(
         "monotone",
         _monotone,
-        "owning more must never make a request dearer, or no reduction keeps its guarantee. "
-        "A price of 0 means owned: take care that it is not read as missing.",
+        "owning more items must never raise a request's cost. Every reduction's guarantee needs "
+        "that. A price of 0 means owned: check that your code does not read it as missing.",
         needs=("feasible",),
     ),
     Rule(
         "service-cost",
         _service_cost,
-        "for any tuple of items in any order, the empty one too, return a number that is 0 or "
-        "more, or math.inf if they cannot serve the request. Never raise.",
+        "service_cost must accept any tuple of items, in any order, even an empty one. Return a "
+        "number that is 0 or more, or math.inf if they cannot serve the request. Never raise.",
         needs=("feasible",),
     ),
     Rule(
         "brute-force",
         _brute_force,
-        "minimise price plus service cost exactly, at the prices that are handed in and not at "
-        "costs. If the better items should not serve the request, mend service_cost instead.",
+        "cheapest must minimise price plus service cost exactly. Use its prices argument, not "
+        "self.costs. If the better items should not serve the request, fix service_cost instead.",
         needs=("service-cost",),
     ),
     Rule("pickles", _pickles, PICKLE_MEND, needs=("deterministic",)),

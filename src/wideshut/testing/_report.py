@@ -72,7 +72,7 @@ def _lines(finding: Finding) -> list[str]:
     cases = counted(finding.cases, "case") if status == "passed" else ""
     paragraphs = [
         finding.counterexample and f"Found: {finding.counterexample}.",
-        finding.mend and f"To mend it: {finding.mend}",
+        finding.mend and f"To fix it: {finding.mend}",
         *(f"Note: {note}." for note in finding.notes),
     ]
     indent = " " * 11

@@ -50,7 +50,7 @@ def apply(
     for rule in rules:
         if cause := next((failed[name] for name in rule.needs if name in failed), None):
             failed[rule.name] = cause
-            note = f"it can be tried once {cause!r} passes"
+            note = f"this check runs once {cause!r} passes"
             finding = Finding(subject=subject, check=rule.name, status="skipped", notes=(note,))
         else:
             finding = _try(subject, rule, targets, excuse)

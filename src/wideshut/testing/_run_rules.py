@@ -173,7 +173,9 @@ def _guarantee(contest: Contest) -> Cases:
                 f"setting.{did_you_mean(claim.setting, names)}"
             )
         if claim and contest.compose:
-            raise Violation(f"{scenario}, it claims {claim.bound} on an algorithm that has none")
+            raise Violation(
+                f"{scenario}, it claims {claim.bound} for an algorithm with no guarantee"
+            )
         if claim and not at:
             _try_to_refute(contest, scenario, claim)
         yield None
@@ -205,27 +207,29 @@ RUN_RULES: tuple[Rule[Contest], ...] = (
     Rule(
         "objection",
         _objection,
-        "return a reason wherever it cannot run, and None only where it can. Test for a view with "
-        "isinstance(problem, wideshut.Covering); a reduction passes on its algorithm's objection.",
+        "objection must return a reason whenever the plugin cannot run, and otherwise None. Test "
+        "for a view with isinstance(problem, wideshut.Covering). A reduction returns its "
+        "algorithm's objection.",
     ),
     Rule(
         "serves",
         _serves,
         "answer each request with a Decision whose items serve it; Decision() takes the cheapest "
-        "way. Expect owned items, repeats and empty history, or else object to them.",
+        "way. Handle owned items, repeated requests and an empty history, or refuse them in "
+        "objection.",
         needs=("objection",),
     ),
     Rule(
         "one-seed",
         _one_seed,
-        "draw only from the rng that start is given, never from random, numpy.random or the "
-        "clock, and keep nothing in a class attribute or a global.",
+        "take random numbers only from the rng argument of start, never from random, numpy.random "
+        "or the clock. Keep no state in a class attribute or a global.",
         needs=("serves",),
     ),
     Rule(
         "fresh-start",
         _fresh_start,
-        "hold only options on the object. Keep what a run learns in a new policy, made in start.",
+        "store only options on the object. Keep a run's state in the policy that start creates.",
         needs=("one-seed",),
     ),
     Rule(

@@ -92,7 +92,7 @@ SETTING_RULES: tuple[Rule[Staging], ...] = (
         "other settings get the same runs. Copy a run before shuffling or changing it.",
         needs=("stages",),
     ),
-    Rule("one-seed", _one_seed, "draw only from the rng that stage is given.", needs=("stages",)),
-    Rule("fresh-start", _fresh_start, "hold only options on the object.", needs=("one-seed",)),
+    Rule("one-seed", _one_seed, "use only the rng argument of stage.", needs=("stages",)),
+    Rule("fresh-start", _fresh_start, "store only options on the object.", needs=("one-seed",)),
     Rule("pickles", _pickles, PICKLE_MEND, needs=("one-seed",)),
 )

@@ -199,7 +199,7 @@ VIEW_RULES: tuple[Rule[BruteForce], ...] = (
     Rule(
         "whole-views",
         _whole,
-        "add what is missing. A problem that has only part of a view earns nothing from it.",
+        "add the missing members. A view is used only if the problem has all of them.",
         needs=("members",),
     ),
     Rule(
@@ -226,8 +226,8 @@ VIEW_RULES: tuple[Rule[BruteForce], ...] = (
     Rule(
         "formulated",
         formulation_cases,
-        "the constraints must hold exactly when the bought items can serve the request, and the "
-        "expression is its service cost alone, without prices. Take new variables from fresh().",
+        "the constraints must hold exactly when the bought items can serve the request. The "
+        "expression must be the service cost alone, without prices. Make variables with fresh().",
         needs=("brute-force",),
     ),
     solver_rule(),

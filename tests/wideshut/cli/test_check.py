@@ -40,7 +40,7 @@ def test_a_failure_shows_a_counterexample_and_exits_1(cli, write):
     text = " ".join(result.stdout.split())
     assert result.exit_code == 1
     assert "FAILED serves Found: on pairs.csv, with the requests [u]" in text
-    assert "To mend it: " in text
+    assert "To fix it: " in text
     as_json = cli("check", *arguments, "--json")
     assert (as_json.exit_code, json.loads(as_json.stdout)["ok"]) == (1, False)
 

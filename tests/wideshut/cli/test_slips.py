@@ -89,7 +89,7 @@ def test_a_column_that_could_name_the_sites_is_pointed_out(cli, write):
 def test_the_price_of_a_guarantee_is_said(cli):
     words = "--markup 1.01 --arrivals 1 --algorithm learn-or-cover --mode paper"
     result = cli("compare", "i.csv", *words.split(), "--strategy", "cheapest")
-    assert "With no guarantee, cheapest cost less: 1.01." in " ".join(result.stdout.split())
+    assert '"cheapest" rule: 1.01 times the optimum. It has no' in " ".join(result.stdout.split())
 
 
 @pytest.mark.parametrize("verb", ["compare i.csv --trials 2", "run i.csv --requests log.csv"])

@@ -44,7 +44,7 @@ def test_changing_a_later_period_never_changes_an_earlier_one():
 def test_by_default_it_tests_the_latest_ten_and_warns_once_about_real_logs():
     found = backtest(strategy="cheapest")
     assert [trial.period for trial in found.trials] == [str(day) for day in range(4, 14)]
-    assert str(found).count("need not meet") == 1
+    assert str(found).count("may break") == 1
 
 
 def test_a_period_with_no_history_earns_the_row_no_guarantee():

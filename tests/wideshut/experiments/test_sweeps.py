@@ -118,6 +118,20 @@ def test_the_plot_names_every_row_that_it_leaves_out():
     assert "Not drawn" not in texts(ws.plot_sweep(found, rows=rows))
 
 
+def test_a_row_without_the_swept_option_is_a_level_line_or_is_named():
+    counts = "0,1,2,3,4,5,6,7"
+    found = compare(strategy=[f"mine:count={counts}", "cheapest"])
+    (cheapest,) = (row for row in found.rows if row.strategy == "cheapest")
+    figure = ws.plot_sweep(found)
+    (axes,) = figure.axes
+    drawn = [text.get_text() for text in figure.subfigs[0].legends[0].get_texts()]
+    assert drawn == ["mine", "cheapest"]
+    assert [cheapest.ratio] * 2 in [list(line.get_ydata()) for line in axes.lines]
+    assert [label.get_text() for label in axes.get_xticklabels()] == counts.split(",")
+    others = [row for row in found.rows if row is not cheapest]
+    assert "Not drawn: cheapest" in texts(ws.plot_sweep(found, rows=others))
+
+
 def test_a_problems_option_is_swept_by_the_command_as_python_adds_comparisons(cli, write):
     sites = write("sites.csv", "site,x,y ⏎ A,0,0 ⏎ B,9,0 ⏎ C,4,4")
     flags = ["--strategy", "cheapest", "--trials", 2, "--csv", "t.csv", "--figure", "f.svg"]

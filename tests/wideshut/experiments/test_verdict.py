@@ -1,7 +1,10 @@
 """Which row is recommended, and which rows the tables show."""
 
+import re
+
 import numpy as np
 import pytest
+from attrs import evolve
 from scipy.stats import ttest_rel
 
 import wideshut as ws
@@ -31,7 +34,7 @@ def judged(*rows):
 def test_two_periods_do_not_unseat_the_default():
     pick, caveat = judged(row("usual", [90, 118], CONSTANT), row("other", [89, 113], LOG))
     assert pick == "usual"
-    assert "other in guided mode cost less, 1.01, but 2 periods are too few" in caveat
+    assert "other in guided mode: 1.01 times the optimum. But 2 periods are too few" in caveat
 
 
 def test_a_steady_saving_counts_however_much_the_periods_differ():
@@ -39,10 +42,16 @@ def test_a_steady_saving_counts_however_much_the_periods_differ():
     cheaper = costs - [5, 6, 4, 5, 7, 5]
     assert judged(row("usual", costs, CONSTANT), row("other", cheaper, LOG)) == ("other", "")
     pick, caveat = judged(row("usual", costs, CONSTANT), row("other", cheaper, None))
-    assert pick == "usual" and caveat.startswith(
-        "With no guarantee, other in guided mode cost less"
-    )
+    assert pick == "usual" and caveat.endswith("1.10 times the optimum. It has no guarantee.")
     assert judged(row("usual", costs, LOG), row("other", costs - 0.5, CONSTANT)) == ("usual", "")
+
+
+def test_the_cheaper_rival_is_named_as_the_table_names_it():
+    def baseline(name):
+        return evolve(row(None, [80, 90], None), strategy=name, reduction=None, mode=None)
+
+    rows = [row("usual", [90, 118], CONSTANT), baseline("jia"), baseline("planner")]
+    assert "the planner baseline" in judged(*rows)[1]
 
 
 def test_rows_that_are_alike_but_for_noise_seldom_unseat_the_default():
@@ -77,7 +86,7 @@ def test_tables_lead_with_the_default_and_fold_equal_rows(comparison):
     leads = [("learn-or-cover", "guided"), ("learn-or-cover", "paper"), ("cheapest", "baseline")]
     assert table(comparison)[:3] == leads
     text = " ".join(str(comparison).split())
-    assert "The same costs as learn-or-cover, guided: planner;" in text
+    assert re.search(r"as learn-or-cover \(guided\) in every trial: planner, [^.]*\d more\.", text)
     assert "--all-rows shows" in text
 
 

@@ -53,7 +53,7 @@ def test_it_has_every_figure_and_every_row(page):
 
 def test_by_default_it_folds_equal_rows_and_says_how_to_see_the_rest(tmp_path):
     page = report_of(simulated(mode=["guided", "paper"], strategy="planner"), tmp_path)
-    assert "The same costs as" in page.text
+    assert "Same cost as" in page.text
     assert "planner" not in [row[0] for row in filter(None, page.rows)]
 
 
@@ -78,7 +78,7 @@ def test_a_run_lists_what_it_bought_and_paid(tmp_path):
         for n, name in enumerate(ODD_IDS, start=1)
     ]
     assert f"This run cost {62 / 22:.2f} times the optimum" in page.text
-    assert "Nothing: no bound is proven" in page.text
+    assert "None is proven" in page.text
     assert page.count("script") == 0
 
 
@@ -98,8 +98,8 @@ def test_a_comparison_against_a_bound_says_so_at_the_top(page, tmp_path):
     last = proven._last_runs[proven.rows[0]]
     runs = {row: evolve(last, optimum=evolve(last.optimum, status="time-limit"))}
     text = report_of(evolve(proven, rows=[row], trials=trials, last_runs=runs), tmp_path).text
-    lead = text.partition("The evidence")[0]
-    assert "at least 3 for the optimum" in lead and "Not every optimum is proven" in lead
+    lead = text.partition("Results")[0]
+    assert "The optimum costs at least 3" in lead and "Not every optimum is proven" in lead
     assert "optimum in hindsight" not in text
     assert "Not every optimum" not in page.text
 
@@ -125,7 +125,7 @@ def test_failed_rows_are_reported_beside_the_rest(tmp_path):
     page = report_of(simulated(strategy=["cheapest", "bad"], trials=1, registry=registry), tmp_path)
     assert "1 row failed" in page.text
     assert "<b>out of order</b>" in page.text
-    assert "Lowest cost: cheapest" in page.text
+    assert 'Lowest cost: the "cheapest" rule' in page.text
     page = report_of(simulated(strategy="bad", registry=registry), tmp_path)
     assert "Every strategy failed" in page.text
     assert page.count("svg") == 0

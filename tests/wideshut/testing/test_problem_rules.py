@@ -341,7 +341,7 @@ def test_one_fault_is_reported_once():
     report = check(ReturnsAList(), registry=ws.Registry())
     assert len(report.failures) == 1
     skipped = next(finding for finding in report.findings if finding.check == "brute-force")
-    assert skipped.notes == ("it can be tried once 'feasible' passes",)
+    assert skipped.notes == ("this check runs once 'feasible' passes",)
 
 
 class AdmitsItIsNoMetric(SquaresDistances):

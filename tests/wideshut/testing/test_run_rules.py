@@ -238,7 +238,7 @@ RUNNERS = [
     (GuaranteesANumber, "guarantee", "gave 2.0, not a Guarantee"),
     (MisspellsItsSetting, "guarantee", "Did you mean 'random-order'"),
     (ClaimsTheOptimum, "guarantee", "claims a ratio of 1, but"),
-    (Reduction(PromisesRegardless), "guarantee", "on an algorithm that has none"),
+    (Reduction(PromisesRegardless), "guarantee", "for an algorithm with no guarantee"),
     (Reduction(setting="profit"), "setting", "'profit', which is not registered"),
     (AlwaysObjects, "examples", "it never ran. On example 1 of toy: it is shy"),
 ]
