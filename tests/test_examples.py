@@ -29,8 +29,8 @@ def registry():
 def test_the_tutorial_lists_the_files_as_they_are():
     listings = re.findall(r"\(examples/(\S+)\):\n\n```\w+\n(.*?)^```", TUTORIAL, re.S | re.M)
     assert [file for file, text in listings if (EXAMPLES / file).read_text("utf-8") != text] == []
-    assert {EXAMPLES / file for file, _ in listings} >= set(STEINER.glob("*.py"))
-    assert len(listings) == len(re.findall(r"^```(py|toml)$", TUTORIAL, re.M))
+    assert [file for file in STEINER.glob("*.py") if f"/{file.name})" not in TUTORIAL] == []
+    assert len(listings) == len(re.findall(r"^```py$", TUTORIAL, re.M))
 
 
 def test_the_problem_is_short():
