@@ -12,6 +12,7 @@ from attrs import frozen
 
 import wideshut as ws
 from wideshut_examples._families import MAX_DEPTH, Example, check_size, hub, star, tree
+from wideshut_examples._roads import drive_minutes, zones
 from wideshut_examples._star import star_ids
 from wideshut_examples._town import OPENING_PRICE, town
 from wideshut_set_cover import SetCover
@@ -20,11 +21,12 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 _Table: TypeAlias = tuple[Sequence[str], Sequence[Sequence[object]]]
+_STATIONS = ("D4", "D7", "G3")
 
 
 @frozen
 class ExampleFiles:
-    """Tables by file name, and commands in which {0} and {1} stand for their paths."""
+    """Tables by file name, and commands in which {0}, {1} and so on stand for their paths."""
 
     tables: Mapping[str, _Table]
     commands: Sequence[str]
@@ -66,6 +68,34 @@ def _town_files(size: int, rng: Generator) -> ExampleFiles:
         [
             f"backtest {{0}} {{1}} --problem metric-fl:cost={OPENING_PRICE} --period day",
             "backtest {0} {1} --problem set-cover:radius=2.5 --period day",
+        ],
+    )
+
+
+def _stations_files(size: int, rng: Generator) -> ExampleFiles:
+    made, areas = town(rng, size), zones()
+    sites, minutes = made.sites, drive_minutes(areas, made.sites, rng).tolist()
+    stations = [
+        (name, *sites.point(at), "yes" if name in _STATIONS else "no")
+        for at, name in enumerate(sites.ids)
+    ]
+    return ExampleFiles(
+        {
+            "minutes.csv": (
+                ("zone", *sites.ids),
+                [(name, *row) for name, row in zip(areas.ids, minutes, strict=True)],
+            ),
+            "calls.csv": (("time", "lat", "lon"), [(str(at), *place) for at, place in made.calls]),
+            "zones.csv": (
+                ("zone", "lat", "lon"),
+                [(name, *areas.point(at)) for at, name in enumerate(areas.ids)],
+            ),
+            "sites.csv": (("site", "lat", "lon", "existing"), stations),
+        },
+        [
+            "select {0} {1} --zones {2} --sites {3} --column owned=existing --period day "
+            "--within 6 --unit min --at-most 3",
+            "select {0} --at-most 4 --objective worst --unit min",
         ],
     )
 
@@ -124,6 +154,7 @@ def _cover_tables(family: Example[SetCover[int]], name: Callable[[int], str]) ->
 # The largest sizes keep each file to a few million rows.
 _EXAMPLES: Mapping[str, tuple[Callable[[int, Generator], ExampleFiles], int]] = {
     "town": (_town_files, 50_000),
+    "stations": (_stations_files, 50_000),
     "hub": (_hub_files, 1_000_000),
     "star": (_star_files, 1_500),
     "tree": (_tree_files, MAX_DEPTH),

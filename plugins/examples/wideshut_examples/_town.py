@@ -33,7 +33,7 @@ _DISTRICTS = {
     "southend": (-5.4, 0.8, 0.6, 0.08, 0.08),
     "outskirts": (0.0, 0.0, 4.0, 0.06, 0.06),
 }
-_HALF_WIDTH_KM = 7.0
+HALF_WIDTH_KM = 7.0
 _SITES_ACROSS = 8
 _CALLS_BY_HOUR = (3, 2, 2, 2, 2, 3, 4, 6, 8, 9, 9, 9, 9, 9, 9, 9, 10, 10, 9, 8, 7, 6, 5, 4)
 
@@ -74,11 +74,11 @@ def town(rng: Generator, calls_per_day: int = 60) -> Town:
 
 
 def _sites(rng: Generator) -> ws.Sites:
-    cell = 2 * _HALF_WIDTH_KM / _SITES_ACROSS
+    cell = 2 * HALF_WIDTH_KM / _SITES_ACROSS
     cells = list(product(range(_SITES_ACROSS), repeat=2))
-    km = (np.array(cells) + rng.uniform(0.25, 0.75, (len(cells), 2))) * cell - _HALF_WIDTH_KM
+    km = (np.array(cells) + rng.uniform(0.25, 0.75, (len(cells), 2))) * cell - HALF_WIDTH_KM
     ids = [f"{chr(ord('A') + column)}{row + 1}" for row, column in cells]
-    return ws.Sites(_degrees(km), geographic=True, ids=ids)
+    return ws.Sites(to_degrees(km), geographic=True, ids=ids)
 
 
 def _calls(rng: Generator, day: int, usual: int) -> list[tuple[datetime, ws.Point]]:
@@ -88,15 +88,20 @@ def _calls(rng: Generator, day: int, usual: int) -> list[tuple[datetime, ws.Poin
     districts = np.array(list(_DISTRICTS.values()))
     origins = rng.choice(districts, count, p=districts[:, 4 if weekend else 3])
     km = rng.normal(origins[:, :2], origins[:, 2:3])
-    outside = np.abs(km) > _HALF_WIDTH_KM
-    km[outside] = rng.uniform(-_HALF_WIDTH_KM, _HALF_WIDTH_KM, outside.sum())
+    outside = np.abs(km) > HALF_WIDTH_KM
+    km[outside] = rng.uniform(-HALF_WIDTH_KM, HALF_WIDTH_KM, outside.sum())
     hours = rng.choice(24, count, p=np.divide(_CALLS_BY_HOUR, sum(_CALLS_BY_HOUR)))
     seconds = np.sort(3600 * hours + rng.integers(3600, size=count))
     return [
         (midnight + timedelta(seconds=second), (lat, lon))
-        for second, (lat, lon) in zip(seconds.tolist(), _degrees(km).tolist(), strict=True)
+        for second, (lat, lon) in zip(seconds.tolist(), to_degrees(km).tolist(), strict=True)
     ]
 
 
-def _degrees(km: ws.Floats) -> ws.Floats:
+def to_degrees(km: ws.Floats) -> ws.Floats:
     return np.round(km / _KM_PER_DEGREE + _CENTRE, 5)
+
+
+def to_km(degrees: ws.Floats) -> ws.Floats:
+    """North and east of the centre."""
+    return (degrees - _CENTRE) * _KM_PER_DEGREE

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from itertools import groupby
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,9 @@ import click
 import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show, strict_json, waiting
+from wideshut._cli.pictures import report_flag, write_pictures
 
-_OUTPUTS = ("out", "map_file", "geojson")
+_OUTPUTS = ("out", "map_file", "geojson", "report")
 
 
 @click.command(short_help="Work out what to buy from history, and save it for serving.")
@@ -31,6 +31,7 @@ _OUTPUTS = ("out", "map_file", "geojson")
 )
 @click.option("--requests", type=options.FILE, help="The requests to map. Default: all there are.")
 @click.option("--geojson", type=options.OUTPUT, help="Write the plan's sites for a map tool.")
+@report_flag
 @options.one_strategy_flags
 @options.instance_flags
 @options.unservable
@@ -81,6 +82,7 @@ def plan(**given: Any) -> None:
         ws.write_csv(given["map_file"], ["request", "item"], rows)
     if given["geojson"]:
         write_whole(given["geojson"], sites + "\n")
+    write_pictures(made, given)
     if given["as_json"]:
         print_json(made.to_dict())
     else:
@@ -95,15 +97,16 @@ def _check_files(given: Mapping[str, Any]) -> None:
 
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
-    from wideshut._tables.printing import number, printable
+    from wideshut._report.plan_words import firmness, items_table, purchases
+    from wideshut._tables.printing import number, printable, text_table
 
-    items = _copies_together(made.instance, made.to_dict()["items"])
-    show(_table(items) if items else "Nothing is planned: items are bought as requests need them.")
+    table = items_table(made)
+    show(text_table(table.headers, table.lines) if table.lines else table.title)
     cost = "unknown" if made.expected_cost is None else number(made.expected_cost)
     show(
         f"\nStrategy: {made.choice}, in the {made.choice.setting} setting.",
-        f"Buys {counted(len(made.upfront), 'item')} early, and expects to buy "
-        f"{len(made.when_needed):,} when first needed.",
+        purchases(made),
+        *filter(None, [firmness(made)]),
         f"Expected cost of a period: {cost} ({made.expected_cost_method}).",
         f"Guarantee: {made.guarantee or 'none'}.",
     )
@@ -121,37 +124,3 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
             )
     written = ", ".join(str(given[name]) for name in _OUTPUTS if given[name])
     show(f"Wrote {printable(written)}.")
-
-
-def _copies_together(
-    instance: ws.Instance[Any, Any], items: Sequence[Mapping[str, Any]]
-) -> list[dict[str, Any]]:
-    """One line for the copies that are bought at one time, with the share of the most used."""
-    from wideshut._model.copies import labelled_items
-
-    lines = []
-    positions = ws.item_positions(instance, [item["item"] for item in items])
-    for _, same in groupby(zip(positions, items, strict=True), lambda pair: pair[1]["when"]):
-        listed = dict(same)
-        for name, group in labelled_items(instance, listed).items():
-            price = sum(listed[item]["price"] for item in group)
-            lines.append({**listed[group[0]], "item": name, "price": price})
-    return lines
-
-
-def _table(items: Sequence[Mapping[str, Any]]) -> object:
-    from wideshut._tables.printing import number, text_table
-
-    axes = [axis for axis in ("lat", "lon", "x", "y") if axis in items[0]]
-    lines = [
-        [
-            item["item"],
-            item["when"],
-            number(item["price"]),
-            *(f"{item[axis]:.9g}" for axis in axes),
-            "-" if item["share"] is None else f"{item['share']:.1%}",
-        ]
-        for item in items
-    ]
-    headers = ["item", "bought", ">price", *(f">{axis}" for axis in axes), ">share of demand"]
-    return text_table(headers, lines)

@@ -17,6 +17,7 @@ from wideshut._plans.recipe import Recipe
 from wideshut._wrappers.weights import unweighted
 
 MOST_TESTS = 3
+_OTHER_SEEDS = 2
 # Each test plans again, so a long history gets fewer.
 _HISTORY_BUDGET = 300_000
 _MOST_REQUESTS = 20_000
@@ -30,13 +31,23 @@ class Estimate:
     method: str
 
 
-def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: float) -> Estimate:
+@frozen
+class Rehearsal:
+    """What a strategy `bought` for a past run, and what it paid once the requests came."""
+
+    bought: Items
+    later_cost: float
+
+
+def estimate_cost(
+    recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: float
+) -> tuple[Estimate, list[Rehearsal]]:
     """The plan's own `upfront` cost, plus what the strategy pays later on the latest past runs.
 
     Each is planned from the runs before it alone. Empty ones say nothing of a working period.
     """
     if not any(len(past) for past in history):
-        return Estimate(None, "there is no past demand to estimate it from")
+        return Estimate(None, "there is no past demand to estimate it from"), []
     tests = _held_out(recipe, history)
     if not tests:
         fitted = [past for past in (*history, *recipe.advice.runs) if len(past)][-1]
@@ -54,7 +65,18 @@ def estimate_cost(recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: fl
         method += "; only part of each run is known, and the rest may need more items"
     if any(len(requests) > _MOST_REQUESTS for _, requests in tests):
         method += f"; {_MOST_REQUESTS:,} requests of a run were tried, and the rest may need more"
-    return Estimate(upfront + fmean(_later_cost(*test) for test in tests), method)
+    rehearsals = [_rehearse(*test) for test in tests]
+    return Estimate(upfront + fmean(each.later_cost for each in rehearsals), method), rehearsals
+
+
+def with_other_seeds(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> list[Rehearsal]:
+    """The latest past runs, each served by a plan from the whole history and a seed of its own."""
+    busy = [past for past in (*history, *recipe.advice.runs) if len(past)]
+    count = 1 if sum(map(len, recipe.advice.runs)) * MOST_TESTS > _HISTORY_BUDGET else _OTHER_SEEDS
+    return [
+        _rehearse(evolve(recipe, seed=recipe.seed + step), busy[-min(step, len(busy))])
+        for step in range(1, count + 1 if busy else 0)
+    ]
 
 
 def demand_shares(
@@ -95,7 +117,7 @@ def _held_out(
     return tests
 
 
-def _later_cost(recipe: Recipe[R], requests: Sequence[R]) -> float:
+def _rehearse(recipe: Recipe[R], requests: Sequence[R]) -> Rehearsal:
     """Service costs grow with the number of requests, so they are scaled up to a whole run."""
     shadow = recipe.start()
     tried = _thinned(requests, recipe.seed)
@@ -104,7 +126,8 @@ def _later_cost(recipe: Recipe[R], requests: Sequence[R]) -> float:
             shadow.ledger.serve(shadow.policy, request)
     cost = shadow.ledger.cost
     scale = len(requests) / max(len(tried), 1) / recipe.advice.fraction
-    return cost.online + scale * cost.service
+    bought = tuple(item for item in shadow.ledger.bought if recipe.prices[item])
+    return Rehearsal(bought, cost.online + scale * cost.service)
 
 
 def _thinned(requests: Sequence[R], seed: int) -> Sequence[R]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from attrs import evolve, frozen
@@ -9,16 +10,20 @@ from attrs import evolve, frozen
 from wideshut._ledger.ledger import checked_items
 from wideshut._model.types import Items, R
 from wideshut._model.values import Guarantee
-from wideshut._plans.estimate import Estimate, demand_shares, estimate_cost
+from wideshut._plans.estimate import Estimate, demand_shares, estimate_cost, with_other_seeds
 from wideshut._plans.recipe import Recipe
 from wideshut._strategies.shadow import Shadow
 
 
 @frozen(kw_only=True)
 class Outline:
+    """`firmness` has, for each listed item, the share of so many `rehearsals` that bought it."""
+
     upfront: Items
     when_needed: Items
     shares: Mapping[int, float]
+    firmness: Mapping[int, float]
+    rehearsals: int
     guarantee: Guarantee | None
     estimate: Estimate
     map_items: Items
@@ -29,7 +34,16 @@ def draw_up(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> Outline:
     started = recipe.start()
     upfront = tuple(started.ledger.bought)
     planned = checked_items(started.opening.planned, recipe.prices, recipe.strategy)
-    when_needed = tuple(item for item in planned if started.ledger.prices[item])
+    estimate, rehearsals = estimate_cost(recipe, history, started.ledger.cost.upfront)
+    rehearsals += with_other_seeds(recipe, history)
+    times = Counter(item for each in rehearsals for item in each.bought)
+    # A strategy may leave out of its plan what it is sure to buy once the request comes.
+    usual = [item for item in times if 2 * times[item] > len(rehearsals)]
+    if rehearsals and not (upfront or planned or usual):
+        usual = list(rehearsals[-1].bought)
+    expected = dict.fromkeys((*planned, *usual))
+    when_needed = tuple(item for item in expected if started.ledger.prices[item])
+    listed = (*upfront, *when_needed) if rehearsals else ()
     map_items, map_guarantee = _frozen_side(recipe, started)
     known = recipe.advice.runs or history
     return Outline(
@@ -37,7 +51,9 @@ def draw_up(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> Outline:
         when_needed=when_needed,
         shares=demand_shares(recipe, known, (*recipe.owned, *upfront, *when_needed)),
         guarantee=recipe.guarantee(),
-        estimate=estimate_cost(recipe, history, started.ledger.cost.upfront),
+        firmness={item: times[item] / len(rehearsals) for item in listed},
+        rehearsals=len(rehearsals),
+        estimate=estimate,
         map_items=checked_items(map_items, recipe.prices, recipe.strategy),
         map_guarantee=map_guarantee,
     )

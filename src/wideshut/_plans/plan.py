@@ -69,6 +69,14 @@ class Plan(Tabular, Generic[R]):
         return self._outline.when_needed
 
     @property
+    def firmness(self) -> Mapping[int, float]:
+        """For each listed item, the share of rehearsals that bought it. Empty without history.
+
+        A rehearsal plans again, with another seed or less history, and serves a past run.
+        """
+        return dict(self._outline.firmness)
+
+    @property
     def guarantee(self) -> Guarantee | None:
         """What serving this plan has earned, if anything."""
         return self._outline.guarantee

@@ -122,6 +122,8 @@ def outline_to_dict(outline: Outline, instance: Instance[Any, Any]) -> dict[str,
         "upfront": _ids(instance, outline.upfront),
         "when_needed": _ids(instance, outline.when_needed),
         "shares": {instance.item_ids[item]: share for item, share in outline.shares.items()},
+        "firmness": {instance.item_ids[item]: share for item, share in outline.firmness.items()},
+        "rehearsals": outline.rehearsals,
         "guarantee": guarantee_to_dict(outline.guarantee),
         "expected_cost": outline.estimate.cost,
         "expected_cost_method": outline.estimate.method,
@@ -134,10 +136,13 @@ def outline_to_dict(outline: Outline, instance: Instance[Any, Any]) -> dict[str,
 
 def outline_from_dict(stored: Mapping[str, Any], instance: Instance[Any, Any]) -> Outline:
     shares, frozen_map = stored["shares"], stored["map"]
+    firmness = stored.get("firmness", {})
     return Outline(
         upfront=item_positions(instance, stored["upfront"]),
         when_needed=item_positions(instance, stored["when_needed"]),
         shares=dict(zip(item_positions(instance, shares), shares.values(), strict=True)),
+        firmness=dict(zip(item_positions(instance, firmness), firmness.values(), strict=True)),
+        rehearsals=int(stored.get("rehearsals", 0)),
         guarantee=stored["guarantee"] and Guarantee(**stored["guarantee"]),
         estimate=Estimate(stored["expected_cost"], stored["expected_cost_method"]),
         map_items=item_positions(instance, frozen_map["items"]),

@@ -16,7 +16,7 @@ from wideshut._experiments.rows import ComparisonRow
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
 from wideshut._ledger.result import RunResult
-from wideshut._model.errors import InputError, counted
+from wideshut._model.errors import InputError, Unservable, counted
 from wideshut._model.instance import Instance
 from wideshut._model.types import Floats
 from wideshut._optimum.solution import Solution
@@ -124,11 +124,20 @@ def _selection_map(selection: Selection) -> _Map:
 
 
 def _plan_map(plan: Plan[Any]) -> _Map:
-    instance, (demand, unplanned) = _placed(plan.instance), plan._past_demand()
+    instance, recipe = _placed(plan.instance), plan._recipe
+    demand = Counter(request for run in recipe.advice.runs for request in run)
+    prices = recipe.late_prices((*plan.upfront, *plan.when_needed))
+
+    def needs_more(request: Any) -> bool:
+        try:
+            return any(map(prices.item, instance.problem.cheapest(request, prices)))
+        except Unservable:
+            return True
+
     layers = [Layer("owned", plan._recipe.owned, "owned")]
     layers += [Layer("early", plan.upfront, "early")] * bool(plan.upfront)
     layers.append(Layer("when needed", plan.when_needed, "new"))
-    missed = np.array([request in unplanned for request in demand], dtype=bool)
+    missed = np.array(list(map(needs_more, demand)), dtype=bool)
     kinds = "past requests", "need another site"
     return _Map([], instance, layers, *_places_of(demand, instance), missed, kinds)
 

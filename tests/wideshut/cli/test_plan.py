@@ -53,7 +53,16 @@ def read_map():
 
 def test_it_shows_prices_shares_and_the_expected_cost(cli, plan):
     result = cli(*plan, "--algorithm", "cheapest", "--mode", "lazy")
-    assert result.stdout.splitlines()[1].split() == ["A", "when", "needed", "1", "100.0%"]
+    assert result.stdout.splitlines()[1].split() == [
+        "A",
+        "when",
+        "needed",
+        "1",
+        "100.0%",
+        "3",
+        "of",
+        "3",
+    ]
     assert "Expected cost of a period: 1 (" in result.stdout
     assert "Guarantee: none." in result.stdout
 
@@ -64,6 +73,29 @@ def test_it_shows_the_items_of_the_default_plan_and_its_guarantee(cli, plan):
     assert sorted(shown) == sorted(items) != []
     assert "Guarantee: on average at most 4·O(log mn)" in result.stdout
     assert json.loads(Path("plan.json").read_text())["format"] == 2
+
+
+def test_it_lists_what_serving_buys_though_the_planner_leaves_it_to_the_day(cli, write):
+    sites = write("s.csv", "site,x,y,cost ⏎ A,0,0,5 ⏎ B,10,0,5 ⏎ C,5,5,1")
+    past = write("h.csv", "period,x,y" + "".join(f" ⏎ {n},0,1 ⏎ {n},10,1" for n in range(3)))
+    words = "plan", sites, "--problem", "metric-fl", "--history", past, "--out", "plan.json"
+    made = cli.json(*words)
+    with ws.LiveRun(ws.load_plan("plan.json"), "journal.db") as live:
+        answers = [live.serve({"x": x, "y": 1}) for x in (0, 10)]
+    assert sorted(made["when_needed"]) == [item for each in answers for item in each["buy"]]
+    assert made["firmness"] == {"A": 1, "B": 1}
+    assert "2 of 2 items are firm" in cli(*words, "--report", "plan.html").stdout
+    page = Path("plan.html").read_text("utf-8")
+    assert "Expect to buy 2 items" in page and page.count("<svg") == 2
+
+
+def test_an_item_is_as_firm_as_other_seeds_and_shorter_histories_buy_it(cli, write):
+    pairs = write("i.csv", "item,request,cost ⏎ A,u,1 ⏎ B,v,1")
+    past = write("h.csv", "period,request ⏎ 1,u ⏎ 1,v ⏎ 2,u ⏎ 2,v ⏎ 3,u ⏎ 3,v ⏎ 4,u")
+    made = cli.json("plan", pairs, "--history", past, "--out", "plan.json")
+    # Periods 3 and 4 are each rehearsed twice, and only period 3 needs B.
+    assert (made["firmness"], made["rehearsals"]) == ({"A": 1, "B": 0.5}, 4)
+    assert ws.load_plan("plan.json").firmness == {0: 1, 1: 0.5}
 
 
 @pytest.mark.parametrize(

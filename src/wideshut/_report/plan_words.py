@@ -1,0 +1,79 @@
+"""A plan in words and as a table, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from wideshut._geometry.instances import item_positions
+from wideshut._model.copies import labelled_items
+from wideshut._model.errors import counted
+from wideshut._model.instance import Instance
+from wideshut._plans.plan import Plan
+from wideshut._report.content import PageTable
+from wideshut._tables.printing import number
+
+
+def purchases(plan: Plan[Any]) -> str:
+    return (
+        f"Buys {counted(len(plan.upfront), 'item')} early, and expects to buy "
+        f"{len(plan.when_needed):,} when first needed."
+    )
+
+
+def firmness(plan: Plan[Any]) -> str:
+    """How many of the listed items are firm; empty where nothing was rehearsed."""
+    if not (shares := list(plan.firmness.values())):
+        return ""
+    firm, count = shares.count(1), plan._outline.rehearsals
+    sentence = (
+        f"{firm:,} of {counted(len(shares), 'item')} {'is' if firm == 1 else 'are'} firm: bought "
+        f"in all {count} rehearsals, which plan with other seeds or less history, and serve a "
+        "past run."
+    )
+    return sentence + " The rest may give way to other items." * (firm < len(shares))
+
+
+def items_table(plan: Plan[Any]) -> PageTable:
+    summary = plan.to_dict()
+    items, count = _copies_together(plan.instance, summary["items"]), summary["rehearsals"]
+    if not items:
+        return PageTable(
+            title="Nothing is planned: items are bought as requests need them.",
+            headers=[],
+            lines=[],
+        )
+    axes = [axis for axis in ("lat", "lon", "x", "y") if axis in items[0]]
+    times = {
+        name: f"{round(each * count)} of {count}" for name, each in summary["firmness"].items()
+    }
+    lines = [
+        [
+            item["name"],
+            item["when"],
+            number(item["price"]),
+            *(f"{item[axis]:.9g}" for axis in axes),
+            "-" if item["share"] is None else f"{item['share']:.1%}",
+            *[times.get(item["item"], "-")] * bool(times),
+        ]
+        for item in items
+    ]
+    headers = ["item", "bought", ">price", *(f">{axis}" for axis in axes), ">share of demand"]
+    return PageTable(
+        title="The busiest first", headers=[*headers, *[">rehearsals"] * bool(times)], lines=lines
+    )
+
+
+def _copies_together(
+    instance: Instance[Any, Any], items: Sequence[Mapping[str, Any]]
+) -> list[dict[str, Any]]:
+    """One line for the copies that are bought at one time, with the share of the most used."""
+    lines = []
+    positions = item_positions(instance, [item["item"] for item in items])
+    for _, same in groupby(zip(positions, items, strict=True), lambda pair: pair[1]["when"]):
+        listed = dict(same)
+        for name, group in labelled_items(instance, listed).items():
+            price = sum(listed[item]["price"] for item in group)
+            lines.append({**listed[group[0]], "name": name, "price": price})
+    return lines
