@@ -21,14 +21,15 @@ from wideshut._search.demand import Demand
 from wideshut._selection.cover import holders_within, merged
 from wideshut._selection.demand import Unlisted
 from wideshut._selection.distances import (
+    MOST_PAIRS,
     CappedDistances,
     Distances,
     ListedDistances,
     StraightDistances,
 )
+from wideshut._selection.network import Network
 from wideshut._selection.question import Question, has_distances
 
-_PROBES = 64
 _NO_ITEMS = np.empty(0, dtype=np.intp)
 
 
@@ -123,10 +124,12 @@ class Service:
 
     def _measures_straight(self) -> bool:
         """Whether the problem hands on its sites' own distances, the very arrays, untouched."""
+        if self._is_covering or isinstance(self._problem, Network):
+            return True
         sites, every = self._problem.sites, np.arange(len(self._problem.costs))
-        for request in (
-            [] if self._is_covering else self.requests[:: len(self.requests) // _PROBES + 1]
-        ):
+        # Every request is checked, unless there are more pairs than could be listed.
+        step = len(self.requests) * len(every) // MOST_PAIRS + 1
+        for request in self.requests[::step]:
             items, distances = self._candidates(request)
             if not isinstance(request, tuple | int) or not np.array_equal(items, every):
                 return False

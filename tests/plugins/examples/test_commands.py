@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-SIZES = {"town": 8, "hub": 12, "star": 9, "tree": 4}
+SIZES = {"town": 8, "stations": 8, "hub": 12, "star": 9, "tree": 4}
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +20,10 @@ def contents(folder):
 @pytest.mark.parametrize("name", SIZES)
 def test_the_suggested_commands_work(cli, name):
     result = cli("example", name, "--out", "-my files/new", "--size", SIZES[name])
-    expected = {"sites.csv", "calls.csv"} if name == "town" else {"instance.csv", "requests.csv"}
+    town = {"sites.csv", "calls.csv"}
+    expected = {"town": town, "stations": town | {"minutes.csv", "zones.csv"}}.get(
+        name, {"instance.csv", "requests.csv"}
+    )
     assert contents("-my files/new").keys() == expected
     commands = [shlex.split(line) for line in result.stdout.splitlines()[1:]]
     assert len(commands) >= 2

@@ -53,16 +53,7 @@ def read_map():
 
 def test_it_shows_prices_shares_and_the_expected_cost(cli, plan):
     result = cli(*plan, "--algorithm", "cheapest", "--mode", "lazy")
-    assert result.stdout.splitlines()[1].split() == [
-        "A",
-        "when",
-        "needed",
-        "1",
-        "100.0%",
-        "3",
-        "of",
-        "3",
-    ]
+    assert " ".join(result.stdout.splitlines()[1].split()) == "A when needed 1 100.0% 3 of 3"
     assert "Expected cost of a period: 1 (" in result.stdout
     assert "Guarantee: none." in result.stdout
 
@@ -82,7 +73,7 @@ def test_it_lists_what_serving_buys_though_the_planner_leaves_it_to_the_day(cli,
     made = cli.json(*words)
     with ws.LiveRun(ws.load_plan("plan.json"), "journal.db") as live:
         answers = [live.serve({"x": x, "y": 1}) for x in (0, 10)]
-    assert sorted(made["when_needed"]) == [item for each in answers for item in each["buy"]]
+    assert sorted(made["when_needed"]) == ["AB"[item] for each in answers for item in each.buy]
     assert made["firmness"] == {"A": 1, "B": 1}
     assert "2 of 2 items are firm" in cli(*words, "--report", "plan.html").stdout
     page = Path("plan.html").read_text("utf-8")

@@ -8,7 +8,6 @@ import pytest
 
 import wideshut as ws
 from wideshut._selection import least_cost, mean, travel
-from wideshut._selection.select import select
 from wideshut_metric_fl import PointLocation
 from wideshut_multicover import Multicover
 from wideshut_nmfl import FacilityLocation
@@ -53,7 +52,7 @@ class Case:
 
     def select(self, **question):
         demand = dict(zip(self.requests, self.weights.tolist(), strict=True))
-        return select(self.problem, demand, owned=self.owned, within=self.within, **question)
+        return ws.select(self.problem, demand, owned=self.owned, within=self.within, **question)
 
     def choices(self):
         return [c for n in range(len(self.others) + 1) for c in combinations(self.others, n)]
