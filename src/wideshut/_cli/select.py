@@ -82,7 +82,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
     with waiting("reading") as report:
 
         def progress(what: str, done: int, total: int | None) -> None:
-            if what != "reading":
+            if what == "choosing":
                 options.report_columns(reading)
             report(what, done, total)
 
@@ -98,7 +98,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
     if given["geojson"]:
         write_whole(given["geojson"], sites + "\n")
     if given["csv"]:
-        frame = selection.assignment()
+        frame = selection.assignment_frame()
         ws.write_csv(given["csv"], frame.columns, frame.iter_rows())
     if not given["frontier"]:
         selection = evolve(selection, frontier=None)

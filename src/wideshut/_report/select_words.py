@@ -93,10 +93,10 @@ class Words:
         if missed := self._missed():
             facts.append(("Missed", missed))
         if loose := [merit.item for merit in it.order if not it._is_firm(merit)]:
-            firm = [merit.item for merit in it.order if it._is_firm(merit)]
-            firm_ones = f"{self._named(firm)}. The rest" if firm else "None. All"
-            have = "has" if len(loose) == 1 else "have"
-            facts.append(("Firm", f"{firm_ones} {have} a stand-in that does nearly as well."))
+            firm = self._named([merit.item for merit in it.order if it._is_firm(merit)]) or "None"
+            rest = self._ids[loose[0]] if len(loose) == 1 else f"Each of the other {len(loose):,}"
+            rest = "Each" if len(loose) == len(it.items) > 1 else rest
+            facts.append(("Firm", f"{firm}. {rest} has a stand-in that does nearly as well."))
         elif it.items:
             facts.append(("Firm", f"All. No {self.noun} has a stand-in that does nearly as well."))
         return [*facts, ("Proof", self._proof())]

@@ -125,7 +125,7 @@ class Selection(Tabular):
         """The rows of `to_frame` as GeoJSON points. Raises `InputError` without coordinates."""
         return feature_collection(self._instance, self._rows())
 
-    def assignment(self) -> pl.DataFrame:
+    def assignment_frame(self) -> pl.DataFrame:
         """One row for each distinct `request` of all the periods, as `select --csv` writes it.
 
         It has the request's `weight`, the `item` that serves it, the `distance`, and whether it is

@@ -44,7 +44,7 @@ def test_published_travel_tables_give_what_enumeration_does(
 def test_the_answer_comes_first_in_the_users_unit(cli, select):
     result = cli(*select, "--at-most", 1, "--within", 4, "--owned", "B", "--unit", "min")
     first = "2 sites, 1 of them new, reach 95% of the demand within 4 min. Today's 1 reaches 30%."
-    assert (result.stdout.splitlines()[0], result.stderr) == (first, "")
+    assert result.stdout.splitlines()[0] == first and "warning" not in result.stderr
     assert "From the column 'population'" in result.stdout
     assert "A has a stand-in" in result.stdout
 

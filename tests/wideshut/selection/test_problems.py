@@ -77,7 +77,7 @@ def test_a_penalty_caps_what_a_weighted_request_pays(objective, seed):
     assert found.value == pytest.approx(1 - best if objective == "coverage" else best)
     refused = apart[:, list(found.items)].min(axis=1, initial=np.inf) > penalty
     assert (found.status, found.fit.refused) == ("optimal", refused.sum())
-    assert found.assignment()["item"].is_null().to_list() == refused.tolist()
+    assert found.assignment_frame()["item"].is_null().to_list() == refused.tolist()
 
 
 def test_a_weight_counts_once_however_it_is_given(write):
