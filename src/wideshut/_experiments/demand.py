@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import frozen
 
+from wideshut._experiments.sweeps import swept
 from wideshut._model.distributions import Distributions, positive_weights
 from wideshut._model.errors import InputError, did_you_mean
 from wideshut._model.types import Floats
@@ -59,6 +60,8 @@ class StepDemand:
 
 def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> SimulatedDemand:
     """`uniform`, `all`, or `zipf` or `drift` with an optional `exponent`."""
+    if len(swept(spec)) > 1:
+        raise InputError(f"a demand model takes one value for each option, not a list: {spec!r}")
     name, options = split_spec(spec)
     if name not in MODELS:
         raise InputError(

@@ -25,13 +25,17 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
     """The leading rows first. Rows with the same cost in every trial become one."""
     pick = verdict.recommended(group)
     leads = verdict.leads(group)
-    ordered = list(dict.fromkeys([*leads, *filter(None, [pick]), *group]))
+    has_default = any(not any(verdict.distance_from_default(row)) for row in leads)
+    leading = [*leads, pick] if has_default else [pick, *leads]
+    ordered = list(dict.fromkeys([*filter(None, leading), *group]))
     if all_rows:
         return Folded(ordered, [])
     alike: dict[object, list[ComparisonRow]] = {}
     for row in ordered:
         alike.setdefault(row._costs or row, []).append(row)
     rows, notes, hidden = [], [], 0
+    # The strategies that fold only with other modes of their own, by those modes.
+    by_modes: dict[str, list[str]] = {}
     for same in alike.values():
         # The verdict names the pick and the cheapest row, so the table has them too.
         first = pick if pick in same else same[0]
@@ -39,8 +43,17 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
             hidden += len(same)
             continue
         rows.append(first)
-        if others := [row for row in same if row is not first]:
+        if not (others := [row for row in same if row is not first]):
+            continue
+        if all(row.mode and row.name == first.name for row in same):
+            modes = " and ".join(sorted(str(row.mode) for row in same))
+            by_modes.setdefault(modes, []).append(first.name)
+        else:
             notes.append(_same_costs(first, others))
+    notes += [
+        f"The {modes} modes have the same costs for: {', '.join(names)}."
+        for modes, names in by_modes.items()
+    ]
     if hidden:
         notes.append(f"--all-rows shows {counted(hidden, 'more row')}.")
     return Folded(rows, notes)

@@ -92,7 +92,7 @@ _PARTLY_EARNED = (
 )
 _NO_SAMPLE = (
     'A reduction with no sample does not run its algorithm, so its row is named "cheapest". That '
-    "rule serves each request at the least cost now. In guided mode it is the planner's fallback."
+    "rule takes the cheapest option for each request. In guided mode it backs up the planner."
 )
 
 

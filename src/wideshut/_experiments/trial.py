@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 import zlib
 from collections import Counter
@@ -9,18 +10,18 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
 from wideshut._experiments.side_by_side import Failure, run_side_by_side
 from wideshut._model.checks import opening_prices
-from wideshut._model.errors import PluginError, WideshutWarning
+from wideshut._model.errors import PluginError, WideshutWarning, counted
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
-from wideshut._model.values import Advice, latest_runs
+from wideshut._model.values import Advice, Guarantee, latest_runs
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 from wideshut._registry.choice import Choice
@@ -67,6 +68,17 @@ def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[A
     if arrivals is not actual and Counter(arrivals) != Counter(actual):
         raise PluginError(f"the setting {name} may reorder requests, not change them")
     return advice, arrivals
+
+
+def _stated(guarantee: Guarantee | None, stage: Stage, advice: Advice[Any]) -> Guarantee | None:
+    """A sample has whole requests, so its factor may rest on another share than the row's."""
+    if guarantee is None or guarantee.condition or guarantee.setting == "any-order":
+        return guarantee
+    if not stage.setting.reveals_sample or math.isclose(advice.fraction, stage.setting.fraction):
+        return guarantee
+    sample = len(advice.runs[-1]) if len(advice.runs) else 0
+    share = f"{sample:,} of this run's {counted(round(sample / advice.fraction), 'request')}"
+    return evolve(guarantee, condition=f"if the sample is a uniformly random {share}")
 
 
 def stream(seed: int, *purpose: int | str) -> Generator:
@@ -145,5 +157,6 @@ class Job:
             distances = None
             if self.with_distances:
                 distances = service_distances(self.instance, prices, result)
-            results[choice] = measure(result, distances, self.within, with_running_cost=is_last)
+            found = measure(result, distances, self.within, with_running_cost=is_last)
+            results[choice] = evolve(found, guarantee=_stated(found.guarantee, stage, advice))
         return [results[choice] for choice in stage.choices]

@@ -28,11 +28,14 @@ def headline(groups: Sequence[Group]) -> str:
     return "Which strategy to use depends on your case"
 
 
-def card(group: Group) -> Card:
+def card(group: Group, within: float | None) -> Card:
     conditions, best = verdict.heading(group[0]), verdict.recommended(group)
     if best is None:
         return Card(conditions=conditions, title="Failed", facts=[("Why", group[0].error or "")])
     facts = [("Cost", _cost(best)), promise(best.guarantee)]
+    if best.share_within is not None:
+        share = verdict.share_text(best.share_within)
+        facts.insert(1, ("Service", f"{share} of requests were served within {number(within, 6)}."))
     # `cheapest` is what people do unaided.
     rivals = [row for row in group if row.strategy == "cheapest"]
     facts += [("Baseline", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]
@@ -84,4 +87,4 @@ def _flags(row: ComparisonRow) -> list[str]:
 
 
 def _rival(row: ComparisonRow) -> str:
-    return f"Serving each request at the least cost now comes to {verdict.cost_in_words(row)}."
+    return f"Taking the cheapest option for each request cost {verdict.cost_in_words(row)}."

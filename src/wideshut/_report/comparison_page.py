@@ -64,7 +64,7 @@ def comparison_page(comparison: Comparison) -> Page:
     return Page(
         subject=f"{kind} on {named}",
         headline=answer.headline(list(map(featured, cases))),
-        cards=[answer.card(featured(family)) for family in drawn],
+        cards=[answer.card(featured(family), comparison.within) for family in drawn],
         cautions=cautions,
         sections=sections,
         notes=[*comparison.notes, *notes],

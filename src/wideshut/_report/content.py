@@ -41,6 +41,7 @@ class PageTable:
     headers: Sequence[str]
     lines: Sequence[Sequence[str]]
     marked: int | None = None
+    notes: Sequence[str] = ()
     faults: Sequence[str] = ()
 
 

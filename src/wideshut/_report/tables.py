@@ -31,10 +31,11 @@ def group_table(group: Group, within: float | None, *, all_rows: bool) -> PageTa
     headers += [">refused"] * with_refusals
     return PageTable(
         title=verdict.heading(group[0]),
-        caption=" ".join([verdict.yardstick(group[0]), *folded.notes]),
+        caption=verdict.yardstick(group[0]),
         headers=["strategy", *headers, "guarantee"],
         lines=lines,
         marked=None if best is None else folded.rows.index(best),
+        notes=folded.notes,
         faults=[f"{verdict.full_name(row)} failed: {row.error}" for row in group if row.error],
     )
 

@@ -20,7 +20,7 @@ from wideshut._model.values import Advice, Decision
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_NO_MAP = "it buys as requests come, so it has no items to freeze a universal map on"
+_NO_MAP = "the strategy buys as requests come, so it has no items to freeze a universal map on"
 
 
 def universal(strategy: Strategy[P]) -> Strategy[P]:

@@ -10,6 +10,7 @@ from support.stubs import Scripted
 from support.tiny import tiny
 from wideshut._experiments.demand import model_demand, weighted_demand
 from wideshut._experiments.statistics import ratio_of_means
+from wideshut_examples import hub
 from wideshut_set_cover import SetCover
 
 CASE = tiny("set-cover", 1, items=8, requests=12)
@@ -243,3 +244,21 @@ def test_a_reduction_with_no_sample_is_labelled_as_the_cheapest_rule(given):
     assert unadvised.mean_cost == cheapest.mean_cost and advised.name == "learn-or-cover"
     assert [row["runs_as"] for row in found.to_dict()["rows"]] == ["cheapest", None, None, None]
     assert any("no sample" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("fraction", "factor", "assumption"),
+    [
+        (0.1, 4, "random 1 of this run's 4 requests"),
+        (0.5, 2, "no smaller than its stated fraction"),
+    ],
+)
+def test_a_rounded_sample_states_the_size_that_its_factor_rests_on(fraction, factor, assumption):
+    given = {"reduction": "with-sample", "algorithm": "learn-or-cover", "mode": "paper"}
+    (row,) = ws.compare(hub(4).problem, fraction=fraction, trials=2, **given).rows
+    assert row.guarantee.factor == factor and row.guarantee.assumption.endswith(assumption)
+
+
+def test_a_demand_model_takes_no_list_of_values():
+    with pytest.raises(ws.InputError, match="one value for each option"):
+        ws.compare(hub(4).problem, demand="zipf:exponent=1,2")

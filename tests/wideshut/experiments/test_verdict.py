@@ -9,6 +9,7 @@ from scipy.stats import ttest_rel
 
 import wideshut as ws
 from wideshut._experiments import verdict
+from wideshut._experiments.folding import fold
 from wideshut._experiments.statistics import is_surely_less
 from wideshut_examples import hub
 
@@ -94,6 +95,17 @@ def test_all_rows_shows_what_json_always_has(comparison):
     shown = table(comparison.with_all_rows())
     assert len(shown) == len(comparison.to_dict()["rows"]) > len(table(comparison))
     assert shown[:2] == [("learn-or-cover", "guided"), ("planner", "baseline")]
+
+
+def test_modes_with_equal_costs_share_one_note_and_the_pick_leads_without_a_default():
+    rows = [
+        evolve(row(name, [cost, cost + 1], guarantee), mode=mode)
+        for name, cost, guarantee in [("a", 110, None), ("b", 120, CONSTANT)]
+        for mode in ("lazy", "paper")
+    ]
+    folded = fold([evolve(each, named=True) for each in rows], all_rows=False)
+    assert [each.name for each in folded.rows] == ["b", "a"]
+    assert folded.notes == ["The lazy and paper modes have the same costs for: b, a."]
 
 
 def test_rows_that_were_asked_for_by_name_are_shown():
