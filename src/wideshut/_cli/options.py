@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+_PRINTED = "wideshut.columns_printed"
+
 # The readers give better errors for a missing file than click does.
 FILE = click.Path(path_type=Path, readable=False)
 
@@ -213,8 +215,11 @@ def report_columns(reading: ws.ReadOptions) -> None:
     from wideshut._inputs.columns_used import read_with, summaries
 
     reading.check_columns_used()
-    if not click.get_current_context().params.get("quiet"):
-        for line in summaries(read_with(reading)):
+    context = click.get_current_context()
+    printed = context.meta.setdefault(_PRINTED, set())
+    for line in () if context.params.get("quiet") else summaries(read_with(reading)):
+        if line not in printed:
+            printed.add(line)
             click.echo(line, err=True)
 
 

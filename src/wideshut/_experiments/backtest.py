@@ -115,6 +115,8 @@ def backtest(
     notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, 'period')} of these had no requests.")
+    if empty == len(tested):
+        warn("no tested period has a request, so nothing is compared. Change --period or --from")
     if 0 < (short := max(row.samples for row in found.rows)) > first:
         notes.append(
             f"The first has only {counted(first, 'earlier period')} as history, not {short}."

@@ -105,7 +105,9 @@ def advice_in_words(group: Sequence[ComparisonRow], row: ComparisonRow) -> str:
 
 
 def cost_in_words(row: ComparisonRow) -> str:
-    if row.ratio is None:
+    # Every strategy matches the optimum of an empty period, so such a tie says nothing.
+    is_mostly_idle = 2 * sum(not cost for cost in row._costs) > len(row._costs)
+    if row.ratio is None or (is_mostly_idle and row.ratio < _TIE):
         return f"{number(row.mean_cost)} on average"
     against = "the optimum" if row.optimum_proven else "a lower bound on the optimum"
     return f"{ratio_text(row.ratio)} times {against}"

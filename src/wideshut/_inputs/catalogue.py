@@ -10,6 +10,7 @@ import numpy as np
 
 from wideshut._geometry.instances import PointInstance
 from wideshut._geometry.sites import Sites
+from wideshut._inputs.columns_used import column_flag
 from wideshut._inputs.coverage_data import coverage_table, is_coverage
 from wideshut._inputs.distances import read_distances, warn_of_placeholder
 from wideshut._inputs.joins import Facts, join
@@ -105,7 +106,7 @@ class Catalogue:
         table, advice = facts.table, ""
         if table is self.table and not self.has_distances:
             name = table._sheet.names[table._find("cost")]
-            advice = f". If it is the pair's, give --column distance={name}"
+            advice = f". If it is the pair's, give {column_flag('distance', name)}"
         given = table.numbers("cost", default=math.nan, least=0)
         costs = facts.one_each(given, "the cost of this item", advice)
         if owned := self._owned():

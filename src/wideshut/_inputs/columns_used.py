@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import field, frozen
 
-from wideshut._inputs.roles import ROLES, columns_called, plain
+from wideshut._inputs.roles import ROLES, columns_called, plain, usual_role
 from wideshut._model.errors import InputError, did_you_mean
 from wideshut._tables.sheet import shown
 
@@ -26,8 +26,8 @@ class ColumnsUsed:
     _positions: dict[str, list[int]] = field(factory=dict)
     # What else there is to say of how the file was read, such as its encoding.
     _remarks: list[str] = field(factory=list, init=False)
-    # For unused columns, by name, the role that each seems to have.
-    _likely_roles: dict[str, str] = field(factory=dict, init=False)
+    # For unused columns, by name, the flag that would use each as it seems to be meant.
+    _flags: dict[str, str] = field(factory=dict, init=False)
 
     @property
     def roles(self) -> Mapping[str, Sequence[str]]:
@@ -71,13 +71,15 @@ def _summary(reads: Sequence[ColumnsUsed]) -> str:
     parts = [f"{reads[0].file}: read {', '.join(taken)}", *remarks]
     others = [set(each.unused) for each in reads[1:]]
     if unused := [name for name in reads[0].unused if all(name in each for each in others)]:
-        likely = {name: role for each in reads for name, role in each._likely_roles.items()}
+        likely = {name: flag for each in reads for name, flag in each._flags.items()}
         unused.sort(key=lambda name: name not in likely)
-        flags = [column_flag(likely[name], name) for name in unused[:3] if name in likely]
+        flags = [likely[name] for name in unused[:3] if name in likely]
         listed = ", ".join(map(_quoted, unused[:_MOST_LISTED]))
         more = f" and {len(unused) - _MOST_LISTED:,} more" if unused[_MOST_LISTED:] else ""
-        how = " or ".join(flags) or "--column ROLE=NAME"
-        parts.append(f"unused: {listed}{more} (to use {'one' if unused[1:] else 'it'}, give {how})")
+        if not flags and not all(map(usual_role, unused)):
+            flags = ["--column ROLE=NAME"]
+        how = f" (to use {'one' if unused[1:] else 'it'}, give {' or '.join(flags)})"
+        parts.append(f"unused: {listed}{more}{how if flags else ''}")
     return "; ".join(parts)
 
 

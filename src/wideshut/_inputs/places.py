@@ -106,7 +106,7 @@ def _warn_of_zeros(table: Table, places: Floats, geographic: bool, near: Sites |
 
 def _are_far_from_zero(places: Floats, degrees: bool) -> bool:
     if degrees:
-        return bool(np.median(np.abs(places).max(axis=1)) > _FAR_DEGREES)
+        return bool(np.mean(np.abs(places).max(axis=1) > _FAR_DEGREES) > 0.5)
     centre = np.median(places, axis=0)
     spread = np.median(np.abs(places - centre).max(axis=1))
     away = np.abs(centre)

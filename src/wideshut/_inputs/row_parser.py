@@ -85,7 +85,7 @@ class RowParser(Generic[R]):
                 if cell := cleaned_cell(value):
                     row[key] = cell
             elif isinstance(value, list | tuple | dict):
-                if key in _OF_A_REQUEST:
+                if key in _OF_A_REQUEST or key in self._options.columns:
                     raise InputError(f"{names[position]!r} must be text or a number")
             elif value is not None:
                 row[key] = str(value)

@@ -221,6 +221,12 @@ class Table:
         """`instead` are roles that together would do as well as `column`."""
         others = " ".join(f"--column {role}=NAME" for role in instead)
         wanted = (*self._options._chosen.get(column, ()), column)[0]
+        for role in self._options._chosen.keys() - {column}:
+            if set(self._chosen(role)) & set(columns_called(wanted, self._sheet.names)):
+                return InputError(
+                    f"{self.name}: {shown(wanted)} cannot be both the {column} and the {role}. "
+                    f"Check --column {role}=NAME"
+                )
         listed = ", ".join(map(shown, self.columns[:12])) + (", …" if self.columns[12:] else "")
         return InputError(
             f"{self.name}: there is no {what or f'{wanted!r} column'}."

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-import shlex
 
+from wideshut._inputs.columns_used import column_flag
 from wideshut._inputs.roles import plain, usual_role
 from wideshut._inputs.table import Table
 from wideshut._model.errors import warn
@@ -110,8 +110,7 @@ def warn_of_unread_clocks(table: Table, date: int) -> None:
         if at != date and _sample(table, at):
             warn(
                 f"{table.name}: {table._title(date)} has no time of day, so each day's rows keep "
-                f"their order. If {table._title(at)} has it, give --column "
-                + shlex.quote(f"time={names[at]}")
+                f"their order. If {table._title(at)} has it, give " + column_flag("time", names[at])
             )
             return
 

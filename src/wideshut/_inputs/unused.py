@@ -46,7 +46,7 @@ def suggest_columns(table: Table, role: str) -> None:
         if _SUGGESTIVE[role].search(name):
             cells = table._raw(position).drop_nulls().head(100)
             if 2 * cells.str.contains(r"^\W*\d[\d\s.,]*\W*$").sum() > len(cells):
-                table.columns_used._likely_roles.setdefault(name, role)
+                table.columns_used._flags.setdefault(name, column_flag(role, name))
 
 
 def warn_of_rows(table: Table, rows: Sequence[int], what: str, cause: str = "") -> None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from wideshut._inputs.roles import usual_role
+from wideshut._inputs.columns_used import column_flag
+from wideshut._inputs.roles import plain, usual_role
 from wideshut._inputs.table import Table, shown
 from wideshut._model.errors import warn
 
@@ -23,6 +23,7 @@ _LIST_MARK = re.compile(r"[\[{;|]")
 _LIKE_A_DISTANCE = re.compile(
     r"dist|travel|driv|duration|time|sec(ond|s|\b)|min(ute|s|\b)|hour|mile|met(er|re)s|km", re.I
 )
+_LIKE_AN_AMOUNT = re.compile(r"amount|coef|contribut|supply|supplies", re.I)
 _LIKE_OWNED = re.compile(r"exist|own|open|built|current|active|fixed", re.I)
 _NUMBER = r"^([\d.,]+|nan|na|n/a|null|inf|infinity|-)$"
 _YES_AND_NO = ({"0", "1"}, {"true", "false"}, {"yes", "no"}, {"y", "n"})
@@ -33,7 +34,7 @@ def warn_of_unread_ids(table: Table) -> None:
         if table._texts(position).drop_nulls().n_unique() == len(table):
             warn(
                 f"{table.name}: no column names the sites, so they are numbered from 1. "
-                f"If {shown(name)} does, give --column item={name}"
+                f"If {shown(name)} does, give {column_flag('item', name)}"
             )
             return
 
@@ -42,18 +43,22 @@ def warn_of_unread_pair_columns(table: Table, items: Indices) -> None:
     """Columns that belong to pairs rather than to items, and may say how well each one serves."""
     for position, name in _without_role(table):
         cells = table._texts(position).fill_null("0").str.to_lowercase()
-        flag = shlex.quote(f"distance={name}")
+        flag, are_numbers = column_flag("distance", name), cells.str.contains(_NUMBER).all()
         every_row = "Every row counts as a pair that serves: leave out any that do not"
-        if _is_yes_or_no(cells):
-            advice = every_row
-        elif not cells.str.contains(_NUMBER).all():
-            continue
-        elif _LIKE_A_DISTANCE.search(name):
-            advice = f"If it is the cost of serving, give --column {flag}"
-        elif cells.str.contains(r"^0+([.,]0+)?$").any():
-            advice = f"{every_row}, or if it is the cost of serving, give --column {flag}"
+        if are_numbers and _LIKE_AN_AMOUNT.search(name):
+            flag = "--problem covering-ip"
+            flag += "" if plain(name) == "amount" else f" {column_flag('amount', name)}"
+            advice = f"{every_row}, or if it is how much of a need the item meets, give {flag}"
+        elif _is_yes_or_no(cells):
+            flag, advice = "", every_row
+        elif are_numbers and _LIKE_A_DISTANCE.search(name):
+            advice = f"If it is the cost of serving, give {flag}"
+        elif are_numbers and cells.str.contains(r"^0+([.,]0+)?$").any():
+            advice = f"{every_row}, or if it is the cost of serving, give {flag}"
         else:
             continue
+        if flag:
+            table.columns_used._flags[name] = flag
         if len(set(zip(items.tolist(), cells, strict=True))) > items.max() + 1:
             warn(f"{table.name}: the column {shown(name)} is not used. {advice}")
 
@@ -65,10 +70,10 @@ def warn_of_unread_owned(facts: Facts) -> None:
         is_marked = _is_yes_or_no(cells) and (_LIKE_OWNED.search(name) or "0" not in cells)
         owners = facts.owners.tolist()
         if is_marked and len(set(zip(owners, cells, strict=True))) == len(set(owners)):
-            flag = shlex.quote(f"owned={name}")
+            flag = facts.table.columns_used._flags[name] = column_flag("owned", name)
             warn(
                 f"{facts.table.name}: the column {shown(name)} is not used. If it marks the items "
-                f"that are owned already, give --column {flag}"
+                f"that are owned already, give {flag}"
             )
 
 

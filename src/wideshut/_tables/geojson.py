@@ -16,8 +16,10 @@ def feature_rows(name: str, records: Sequence[Any]) -> list[dict[str, Any]]:
     first = records[0] if records and isinstance(records[0], dict) else {}
     if first.get("type") == "FeatureCollection":
         records = first.get("features") if len(records) == 1 else None
-        if not (isinstance(records, list) and records):
-            raise InputError(f"{name}: it must hold one FeatureCollection, with some features")
+        if not isinstance(records, list):
+            raise InputError(f"{name}: it must hold one FeatureCollection, with a list of features")
+        if not records:
+            raise InputError(f"{name}: its FeatureCollection has no features")
     elif first.get("type") != "Feature" or "geometry" not in first:
         return []
     # Older GeoJSON may name a projection, or with a null say that it has none.

@@ -26,6 +26,9 @@ from wideshut._model.views import (
 )
 from wideshut._wrappers.base import WrappedInstance, WrappedProblem
 
+# Costs are multiplied by a weight and prices divided by it, and both must stay finite.
+_MOST_WEIGHT = 1e100
+
 
 class ZeroWeight(InputError):
     """A request that counts for nothing. In a table, its row is left out."""
@@ -180,6 +183,9 @@ class WeightedInstance(WrappedInstance):
             weight = math.nan
         if not 0 <= weight < math.inf:
             raise InputError(f"a weight must be a finite number, 0 or more, not {text!r}")
+        if weight and not 1 / _MOST_WEIGHT <= weight <= _MOST_WEIGHT:
+            allowed = f"0, or from {1 / _MOST_WEIGHT:g} to {_MOST_WEIGHT:g}"
+            raise InputError(f"a weight must be {allowed}, not {text!r}")
         return _weighing(request, weight)
 
     def row(self, request: Any, /) -> Row:
