@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,7 +75,7 @@ def test_within_gives_the_share_of_all_requests_at_that_distance_or_less(cli, wr
     record = cli.json(*given, "--within", 3)
     assert (record["within"], record["rows"][0]["share_within"]) == (3, 2 / 4)
     assert "75.0%" in cli(*given, "--within", 4, "--report", "r.html").stdout
-    assert "75.0% of requests were served within 4." in (log.parent / "r.html").read_text("utf-8")
+    assert "75.0% of requests were served within 4." in Path("r.html").read_text("utf-8")
     assert "share_within" not in cli.json(*given)["rows"][0]
 
 
