@@ -23,11 +23,11 @@ from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.general import improve_by_trial, solve_general
 from wideshut._optimum.highs import minimise
 from wideshut._optimum.locating import solve_locating
+from wideshut._optimum.needed import needed_items
 from wideshut._optimum.plugin_solver import ask_solver
 from wideshut._optimum.program import write_problem
 from wideshut._optimum.solution import Solution, Status
 from wideshut._optimum.task import Purchase, Task
-from wideshut._wrappers.penalty import refusal_item
 
 # Once all but this share of the cost is in a few items, the rest is solved on its own scale.
 _DWARFED = 1e-4
@@ -76,7 +76,7 @@ def solve(
     elif not quick:
         solver = solver_of(task.problem)
     status, best, bound = _search(task, solver, deadline, quick)
-    items = tuple(sorted(set(best.items).difference(owned, [refusal_item(task.problem)])))
+    items = needed_items(task, best.items, owned)
     ids = tuple(instance.item_ids[item] for item in items)
     return Solution(status, best.cost, bound, items, refused=task.refused(items), ids=ids)
 
