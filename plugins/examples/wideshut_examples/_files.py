@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ import wideshut as ws
 from wideshut_examples._families import MAX_DEPTH, Example, check_size, hub, star, tree
 from wideshut_examples._roads import drive_minutes, zones
 from wideshut_examples._star import star_ids
+from wideshut_examples._suite import suite
 from wideshut_examples._town import OPENING_PRICE, town
 from wideshut_set_cover import SetCover
 
@@ -26,9 +28,9 @@ _STATIONS = ("D4", "D7", "G3")
 
 @frozen
 class ExampleFiles:
-    """Tables by file name, and commands in which {0}, {1} and so on stand for their paths."""
+    """Tables or texts by file name, and commands with {0}, {1} and so on for their paths."""
 
-    tables: Mapping[str, _Table]
+    tables: Mapping[str, _Table | str]
     commands: Sequence[str]
 
     def write(self, folder: Path, *, replace: bool) -> list[Path]:
@@ -38,7 +40,10 @@ class ExampleFiles:
         with tempfile.TemporaryDirectory(dir=folder, prefix=".") as scratch:
             for path in paths:
                 draft = Path(scratch, path.name)
-                ws.write_csv(draft, *self.tables[path.name])
+                if isinstance(content := self.tables[path.name], str):
+                    draft.write_bytes(content.encode())
+                else:
+                    ws.write_csv(draft, *content)
                 if path.is_dir():
                     raise ws.InputError(f"{path} is a folder: choose another --out")
                 if path.exists() and not replace and path.read_bytes() != draft.read_bytes():
@@ -100,6 +105,20 @@ def _stations_files(size: int, rng: Generator) -> ExampleFiles:
     )
 
 
+def _suite_files(size: int, rng: Generator) -> ExampleFiles:
+    files, seconds = suite(size, rng)
+    return ExampleFiles(
+        {
+            "coverage.json": json.dumps({"meta": {"show_contexts": True}, "files": files}),
+            "durations.csv": (("test", "cost"), list(seconds.items())),
+        },
+        [
+            "select {0} --sites {1} --column request=line --budget 10",
+            "solve {0} --sites {1} --column request=line",
+        ],
+    )
+
+
 def _hub_files(size: int, rng: Generator) -> ExampleFiles:
     return ExampleFiles(
         _cover_tables(hub(size), lambda element: f"e{element + 1}"),
@@ -155,6 +174,7 @@ def _cover_tables(family: Example[SetCover[int]], name: Callable[[int], str]) ->
 _EXAMPLES: Mapping[str, tuple[Callable[[int, Generator], ExampleFiles], int]] = {
     "town": (_town_files, 50_000),
     "stations": (_stations_files, 50_000),
+    "suite": (_suite_files, 30_000),
     "hub": (_hub_files, 1_000_000),
     "star": (_star_files, 1_500),
     "tree": (_tree_files, MAX_DEPTH),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-SIZES = {"town": 8, "stations": 8, "hub": 12, "star": 9, "tree": 4}
+SIZES = {"town": 8, "stations": 8, "suite": 20, "hub": 12, "star": 9, "tree": 4}
 
 
 @pytest.fixture(autouse=True)
@@ -21,9 +21,11 @@ def contents(folder):
 def test_the_suggested_commands_work(cli, name):
     result = cli("example", name, "--out", "-my files/new", "--size", SIZES[name])
     town = {"sites.csv", "calls.csv"}
-    expected = {"town": town, "stations": town | {"minutes.csv", "zones.csv"}}.get(
-        name, {"instance.csv", "requests.csv"}
-    )
+    expected = {
+        "town": town,
+        "stations": town | {"minutes.csv", "zones.csv"},
+        "suite": {"coverage.json", "durations.csv"},
+    }.get(name, {"instance.csv", "requests.csv"})
     assert contents("-my files/new").keys() == expected
     commands = [shlex.split(line) for line in result.stdout.splitlines()[1:]]
     assert len(commands) >= 2
@@ -53,7 +55,7 @@ def test_the_stars_files_earn_the_exact_constant(cli, size):
     assert (result["algorithm"], result["guarantee"]["factor"]) == ("kaplan-naori-raz", 3)
 
 
-@pytest.mark.parametrize("name", ["town", "tree"])
+@pytest.mark.parametrize("name", ["town", "suite", "tree"])
 def test_one_seed_gives_one_example(cli, name):
     for folder, seed in (("a", 1), ("b", 1), ("c", 2)):
         cli("example", name, "--out", folder, "--seed", seed)
