@@ -47,7 +47,13 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
     reading = options.read_options(given)
     cases = []
     for problem, labels in experiment.problems(given["problem"]):
-        instance = ws.load_instance(instance_file, problem, options=reading, registry=registry)
+        instance = ws.load_instance(
+            instance_file,
+            problem,
+            options=reading,
+            registry=registry,
+            **options.joined_files(given),
+        )
         check_plot_applies(given, instance)
         owned = options.owned_items(instance, given["owned"])
         log = ws.read_log(instance, log_file, period=given["period"], options=reading)

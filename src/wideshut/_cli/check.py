@@ -26,7 +26,9 @@ from wideshut._cli.output import print_json
     metavar="FILE",
     help="The requests to test with. Default: those that the instance lists.",
 )
-@options.together(options.table_flags, options.plugin, options.seed, options.as_json)
+@options.together(
+    options.travel_flags, options.table_flags, options.plugin, options.seed, options.as_json
+)
 def check(name: str, file: Path | None, **flags: Any) -> None:
     """Test a plugin against the rules that the guarantees rely on.
 
@@ -50,6 +52,7 @@ def check(name: str, file: Path | None, **flags: Any) -> None:
         requests=flags["requests"],
         problem=flags["problem"],
         options=read_options,
+        **options.joined_files(flags),
         registry=ws.Registry.installed(flags["plugin_files"]),
         seed=flags["seed"],
     )

@@ -64,7 +64,9 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
     names = [path.name for path in instance_files]
     cases = []
     for path, (problem, labels) in product(instance_files, experiment.problems(given["problem"])):
-        instance = ws.load_instance(path, problem, options=reading, registry=registry)
+        instance = ws.load_instance(
+            path, problem, options=reading, registry=registry, **options.joined_files(given)
+        )
         table = is_table and read_any_demand(instance, Path(demand), reading, given["unservable"])
         name = path.name if names.count(path.name) == 1 else str(path)
         owned = options.owned_items(instance, given["owned"])

@@ -139,6 +139,25 @@ table_flags = together(
     quiet,
 )
 
+travel_flags = together(
+    click.option(
+        "--sites", type=FILE, help="A table of the items' prices and coordinates, joined by id."
+    ),
+    click.option(
+        "--zones",
+        type=FILE,
+        help="A table of the requests' coordinates, joined by id. A log row with only coordinates "
+        "goes to its nearest zone.",
+    ),
+    click.option(
+        "--no-route",
+        multiple=True,
+        metavar="VALUE",
+        help="A cell of a travel table that means unreachable, such as 9999, NaN or ''. Inf always "
+        "does. Repeatable.",
+    ),
+)
+
 instance_flags = together(
     click.option(
         "--problem",
@@ -149,6 +168,7 @@ instance_flags = together(
     click.option(
         "--owned", multiple=True, metavar="IDS", help="Ids of items owned already, comma-separated."
     ),
+    travel_flags,
     table_flags,
     plugin,
 )
@@ -186,7 +206,7 @@ CHOICE_KEYS = (
 
 
 def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
-    """From the values of `table_flags`."""
+    """From the values of `table_flags` and `travel_flags`."""
     columns: dict[str, list[str]] = {}
     for pair in flags["columns"]:
         role, _, name = pair.partition("=")
@@ -199,7 +219,13 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
         time_format=flags["time_format"],
         timezone=flags["timezone"],
         encoding=flags["encoding"],
+        no_route=flags.get("no_route", ()),
     )
+
+
+def joined_files(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `load_instance` for `--sites` and `--zones`."""
+    return {name: flags[name] for name in ("sites", "zones")}
 
 
 def owned_ids(owned: Sequence[str]) -> list[str]:

@@ -54,7 +54,11 @@ def plan(**given: Any) -> None:
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(
-        given["instance_file"], given["problem"], options=reading, registry=registry
+        given["instance_file"],
+        given["problem"],
+        options=reading,
+        registry=registry,
+        **options.joined_files(given),
     )
     owned = options.owned_items(instance, given["owned"])
     log = given["history"] and ws.read_log(

@@ -33,7 +33,13 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
     """
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
-    instance = ws.load_instance(instance_file, given["problem"], options=reading, registry=registry)
+    instance = ws.load_instance(
+        instance_file,
+        given["problem"],
+        options=reading,
+        registry=registry,
+        **options.joined_files(given),
+    )
     owned = options.owned_items(instance, given["owned"])
     wanted: Any = None
     if requests is not None:

@@ -37,11 +37,12 @@ def is_coverage(source: Input) -> bool:
 
 
 def coverage_table(source: Input) -> Table:
-    """The columns `test` and `file`, and if the user names it, `line`, as in `m.py:2`."""
+    """Pairs of a `test` and a `file`, or if the user names that column, a `line`: `m.py:2`."""
     import polars as pl
 
-    by_line = "line" in map(plain, source.options._names)
-    rows: list[tuple[str, ...]] = []
+    chosen = {plain(name) for name in source.options._chosen.get("request", ())}
+    by_line = "line" in chosen
+    rows: list[tuple[str, str, str]] = []
     for file, lines in (_measured if source.content.startswith(_DATABASE) else _reported)(source):
         found = {
             (_PHASE.sub("", context), int(line) if by_line else 0)
@@ -49,21 +50,18 @@ def coverage_table(source: Input) -> Table:
             for context in contexts
             if context
         }
-        rows += [(test, file, f"{file}:{line}")[: 2 + by_line] for test, line in sorted(found)]
+        rows += [(test, file, f"{file}:{line}") for test, line in sorted(found)]
         check_size(source, len(rows), len(_NAMES))
     if not rows:
         raise InputError(
             f"{source.name}: this coverage does not say which test ran each line. Measure it with "
             "pytest --cov-context=test, and for a report, run coverage json --show-contexts"
         )
-    names = _NAMES[: 2 + by_line]
-    cells = pl.DataFrame(rows, schema=dict.fromkeys(names, pl.String), orient="row")
-    table = Table(
-        source.name, Sheet(names, cells, np.arange(len(rows)) + 1, "pair"), source.options
-    )
-    table._roles = {"item": [0], "request": [1]} | table._roles
-    if table._roles["request"] == [1] and by_line and table._chosen("request"):
-        table._roles["request"] = [2]
+    names = ["test", *(["file"] * ("file" in chosen or not by_line)), *(["line"] * by_line)]
+    cells = pl.DataFrame(rows, schema=dict.fromkeys(_NAMES, pl.String), orient="row").select(names)
+    sheet = Sheet(names, cells, np.arange(len(rows)) + 1, "pair")
+    table = Table(source.name, sheet, source.options)
+    table._roles = {"item": [0], "request": [len(names) - 1]}
     return table
 
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from wideshut._tables.file import File
 
 _PIECE_BYTES = 1 << 20
+_TRUTHS = {"true": 1.0, "false": 0.0}
 
 
 @frozen(eq=False)
@@ -72,7 +73,7 @@ class MatrixReader:
 
         if len(self.names) < 2 or not len(cells := self._sample):
             return False
-        read = {text: _number(text, ".") for text in cells.unique()}
+        read = {text: self._value(text, ".") for text in cells.unique()}
         values = cells.replace_strict(read, return_dtype=pl.Float64)
         words, numbers = (
             flags.to_numpy().reshape(-1, len(self.names) - 1).sum(axis=0)
@@ -152,6 +153,15 @@ class MatrixReader:
         return f"{self._file.name}, {self._header.unit} {rows.lines[row]}"
 
     @cached_property
+    def _holds_truths(self) -> bool:
+        """Among distances, `FALSE` is no 0."""
+        return {text.casefold() for text in self._sample.unique()} <= {*_TRUTHS, ""}
+
+    def _value(self, text: str, mark: str) -> float | None:
+        is_truth = text.casefold() in _TRUTHS and self._holds_truths
+        return _TRUTHS[text.casefold()] if is_truth else _number(text, mark)
+
+    @cached_property
     def _mark(self) -> str | None:
         return chosen_decimal_mark(self._file.options) or decimals.decimal_mark(self._sample)
 
@@ -172,7 +182,7 @@ class MatrixReader:
             absent = {text.strip().casefold() for text in no_value}
             read = {}
             for text in texts.unique(maintain_order=True):
-                read[text] = math.inf if text.casefold() in absent else _number(text, mark)
+                read[text] = math.inf if text.casefold() in absent else self._value(text, mark)
                 doubt = not self._mark and decimals.is_ambiguous(text) and usual not in text
                 if read[text] is None or doubt:
                     at = odd.arg_true()[texts.index_of(text) or 0]

@@ -31,6 +31,8 @@ def check(
     *instances: str | PathLike[str] | ws.Instance[Any, Any] | ws.Problem[Any],
     requests: str | PathLike[str] | Iterable[Any] | None = None,
     problem: str | None = None,
+    sites: str | PathLike[str] | None = None,
+    zones: str | PathLike[str] | None = None,
     options: ReadOptions | None = None,
     registry: ws.Registry | None = None,
     seed: int = 0,
@@ -57,8 +59,10 @@ def check(
     if not (requests is None or isinstance(requests, str | PathLike)):
         requests = list(requests)
     on_examples = not instances and all(each.kind != "instance" for each in subjects)
-    if on_examples and (requests is not None or problem is not None):
-        raise ws.InputError("requests and a problem belong to an instance: name its file too")
+    if on_examples and any(each is not None for each in (requests, problem, sites, zones)):
+        raise ws.InputError(
+            "requests, a problem, sites and zones belong to an instance: name its file too"
+        )
     own_problems = [each for each in subjects if each.kind == "problem"]
 
     def load(source: Any, reader: Subject | None) -> tuple[str, Any]:
@@ -68,7 +72,9 @@ def check(
         if reader and not reader.spec:
             return path.name, reader.make().load(path)
         spec = problem or (reader.spec if reader else None)
-        return path.name, ws.load_instance(path, spec, options=options, registry=registry)
+        return path.name, ws.load_instance(
+            path, spec, sites=sites, zones=zones, options=options, registry=registry
+        )
 
     def example(name: str, instance: Any) -> BruteForce:
         wanted: Any = requests

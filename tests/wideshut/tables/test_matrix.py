@@ -60,6 +60,7 @@ def test_random_numbers_come_back_exactly(write):
     ("content", "message"),
     [
         ("z,A,B ⏎ u,1,2 ⏎  ⏎ v,3,far", "line 4: 'far' under 'B' is not a number"),
+        ("z,A,B ⏎ u,1,2 ⏎ v,3,FALSE", "line 3: 'FALSE' under 'B' is not a number"),
         ("z,A,B ⏎ u,1,2 ⏎ ,3,4", "line 3: the row has no id"),
         ("z,A,B ⏎ u,1,2 ⏎ v,3,4,5", "line 3: it has 4 cells"),
         ("z;A;B ⏎ u;1.200;2", "line 2: '1.200' under 'A' .* --format decimal-point"),
