@@ -90,20 +90,25 @@ def _enumerate(
     No branch can cost less than what it has bought plus the service with all that is not barred.
     """
     everything = frozenset(range(len(task.prices)))
-    branches: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), frozenset())]
+    # A branch buys the first `count` of `order`, and bars the next. Its sets are made only when it
+    # is tried, since a purchase of n items has n branches.
+    branches: list[tuple[float, frozenset[int], frozenset[int], list[int], int]] = [
+        (0.0, frozenset(), frozenset(), [], 0)
+    ]
     while branches and trials > 0 and not deadline.passed:
-        bought, barred = branches.pop()
-        if task.price(bought) >= best.cost:
+        paid, bought, barred, order, count = branches.pop()
+        if paid >= best.cost:
             continue
         trials -= 1
+        bought, barred = bought.union(order[:count]), barred.union(order[count : count + 1])
         if (purchase := task.settle(everything - barred)) is None:
             continue
         if purchase.cost < best.cost:
             best = purchase
-        for item in sorted(set(purchase.items) - bought, key=task.prices.item):
-            if task.price(bought) + purchase.service >= best.cost:
+        order = sorted(filter(task.prices.item, set(purchase.items) - bought), key=task.prices.item)
+        for count, item in enumerate(order):
+            if paid + purchase.service >= best.cost:
                 break
-            if task.prices[item]:
-                branches.append((bought, barred | {item}))
-                bought |= {item}
+            branches.append((paid, bought, barred, order, count))
+            paid += task.prices.item(item)
     return best, not branches

@@ -40,6 +40,7 @@ class Routes(Generic[R]):
         self._requests, self._weights, self._calls = requests, weights, calls
         self._finite = np.where(prices < math.inf, prices, 0.0)
         self.ways: list[Items] = [()] * len(requests)
+        self._way_sets = [frozenset[int]()] * len(requests)
         self._service = np.zeros(len(requests))
         self.load = np.zeros(len(prices))
         everyone = range(len(requests))
@@ -98,7 +99,7 @@ class Routes(Generic[R]):
         tried = set()
         used = np.flatnonzero((self.load > 0) & (self._finite > 0))
         for item in used[np.argsort(self.load[used] / self._finite[used], kind="stable")].tolist():
-            users = tuple(row for row, way in enumerate(self.ways) if item in way)
+            users = tuple(row for row, way in enumerate(self._way_sets) if item in way)
             if not 1 < len(users) <= self._calls or users in tried:
                 continue
             tried.add(users)
@@ -126,7 +127,7 @@ class Routes(Generic[R]):
         left = self.load[old] - weight
         self.load[old] = np.where(left > _LEAST_GAIN * weight, left, 0.0)
         self.load[list(way)] += weight
-        self.ways[row] = way
+        self.ways[row], self._way_sets[row] = way, frozenset(way)
         service = self._problem.service_cost(self._requests[row], way)
         self._service[row] = service if service < math.inf else 0.0
 
