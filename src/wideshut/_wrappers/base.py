@@ -7,6 +7,7 @@ from typing import Any
 
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import Sites, sites_of
+from wideshut._model.copies import Copied
 from wideshut._model.instance import Instance
 from wideshut._model.views import Finite
 
@@ -17,9 +18,14 @@ class WrappedProblem:
     def __init__(self, inner: Any) -> None:
         self.inner = inner
         self.sites = sites_of(inner)
+        if isinstance(inner, Copied):
+            self.copy_of = self._copy_of
 
     def universe(self) -> Sequence[Any] | None:
         return self.inner.universe() if isinstance(self.inner, Finite) else None
+
+    def _copy_of(self, item: int, /) -> str | None:
+        return self.inner.copy_of(item) if item < len(self.inner.costs) else None
 
 
 class WrappedInstance:

@@ -162,3 +162,10 @@ def test_a_plan_is_served_without_its_file_and_resumes_from_its_journal(cli, wri
     assert serve(request="v", need=0.9)["buy"] == ["A#1", "A#2"]
     assert serve(request="u")["buy"] == ["B#1"]
     assert "max_need=8" in str(serve(request="u", need=8)["error"])
+
+
+def test_tables_show_copies_together_under_a_penalty(cli, write):
+    program, requests = write("i.lp", LP), write("r.csv", "request ⏎ v ⏎ u")
+    flags = "--problem", "covering-ip:penalty=7", "--strategy", "cheapest"
+    shown = cli("run", program, "--requests", requests, *flags).stdout
+    assert "A × 2" in shown and "A#" not in shown
