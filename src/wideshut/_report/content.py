@@ -34,13 +34,17 @@ class Exhibit:
 
 @frozen(kw_only=True)
 class PageTable:
-    """A header that starts with `>` holds numbers. The line at `marked` stands out."""
+    """A header that starts with `>` holds numbers. The line at `marked` stands out.
+
+    A table that is `boxed` scrolls within the page.
+    """
 
     title: str
     caption: str = ""
     headers: Sequence[str]
     lines: Sequence[Sequence[str]]
     marked: int | None = None
+    boxed: bool = False
     notes: Sequence[str] = ()
     faults: Sequence[str] = ()
 

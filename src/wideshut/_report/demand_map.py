@@ -139,7 +139,9 @@ def _plan_map(plan: Plan[Any]) -> _Map:
     layers.append(Layer("when needed", plan.when_needed, "new"))
     missed = np.array(list(map(needs_more, demand)), dtype=bool)
     kinds = "past requests", "need another site"
-    return _Map([], instance, layers, *_places_of(demand, instance), missed, kinds)
+    return _Map(
+        [], instance, layers, *_places_of(demand, instance), missed if missed.any() else None, kinds
+    )
 
 
 def _places_of(demand: Counter[Any], instance: Any) -> tuple[Floats, Floats]:

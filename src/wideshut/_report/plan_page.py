@@ -39,7 +39,7 @@ def plan_page(plan: Plan[Any]) -> Page:
     exhibits = [
         Exhibit(
             "Past demand, and the planned sites",
-            "A request is marked if its cheapest way needs a site that is not listed.",
+            "A cross marks a request that would need a site that is not listed.",
             partial(plot_map, plan),
         ),
         Exhibit(
@@ -48,9 +48,7 @@ def plan_page(plan: Plan[Any]) -> Page:
             partial(load_bars, shares, owned),
         ),
     ]
-    buying = (
-        f"Expect to buy {counted(count, 'item')} in a period" if count else "Nothing is planned"
-    )
+    buying = f"Expect to buy {counted(count, 'item')}" if count else "Nothing is planned"
     return Page(
         subject=f"Plan for {name}" if name else "Plan",
         headline=f"{buying}.{cost and f' A period should cost {cost} in all.'}",

@@ -53,16 +53,15 @@ def items_table(plan: Plan[Any]) -> PageTable:
             item["name"],
             item["when"],
             number(item["price"]),
-            *(f"{item[axis]:.9g}" for axis in axes),
             "-" if item["share"] is None else f"{item['share']:.1%}",
             *[times.get(item["item"], "-")] * bool(times),
+            *(f"{item[axis]:.9g}" for axis in axes),
         ]
         for item in items
     ]
-    headers = ["item", "bought", ">price", *(f">{axis}" for axis in axes), ">share of demand"]
-    return PageTable(
-        title="The busiest first", headers=[*headers, *[">rehearsals"] * bool(times)], lines=lines
-    )
+    headers = ["item", "bought", ">price", ">share of demand", *[">rehearsals"] * bool(times)]
+    headers += [f">{axis}" for axis in axes]
+    return PageTable(title="The busiest first", headers=headers, lines=lines)
 
 
 def _copies_together(

@@ -23,12 +23,12 @@ def select_page(selection: Selection) -> Page:
     score, noun = words.scores.honest, words.noun
     interval = " to ".join(map(words.value, score.interval or ()))
     card = Card(
-        conditions="On later periods, which the choice never saw"
+        conditions="On later periods, which were held out"
         if selection.held_out
         else "On the demand that the choice was made for",
         title=words.measure[0].upper() + words.measure[1:],
         score=words.value(score.of(selection.objective)),
-        unit=interval and f"likely {interval}",
+        unit=interval and f"95% interval: {interval}",
         facts=words.facts(),
     )
     served = (
@@ -38,7 +38,9 @@ def select_page(selection: Selection) -> Page:
     )
     exhibits = [
         Exhibit(
-            "Where", "All the demand, with what is missed marked.", partial(plot_map, selection)
+            "The map",
+            "The demand of all periods. Crosses mark what is missed.",
+            partial(plot_map, selection),
         ),
         Exhibit(
             f"Each {noun}'s share of the load",
@@ -86,7 +88,19 @@ def _zones(selection: Selection, words: Words) -> list[PageTable]:
         )
     headers = ["request", ">weight", words.noun, *[">distance"] * words.has_distances]
     headers += ["covered"] * (assignment.covered is not None)
-    return [PageTable(title=title, caption=caption, headers=headers, lines=lines)] if lines else []
+    return (
+        [
+            PageTable(
+                title=title,
+                caption=caption,
+                headers=headers,
+                lines=lines,
+                boxed=count <= _MOST_ZONES,
+            )
+        ]
+        if lines
+        else []
+    )
 
 
 def _notes(selection: Selection, noun: str) -> list[str]:

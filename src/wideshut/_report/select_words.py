@@ -57,7 +57,7 @@ class Words:
             rest = f" of {demand}{self.within}"
             show = lambda value: percent(value, 0)  # noqa: E731
         else:
-            rest, show = f" for {demand}", self.distance
+            rest, show = f" for {demand}" * bool(it.held_out), self.distance
         interval = f" ({' to '.join(map(show, score.interval))})" if score.interval else ""
         if score.of(it.objective) is None:
             return f"No {self.noun} is chosen that reaches any of {demand}."
@@ -92,13 +92,16 @@ class Words:
             facts.append(("Weights", f"From the column {history.weight_column!r}."))
         if missed := self._missed():
             facts.append(("Missed", missed))
-        if loose := [merit.item for merit in it.order if not it._is_firm(merit)]:
-            firm = self._named([merit.item for merit in it.order if it._is_firm(merit)]) or "None"
-            rest = self._ids[loose[0]] if len(loose) == 1 else f"Each of the other {len(loose):,}"
-            rest = "Each" if len(loose) == len(it.items) > 1 else rest
-            facts.append(("Firm", f"{firm}. {rest} has a stand-in that does nearly as well."))
-        elif it.items:
-            facts.append(("Firm", f"All. No {self.noun} has a stand-in that does nearly as well."))
+        if firm := [merit.item for merit in it.order if it._is_firm(merit)]:
+            facts.append(
+                ("Firm", f"{self._named(firm)}. No other {self.noun} does nearly as well.")
+            )
+        if swaps := [
+            f"{self._ids[merit.stand_in]} for {self._ids[merit.item]}"
+            for merit in it.order
+            if merit.stand_in is not None and not it._is_firm(merit)
+        ]:
+            facts.append(("Stand-ins", f"{_some(swaps)}. Any one swap does nearly as well."))
         return [*facts, ("Proof", self._proof())]
 
     def _scored(self, score: Score) -> str:
@@ -161,8 +164,7 @@ class Words:
         )
 
     def _named(self, items: Sequence[int]) -> str:
-        more = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-        return ", ".join(self._ids[item] for item in items[:_MOST_NAMED]) + more
+        return _some([self._ids[item] for item in items])
 
     def _loss(self, loss: float | None) -> str:
         if loss is None:
@@ -216,7 +218,7 @@ class Words:
         scored = [">fit", ">held out", ">95% interval"] if it.held_out else [f">{self.measure}"]
         return PageTable(
             title=f"The best {self.measure} at each size",
-            caption="Each line is solved afresh, so it need not hold the one above."
+            caption=f"Each size is solved separately, so a {self.noun} can drop out of a larger choice."
             + " A star marks one that is not proven optimal." * unproven,
             headers=[
                 ">new" if it.owned else ">count",
@@ -227,6 +229,11 @@ class Words:
             lines=lines,
             marked=len(lines) - 1,
         )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def percent(share: float, decimals: int) -> str:

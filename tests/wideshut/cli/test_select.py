@@ -46,7 +46,7 @@ def test_the_answer_comes_first_in_the_users_unit(cli, select):
     first = "2 sites, 1 of them new, reach 95% of the demand within 4 min. Today's 1 reaches 30%."
     assert result.stdout.splitlines()[0] == first and "warning" not in result.stderr
     assert "From the column 'population'" in result.stdout
-    assert "A has a stand-in" in result.stdout
+    assert "Stand-ins: C for A." in result.stdout
 
 
 def test_no_new_item_scores_todays_network(cli, select):

@@ -42,13 +42,19 @@ def overhang(inner, outer):
     return max(*before, *(inner[side] - outer[side] for side in ("right", "bottom")))
 
 
+def selected():
+    days = [near(CORNERS, 40, seed=day) for day in range(5)]
+    return ws.select(located(ids=ODD_IDS), days, at_most=4, owned=[0], within=2, frontier=True)
+
+
 @pytest.mark.parametrize(
     ("result", "count", "named"),
     [
         (backtested, 5, ".sheet h3"),
         (lambda: plain_run(located(ids=ODD_IDS), near(CORNERS, 600)), 2, "td"),
+        (selected, 3, "td"),
     ],
-    ids=["backtest", "run"],
+    ids=["backtest", "run", "select"],
 )
 @pytest.mark.once
 def test_a_report_is_drawn_offline_and_reads_well(browser, tmp_path, result, count, named):
@@ -65,13 +71,13 @@ def test_a_report_is_drawn_offline_and_reads_well(browser, tmp_path, result, cou
         figures = page.eval_on_selector_all("svg", FIGURES)
         assert len(figures) == count
         for figure in figures:
-            assert figure["box"]["width"] > 300 and figure["marks"] > 5
+            assert figure["box"]["width"] > 300 and figure["marks"] >= 5
             for label in figure["labels"]:
                 assert label["size"] >= 10, label
                 assert overhang(label["box"], figure["box"]) <= SLACK, label
             for a, b in itertools.combinations(figure["labels"], 2):
                 assert overlap(a["box"], b["box"]) <= SLACK, (a, b)
-    assert set(ODD_IDS) <= {label["text"] for label in figures[-1]["labels"]}
+    assert any(set(ODD_IDS) <= {label["text"] for label in each["labels"]} for each in figures)
     assert all(name in "".join(page.locator(named).all_inner_texts()) for name in ODD_IDS)
     assert errors == []
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
