@@ -90,7 +90,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
             instance_file, demand_file, owned=options.owned_ids(given["owned"]),
             frontier=bool(given["frontier"] or draws_frontier), options=reading,
             registry=ws.Registry.installed(given["plugin_files"]), progress=progress,
-            **{name: given.get(name) for name in _PASSED_ON},
+            **{name: given[name] for name in _PASSED_ON},
         )  # fmt: skip
     # All that can be refused comes before the first file is written.
     sites = given["geojson"] and strict_json(selection.to_geojson())

@@ -218,7 +218,7 @@ class Words:
         scored = [">fit", ">held out", ">95% interval"] if it.held_out else [f">{self.measure}"]
         return PageTable(
             title=f"The best {self.measure} at each size",
-            caption=f"Each size is solved separately, so a {self.noun} can drop out of a larger choice."
+            caption="Each size is solved separately, so a larger choice need not contain a smaller."
             + " A star marks one that is not proven optimal." * unproven,
             headers=[
                 ">new" if it.owned else ">count",
