@@ -62,6 +62,12 @@ def measure():
         ws.make_plan(ws.load_instance(file, SPEC), history).save(folder / "plan.json")
         size = (folder / "plan.json").stat().st_size / file.stat().st_size
         yield Figure("The size of its plan, against the CSV file", size, "times", at_most=1)
+        opened, read = best_times(
+            lambda: ws.load_plan(folder / "plan.json"), lambda: ws.load_instance(file, SPEC)
+        )
+        yield Figure(
+            "Opening that plan, against reading the matrix", opened / read, "times", at_most=1.25
+        )
         served, read = best_times(serve, lambda: python(READ))
         what = "`serve` up to its first answer, against a process that reads that matrix"
         yield Figure(what, served / read, "times", at_most=1.25)

@@ -12,7 +12,7 @@ from wideshut._geometry.instances import PointInstance
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.columns_used import column_flag
 from wideshut._inputs.coverage_data import coverage_table, is_coverage
-from wideshut._inputs.distances import read_distances, warn_of_placeholder
+from wideshut._inputs.distances import closed_rows, read_distances, warn_of_placeholder
 from wideshut._inputs.joins import Facts, join
 from wideshut._inputs.matrix import TravelMatrix, check_has_ids, matrix_of, row_role
 from wideshut._inputs.options import ReadOptions
@@ -148,7 +148,8 @@ class Catalogue:
         if not distances and within is None:
             items, requests = (self._facts[role][-1].owners for role in ("item", "request"))
             warn_of_unread_pair_columns(self.table, items)
-            return Pairs(self.request_ids, requests, items)
+            kept = ~closed_rows(self.table)
+            return Pairs(self.request_ids, requests[kept], items[kept])
         requests, items, apart = self.pair_numbers("distance")
         warn_of_placeholder(self.table.name, apart)
         kept = np.isfinite(apart) if within is None else apart <= within
@@ -260,18 +261,27 @@ def _axes_of_sites(table: Table) -> tuple[str, str] | None:
         items = table.texts("item")
         axes = None if table.has("distance") or len(set(items)) < len(items) else axes
     if not axes and not table.has("item"):
-        raise table._lacks("item", "column of items ('item', 'site', 'set', 'facility' or 'id')")
+        lacks = table._lacks("item", "column of items ('item', 'site', 'set', 'facility' or 'id')")
+        if sum(_are_numbers(table)) > 1:
+            rule = "ids in its first column, and only plain numbers in the others"
+            raise InputError(f"{lacks}. A matrix must have {rule}")
+        raise lacks
     if not axes and not table.has("request"):
         what = "'request' column, nor 'lat' and 'lon', nor 'x' and 'y'"
         lacks = table._lacks("request", what, instead=AXES[0])
-        below = [table._texts(at, [0]).item() for at in range(1, len(table.columns)) if len(table)]
-        if len(below) > 1 and all(read_number(cell or "", ".") is not None for cell in below):
+        if len(numeric := _are_numbers(table)[1:]) > 1 and all(numeric):
             rows = "matrix if each row is a request, or matrix-by-item if it is an item"
             raise InputError(f"{lacks}. For a matrix, give --format {rows}")
         raise lacks
     if not len(table):
         raise InputError(f"{table.name}: there are no rows under the header")
     return axes
+
+
+def _are_numbers(table: Table) -> list[bool]:
+    """For each cell of the first row."""
+    cells = [table._texts(at, [0]).item() for at in range(len(table._sheet.names)) if len(table)]
+    return [read_number(cell or "", ".") is not None for cell in cells]
 
 
 def _is_yes_or_no(values: Floats) -> bool:

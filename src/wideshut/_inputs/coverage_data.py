@@ -18,7 +18,7 @@ from wideshut._model.errors import InputError, explain
 from wideshut._tables.sheet import Sheet, check_size
 
 _DATABASE = b"SQLite format 3\0"
-_REPORT = re.compile(rb'\s*\{\s*"(meta|files)"\s*:\s*\{')
+_REPORT = re.compile(rb'\s*\{\s*"(meta|files|totals)"\s*:\s*\{')
 # pytest-cov names a context for each phase of a test.
 _PHASE = re.compile(r"\|(setup|run|teardown)$")
 _NAMES = ("test", "file", "line")
@@ -45,10 +45,10 @@ def coverage_table(source: Input) -> Table:
     rows: list[tuple[str, str, str]] = []
     for file, lines in (_measured if source.content.startswith(_DATABASE) else _reported)(source):
         found = {
-            (_PHASE.sub("", context), int(line) if by_line else 0)
+            (_PHASE.sub("", context.strip()), int(line) if by_line else 0)
             for line, contexts in lines.items()
             for context in contexts
-            if context
+            if context.strip()
         }
         rows += [(test, file, f"{file}:{line}") for test, line in sorted(found)]
         check_size(source, len(rows), len(_NAMES))

@@ -18,6 +18,8 @@ from wideshut._model.errors import InputError, counted, warn
 from wideshut._tables.decimals import read_number
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from wideshut._model.types import Floats
 
 _INFINITY = ("inf", "+inf", "infinity", "∞")
@@ -31,19 +33,34 @@ def read_distances(table: Table) -> Floats:
     import polars as pl
 
     position, sheet = table._find("distance"), table._sheet
-    no_route = no_route_cells(table._options, is_text=bool(sheet.separator))
-    raw = table._raw(position).fill_null("")
-    words = "|".join(map(pl.escape_regex, (*_INFINITY, *no_route)))
-    closed = raw.str.contains(rf"(?i)^\s*({words})\s*$")
+    raw, closed = table._raw(position).fill_null(""), closed_rows(table)
     masked = copy.copy(table)
-    masked._sheet = evolve(sheet, cells=sheet.cells.with_columns(raw.set(closed, None)))
+    cells = sheet.cells.with_columns(raw.set(pl.Series(closed), None))
+    masked._sheet = evolve(sheet, cells=cells)
     values = masked._numbers(position, degrees=False)
-    numbers = [read_number(text, ".") for text in no_route]
-    values[closed.to_numpy() | np.isin(values, np.array(numbers, dtype=float))] = math.inf
+    values[closed | np.isin(values, _placeholders(table))] = math.inf
     for row in np.flatnonzero(~(values >= 0))[:1].tolist():
         rule = "must be 0 or more" if values[row] < 0 else "must be a number"
         raise InputError(f"{table._wrong_cell(row, position, rule)}. {no_route_hint(raw[row])}")
     return values
+
+
+def closed_rows(table: Table) -> NDArray[np.bool_]:
+    """Which pairs have no route. The other distances are not read, and may be anything."""
+    import polars as pl
+
+    if not table.has("distance"):
+        return np.zeros(len(table), dtype=bool)
+    raw = table._raw(table._candidates("distance")[0]).fill_null("")
+    no_route = no_route_cells(table._options, is_text=bool(table._sheet.separator))
+    words = "|".join(map(pl.escape_regex, (*_INFINITY, *no_route)))
+    numbers = raw.cast(pl.Float64, strict=False).to_numpy()
+    is_word: NDArray[np.bool_] = raw.str.contains(rf"(?i)^\s*({words})\s*$").to_numpy()
+    return is_word | np.isin(numbers, _placeholders(table))
+
+
+def _placeholders(table: Table) -> Floats:
+    return np.array([read_number(text, ".") for text in table._options.no_route], dtype=float)
 
 
 def no_route_cells(options: ReadOptions, *, is_text: bool) -> Sequence[str]:
@@ -59,8 +76,8 @@ def no_route_hint(*cells: str) -> str:
 
 def warn_of_placeholder(name: str, distances: Floats) -> None:
     """Routing tools write one huge number, such as 99999, wherever they find no route."""
-    top = _largest_below(distances, math.inf)
-    if top < _LEAST_PLACEHOLDER or not (next_top := _largest_below(distances, top)):
+    top = largest_below(distances, math.inf)
+    if top < _LEAST_PLACEHOLDER or not (next_top := largest_below(distances, top)):
         return
     text, count = repr(top).removesuffix(".0"), int(np.count_nonzero(distances == top))
     is_usual = top >= 1e15 or bool(_USUAL_PLACEHOLDERS.fullmatch(text))
@@ -71,5 +88,5 @@ def warn_of_placeholder(name: str, distances: Floats) -> None:
         )
 
 
-def _largest_below(values: Floats, bound: float) -> float:
+def largest_below(values: Floats, bound: float) -> float:
     return float(values.max(where=values < bound, initial=0.0))

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import frozen
 
-from wideshut._inputs.distances import no_route_cells, no_route_hint
+from wideshut._inputs.distances import largest_below, no_route_cells, no_route_hint
 from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.roles import assign_roles, first_called, role_named, usual_role
+from wideshut._inputs.roles import assign_roles, first_called, plain, role_named, usual_role
 from wideshut._inputs.source import Input
 from wideshut._inputs.table import Table, matrix_reader, shown
 from wideshut._model.errors import InputError, counted, warn
+from wideshut._tables.decimals import read_number
 from wideshut._tables.options import LARGEST_NUMBER, chosen_formats, is_called_matrix
 from wideshut._tables.sheet import TOTAL, Sheet
 
@@ -25,6 +26,15 @@ if TYPE_CHECKING:
 
 # A column with one of these roles says something of its row, and is no part of the matrix.
 _OF_A_ROW = ("cost", "distance", "need", "weight", "capacity", "lat", "lon")
+# Names, without case or punctuation, that columns of ids and of other facts have, but no item.
+_LIKE_IDS = re.compile(
+    r"(from|to|origin|destination|dest|source|target|area|zone|tract|block|region|district|zip"
+    r"|postal|post|geo|object|row|index|fips|lsoa|msoa)?(id|code|name|no|number)?|unnamed\d*"
+)
+_LIKE_FACTS = re.compile(
+    r"(total)?(pop(ulation)?|households|residents|calls)\d*"
+    r"|(total|travel|drive|driving)?(times?|duration|seconds|minutes|metres|meters|miles|km)"
+)
 
 
 @frozen(eq=False)
@@ -80,7 +90,20 @@ def matrix_of(source: Input) -> TravelMatrix | None:
     for row, name in enumerate(read.row_ids):
         if role_named(name) == "cost":
             warn(f"{table.where(row)}: {shown(name)} is read as an id. Give prices with --sites")
+    _warn_of_other_columns(table, ids)
     return TravelMatrix(table, ids, values)
+
+
+def _warn_of_other_columns(table: Table, ids: Sequence[str]) -> None:
+    for name in ids:
+        if _LIKE_IDS.fullmatch(plain(name)) or _LIKE_FACTS.fullmatch(plain(name)):
+            role = "a request" if row_role(table._options) == "item" else "an item"
+            warn(
+                f"{table.name}: it is read as a matrix, and the column {shown(name)} as {role}. "
+                "If it is none, remove it or give it a role, as in --column weight=NAME. For "
+                "pairs, give --column item=NAME --column request=NAME --column distance=NAME"
+            )
+            return
 
 
 def with_ids(source: Any) -> Any:
@@ -124,12 +147,22 @@ def check_has_ids(matrix: TravelMatrix, ids: Sequence[str]) -> None:
     corner = table._sheet.names[0]
     # As `Site 1` and `Site 2` are, or `A` and `B`.
     alike = len({re.sub(r"\d+|^\w$", "#", name) for name in (corner, matrix.column_ids[0])}) == 1
-    is_said = is_called_matrix(table._options)
-    if alike and not is_said and all(re.fullmatch(r"[\d.,]+", name) for name in ids):
+    if is_called_matrix(table._options) or not all(re.fullmatch(r"[\d.,]+", each) for each in ids):
+        return
+    is_named = usual_role(corner) or _LIKE_IDS.fullmatch(plain(corner))
+    is_named = is_named or table._chosen(row_role(table._options))
+    if alike or (not is_named and _are_like_distances(ids, matrix.values)):
         raise InputError(
             f"{table.name}: a matrix has ids in its first column, and {shown(corner)} looks like "
             "an item. Put a column of ids first, or if those are the ids, give --format matrix"
         )
+
+
+def _are_like_distances(ids: Sequence[str], values: Floats) -> bool:
+    """Numbers of the size of `values`, and not whole ones in rising order, as ids often are."""
+    numbers = np.array([read_number(each.replace(",", "."), ".") for each in ids], dtype=float)
+    are_counted = (numbers % 1 == 0).all() and (np.diff(numbers) > 0).all()
+    return not are_counted and bool(np.median(numbers) <= 2 * largest_below(values, np.inf))
 
 
 def _about_rows(names: Sequence[str], options: ReadOptions) -> list[int]:

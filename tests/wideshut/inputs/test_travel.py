@@ -137,6 +137,49 @@ def test_ids_that_differ_only_in_case_get_a_warning(write, content):
         load(write("a.csv", content), "nmfl:cost=1")
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("A,B,C ⏎ 3,9,1 ⏎ 8,2,4", "'A' looks like an item"),
+        ("North,South,East ⏎ 3.5,9,1 ⏎ 8.25,2,4", "'North' looks like an item"),
+        ("North,South,East ⏎ 8,9,1 ⏎ 3,2,4", "'North' looks like an item"),
+        ("A,B,area ⏎ 3,9,u ⏎ 8,2,v", "A matrix must have ids in its first column"),
+        ("area,note,A,B ⏎ u,far,3,9", "A matrix must have ids in its first column"),
+    ],
+)
+def test_a_matrix_without_ids_first_is_refused(write, content, message):
+    with pytest.raises(ws.InputError, match=message):
+        load(write("a.csv", content), "nmfl:cost=1")
+
+
+@pytest.mark.parametrize("ids", ["tract 4.02 4.01", "ward 1 2", "PLZ 80335 80331", " 2 1"])
+def test_ids_may_be_numbers(write, ids):
+    corner, u, v = ids.split(" ")
+    instance = load(write("a.csv", f"{corner},A,B ⏎ {u},3,9 ⏎ {v},8,2"), "nmfl:cost=1")
+    assert (instance.universe(), table(instance)) == ([u, v], TIMES)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "area,population,A ⏎ u,100,3",
+        ",area,A ⏎ 0,101,3",
+        "from_id,to_id,travel_time ⏎ 1,7,3 ⏎ 2,8,5",
+    ],
+)
+def test_a_column_that_is_hardly_an_item_gets_a_warning(write, content):
+    with pytest.warns(ws.WideshutWarning, match=f"'{content.split(',')[1]}' as an item"):
+        load(write("a.csv", content), "nmfl:cost=1")
+
+
+@pytest.mark.parametrize("cell", ["Inf", "9999", "9999.0"])
+@pytest.mark.parametrize("content", ["item,request,distance ⏎ A,u,{} ⏎ B,u,5", "z,A1,B ⏎ u,{},5"])
+def test_no_route_is_no_cover_even_without_a_radius(write, content, cell):
+    with pytest.warns(ws.WideshutWarning, match="not used"):
+        instance = load(write("a.csv", content.format(cell)), "set-cover", no_route=9999)
+    assert instance.problem.holders("u").tolist() == [1]
+
+
 def best_choice(instance, weights, count, score, fixed=()):
     apart = np.array(table(instance))
     weights = np.array([weights[request] for request in instance.universe()])
