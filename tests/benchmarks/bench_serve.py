@@ -39,6 +39,9 @@ def points(folder, rng):
     return ws.load_instance(folder / "sites.csv", "metric-fl:cost=20"), draw
 
 
+NAMES = {cover: "scp41", points: "points that never repeat"}
+
+
 def pipe(server, batches):
     """Feeds each (bytes, number of lines) through a real pipe, and yields once it is answered."""
 
@@ -106,12 +109,18 @@ def growth(name, folder, draw):
     return Figure(what, sizes[-1] / sizes[0], "times", at_most=1.1)
 
 
-def measure():
-    for name, case in {"scp41": cover, "points that never repeat": points}.items():
+def planned_cases(*cases):
+    """Each case's name, a folder with its plan, its instance, its history, and more requests."""
+    for case in cases or NAMES:
         with tempfile.TemporaryDirectory() as place:
             folder = Path(place)
             instance, draw = case(folder, np.random.default_rng(0))
             history = [[instance.parse(row) for row in draw(count)] for count in HISTORY]
             ws.make_plan(instance, history).save(folder / "plan.json")
-            yield from rates(name, folder, instance, history, draw(REQUESTS))
-            yield growth(name, folder, draw)
+            yield NAMES[case], folder, instance, history, draw
+
+
+def measure():
+    for name, folder, instance, history, draw in planned_cases():
+        yield from rates(name, folder, instance, history, draw(REQUESTS))
+        yield growth(name, folder, draw)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import select
 import signal
@@ -91,6 +92,7 @@ def _serve_http(start: Callable[[], ws.LiveRun[Any]], address: str) -> None:
         server = Server(live, access)
         host = f"[{access.host}]" if ":" in access.host else access.host
         click.echo(f"Serving on http://{host}:{listener.getsockname()[1]}", err=True)
+        gc.freeze()  # No collection need then walk the plan while clients wait.
         server.run([listener])
 
 

@@ -7,6 +7,7 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -47,6 +48,7 @@ _KEYS_NOT_INDEXED = (
     " AND number IS NOT (SELECT number FROM entries WHERE key = this.key) LIMIT 1"
 )
 _PAGES_BETWEEN_CHECKPOINTS = 1000
+_ROWS_AT_ONCE = 64
 
 
 class Journal(JournalFile):
@@ -121,7 +123,11 @@ class Journal(JournalFile):
             self.periods[period - 1] = self.periods[period - 1]._replace(label=label, time=time)
         self.plan = self.own_plan
         with self._transaction() as connection:
-            connection.executemany("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?)", entries)
+            # Not executemany: it hands Python's lock to the HTTP thread and back for every row.
+            for start in range(0, len(entries), _ROWS_AT_ONCE):
+                rows = entries[start : start + _ROWS_AT_ONCE]
+                places = ", ".join(["(NULL, ?, ?, ?, ?)"] * len(rows))
+                connection.execute(f"INSERT INTO entries VALUES {places}", [*chain(*rows)])
             connection.execute(
                 "UPDATE head SET plan = ?, checksum = ?", (self.plan, self._checksum)
             )

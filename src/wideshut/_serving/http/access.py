@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hmac
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from ipaddress import ip_address
 
@@ -50,14 +51,14 @@ class Access:
             raise InputError(f"{TOKEN_VARIABLE} must be printable ASCII, to fit in a header")
         return cls(host, int(match["port"]), token or None)
 
-    def check(self, path: str, host: str, authorization: str) -> None:
-        """A web page can point a name of its own at this machine, but cannot forge `host`."""
+    def check(self, path: str, headers: Mapping[str, str]) -> None:
+        """A web page can point a name of its own at this machine, but cannot forge the Host."""
         if self.token is None:
-            if not _names_loopback(host):
+            if not _names_loopback(headers.get("host", "")):
                 reason = f"with no {TOKEN_VARIABLE}, the Host must be localhost or 127.0.0.1"
                 raise Refusal(403, reason)
         elif path != "/health":
-            scheme, _, given = authorization.partition(" ")
+            scheme, _, given = headers.get("authorization", "").partition(" ")
             is_right = hmac.compare_digest(given.strip().encode(), self.token.encode())
             if scheme.lower() != "bearer" or not is_right:
                 reason = "send the server's token as 'Authorization: Bearer TOKEN'"

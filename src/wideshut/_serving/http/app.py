@@ -9,11 +9,9 @@ from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from starlette.applications import Starlette
-from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
-from starlette.routing import Route
+from starlette.types import Receive, Scope, Send
 
 from wideshut._serving.http.access import Access, Refusal
 from wideshut._serving.http.openapi import openapi
@@ -21,57 +19,56 @@ from wideshut._serving.http.writer import Asked, Writer, unavailable
 from wideshut._serving.lines import LONGEST_LINE, Command
 
 _JSON = "application/json"
+_GET, _POST = ("GET", "HEAD"), ("POST",)
 _SECONDS_FOR_A_BODY = 30
 
 _Handler = Callable[[Request], Awaitable[Response]]
 
 
 class Service:
-    """Once it `is_stopping`, it takes no new request."""
+    """The ASGI application. Once it `is_stopping`, it takes no new request.
+
+    Its paths are fixed, so a table finds them. Starlette's router and middleware would take
+    about as long as a decision does.
+    """
 
     def __init__(self, writer: Writer, access: Access, *, roll: bool) -> None:
         self._writer, self._access = writer, access
         self._document = json.dumps(openapi(has_token=access.token is not None, roll=roll))
         self.is_stopping = False
-        routes: dict[tuple[str, str], _Handler] = {
-            ("POST", "/requests"): partial(self._post, None),
-            ("POST", "/quote"): partial(self._post, Command.QUOTE),
-            ("POST", "/periods"): partial(self._post, Command.NEW_PERIOD),
-            ("GET", "/status"): self._status,
-            ("GET", "/health"): self._health,
-            ("GET", "/metrics"): self._metrics,
-            ("GET", "/openapi.json"): self._openapi,
+        self._routes: dict[str, tuple[tuple[str, ...], _Handler]] = {
+            "/requests": (_POST, partial(self._post, None)),
+            "/quote": (_POST, partial(self._post, Command.QUOTE)),
+            "/periods": (_POST, partial(self._post, Command.NEW_PERIOD)),
+            "/status": (_GET, self._status),
+            "/health": (_GET, self._health),
+            "/metrics": (_GET, self._metrics),
+            "/openapi.json": (_GET, self._openapi),
         }
-        self.app = Starlette(
-            routes=[
-                Route(path, partial(self._respond, path, handler), methods=[method])
-                for (method, path), handler in routes.items()
-            ],
-            exception_handlers={HTTPException: self._no_route},
-        )
-        self.app.router.redirect_slashes = False
 
-    async def _respond(self, path: str, handler: _Handler, request: Request) -> Response:
-        started, headers = time.perf_counter(), request.headers
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        started = time.perf_counter()
+        path = scope["path"] if scope["path"] in self._routes else "other"
         try:
-            self._access.check(path, headers.get("host", ""), headers.get("authorization", ""))
-            if self.is_stopping:
-                raise unavailable("the server is stopping")
-            response = await handler(request)
+            response = await self._respond(path, Request(scope, receive))
         except Refusal as refusal:
             error = {"error": str(refusal), "code": 2 if refusal.status < 500 else 1}
             response = _json(refusal.status, json.dumps(error), refusal.headers)
-        seconds = time.perf_counter() - started
-        self._writer.metrics.replies(path, response.status_code).observe(seconds)
-        return response
+        self._writer.metrics.replies(path, response.status_code).observe(
+            time.perf_counter() - started
+        )
+        await response(scope, receive, send)
 
-    async def _no_route(self, request: Request, error: Exception) -> Response:
-        async def refuse(_: Request) -> Response:
-            assert isinstance(error, HTTPException)
-            reason = f"{error.detail.lower()}: /openapi.json lists the routes"
-            raise Refusal(error.status_code, reason, **(error.headers or {}))
-
-        return await self._respond("other", refuse, request)
+    def _respond(self, path: str, request: Request) -> Awaitable[Response]:
+        self._access.check(path, request.headers)
+        if path not in self._routes:
+            raise Refusal(404, "there is no such route: /openapi.json lists them")
+        methods, handler = self._routes[path]
+        if request.method not in methods:
+            raise Refusal(405, f"{path} takes {methods[0]}", allow=", ".join(methods))
+        if self.is_stopping:
+            raise unavailable("the server is stopping")
+        return handler(request)
 
     async def _post(self, command: Command | None, request: Request) -> Response:
         # A web page may send a form or plain text anywhere, but JSON only with the server's leave.
@@ -100,12 +97,14 @@ def _json(status: int, text: str, headers: Mapping[str, str] | None = None) -> R
 
 async def _body(request: Request) -> bytes:
     body, declared = b"", int(request.headers.get("content-length", 0))
+    has_more = declared <= LONGEST_LINE
     try:
-        if declared <= LONGEST_LINE:
-            async with asyncio.timeout(_SECONDS_FOR_A_BODY):
-                async for chunk in request.stream():
-                    if len(body := body + chunk) > LONGEST_LINE:
-                        break
+        async with asyncio.timeout(_SECONDS_FOR_A_BODY):
+            while has_more and len(body) <= LONGEST_LINE:
+                message = await request.receive()
+                if message["type"] == "http.disconnect":
+                    raise ClientDisconnect
+                body, has_more = body + message.get("body", b""), message.get("more_body", False)
     # The server cancels what is still being sent when it stops.
     except (TimeoutError, ClientDisconnect, asyncio.CancelledError):
         raise Refusal(408, "the body did not come in time", connection="close") from None

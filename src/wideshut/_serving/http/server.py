@@ -37,7 +37,7 @@ class Server(uvicorn.Server):
         self._writer = Writer(live)
         self._service = Service(self._writer, access, roll=live._roll)
         config = uvicorn.Config(
-            self._service.app, ws="none", lifespan="off", log_level="error", access_log=False,
+            self._service, ws="none", lifespan="off", log_level="error", access_log=False,
             proxy_headers=False, backlog=_BACKLOG, timeout_graceful_shutdown=_GRACE_SECONDS,
         )  # fmt: skip
         super().__init__(config)
