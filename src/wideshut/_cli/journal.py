@@ -10,7 +10,7 @@ import click
 
 import wideshut as ws
 from wideshut._cli import options
-from wideshut._cli.output import print_json, show
+from wideshut._cli.output import print_json, show, waiting
 
 
 @click.command(short_help="Show what a journal served and paid, by period.")
@@ -25,8 +25,14 @@ from wideshut._cli.output import print_json, show
 )  # fmt: skip
 @click.option("--verify", is_flag=True, help="Check all of the file for damage first.")
 @options.as_json
+@options.quiet
 def journal(
-    file: Path, periods_file: Path | None, decisions_file: Path | None, verify: bool, as_json: bool
+    file: Path,
+    periods_file: Path | None,
+    decisions_file: Path | None,
+    verify: bool,
+    as_json: bool,
+    **_: bool,
 ) -> None:
     """Show what was served and paid in each period. It works while a server runs.
 
@@ -38,8 +44,9 @@ def journal(
       wideshut journal journal.db --verify --csv periods.csv
     """
     options.check_outputs()
-    summary = ws.read_journal(file, verify=verify)
-    wanted = ((periods_file, summary.to_frame), (decisions_file, summary.decisions))
+    with waiting("reading the journal"):
+        summary = ws.read_journal(file, verify=verify)
+    wanted = ((periods_file, summary.to_frame), (decisions_file, summary.decisions_frame))
     for path, frame in [(path, make()) for path, make in wanted if path]:
         ws.write_csv(path, frame.columns, frame.iter_rows())
     if as_json:

@@ -35,8 +35,14 @@ _WAIT_SECONDS = 0.2
 @click.option("--adopt", is_flag=True, help="Move another plan's journal to this plan.")
 @click.option("--strict", is_flag=True, help="Refuse a line with a field that is not used.")
 @options.plugin
+@options.quiet
 def serve(
-    plan: Path, journal: Path, address: str | None, plugin_files: tuple[Path, ...], **flags: bool
+    plan: Path,
+    journal: Path,
+    address: str | None,
+    plugin_files: tuple[Path, ...],
+    quiet: bool,
+    **flags: bool,
 ) -> None:
     """Read one JSON request a line, and answer each with one JSON line.
 
@@ -65,7 +71,7 @@ def serve(
     if address is None:
         _serve_lines(start)
     else:
-        _serve_http(start, address)
+        _serve_http(start, address, quiet=quiet)
 
 
 def _serve_lines(start: Callable[[], ws.LiveRun[Any]]) -> None:
@@ -82,7 +88,7 @@ def _serve_lines(start: Callable[[], ws.LiveRun[Any]]) -> None:
                 answers.flush()
 
 
-def _serve_http(start: Callable[[], ws.LiveRun[Any]], address: str) -> None:
+def _serve_http(start: Callable[[], ws.LiveRun[Any]], address: str, *, quiet: bool) -> None:
     from wideshut._serving.http.access import TOKEN_VARIABLE, Access
     from wideshut._serving.http.server import Server, listen
 
@@ -91,7 +97,8 @@ def _serve_http(start: Callable[[], ws.LiveRun[Any]], address: str) -> None:
     with _Stopper(), listen(access) as listener, start() as live:
         server = Server(live, access)
         host = f"[{access.host}]" if ":" in access.host else access.host
-        click.echo(f"Serving on http://{host}:{listener.getsockname()[1]}", err=True)
+        if not quiet:
+            click.echo(f"Serving on http://{host}:{listener.getsockname()[1]}", err=True)
         gc.freeze()  # No collection need then walk the plan while clients wait.
         server.run([listener])
 

@@ -51,7 +51,7 @@ class JournalSummary(Tabular):
         schema |= {"served": pl.Int64, **dict.fromkeys(_COSTS, pl.Float64)}
         return pl.DataFrame(rows, schema=schema | {"bought": pl.String, "plan": pl.String})
 
-    def decisions(self) -> pl.DataFrame:
+    def decisions_frame(self) -> pl.DataFrame:
         """One row a decision: its period, key and time, the request's cells, and the answer."""
         import polars as pl
 

@@ -150,7 +150,7 @@ def test_no_answer_is_lost_to_kills_rolls_a_new_plan_or_a_full_disk(nursery, tmp
 
     summary = ws.read_journal(journal, verify=True)
     given = [json.loads(answered[line["key"]]) for line in lines]
-    stored = summary.decisions().sort("key")["key", "period", "buy"].rows()
+    stored = summary.decisions_frame().sort("key")["key", "period", "buy"].rows()
     assert stored == sorted((each["key"], each["period"], ",".join(each["buy"])) for each in given)
     prices = dict(zip(first.instance.item_ids, first.instance.problem.costs, strict=True))
     plans = [period["plan"] == first._id for period in summary.periods]

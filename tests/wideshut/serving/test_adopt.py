@@ -1,4 +1,3 @@
-import json
 import shutil
 import sqlite3
 import subprocess
@@ -11,6 +10,7 @@ import pytest
 
 import wideshut as ws
 from support.serving import answer
+from support.stored import keyed_answers
 
 OLD = "site,lat,lon,cost ⏎ P,48,11,2 ⏎ Q,49,11,3"
 NEW = "site,lat,lon,cost ⏎ R,50,11,7 ⏎ Q,49,11,5"
@@ -109,14 +109,7 @@ def test_a_kill_during_migration_and_adoption_leaves_all_or_nothing(write, tmp_p
     subprocess.run([sys.executable, "-c", KILLER, FORMAT_1 / "journal.db"], check=True)
     old, new = ws.load_plan(FORMAT_1 / "plan.json"), ws.make_plan("pairs.csv", strategy="cheapest")
     periods = ws.read_journal(shutil.copy(FORMAT_1 / "journal.db", "whole.db")).periods
-    sent, given = (
-        (FORMAT_1 / name).read_bytes().splitlines() for name in ("lines.jsonl", "answers.jsonl")
-    )
-    retries = {
-        line: reply.decode()
-        for line, reply in zip(sent, given, strict=True)
-        if "key" in json.loads(line)
-    }
+    retries = keyed_answers(FORMAT_1)
     states = set()
     for journal in tmp_path.glob("*/journal.db"):
         found = ws.read_journal(journal, verify=True).periods

@@ -4,16 +4,15 @@ Each folder in STORED and ENCODED has what `plan` read and wrote, the lines that
 and its answers and journal. Nothing here depends on what a strategy decides today.
 """
 
-import hashlib
 import json
 import shutil
-import warnings
 from pathlib import Path
 
 import pytest
 
 import wideshut as ws
 from support.serving import answer
+from support.stored import Upgraded, digest_of, holds, keyed_answers, lines, reopen
 
 STORED = Path(__file__).with_name("format_1")
 ENCODED = Path(__file__).with_name("format_1_encodings")
@@ -53,23 +52,6 @@ def folder(request, tmp_path):
     return shutil.copytree(stored / request.param, tmp_path / request.param)
 
 
-class Upgraded:
-    """A later release of any strategy: it buys early an item that no stored period did."""
-
-    def __init__(self):
-        self.history = None
-
-    def objection(self, problem, advice, /):
-        return None
-
-    def start(self, problem, prices, advice, rng, /):
-        self.history = [list(run) for run in advice.runs]
-        return ws.Opening(ws.CheapestPolicy(), upfront=(2,))
-
-    def guarantee(self, problem, prices, advice, /):
-        return ws.Guarantee(factor=9)
-
-
 @pytest.fixture
 def upgraded(monkeypatch):
     strategy = Upgraded()
@@ -83,27 +65,6 @@ def any_release(request):
         request.getfixturevalue("upgraded")
 
 
-def lines(path):
-    return path.read_text("utf-8").splitlines()
-
-
-def reopen(plan, folder):
-    """The run, and whether it warned that the strategy now decides differently."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ws.WideshutWarning)
-        live = ws.LiveRun(plan, folder / "journal.db")
-    return live, any("replay differs" in str(each.message) for each in caught)
-
-
-def holds(now, then):
-    """Whether `now` has all that `then` had. A later release may add fields."""
-    if isinstance(then, dict):
-        return all(name in now and holds(now[name], then[name]) for name in then)
-    if isinstance(then, list):
-        return len(now) == len(then) and all(map(holds, now, then))
-    return now == then
-
-
 @pytest.mark.parametrize(
     ("stored", "digest"),
     [
@@ -112,8 +73,7 @@ def holds(now, then):
     ],
 )
 def test_the_files_are_as_they_were_first_written(stored, digest):
-    files = sorted(stored.glob("*/*"))
-    assert hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest() == digest
+    assert digest_of(stored) == digest
 
 
 @pytest.mark.parametrize("name", ITEMS)
@@ -131,10 +91,7 @@ def test_the_plan_opens_whole(folder, any_release):
 
 
 def test_the_journal_opens_whole_and_serving_goes_on(folder, any_release):
-    *sent, _ = lines(folder / "lines.jsonl")
-    *given, last = lines(folder / "answers.jsonl")
-    retries = {line: reply for line, reply in zip(sent, given, strict=True) if '"key"' in line}
-    then = json.loads(last)
+    retries, then = keyed_answers(folder), json.loads(lines(folder / "answers.jsonl")[-1])
     del then["guarantee"]
     plan = ws.load_plan(folder / "plan.json")
     live, differs = reopen(plan, folder)
@@ -154,9 +111,8 @@ def test_the_journal_opens_whole_and_serving_goes_on(folder, any_release):
 
 
 def test_a_new_plan_adopts_the_journal_with_its_keys(folder):
-    sent, given = lines(folder / "lines.jsonl"), lines(folder / "answers.jsonl")
-    retries = {line: reply for line, reply in zip(sent, given, strict=True) if '"key"' in line}
-    then, old = json.loads(given[-1]), ws.load_plan(folder / "plan.json")
+    retries, then = keyed_answers(folder), json.loads(lines(folder / "answers.jsonl")[-1])
+    old = ws.load_plan(folder / "plan.json")
     new = ws.make_plan(old.instance, strategy="cheapest")
     with ws.LiveRun(new, folder / "journal.db", adopt=True) as live:
         assert live.answer(retries) == list(retries.values())
