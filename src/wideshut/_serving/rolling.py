@@ -26,7 +26,7 @@ class Rolling:
         if recipe.period is None:
             raise InputError(
                 "--roll needs a plan that was made with --period, and this one does not name it. "
-                "Plan again with --period: from the same inputs, the plan keeps its journal"
+                "Plan again with --period, and give --adopt to keep the journal"
             )
         self._period, self._options = recipe.period, recipe.time_options
         self._latest: int | None = None
