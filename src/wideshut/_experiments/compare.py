@@ -19,8 +19,9 @@ from wideshut._geometry.instances import as_instance
 from wideshut._model.checks import check_count
 from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, Unservable
-from wideshut._model.instance import Instance, all_owned, servable
+from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
+from wideshut._model.servable import servable
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry
 

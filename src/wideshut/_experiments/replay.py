@@ -1,7 +1,7 @@
 """Run a strategy once in a trial, and replay it for the other rows that contain it.
 
 A policy sees only prices that its own decisions change, so from the same start and on the same
-requests it decides the same in every row. The planner sits in every guided row, and a composed
+requests it takes the same steps in every row. The planner sits in every guided row, and a composed
 strategy in all three modes.
 """
 
@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import define, evolve, field
 
-from wideshut._ledger.ledger import name_of
+from wideshut._ledger.ledger import Ledger, Playback, Step, name_of
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
 from wideshut._model.types import Prices
-from wideshut._model.values import Advice, Decision, Guarantee
+from wideshut._model.values import Advice, Guarantee
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -40,15 +40,12 @@ class Replayed:
         self, problem: Any, prices: Prices, advice: Advice[Any], rng: Generator, /
     ) -> Opening[Any]:
         key = (len(advice.runs), hash(prices.tobytes()), repr(rng.bit_generator.state))
-        if key in self._tapes:
-            opening, tape = self._tapes[key]
-            return evolve(opening, policy=_Player(tape))
-        opening = self.strategy.start(problem, prices, advice, rng)
-        if not isinstance(opening, Opening):
-            return opening
-        tape = _Tape(opening.policy)
-        self._tapes[key] = opening, tape
-        return evolve(opening, policy=tape)
+        if key not in self._tapes:
+            ledger: Ledger[Any] = Ledger(problem, prices)
+            opening = ledger.open(self.strategy, advice, rng)
+            self._tapes[key] = opening, _Tape(ledger, opening.policy)
+        opening, tape = self._tapes[key]
+        return evolve(opening, policy=Playback(tape.step))
 
     def guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> Guarantee | None:
         return self.strategy.guarantee(problem, prices, advice)
@@ -60,35 +57,17 @@ class Replayed:
 
 @define
 class _Tape:
+    ledger: Ledger[Any]
     policy: Policy[Any]
-    answers: list[Decision | Exception] = field(factory=list)
+    steps: list[Step[Any] | Exception] = field(factory=list)
 
-    @property
-    def _display_name(self) -> str:
-        return name_of(self.policy)
-
-    def serve(self, request: Hashable, prices: Prices, /) -> Decision:
-        try:
-            decision = self.policy.serve(request, prices)
-        except Exception as error:
-            self.answers.append(error)
-            raise
-        self.answers.append(decision)
-        return decision
-
-
-@define
-class _Player:
-    tape: _Tape
-    position: int = 0
-
-    @property
-    def _display_name(self) -> str:
-        return name_of(self.tape)
-
-    def serve(self, request: Hashable, prices: Prices, /) -> Decision:
-        answer = self.tape.answers[self.position]
-        self.position += 1
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
+    def step(self, position: int, request: Hashable) -> Step[Any]:
+        if position == len(self.steps):
+            try:
+                self.steps.append(self.ledger.serve(self.policy, request))
+            except Exception as error:
+                self.steps.append(error)
+        step = self.steps[position]
+        if isinstance(step, Exception):
+            raise step
+        return step

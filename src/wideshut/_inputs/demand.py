@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.rows import RowReader, check_unservable
+from wideshut._inputs.rows import RowReader
 from wideshut._inputs.source import Source
 from wideshut._inputs.table import Table, read_table
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
+from wideshut._model.servable import check_unservable
 from wideshut._model.types import Floats, R
 from wideshut._wrappers.weights import unweighted
 

@@ -10,13 +10,14 @@ import numpy as np
 from wideshut._inputs.cutting import as_one_run, by_label, by_time
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.periods import PERIODS, Calendar
-from wideshut._inputs.rows import Parsed, RowReader, check_unservable
+from wideshut._inputs.rows import Parsed, RowReader
 from wideshut._inputs.source import Source
 from wideshut._inputs.table import read_table, shown
 from wideshut._inputs.time_columns import date_parts, time_columns
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
+from wideshut._model.servable import check_unservable
 from wideshut._model.types import R
 
 if TYPE_CHECKING:

@@ -9,12 +9,13 @@ from attrs import field, frozen
 
 from wideshut._inputs.columns_used import ColumnsUsed
 from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.rows import RowReader, check_unservable
+from wideshut._inputs.rows import RowReader
 from wideshut._inputs.source import Source
 from wideshut._inputs.table import read_table
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
+from wideshut._model.servable import check_unservable
 from wideshut._model.types import R, R_co
 
 

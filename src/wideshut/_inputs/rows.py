@@ -20,6 +20,7 @@ from wideshut._inputs.unused import suggest_columns, warn_of_column, warn_of_row
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
+from wideshut._model.servable import Servability
 from wideshut._model.types import R, Row
 from wideshut._wrappers.weights import WeightedProblem, ZeroWeight
 
@@ -39,11 +40,6 @@ class Parsed(Generic[R]):
     refused: dict[int, UnknownId | Unservable]
 
 
-def check_unservable(unservable: str) -> None:
-    if unservable not in ("fail", "skip"):
-        raise InputError(f"unservable must be 'fail' or 'skip', not {unservable!r}")
-
-
 class RowReader(Generic[R]):
     """Checks whole columns at once, and parses only the rows that are asked for."""
 
@@ -53,9 +49,7 @@ class RowReader(Generic[R]):
         self.table, self._checks_servable = table, check_servable
         self._instance: Instance[Any, R] = as_instance(instance)
         self._parser = RowParser(self._instance)
-        self._free = np.zeros(len(self._instance.problem.costs))
-        self._free.flags.writeable = False
-        self._verdicts: dict[R, str | None] = {}
+        self._servability = Servability(self._instance.problem)
         if not table.has("request") and (found := self._parser.request_column(table._sheet.names)):
             table._roles["request"] = found
         self._keys = table._keys()
@@ -116,8 +110,9 @@ class RowReader(Generic[R]):
                 raise self.table._wrong_cell(row, self._keys["weight"], "must be a number")
             try:
                 request = self._parser.parse(cells)
-                if self._checks_servable:
-                    self._check_servable(request)
+                obstacle = self._servability.obstacle(request) if self._checks_servable else None
+                if obstacle is not None:
+                    raise Unservable(obstacle)
             except Unservable as error:
                 parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
             except ZeroWeight:
@@ -195,16 +190,6 @@ class RowReader(Generic[R]):
         ]
         for cells in zip(*columns, strict=True) if columns else [()] * len(rows):
             yield {key: cell for key, cell in zip(self._keys, cells, strict=True) if cell}
-
-    def _check_servable(self, request: R) -> None:
-        if request not in self._verdicts:
-            try:
-                self._instance.problem.cheapest(request, self._free)
-                self._verdicts[request] = None
-            except Unservable as error:
-                self._verdicts[request] = str(error)
-        if (verdict := self._verdicts[request]) is not None:
-            raise Unservable(verdict)
 
     def _name(self, cells: Row) -> str:
         if "request" in cells:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import define, frozen
 
 from wideshut._geometry.sites import purchase_listener
 from wideshut._model.checks import check_hashable
@@ -64,6 +64,25 @@ class Cost:
         """The `cost` object of the JSON output."""
         parts = {"upfront": self.upfront, "online": self.online, "service": self.service}
         return parts | {"total": self.total}
+
+
+@define
+class Playback(Generic[R]):
+    """A policy whose steps another ledger has checked already, from the same prices.
+
+    `recorded` gives the step at a position of the run.
+    """
+
+    recorded: Callable[[int, R], Step[R]]
+    position: int = 0
+
+    def step(self, request: R) -> Step[R]:
+        self.position += 1
+        return self.recorded(self.position - 1, request)
+
+    def serve(self, request: R, prices: Prices, /) -> Decision:
+        step = self.step(request)
+        return Decision(step.use, extra=step.buy)
 
 
 class Ledger(Generic[R]):
@@ -132,6 +151,8 @@ class Ledger(Generic[R]):
         Args:
             policy: The policy of this run.
         """
+        if type(policy) is Playback:
+            return self._repeat(policy.step(request))
         try:
             known = self._settled.get(request)
         except TypeError:
@@ -164,6 +185,13 @@ class Ledger(Generic[R]):
                     self._service += service
                     return _new_step(Step, (request, (), use, service, 0.0))
         return self._settle(policy, request, decision, use)
+
+    def _repeat(self, step: Step[R]) -> Step[R]:
+        if step.buy:
+            self._buy(step.buy)
+            self._online += step.paid
+        self._service += step.service_cost
+        return step
 
     def _settle(self, policy: Policy[R], request: R, decision: Decision, use: Items) -> Step[R]:
         problem = self._problem

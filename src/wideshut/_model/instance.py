@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, runtime_checkable
 
 from attrs import field, frozen
 
-from wideshut._model.errors import InputError, UnknownId, Unservable, counted, warn
+from wideshut._model.errors import InputError, UnknownId, Unservable
 from wideshut._model.problem import P_co
 from wideshut._model.types import Items, R, Row
 
@@ -133,23 +133,3 @@ def label(row: Row) -> str:
 
 def cells_in_words(row: Row) -> str:
     return " ".join(f"{name}={cell}" for name, cell in row.items())
-
-
-def servable(instance: Instance[Any, R], requests: Sequence[R], unservable: str) -> list[R]:
-    """The requests that something serves. The rest raise, or with "skip" are counted."""
-    if unservable not in ("fail", "skip"):
-        raise InputError(f"unservable must be fail or skip, not {unservable!r}")
-    problem, reasons = instance.problem, {}
-    free = problem.costs * 0.0
-    for request in dict.fromkeys(requests):
-        try:
-            problem.cheapest(request, free)
-        except Unservable as error:
-            reasons[request] = f"nothing can serve request {label(instance.row(request))}: {error}"
-            if unservable == "fail":
-                raise Unservable(reasons[request]) from None
-    kept = [request for request in requests if request not in reasons]
-    if reasons:
-        first = next(iter(reasons.values()))
-        warn(f"skipped {counted(len(requests) - len(kept), 'request')}. The first: {first}")
-    return kept

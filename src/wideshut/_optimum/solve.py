@@ -12,8 +12,9 @@ from wideshut._ledger.ledger import name_of
 from wideshut._model.checks import check_positive, check_read, opening_prices
 from wideshut._model.conformity import check_made, mismatch
 from wideshut._model.errors import InputError, explain
-from wideshut._model.instance import Instance, all_owned, servable
+from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
+from wideshut._model.servable import servable
 from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import R
 from wideshut._model.views import Covering, Formulated, JointlyFormulated, Locating
