@@ -256,6 +256,11 @@ class Catalogue:
 
 def _axes_of_sites(table: Table) -> tuple[str, str] | None:
     """None for a table of pairs. Any other table is an error."""
+    if len(table._sheet.names) == 1:
+        raise InputError(
+            f"{table.name}: it has only the column {table._title(0)}, so it seems to be in another "
+            "format. An instance table has at least two columns, split by , ; tab or |"
+        )
     axes = axes_of(table)
     if axes and table.has("item", "request"):
         items = table.texts("item")

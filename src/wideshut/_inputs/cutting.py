@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from wideshut._inputs.periods import PERIODS, Calendar, grain, without_strays
 from wideshut._inputs.table import Table, shown
-from wideshut._inputs.time_columns import time_columns
+from wideshut._inputs.time_columns import date_parts, time_columns
 from wideshut._inputs.times import read_times, times_in
 from wideshut._inputs.unused import warn_of_rows
 from wideshut._model.errors import InputError, warn
@@ -90,7 +90,12 @@ def by_time(table: Table, placeless: NDArray[np.bool_], calendar: Calendar) -> C
 def _review_period(table: Table, period: str, times: Times, offsets: Floats) -> None:
     """Warn of periods that the user can hardly have meant."""
     named = grain(times) or period
-    if period == "hour" and (times == times.astype("datetime64[D]")).all():
+    if period != "month" and (parts := date_parts(table)) and "day" not in parts:
+        warn(
+            f"{table.name}: its dates have only a year and a month, so nearly every {period} is "
+            "empty. Give --period month, or name the day's column with --column day=NAME"
+        )
+    elif period == "hour" and (times == times.astype("datetime64[D]")).all():
         advice = f". Give --period {'day' if named == period else named}"
         warn(f"{table.name}: its dates have no time of day, so nearly every hour is empty{advice}")
     elif PERIODS.index(named) > PERIODS.index(period):

@@ -10,6 +10,7 @@ import numpy as np
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
+from wideshut._inputs.roles import AXES
 from wideshut._inputs.source import Source
 from wideshut._inputs.table import read_table
 from wideshut._inputs.unused import suggest_columns, warn_of_column, warn_of_rows
@@ -42,7 +43,7 @@ def grid_sites(
     table = read_table(source, options)
     axes = axes_of(table)
     if axes is None:
-        raise table._lacks("lat", "pair of coordinates, 'lat' and 'lon' or 'x' and 'y'")
+        raise table._lacks("point", "pair of coordinates, 'lat' and 'lon' or 'x' and 'y'", AXES[0])
     places = read_places(table, axes, gaps=True)
     gaps = np.isnan(places).any(axis=1)
     if gaps.all():

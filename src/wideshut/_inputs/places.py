@@ -49,6 +49,8 @@ def read_places(
         for row in np.flatnonzero(np.abs(first) > 90)[:1]:
             swapped = abs(second[row]) <= 90 and abs(first[row]) <= 180
             hint = ". Are latitude and longitude swapped?" if swapped else ""
+            if swapped and table._find("lat") in table._parts:
+                hint += " If the points have the longitude first, call their column lon_lat"
             raise table.error(row, f"latitude {first[row]:g} is not between -90 and 90{hint}")
         for row in np.flatnonzero((second < -180) | (second > 360))[:1]:
             raise table.error(row, f"longitude {second[row]:g} is not between -180 and 360")

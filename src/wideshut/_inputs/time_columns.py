@@ -32,10 +32,13 @@ _PAIRED_WORDS = (
     ("date", "heure"),
     ("fecha", "hora"),
 )
+_DAY_NUMBER = r"\d\d?(\.0)?"
+_NAMED_UTC = re.compile(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z]|\s*[-+]\d)|(?<=[a-z])(UTC|Utc|GMT)$")
+_NAMED_ZONE = re.compile(r"(tz|timezone)(name|id|offset)?|(utc|gmt)offset")
 _PARTS = {
     "year": "year|yr|yyyy|jahr|année|año",
     "month": "month|mon|mo|mm|monat|mois|mes",
-    "day": "dayofmonth|day|dd|tag|jour|día|dia",
+    "day": "dayofmonth|day|dd|dy|dom|tag|jour|día|dia|date",
     "hour": "hourofday|hour|hr|hh|stunde|heure|hora|time",
     "minute": "minute|min|minuto",
     "second": "second|sec",
@@ -52,24 +55,29 @@ def date_parts(table: Table) -> dict[str, int]:
     if not years and (table._chosen("time") or table._chosen("date")):
         return {}
     if not years and any(
-        not could_be_clocks(_sample(table, at)) or _holds_dates(table, at)
+        not (could_be_clocks(_sample(table, at)) or _holds(table, at, _DAY_NUMBER))
+        or _holds_dates(table, at)
         for at in time_columns(table)
     ):
         return {}
     found = []
     for year in years or range(len(names)):
-        named = re.fullmatch(f"(.*?)(?:{_PARTS['year']})", names[year])
-        if (named or years) and all(
-            re.fullmatch(r"\d{4}(\.0)?", text) for text in _sample(table, year)
-        ):
-            found.append(_parts_beside(table, year, named[1] if named else ""))
+        named = re.fullmatch(f"(.*?)(?:{_PARTS['year']})(.*)", names[year])
+        if (named or years) and _holds(table, year, r"(\d\d){1,2}(\.0)?"):
+            parts = _parts_beside(table, year, *(named.groups() if named else ("", "")))
+            # Short numbers under "years" and "months" alone are more likely an age.
+            if years or "day" in parts or _holds(table, year, r"\d{4}(\.0)?"):
+                found.append(parts)
     return max((parts for parts in found if "month" in parts), key=len, default={})
 
 
-def _parts_beside(table: Table, year: int, prefix: str) -> dict[str, int]:
+def _parts_beside(table: Table, year: int, prefix: str, suffix: str) -> dict[str, int]:
     names, parts = list(map(plain, table._sheet.names)), {"year": year}
     for part, words in list(_PARTS.items())[1:]:
-        usual = [names.index(prefix + word) for word in words.split("|") if prefix + word in names]
+        spellings = (prefix + word + suffix for word in words.split("|"))
+        usual = [names.index(spelling) for spelling in spellings if spelling in names]
+        # A column called "day" may hold the weekday.
+        usual = [at for at in usual if part != "day" or not _holds(table, at, r"\D+")]
         if not (found := table._chosen(part) or usual):
             break
         parts[part] = found[0]
@@ -115,6 +123,24 @@ def warn_of_unread_clocks(table: Table, date: int) -> None:
             return
 
 
+def is_named_utc(table: Table) -> bool:
+    """Whether the header says that the times which were read are in UTC, as `time_utc` does."""
+    return any(map(_NAMED_UTC.search, table.columns_used.roles["time"]))
+
+
+def warn_of_unread_zones(table: Table) -> None:
+    """For times with no offset, beside a column of zones that differ or that say UTC."""
+    for at, name in enumerate(table._sheet.names):
+        if _NAMED_ZONE.fullmatch(plain(name)):
+            zones = table._texts(at).drop_nulls().unique().head(2).to_list()
+            is_moved = table._options.timezone not in (None, *zones)
+            if len(zones) > 1 or (zones and is_moved):
+                warn(
+                    f"{table.name}: the column {table._title(at)} is not read, so all times are "
+                    "taken to be on one local clock. Put each zone after its time, in one cell"
+                )
+
+
 def halves_column(table: Table) -> int | None:
     """The column of AM and PM, if there is one."""
     for at in range(len(table._sheet.names)):
@@ -155,6 +181,10 @@ def _sample(table: Table, position: int) -> list[str]:
     cells = table._raw(position).drop_nulls()
     texts = cleaned(cells.gather_every(max(len(cells) // _SAMPLE, 1))).drop_nulls()
     return [text for text in texts if text.casefold() not in GAPS]
+
+
+def _holds(table: Table, position: int, pattern: str) -> bool:
+    return all(re.fullmatch(pattern, text) for text in _sample(table, position))
 
 
 def _holds_dates(table: Table, position: int) -> bool:

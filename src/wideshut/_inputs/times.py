@@ -15,8 +15,10 @@ from wideshut._inputs.time_columns import (
     clock_column,
     date_parts,
     halves_column,
+    is_named_utc,
     time_columns,
     warn_of_unread_clocks,
+    warn_of_unread_zones,
 )
 from wideshut._model.errors import InputError, warn
 from wideshut._tables.clocks import DUMMY_DATE, as_clocks
@@ -37,6 +39,11 @@ _SHORTEST_SEASON = np.timedelta64(7, "D")
 def read_times(table: Table, *, by_hour: bool) -> tuple[Times, Floats]:
     """Each row's local time, or NaT; and its offset, which is NaN if the log has no zone."""
     times, offsets = _as_written(table)
+    if np.isnan(offsets).any():
+        if is_named_utc(table):
+            offsets = np.nan_to_num(offsets)
+        else:
+            warn_of_unread_zones(table)
     if (zone := table._options._zone) is None:
         return _on_one_clock(times, offsets)
     if (bare := np.isnan(offsets) & ~np.isnat(times)).any():
@@ -77,7 +84,8 @@ def _as_written(table: Table) -> tuple[Times, Floats]:
     found = time_columns(table)
     if not found:
         what = "'time' or 'period' column, and no column holds full dates"
-        raise table._lacks("time", what, instead=["period"])
+        has_years = any(re.search("year|yr", name, re.I) for name in table.columns)
+        raise table._lacks("time", what, ["year", "month", "day"] if has_years else ["period"])
     if len(found) > 1:
         raise InputError(
             f"{table.name}: each of {', '.join(map(table._title, found))} could be the time. "
@@ -106,31 +114,34 @@ def _from_parts(table: Table, parts: dict[str, int]) -> tuple[Times, Floats]:
     for part in filter(table._chosen, parts):
         table._use(part, parts[part])
     cells = {part: filled(table._raw(at)).str.strip_suffix(".0") for part, at in parts.items()}
-    texts = cells["year"] + "-" + cells["month"] + "-" + cells.get("day", "1")
-    times, offsets = _parsed(table, parts.get("day", parts["month"]), texts, None)
+    years = cells["year"].str.replace(r"^([0-6]\d)$", "20${1}").str.replace(r"^(\d\d)$", "19${1}")
+    texts = years + "-" + cells["month"] + "-" + cells.get("day", "1")
+    times, offsets = _parsed(table, parts.get("day", parts["month"]), texts, None, assembled=True)
     if "hour" not in parts:
         return times, offsets
     clocks = cells["hour"]
     for part in filter(parts.__contains__, ("minute", "second")):
         clocks += ":" + cells[part].str.zfill(2)
-    return _with_clocks(table, times, parts["hour"], clocks)
+    return _with_clocks(table, times, parts["hour"], clocks, assembled=True)
 
 
-def _with_clocks(table: Table, dates: Times, clock: int, texts: pl.Series) -> tuple[Times, Floats]:
+def _with_clocks(
+    table: Table, dates: Times, clock: int, texts: pl.Series, *, assembled: bool = False
+) -> tuple[Times, Floats]:
     halves = halves_column(table)
     table._use(
         "time", *dict.fromkeys([*table._used["time"], clock, clock if halves is None else halves])
     )
     clocks = as_clocks(texts, None if halves is None else table._texts(halves))
-    times, offsets = _parsed(table, clock, f"{ANY_DAY} " + clocks, None)
+    times, offsets = _parsed(table, clock, f"{ANY_DAY} " + clocks, None, assembled=assembled)
     return dates + (times - ANY_DAY), offsets
 
 
 def _parsed(
-    table: Table, position: int, raw: pl.Series, pattern: str | None
+    table: Table, position: int, raw: pl.Series, pattern: str | None, *, assembled: bool = False
 ) -> tuple[Times, Floats]:
     texts = TimeTexts(raw, table.name, table._title(position), table._place)
-    return texts.read(pattern, table._options._zone)
+    return texts.read(pattern, table._options._zone, assembled=assembled)
 
 
 def _on_one_clock(times: Times, offsets: Floats) -> tuple[Times, Floats]:

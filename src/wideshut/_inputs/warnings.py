@@ -42,6 +42,8 @@ def warn_of_unread_ids(table: Table) -> None:
 def warn_of_unread_pair_columns(table: Table, items: Indices) -> None:
     """Columns that belong to pairs rather than to items, and may say how well each one serves."""
     for position, name in _without_role(table):
+        if not table._raw(position).count():
+            continue
         cells = table._texts(position).fill_null("0").str.to_lowercase()
         flag, are_numbers = column_flag("distance", name), cells.str.contains(_NUMBER).all()
         every_row = "Every row counts as a pair that serves: leave out any that do not"

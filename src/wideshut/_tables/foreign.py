@@ -25,12 +25,14 @@ _BINARY = {
     rb"\x89HDF": ("HDF5 or OMX", _AS_MATRIX),
     rb"\x80[\x02-\x05]": ("a Python pickle", _AS_TABLE),
     rb"RDX\d\n|X\n\0\0\0": ("R data", _AS_TABLE),
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": ("an image or a raster", _AS_TABLE),
     rb"%PDF-": ("a PDF", _AS_TABLE),
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": ("a 7z, rar or zstd archive", "Unpack it first"),
 }
 _MARKUP = {
     rb"\s*(<\?xml[^>]*>\s*)?<(kml|gpx|osm)\b": ("KML, GPX or OpenStreetMap XML", _AS_POINTS),
     rb"\s*<(\?xml|!(?i:doctype)|(?i:html|table)[ >])": ("XML or a web page", _AS_TABLE),
+    rb"NAME ?:.{1,500}\nDIMENSION ?:": ("a TSPLIB file", "Save its nodes as CSV, under id,x,y"),
     rb"\s*\[\s*\[[-\d\s]": ("a JSON array of arrays", _AS_MATRIX),
 }
 _JSON_KEYS = {

@@ -124,5 +124,10 @@ def _bytes_text(cell: bytes) -> str:
     if len(cell) == 16:
         return str(uuid.UUID(bytes=cell))
     if len(cell) == 21 and cell.startswith(_WKB_POINT):
-        return "POINT ({!r} {!r})".format(*struct.unpack("<2d", cell[5:]))
+        return wkt_point(cell[5:])
     return cell.hex()
+
+
+def wkt_point(coordinates: bytes) -> str:
+    """The two doubles of a point in well-known binary, as well-known text."""
+    return "POINT ({!r} {!r})".format(*struct.unpack("<2d", coordinates))

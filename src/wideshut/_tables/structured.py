@@ -86,7 +86,9 @@ def read_json(file: File, count_known: CountKnown) -> Sheet:
     import polars as pl
 
     records, unit = list(_records(file)), "line"
-    if len(records) == 1:
+    if len(records) == 1 and (by_column := _rows_of_columns(records[0][1], count_known)):
+        records, unit = list(enumerate(by_column, 1)), "row"
+    elif len(records) == 1:
         refuse_json_document(file.name, records[0][1], count_known)
     if features := feature_rows(file.name, [record for _, record in records]):
         records, unit = list(enumerate(features, 1)), "feature"
@@ -108,6 +110,24 @@ def read_json(file: File, count_known: CountKnown) -> Sheet:
     except (UnicodeError, TypeError):
         raise InputError(f"{file.name}: a text holds half of a \\u escape pair") from None
     return Sheet(list(columns), cells, np.array(lines, dtype=np.intp), unit)
+
+
+def _rows_of_columns(document: object, count_known: CountKnown) -> list[object]:
+    """The rows of an object that has a list, or pandas' object by index, for each column."""
+    if not isinstance(document, dict):
+        return []
+    columns = [
+        dict(enumerate(each)) if isinstance(each, list) else each for each in document.values()
+    ]
+    if not all(isinstance(each, dict) and each.keys() == columns[0].keys() for each in columns):
+        return []
+    first = [str(next(iter(each.values()), "")) for each in columns]
+    if count_known(list(document), [first]) < 2:
+        return []
+    return [
+        {name: each[key] for name, each in zip(document, columns, strict=True)}
+        for key in columns[0]
+    ]
 
 
 def _records(file: File) -> Iterator[tuple[int, object]]:

@@ -20,10 +20,17 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _YEAR = r"(?P<Y>\d{4})"
 _ANY_YEAR = rf"(?:{_YEAR}|(?P<y>\d\d))"
 _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
+_ZONE_NAME = (
+    r"Z|UTC|MSK|MES?Z|WIB|WITA|[A-Z]{1,3}T"
+    r"|[A-Z][a-z]+(?:/[A-Za-z_-]+)+|(?:[A-Z][a-z]{3,} ){1,3}Time"
+)
+# Not after Etc/GMT, whose sign is the other way round.
+_SHORT_OFFSET = r"(?<=GMT|UTC)(?<!/GMT)[-+]\d(?::\d\d)?"
 _CLOCK = (
     r"(?P<H>\d\d?)(?:[:.h](?P<M>\d\d)(?:[:.](?P<S>\d\d)(?P<f>\.\d{1,9})?(?:,(?P<ms>\d{3}))?)?"
-    r"|(?= ?[ap]m))(?: ?(?P<p>[ap]m))?"
-    rf"(?: ?(?:Uhr|(?P<name>Z|UTC|[A-Z]{{1,3}}T))?(?P<offset>{OFFSET})?(?: UTC|\[[\w/]+\])?)"
+    r"|(?= ?[ap]m))(?: ?(?P<p>[ap]m)(?!erica))?"
+    rf"(?: ?(?:Uhr|\(?(?P<name>{_ZONE_NAME})\)?)?(?P<offset>{OFFSET}|{_SHORT_OFFSET})?"
+    r"(?: UTC|\[[\w/]+\]| \([\w ]+ Time\))?)"
 )
 _DATES = (
     rf"{_YEAR}[-/.年](?P<m>\d\d?)[-/.月](?P<d>\d\d?)日?",
@@ -48,7 +55,7 @@ _SHAPES = [
 ]
 CLOCK_ALONE = re.compile(_CLOCK, re.I | re.A)
 _ZONE_CODE = re.compile(r"\s*(%[:#]*z|%Z)")
-_ANY_ZONE = rf"\s*(?:(?:UTC|GMT)?{OFFSET}|Z|UTC|(?-i:[A-Z]{{1,3}}T))"
+_ANY_ZONE = rf"\s*(?:(?:UTC|GMT)?{OFFSET}|Z|UTC|(?-i:{_ZONE_NAME}))"
 _LONGEST_TIME = 100
 _RESPELLINGS = {
     **{f"{half}.{gap}m.": f"{half}m" for half in "ap" for gap in ("", " ")},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import tzinfo
 from functools import partial
 from typing import TYPE_CHECKING
@@ -20,7 +21,7 @@ from wideshut._tables.time_formats import (
     time_format_of,
     with_pattern,
 )
-from wideshut._tables.zones import Times, offset_of
+from wideshut._tables.zones import Times, offset_of, offsets_of_clock, zone_named
 
 if TYPE_CHECKING:
     import polars as pl
@@ -50,7 +51,7 @@ _UNREAD_ZONE = (
     "has the zone name {!r}, which is not read, so such times are taken as they stand. Give the "
     "--timezone that has this name, such as America/New_York for EST and EDT"
 )
-_ADVICE = "such as --time-format '%d/%m/%Y %H:%M'"
+_ADVICE = ". If it is one, give its format, such as --time-format '%d/%m/%Y %H:%M'"
 
 
 def filled(raw: pl.Series) -> pl.Series:
@@ -70,8 +71,13 @@ class TimeTexts:
         self._distinct = raw.unique(maintain_order=True) if _MANY_TIMES * count < len(raw) else raw
         self._texts = filled(self._distinct)
 
-    def read(self, pattern: str | None, zone: tzinfo | None) -> tuple[Times, Floats]:
-        """NaT where there is no time. The abbreviations of `zone`, such as EST, give offsets."""
+    def read(
+        self, pattern: str | None, zone: tzinfo | None, *, assembled: bool = False
+    ) -> tuple[Times, Floats]:
+        """NaT where there is no time. The abbreviations of `zone`, such as EST, give offsets.
+
+        No pattern can help with texts that were `assembled` from several cells.
+        """
         import polars as pl
 
         # One pattern serves every table, and another may well be written in the ISO way.
@@ -81,7 +87,7 @@ class TimeTexts:
                 self._texts, partial(format_given, pattern), zone, misfit
             )
         else:
-            times, offsets = self._as_counts() or self._as_dates(zone)
+            times, offsets = self._as_counts() or self._as_dates(zone, assembled)
         if self._distinct is self._raw:
             return times, offsets
         numbers = pl.int_range(len(times), dtype=pl.UInt32, eager=True)
@@ -98,20 +104,31 @@ class TimeTexts:
         if self._texts.drop_nulls().head(1).str.contains("[-/: ]").any():
             return None
         counts = self._texts.str.replace(",", ".").cast(pl.Float64, strict=False)
+        # Programs write 0 for no time.
+        texts, counts = (
+            each.set((counts == 0).fill_null(False), None) for each in (self._texts, counts)
+        )
         for low, high, microseconds, epoch in _COUNTS:
-            fits = counts.is_between(low, high).sum() == self._texts.count()
-            if fits and not all(map(time_format_of, self._texts.drop_nulls().head(_SAMPLE))):
+            fits = counts.is_between(low, high).fill_null(False)
+            are_most = 2 * fits.sum() > texts.count()
+            if are_most and not all(map(time_format_of, texts.filter(fits).head(_SAMPLE))):
+                for misfit in (texts.is_not_null() & ~fits).arg_true()[:1]:
+                    kind = "spreadsheet's day number" if epoch else "Unix time"
+                    raise self._error(misfit, f"is not a {kind} like the others")
                 milliseconds = ((counts - epoch) * (microseconds / 1e3)).round().cast(pl.Int64)
                 times = (milliseconds * 1000).cast(pl.Datetime("us")).to_numpy()
                 # Unix times are in UTC. A spreadsheet's days have no zone.
                 return times, np.full(len(times), np.nan if epoch else 0.0)
         return None
 
-    def _as_dates(self, zone: tzinfo | None) -> tuple[Times, Floats]:
+    def _as_dates(self, zone: tzinfo | None, assembled: bool) -> tuple[Times, Floats]:
         self._check_year_is_last()
         format_of = partial(time_format_of, day_first=self._is_day_first())
-        misfit = f"is not a date or time that can be read. If it is, say how, with a flag {_ADVICE}"
-        return self._by_formats(respelt(self._texts), format_of, zone, misfit)
+        misfit = "is not a date or time that can be read" + ("" if assembled else _ADVICE)
+        texts = respelt(self._texts)
+        if texts.str.len_bytes().max() == len("2024-03"):
+            texts = texts.str.replace(r"^(\d{4}-\d\d)$", "${1}-01")
+        return self._by_formats(texts, format_of, zone, misfit)
 
     def _by_formats(
         self,
@@ -134,6 +151,9 @@ class TimeTexts:
             offsets[left] = offset_of(written.zone, zone)
             if np.isnat(times[first]):
                 break
+            if "/" in written.zone:
+                with suppress(InputError):
+                    offsets[left] = offsets_of_clock(times[left], zone_named(written.zone), fold=0)
             if written.zone and np.isnan(offsets[first]) and not warned:
                 warned = True
                 warn(str(self._error(first, _UNREAD_ZONE.format(written.zone))))

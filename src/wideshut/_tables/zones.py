@@ -43,9 +43,9 @@ def zone_named(name: str) -> tzinfo:
 
 def offset_of(written: str, zone: tzinfo | None) -> float:
     """What a time's `-05:00` or `Z` means, or its `EST` if `zone` has that abbreviation."""
-    if found := re.search(OFFSET, written):
-        minutes = 60 * int(found[0][1:3]) + int(found[0][3:].lstrip(":") or 0)
-        return -minutes if found[0][0] == "-" else minutes
+    if found := re.search(r"([-+])(\d\d?):?(\d\d)?", written):
+        minutes = 60 * int(found[2]) + int(found[3] or 0)
+        return -minutes if found[1] == "-" else minutes
     return _abbreviations(zone or UTC).get(written.upper(), np.nan)
 
 

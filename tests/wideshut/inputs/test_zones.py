@@ -15,6 +15,8 @@ from wideshut._inputs.periods import period_of
 pytestmark = no_stray_warnings
 
 NEW_YORK = "America/New_York"
+HOUR = timedelta(hours=1)
+PARTS = {"year": 2024, "month": 3, "day": 4, "hour": [930, 905, 859]}
 CHANGES = [datetime(2024, 3, 9, 5, tzinfo=UTC), datetime(2024, 11, 2, 4, tzinfo=UTC)]
 
 
@@ -49,6 +51,8 @@ WRITTEN = {
         {"timezone": NEW_YORK, "time_format": "%Y-%m-%dT%H:%MZ"},
     ),
     "names": ("%Y-%m-%d %H:%M %Z", {"timezone": NEW_YORK}),
+    "browser": ("%a %b %d %Y %H:%M:%S GMT%z (Eastern Time)", {}),
+    "short offset": (lambda at: f"{at:%Y-%m-%d %H:%M} GMT{at.utcoffset() // HOUR}", {}),
     "local": ("%Y-%m-%d %H:%M", {"timezone": NEW_YORK.lower()}),
 }
 
@@ -151,6 +155,9 @@ def test_periods_finer_than_the_dates_get_a_warning(line, every, period, longer)
             | {"call_hour": [930, 905, 859]},
             {},
         ),
+        ({"yr": 24, "mo": 3, "dy": 4, "hr": [930, 905, 859]}, {}),
+        ({f"{part}_of_call": cells for part, cells in PARTS.items()}, {}),
+        (PARTS | {"day": "Monday", "date": 4}, {}),
         (
             {"a": 2024, "b": 3, "c": 4, "d": ["9:30", "9:05", "8:59"]},
             {"year": "a", "month": "b", "day": "c", "hour": "d"},
@@ -165,3 +172,43 @@ def test_a_date_may_be_in_several_columns(line, cells, columns):
 def test_a_wrong_date_in_several_columns_is_named(line):
     with pytest.raises(ws.InputError, match="row 2: '2024-2-30' in 'day' is not a date"):
         rows_by_period(line, {"year": 2024, "month": 2, "day": [29, 30]}, "day")
+
+
+def test_a_year_and_a_month_name_a_month(line):
+    months = {"2024-03": [0], "2024-04": [1]}
+    assert rows_by_period(line, list(months), "month") == months
+    with pytest.warns(ws.WideshutWarning, match="only a year and a month.*--column day=NAME"):
+        rows_by_period(line, {"year": 2024, "month": 3, "dzien": [4, 5]}, "day")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"time": ["2024-03-14 20:00 America/Los_Angeles", "2024-03-15 05:00 Europe/Paris"]},
+        {"Time (UTC)": ["2024-03-15 03:00", "2024-03-15 04:00"]},
+        {"createdUtc": ["2024-03-15 03:00", "2024-03-15 04:00"]},
+    ],
+)
+def test_a_zone_may_be_named_in_full_or_in_the_header(line, cells):
+    hours = rows_by_period(line, cells, "hour", timezone=NEW_YORK)
+    assert hours == {"2024-03-14 23:00": [0], "2024-03-15 00:00": [1]}
+
+
+@pytest.mark.parametrize("name", ["MSK", "(PST)", "Pacific Standard Time", "Mars/Olympus"])
+def test_any_other_zone_name_gets_a_warning(line, name):
+    with pytest.warns(ws.WideshutWarning, match="zone name .* not read"):
+        assert rows_by_period(line, [f"2024-03-14 23:00 {name}"], "day") == {"2024-03-14": [0]}
+
+
+def test_a_column_of_zones_gets_a_warning_if_it_would_matter(line):
+    times = {"time": ["2024-03-14 23:00", "2024-03-15 01:00"]}
+    rows_by_period(line, times | {"Time zone": "EST"}, "day")
+    with pytest.warns(ws.WideshutWarning, match="'tz' is not read"):
+        rows_by_period(line, times | {"tz": ["PST", "EST"]}, "day")
+
+
+def test_among_unix_times_zero_is_no_time_and_a_wrong_one_is_named(line):
+    with pytest.warns(ws.WideshutWarning, match="skipped 1 row with no place or time, on row 2"):
+        assert rows_by_period(line, [1710462600, 0], "day", timezone="UTC") == {"2024-03-15": [0]}
+    with pytest.raises(ws.InputError, match="row 3: '17' in 'time' is not a Unix time"):
+        rows_by_period(line, [1710462600, 1710462601, 17], "day")

@@ -78,6 +78,8 @@ def test_no_unused_column_is_in_the_way(parquet):
     [
         (json.dumps({"code": "Ok", "durations": [[0, 1], [1, 0]], "sources": []}), "OSRM"),
         (json.dumps({"data": [{"site": "A"}]}), "list 'data'"),
+        ("NAME: a ⏎ TYPE: TSP ⏎ DIMENSION: 1 ⏎ NODE_COORD_SECTION ⏎ 1 0 0", "TSPLIB"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(20), "image"),
         ("[[0, 1], [1, 0]]", "array of arrays"),
         (b"\0\0\x27\x0a" + bytes(96), "shapefile"),
         (zipped(dict.fromkeys(["a.shp", "a.dbf", "a.shx"], "x")), "shapefile"),
@@ -90,3 +92,21 @@ def test_a_format_that_is_not_read_is_named(write, content, kind, problem):
     with pytest.raises(ws.InputError, match=f"^a: it seems to be .*{kind}") as caught:
         load(write("a", content), problem)
     assert "--" not in str(caught.value)
+
+
+def test_text_of_one_column_gets_no_hint_about_columns(write):
+    with pytest.raises(ws.InputError, match="seems to be in another format") as caught:
+        load(write("a", "sites: ⏎   - name: a ⏎     x: 1"), None)
+    assert "--" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"item": ["A", "B"], "request": ["u", "v"]},
+        {"item": {"0": "A", "1": "B"}, "request": {"1": "v", "0": "u"}},
+    ],
+)
+def test_json_may_hold_a_table_by_columns(write, document):
+    table = ws.read_table(write("a.json", json.dumps(document)))
+    assert (table.texts("item"), table.texts("request")) == (["A", "B"], ["u", "v"])

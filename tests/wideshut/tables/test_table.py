@@ -134,7 +134,7 @@ def test_errors_name_the_true_line(write):
         ("site,cost ⏎ A,1e300 ⏎ B,1e308", "line 3: 'cost' must be a finite number within"),
         ("site,cost ⏎ A,-1", "line 2: 'cost' must be 0 or more"),
         ('{"cost": 1}\n{"cost": }', "line 2: it is not JSON"),
-        (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 4, "it is not text"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 4, "an image"),
         (gzip.compress(CSV.encode())[:-9], "damaged or cut short"),
         (SAVED_AS["parquet"][:-20], "Parquet file is damaged"),
         (zipped({"a.csv": CSV, "b.csv": CSV}), "holds 2 .'a.csv', 'b.csv'"),
