@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Any, Literal, TypedDict, Unpack, cast, overload
 
 from attrs import evolve, frozen
 
@@ -131,7 +131,7 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
         fixed = len(requests) if model.cumulative is None else None
         lengths = _lengths(listed(arrivals) or (len(requests),), fixed, "the demand 'all'")
     else:
-        model = _known_demand(named, Distributions(demand), unservable)
+        model = _known_demand(named, Distributions(cast("Any", demand)), unservable)
         requests, in_order = model.distributions.support or (), True
         fixed = len(model.draw(0, False, stream(seed, "model")))
         if arrivals is not None and model.distributions.steps is None:

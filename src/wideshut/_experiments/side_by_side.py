@@ -57,7 +57,9 @@ def run_side_by_side(
     for choice, strategy in strategies.items():
         if strategy == planner.strategy:
             strategy = planner
-        elif advice.markup <= 1:  # The head start starts its fallback from other prices.
+        # The head start starts its fallback from other prices. A universal map never asks its
+        # strategy's policy, and so would leave nothing to replay.
+        elif advice.markup <= 1 and choice.mode != "universal":
             strategy = shared.setdefault(id(strategy), Replayed(strategy))
         try:
             strategy = in_mode(strategy, choice.mode or "paper", planner)

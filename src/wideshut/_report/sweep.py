@@ -183,7 +183,8 @@ def _draw(axes: Axes, sweep: _Sweep) -> None:
                 axes.plot((place, place), row.interval, color=style["color"], linewidth=1)
         key.append((axes.plot(places, [row.ratio or 0.0 for row in line], **style)[0], name))
     for position, row in enumerate(sweep.levels, start=len(lines)):
-        level = axes.axhline(row.ratio or 0.0, **canvas.line_style(position) | {"marker": ""})
+        style = canvas.line_style(position) | {"marker": ""}
+        level = axes.axhline(row.ratio or 0.0, **style)
         key.append((level, verdict.full_name(row)))
     span = [*extent(rows), *(row.ratio or 0.0 for row in sweep.levels)]
     canvas.set_ratio_axis(axes, "y", span, proven=all(row.optimum_proven for row in rows))

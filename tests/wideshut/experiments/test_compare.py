@@ -259,6 +259,17 @@ def test_a_rounded_sample_states_the_size_that_its_factor_rests_on(fraction, fac
     assert row.guarantee.factor == factor and row.guarantee.assumption.endswith(assumption)
 
 
+@pytest.mark.parametrize("first", ["universal", "guided"])
+def test_a_universal_row_changes_no_row_that_shares_its_strategy(first):
+    def costs(*modes):
+        given = {"algorithm": "learn-or-cover", "samples": 1, "trials": 2}
+        rows = ws.compare(hub(12).problem, mode=modes, **given).rows
+        return {row.mode: (row.error, row.mean_cost) for row in rows}
+
+    modes = list(dict.fromkeys([first, "universal", "paper", "lazy", "guided"]))
+    assert costs(*modes) == {mode: costs(mode)[mode] for mode in modes}
+
+
 def test_a_demand_model_takes_no_list_of_values():
     with pytest.raises(ws.InputError, match="one value for each option"):
         ws.compare(hub(4).problem, demand="zipf:exponent=1,2")
