@@ -27,11 +27,11 @@ def lines(path):
     return path.read_text("utf-8").splitlines()
 
 
-def reopen(plan, folder):
+def reopen(plan, folder, **flags):
     """The run, and whether it warned that the strategy now decides differently."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ws.WideshutWarning)
-        live = ws.LiveRun(plan, folder / "journal.db")
+        live = ws.LiveRun(plan, folder / "journal.db", **flags)
     return live, any("replay differs" in str(each.message) for each in caught)
 
 

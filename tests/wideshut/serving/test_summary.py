@@ -134,6 +134,7 @@ def test_a_journal_is_a_log_of_its_closed_periods(cli, live, plan):
     for words in (
         ["plan", "cover.csv", "--mode", "lazy", "--out", "again.json", "--history"],
         ["backtest", "--strategy", "cheapest", "cover.csv"],
+        ["select", "--at-most", "2", "--holdout", "2", "cover.csv"],
     ):
         assert cli.json(*words, "journal.db") | {"notes": 0} == cli.json(*words, "log.csv") | {
             "notes": 0
