@@ -70,7 +70,7 @@ class Facts:
                 raise self.table._wrong_cell(row, self.table._find(role), "must be yes or no")
         given = np.array([cell in _YES if cell else math.nan for cell in cells], dtype=float)
         agreed = self.one_each(given, f"{role!r}, with 1 for yes,")
-        return [self.ids[at] for at in np.flatnonzero(agreed == 1)]
+        return [self.ids[at] for at in np.flatnonzero(agreed == 1).tolist()]
 
 
 def join(table: Table, role: str, ids: Sequence[str], instance: str) -> Facts:

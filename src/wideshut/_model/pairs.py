@@ -120,7 +120,7 @@ class DensePairs(Pairs[R]):
             raise Unservable(f"the instance has no request {request!r}")
         if self._is_full[row]:
             return self._every_item
-        return (self._matrix[row] <= self.within).nonzero()[0]
+        return np.flatnonzero(self._matrix[row] <= self.within)
 
     def candidates(self, request: R, /) -> tuple[Indices, Floats]:
         items, row = self.items(request), self._rows[request]

@@ -39,7 +39,7 @@ _NOWHERE = Path("<plan>")
 def as_given(instance: LoadedInstance) -> dict[str, Any]:
     """The instance as format 1 stores it. A plan's id is a digest of this in every format."""
     read = instance.options
-    options = {
+    options: dict[str, Any] = {
         "format": read.format,
         "columns": dict(read.columns),
         "time_format": read.time_format,
