@@ -57,9 +57,8 @@ class FacilityLoader:
         if catalogue.sites is not None:
             return catalogue.instance(SiteConnections(catalogue.sites, self._costs(catalogue)))
         pairs = catalogue.pairs(distances=True)
-        return catalogue.instance(
-            FacilityLocation(pairs, catalogue.item_ids, self._costs(catalogue))
-        )
+        problem = FacilityLocation(pairs, catalogue.item_ids, self._costs(catalogue))
+        return catalogue.instance(problem)
 
     def examples(self) -> Iterator[ws.Instance[Any, Any]]:
         """Sparse connections that are no metric, the same with a free facility, and sites."""
@@ -69,8 +68,9 @@ class FacilityLoader:
             "C": {"w": 1.0, "x": 7.0, "y": 0.5},
             "D": {"u": 8.0, "w": 2.0, "y": 2.0},
         }
-        yield ws.as_instance(FacilityLocation.from_connections(connections, [4, 5, 3, 1]))
-        yield ws.as_instance(FacilityLocation.from_connections(connections, [2, 2, 2, 0]))
+        for costs in ([4, 5, 3, 1], [2, 2, 2, 0]):
+            problem = FacilityLocation.from_connections(connections, costs)
+            yield ws.as_instance(problem)
         sites = ws.Sites([(0, 0), (1, 0), (6, 1), (7, 3), (3, 8)], ids=list("PQRST"))
         yield ws.PointInstance(SiteConnections(sites, [3, 5, 2, 4, 6]), sites)
 

@@ -66,8 +66,8 @@ class SetCoverLoader:
                 raise ws.InputError(
                     "radius needs coordinates or distances, and these pairs have none"
                 )
-            pairs = catalogue.pairs(within=self.radius)
-            return catalogue.instance(SetCover(pairs, catalogue.item_ids, costs))
+            cover = SetCover(catalogue.pairs(within=self.radius), catalogue.item_ids, costs)
+            return catalogue.instance(cover)
         if self.radius is None:
             raise ws.InputError(
                 "sites with coordinates need a radius: add radius=R to --problem, as in "
