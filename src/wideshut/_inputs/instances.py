@@ -218,7 +218,7 @@ def _loaded(
         roles = roles and (*roles, "weight")
     tables = [each for each in (table, *source.joined.values()) if each is not None]
     for each in tables:
-        _warn_of_unused_columns(each, spec)
+        _warn_of_unused_columns(each, spec, is_of_items=each is source.joined.get("sites"))
     if catalogue:
         for facts in catalogue._facts["item" if catalogue.sites else "request"]:
             suggest_columns(facts.table, "weight")
@@ -254,9 +254,12 @@ def _listed_weights(instance: Instance[Any, Any], catalogue: Catalogue | None) -
     return weights
 
 
-def _warn_of_unused_columns(table: Table, spec: str) -> None:
-    overruled = {"cost": "the option cost= sets every price"}
-    reasons = WEIGHTY_ROLES | (overruled if "cost" in split_spec(spec)[1] else {})
+def _warn_of_unused_columns(table: Table, spec: str, *, is_of_items: bool) -> None:
+    reasons = dict.fromkeys(WEIGHTY_ROLES, "")
+    if "cost" in split_spec(spec)[1]:
+        reasons["cost"] = "the option cost= sets every price"
+    if is_of_items:
+        reasons["weight"] = "only requests have weights, and these rows are items"
     for role in filter(table.has, reasons):
         if table._sheet.names[table._candidates(role)[0]] in table.columns_used.unused:
             warn_of_column(table, role, reasons[role])

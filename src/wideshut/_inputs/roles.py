@@ -52,6 +52,7 @@ _SPANS = {"hour", "day", "week", "month", "year", "period"}
 _LAST_WORDS = ("lat", "lon", "cost", "distance", "capacity")
 _WITH_UNIT, _AFTER_A_WORD = 10, 20
 _LONGEST_NAME = 100
+_NAMED_UTC = re.compile(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z]|\s*[-+]\d)|(?<=[a-z])(UTC|Utc|GMT)$")
 
 
 def plain(name: str) -> str:
@@ -79,6 +80,11 @@ def usual_role(name: str) -> tuple[str, int] | None:
         return found[0], found[1] + _WITH_UNIT
     found = _RANKED.get(words[-1]) if 2 <= len(words) <= 3 else None
     return (found[0], _AFTER_A_WORD) if found and found[0] in _LAST_WORDS else None
+
+
+def says_utc(name: str) -> bool:
+    """Whether the name of a column of times says that they are in UTC."""
+    return _NAMED_UTC.search(name) is not None
 
 
 def columns_called(name: str, names: Sequence[str]) -> list[int]:

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections import UserDict
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any, Generic, TypeAlias
 
 from wideshut._inputs.instances import LoadedInstance, landmarks_of
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import Strays
-from wideshut._inputs.roles import assign_roles, first_called, joined_id, row_keys, usual_role
+from wideshut._inputs.roles import (
+    assign_roles,
+    first_called,
+    joined_id,
+    row_keys,
+    says_utc,
+    usual_role,
+)
 from wideshut._inputs.unused import WEIGHTY_ROLES
 from wideshut._model.errors import InputError, WideshutError, warn
 from wideshut._model.instance import Instance
@@ -23,6 +30,7 @@ Named: TypeAlias = tuple[R, str | None]
 
 _OF_A_REQUEST = ("request", "lat", "lon", "x", "y", "need")
 _BESIDE_AN_ID = ("item", "key", "period", "time", "need", "weight")
+_BARE_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*")
 _MOST_STRAY_WARNINGS = 100
 
 
@@ -56,22 +64,32 @@ class RowParser(Generic[R]):
         """Whether the loader says that it takes `role`, or else the instance reads it in `row`."""
         if self._roles is not None:
             return role in self._roles
-        return role in self._keys_read(row)
+        return role in self.keys_read(row, if_refused=row)
 
     def unused(self, names: tuple[str, ...], row: Row, taken: tuple[str, ...]) -> Sequence[int]:
         """The positions of the `names` of `row` that are neither read nor `taken`."""
         doubtful, keys = self._doubts(names, taken)
         if not keys:
             return doubtful
-        read = {keys.get(key) for key in self._keys_read(row)}
+        read = {keys.get(key) for key in self.keys_read(row, if_refused=row)}
         return [position for position in doubtful if position not in read]
 
-    def keys_read(self, row: Row) -> list[str]:
-        """The keys of `row` that the instance looks up."""
+    def keys_read(self, row: Row, *, if_refused: Collection[str] = ()) -> Collection[str]:
+        """The keys that the instance looks up in `row`, with `if_refused` if it then raises."""
         watched = _WatchedRow(row)
-        with suppress(Exception):
+        try:
             self._instance.parse(watched)
-        return [key for key in row if key in watched.seen]
+        except Exception:
+            return watched.seen.union(if_refused)
+        return watched.seen
+
+    def time_of(self, names: tuple[str, ...], row: Row) -> str | None:
+        """The time of `row`, with the zone that a name such as `time_utc` gives it."""
+        time = row.get("time")
+        if time and _BARE_ISO_TIME.fullmatch(time):
+            position = next(at for key, at in self._layout(names)[0] if key == "time")
+            return time + "Z" * says_utc(names[position])
+        return time
 
     def read_mapping(self, fields: Mapping[str, object]) -> Named[R]:
         return self.read_row(self.cells(tuple(map(str, fields)), tuple(fields.values())))
@@ -113,14 +131,6 @@ class RowParser(Generic[R]):
         # Beside coordinates, an `id` is more likely the row's own than a zone's.
         own = [n for n in self._request_names if not (self._landmarks and usual_role(n))]
         return first_called(own, names)
-
-    def _keys_read(self, row: Row) -> Collection[str]:
-        watched = _WatchedRow(row)
-        try:
-            self._instance.parse(watched)
-        except Exception:
-            return row.keys()
-        return watched.seen
 
     def _find_doubts(
         self, names: tuple[str, ...], taken: tuple[str, ...]

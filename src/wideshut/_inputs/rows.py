@@ -149,7 +149,9 @@ class RowReader(Generic[R]):
             elif role in roles:
                 warn_of_column(table, role)
         first = next(self._cells(np.flatnonzero(~self.placeless())[:1]), {})
-        table._use_keys({key: self._keys[key] for key in self._parser.keys_read(first)})
+        # Beside coordinates, `request` names a row, or places it at a site.
+        read = {"request", *self._parser.keys_read(first)}
+        table._use_keys({key: at for key, at in self._keys.items() if key in read})
         suggest_columns(table, "weight")
 
     def _read_places(self, sites: Sites) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from wideshut._inputs.columns_used import column_flag
-from wideshut._inputs.roles import plain, usual_role
+from wideshut._inputs.roles import plain, says_utc, usual_role
 from wideshut._inputs.table import Table
 from wideshut._model.errors import warn
 from wideshut._tables.clocks import are_plain_clocks, could_be_clocks
@@ -33,7 +33,6 @@ _PAIRED_WORDS = (
     ("fecha", "hora"),
 )
 _DAY_NUMBER = r"\d\d?(\.0)?"
-_NAMED_UTC = re.compile(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z]|\s*[-+]\d)|(?<=[a-z])(UTC|Utc|GMT)$")
 _NAMED_ZONE = re.compile(r"(tz|timezone)(name|id|offset)?|(utc|gmt)offset")
 _PARTS = {
     "year": "year|yr|yyyy|jahr|année|año",
@@ -125,7 +124,7 @@ def warn_of_unread_clocks(table: Table, date: int) -> None:
 
 def is_named_utc(table: Table) -> bool:
     """Whether the header says that the times which were read are in UTC, as `time_utc` does."""
-    return any(map(_NAMED_UTC.search, table.columns_used.roles["time"]))
+    return any(map(says_utc, table.columns_used.roles["time"]))
 
 
 def warn_of_unread_zones(table: Table) -> None:

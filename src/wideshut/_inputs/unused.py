@@ -32,9 +32,10 @@ _SUGGESTIVE = {
 
 def warn_of_column(table: Table, role: str, why: str = "") -> None:
     position = table._candidates(role)[0]
-    why = why or WEIGHTY_ROLES[role]
-    if role == "weight" and role not in table._options.columns:
-        why += f". To weight the rows, give {column_flag(role, table._sheet.names[position])}"
+    if not why:
+        why = WEIGHTY_ROLES[role]
+        if role == "weight" and role not in table._options.columns:
+            why += f". To weight the rows, give {column_flag(role, table._sheet.names[position])}"
     warn(f"{table.name}: the column {table._title(position)} is not used: {why}")
 
 

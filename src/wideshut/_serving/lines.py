@@ -156,7 +156,7 @@ class LineReader(Generic[R]):
         if call.command is None or call.command is Command.QUOTE:
             call.row = row = self._parser.cells(names, values)
             call.named = self._parser.read_row(row)
-            call.time = row.get("time") if self._timed else None
+            call.time = self._parser.time_of(names, row) if self._timed else None
             unused = self._parser.unused(names, row, self._taken)
         elif call.command is Command.NEW_PERIOD and self._timed and "time" in names:
             call.time = self._parser.cells(names, values).get("time")

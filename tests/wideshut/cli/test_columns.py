@@ -186,3 +186,25 @@ def test_a_served_weight_that_cannot_be_used_changes_nothing(say):
     *refused, served = map(json.loads, result.stdout.splitlines())
     assert [each["code"] for each in refused] == [2] * 5
     assert (served["refused"], served["service_cost"], result.stderr) == (True, 100, "")
+
+
+def test_a_server_rolls_by_the_zone_of_its_plan(say, write):
+    write("r.csv", UNIX_LOG)
+    zone = "--period day --timezone America/Chicago"
+    say(f"plan i.csv --history r.csv --out p.json {zone} {CHEAPEST}")
+    times = [{"time": "2024-04-01T23:00Z"}, {"time_utc": "2024-04-02 04:59"}]
+    times.append({"time": "2024-04-02 00:00"})
+    lines = "".join(json.dumps({"x": 0, "y": 0} | each) + "\n" for each in times)
+    answers = say("serve p.json --journal j.db --roll", stdin=lines).stdout.splitlines()
+    assert [json.loads(each)["period"] for each in answers] == [1, 1, 2]
+    replayed = say(f"backtest i.csv j.db {CHEAPEST}")
+    assert "j.db: read period=period, x=x, y=y" in replayed.stderr
+
+
+def test_joined_tables_get_their_own_lines(say, write):
+    write("m.csv", "area,A,B ⏎ u,3,9")
+    write("s.csv", "site,cost,demand ⏎ A,1,5 ⏎ B,1,5")
+    write("z.csv", "area,residents ⏎ u,7")
+    said = say("solve m.csv --sites s.csv --zones z.csv").stderr
+    assert "s.csv: read item=site, cost=cost; unused: demand\n" in said
+    assert "--column weight=residents" in said and "--column weight=demand" not in said
