@@ -15,10 +15,10 @@ def feature_rows(name: str, records: Sequence[Any]) -> list[dict[str, Any]]:
     """The rows of a FeatureCollection or of Features one after another, and of other JSON none."""
     first = records[0] if records and isinstance(records[0], dict) else {}
     if first.get("type") == "FeatureCollection":
-        records = first.get("features") if len(records) == 1 else None
-        if not isinstance(records, list):
+        features = first.get("features") if len(records) == 1 else None
+        if not isinstance(features, list):
             raise InputError(f"{name}: it must hold one FeatureCollection, with a list of features")
-        if not records:
+        if not (records := features):
             raise InputError(f"{name}: its FeatureCollection has no features")
     elif first.get("type") != "Feature" or "geometry" not in first:
         return []

@@ -21,7 +21,7 @@ OFFSET = r"[-+]\d\d(?::?\d\d)?"
 _MINUTE = timedelta(minutes=1)
 # Clocks change on the quarter hour, so one look-up serves all the times in a quarter.
 _QUARTER = "datetime64[15m]"
-_FIRST, _LAST = np.datetime64("0002", "15m"), np.datetime64("9999", "15m")
+_FIRST, _LAST = np.array(["0002", "9999"], _QUARTER)
 
 
 @cache
