@@ -149,7 +149,7 @@ def check_has_ids(matrix: TravelMatrix, ids: Sequence[str]) -> None:
     alike = len({re.sub(r"\d+|^\w$", "#", name) for name in (corner, matrix.column_ids[0])}) == 1
     if is_called_matrix(table._options) or not all(re.fullmatch(r"[\d.,]+", each) for each in ids):
         return
-    is_chosen = table._chosen(row_role(table._options))
+    is_chosen = bool(table._chosen(row_role(table._options)))
     is_named = is_chosen or usual_role(corner) or _LIKE_IDS.fullmatch(plain(corner))
     if alike or (not is_named and _are_like_distances(ids, matrix.values)):
         raise InputError(

@@ -103,8 +103,13 @@ def test_a_strangers_columns_arrive_by_name_and_are_not_called_unused(write):
 
 
 def test_servability_is_checked_once_for_each_distinct_request(pairs, monkeypatch):
-    asked = []
-    monkeypatch.setattr(pairs.problem, "cheapest", lambda request, prices: asked.append(request))
+    asked, cheapest = [], pairs.problem.cheapest
+
+    def watched(request, prices):
+        asked.append(request)
+        return cheapest(request, prices)
+
+    monkeypatch.setattr(pairs.problem, "cheapest", watched)
     ws.read_requests(pairs, pl.DataFrame({"request": ["u", "NA"] * 50}))
     assert asked == ["u", "NA"]
 
