@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,19 @@ from wideshut._tables.file import File
 from wideshut._tables.journal_file import JournalFile, reading
 from wideshut._tables.sheet import Sheet, check_size
 
+# One call for many answers spares the cost of starting the parser for each.
+_PARSED_AT_ONCE = 100
+
 
 def decisions_in(journal: JournalFile, period: int) -> Iterator[dict[str, Any]]:
     """Each answer that was given in `period`, with what was `paid`."""
     # Checked whole first, so that no damaged entry is parsed.
-    for _, _, paid, answer in islice(list(journal.entries(period)), 1, None):
-        yield json.loads(answer) | {"paid": paid}
+    entries = list(journal.entries(period))
+    for start in range(1, len(entries), _PARSED_AT_ONCE):
+        _, _, paid, texts = zip(*entries[start : start + _PARSED_AT_ONCE], strict=True)
+        for answer, amount in zip(json.loads(f"[{','.join(texts)}]"), paid, strict=True):
+            answer["paid"] = amount
+            yield answer
 
 
 def encodable(text: str) -> str:

@@ -38,7 +38,8 @@ class Server(uvicorn.Server):
         self._service = Service(self._writer, access, roll=live._roll)
         config = uvicorn.Config(
             self._service, ws="none", lifespan="off", log_level="error", access_log=False,
-            proxy_headers=False, backlog=_BACKLOG, timeout_graceful_shutdown=_GRACE_SECONDS,
+            proxy_headers=False, server_header=False, backlog=_BACKLOG,
+            timeout_graceful_shutdown=_GRACE_SECONDS,
         )  # fmt: skip
         super().__init__(config)
 
