@@ -23,10 +23,14 @@ _MODEL_LAYOUTS = ("mps", "lp")
 class CoveringIpLoader:
     """Covering integer program: whole copies of items supply the amount that a request needs.
 
-    Reads tables of `item`, `request` and `amount`, matrices, MPS and LP files, and OR-Library's set
-    cover files. `need`, `cost` and `limit` each set one value for all, in place of the file's. With
-    no value, a need and a cost are 1, and copies are unlimited. `max_need` is the most that a
-    request may bring as a need of its own, where that is above its listed need.
+    It reads tables of `item`, `request` and `amount`, matrices, MPS and LP files, and OR-Library's
+    set cover files.
+
+    Attributes:
+        need: One need for all requests. The default is the file's, or else 1.
+        cost: One price for all copies. The default is the file's, or else 1.
+        limit: The most copies of each item. The default is the file's, or else no limit.
+        max_need: The most that a request may bring as its own need, if above its listed need.
     """
 
     roles = ("item", "request", "amount", "need", "cost", "limit")

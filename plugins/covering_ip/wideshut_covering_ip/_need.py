@@ -25,7 +25,12 @@ def checked_need(need: object, name: str = "need") -> float:
 
 @frozen(cache_hash=True)
 class WithRealNeed(Generic[E_co]):
-    """A `request` of a covering integer program that brings its own `need`, a number above 0."""
+    """A request of a covering integer program that brings its own need.
+
+    Attributes:
+        request: A request that the program lists.
+        need: The amount that it needs, a number above 0.
+    """
 
     request: E_co
     need: float = field(converter=checked_need)

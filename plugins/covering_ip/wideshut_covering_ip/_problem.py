@@ -31,14 +31,17 @@ class CoveringIp(Generic[E]):
 
     minimise Σ c_j·z_j  subject to  Σ a_vj·z_j ≥ need_v for each request v,  z_j = 0, 1, …, limit_j
 
-    `amounts` holds each a_vj in the place of a service cost, and `names` names the items. `need`,
-    `costs` and `limits` are each one number, a sequence, or a mapping by name. A limit of None
-    or inf is no limit. A request may bring a need of its own, as `WithRealNeed(request, need)`,
-    up to its listed need or `max_need`, whichever is more.
+    The ledger buys copies, so `costs`, `item_ids` and prices have an entry for each copy. Those of
+    item j are at the positions from `first_copies[j]` up to `first_copies[j + 1]`, and copy k of A
+    has the id `A#k`.
 
-    The ledger buys copies, so `costs`, `item_ids` and prices have an entry for each copy that any
-    request could use. Those of item j are at the positions from `first_copies[j]` up to
-    `first_copies[j + 1]`, and copy k of A has the id `A#k`.
+    Args:
+        amounts: Each a_vj, in the place of a service cost.
+        names: The name of each item.
+        need: What each request needs: one number, a sequence, or a mapping by request.
+        costs: The price of one copy: one number, a sequence, or a mapping by name.
+        limits: The most copies of each item, given like `costs`. None or inf is no limit.
+        max_need: The most that a `WithRealNeed` may need, where that is above its listed need.
     """
 
     def __init__(
@@ -91,9 +94,10 @@ class CoveringIp(Generic[E]):
         *,
         max_need: float | None = None,
     ) -> CoveringIp[F]:
-        """From `rows`, which is `{request: {item: amount}}`. Items keep their order of appearance.
+        """A program from a mapping. The other parameters are as for the class.
 
-        `need`, `costs`, `limits` and `max_need` are as for the class.
+        Args:
+            rows: `{request: {item: amount}}`. Items keep their order of appearance.
         """
         if not (isinstance(rows, Mapping) and all(isinstance(r, Mapping) for r in rows.values())):
             raise ws.InputError("rows must be a mapping of the form {request: {item: amount}}")
