@@ -16,7 +16,17 @@ DOCS = TESTS.parent / "docs"
 
 # Modules of claims/. Each has a TITLE, measure(rng), draw(figure, results), describe(results), and
 # holds(results), which says whether the numbers bear out the sentences that describe them.
-CLAIMS = ("hubs", "reductions", "star", "small_samples", "lower_bounds", "iid", "potential")
+CLAIMS = (
+    "hubs",
+    "gains",
+    "reductions",
+    "universal",
+    "star",
+    "small_samples",
+    "lower_bounds",
+    "iid",
+    "potential",
+)
 
 STYLE = {
     "font.size": 9,
@@ -32,20 +42,16 @@ STYLE = {
 INTRODUCTION = """\
 # The paper's claims, tested
 
-Seven claims of *Set Covering with Our Eyes Wide Shut* (Gupta, Kehne, Levin), each put to an
-experiment. An experiment can refute a bound or show its shape. It cannot prove one.
-
-One command writes this page and its figures, and stops if the numbers no longer bear out a
-section's findings. Edit the modules in `tests/benchmarks/claims/`, and not the page.
+Each section puts a claim of *Set Covering with Our Eyes Wide Shut* (Gupta, Kehne, Levin) to an
+experiment, which can refute a bound but not prove it. This command writes the page from
+`tests/benchmarks/claims/`, and stops if the numbers contradict the text.
 
 ```sh
 python tests/benchmarks/paper_claims.py
 ```
 
-Every instance is generated and every run is seeded. No number is a timing. A ratio is mean cost
-over mean optimum, and ± and error bars give a 95% interval. Strategies run in `paper` mode, the
-bare rule, unless a section says otherwise; [departures.md](departures.md) lists how that rule
-differs from the printed one.
+Runs are seeded, and in `paper` mode unless stated. A ratio is mean cost over mean optimum, and ±
+gives a 95% interval.
 """
 
 
@@ -58,7 +64,7 @@ def section(name, claim, results, docs):
         claim.draw(figure, results)
         figure.savefig(docs / path, metadata={"Date": None, "Creator": None})
     method, findings = claim.describe(results)
-    return f"## {claim.TITLE}\n{method}\n![{claim.TITLE}]({path})\n{findings}"
+    return f"## {claim.TITLE}\n{method}\n![Results]({path})\n{findings}"
 
 
 def main(docs=DOCS):

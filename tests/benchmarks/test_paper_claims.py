@@ -13,6 +13,8 @@ from wideshut_examples import tree
 
 SHORTENED = {
     "hubs": {"TRIALS": 2, "SIZES": (3, 10, 30)},
+    "gains": {"TRIALS": 2, "WRONG_TRIALS": 2, "SIZES": (3, 10)},
+    "universal": {"TRIALS": 2, "SIZES": (16, 64)},
     "star": {"TRIALS": {10: 2, 100: 2}},
     "small_samples": {"TRIALS": 2, "REQUESTS": 32, "PARTS": (1, 4)},
     "lower_bounds": {"TRIALS": 2, "DEPTHS": (2, 3)},

@@ -27,12 +27,18 @@ class Estimate(NamedTuple):
 
     def __str__(self):
         digits = 2 if abs(self.mean) < 10 else 1
-        return f"{self.mean:.{digits}f} ± {self.margin:.{digits}f}"
+        return f"{self.mean:.{digits}f}±{self.margin:.{digits}f}"
 
 
 def estimate(values):
     margin = stats.t.ppf(0.975, len(values) - 1) * np.std(values, ddof=1) / np.sqrt(len(values))
     return Estimate(float(np.mean(values)), float(margin))
+
+
+def row_estimate(row):
+    """The ratio of a row of `compare`."""
+    low, high = row.interval
+    return Estimate(row.ratio, (high - low) / 2)
 
 
 def staged_cost(problem, strategy, setting, requests, rng):
@@ -70,5 +76,5 @@ def legend_below(figure, axes, **look):
 
 
 def table(header, rows):
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(map(str, cells))} |" for cells in lines)
+    head, *body = (f"| {' | '.join(map(str, cells))} |" for cells in [header, *rows])
+    return "\n".join([head, "|" + "---|" * len(header), *body])

@@ -7,7 +7,7 @@ from benchmarks.claims import common
 from wideshut_examples import hub, hub_location, hub_multicover
 from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverNmfl, LearnOrCoverSmc
 
-TITLE = "LearnOrCover grows at most like log n where cheapest grows like n"
+TITLE = "LearnOrCover grows like log n, and cheapest like n"
 SIZES = (10, 30, 100, 300, 1000, 3000, 10_000)
 TRIALS = 80
 FAMILIES = {
@@ -57,30 +57,20 @@ def draw(figure, results):
 
 def describe(results):
     method = f"""
-Each of n requests has private items of price 1, and a hub serves them all. For set cover the hub
-costs 2. For multicover a request needs three items, and there are three hubs of price 1. For
-facility location the hub costs 2, and 1/n a connection. Each point is {TRIALS} runs.
+Each of n requests has private items of price 1, and a hub of price 2 serves them all. Multicover
+has need 3 and three hubs of price 1. In facility location a connection to the hub costs 1/n. Each
+point is {TRIALS} runs.
 """
     rows = [
-        (
-            f"`{name}`",
-            *learning[2::2],
-            f"{_slope(learning):.1f}",
-            f"{cheapest[-1]:,.0f}",
-            f"{optimum:g}",
-        )
+        (f"`{name}`", learning[-1], f"{cheapest[-1]:,.0f}", f"{optimum:g}")
         for name, (learning, cheapest, optimum) in results.items()
     ]
-    header = ["algorithm", *(f"n = {n:,}" for n in SIZES[2::2]), "added by each tenfold n"]
     return (
         method,
         f"""
-{common.table([*header, f"`cheapest`, n = {SIZES[-1]:,}", "optimum"], rows)}
+{common.table([f"n = {SIZES[-1]:,}", "cost", "`cheapest`", "optimum"], rows)}
 
-A straight line on these axes is growth like log n, as O(log mn) allows. Set cover and facility
-location are close to one. Multicover levels off: among equally cheap items its backup takes the
-heaviest, and the hubs are the heaviest after a few rounds. The number of items grows with n here,
-so the figure cannot tell log m from log n. The hubs are built to defeat `cheapest`; on the random
-instance of the section on small samples, it beats the bare rule.
+Multicover levels off, because its backup prefers the heaviest items: the hubs. Here m grows with n,
+so log m and log n look alike.
 """,
     )

@@ -58,17 +58,16 @@ def draw(figure, results):
 def describe(results):
     prophet, iid, growth = results
     method = f"""
-The last appendix refutes a reduction that replaces each step's distribution by their average. The
-elements are pairs (step, value), a set picks one value for each step, and each step draws one of
-its own values. With two steps and two values, `solve` on every possible run gives an expected
-optimum of exactly **{prophet}** for the prophet instance, and **{iid}** for the averaged one.
+The paper refutes a reduction that replaces each step's distribution by their average. Elements are
+pairs (step, value), a set picks one value for each step, and each step draws one of its own values.
+With two steps and two values, the expected optimum is exactly **{prophet}**, and **{iid}** after
+averaging.
 """
     return (
         method,
         f"""
-The figure follows the family to n steps with ⌈ln n⌉ values, and never fewer than two. There are
-too many sets to list, so it takes the optimum from its formula, the most values drawn for any one
-step, over {TRIALS} runs. It reaches {growth[-1]} at n = {STEPS[-1]:,}. The range is too short to
-tell the paper's log n/log log n from other slow growth.
+The figure has n steps and max(2, ⌈ln n⌉) values, over {TRIALS} runs. The optimum is the most values
+drawn for one step, and reaches {growth[-1]} at n = {STEPS[-1]:,}. That range is too short to
+confirm the paper's log n/log log n.
 """,
     )

@@ -102,28 +102,22 @@ def describe(results):
     padding = PADDING_PER_LEAF * 2 ** DEPTHS[-1]
     entropy = math.lgamma(padding + 1) / math.lgamma(padding + DEPTHS[-1] + 2)
     method = f"""
-The paper's appendix hides a hard sequence, Korman's, among harmless requests. **The tree family
-is a stand-in for Korman's instance.** Its items are the leaves of a binary tree, and its requests
-follow a random path down from the root. The optimum is 1, and in that order every algorithm pays at
-least 1 + depth/2 on average. The padding is {PADDING_PER_LEAF} requests for each leaf, all in one
-free set. Each point is {TRIALS} runs. The two relaxed models are each a `Setting`:
+The paper's appendix hides Korman's hard sequence among harmless requests. **A binary tree stands in
+for it here.** The leaves are the items, and requests follow a random path down from the root. The
+optimum is 1, and every algorithm pays at least 1 + depth/2 on average. The padding is
+{PADDING_PER_LEAF} requests a leaf, all in one free set. Each point is {TRIALS} runs.
 
 - **Noisy sample.** A random {FRACTION:.0%} of the run is revealed, and an adversary adds every node
-  of the tree, at most half as many requests as the run has. The path then comes top-down. Both
-  lines are in `lazy` mode, since the bare rule would buy every leaf.
-- **Nearly random order.** The padding comes shuffled, and then the path top-down. At depth
-  {DEPTHS[-1]} that order has {entropy:.1%} of the entropy of a uniform one.
+  of the tree. Both sample rows run in `lazy` mode, since the bare rule would buy every leaf.
+- **Nearly random order.** The padding comes shuffled, and then the path. At depth {DEPTHS[-1]} that
+  order has {entropy:.1%} of the entropy of a uniform one.
 """
-    rows = [(name, *ratios) for name, ratios in results.items()]
-    rows.append(("1 + depth/2", *(f"{1 + depth / 2:g}" for depth in DEPTHS)))
+    costs = ", ".join(f"{name} {ratios[-1]}" for name, ratios in results.items())
     return (
         method,
         f"""
-{common.table(["setting", *(f"depth {depth}" for depth in DEPTHS)], rows)}
-
-At depth {DEPTHS[-1]}, a true sample and a truly random order both beat 1 + depth/2. In the relaxed
-models the cost is back at or above it, within sampling error. That shows how the two constructions
-work. It does not show their Ω(log m·log n): the tree forces only Ω(log m), and the paper's bound
-is for polynomial time.
+The costs at depth {DEPTHS[-1]} are: {costs}.
+The relaxed models do not beat 1 + depth/2. The tree forces only Ω(log m), and the paper's
+Ω(log m·log n) is for polynomial time.
 """,
     )

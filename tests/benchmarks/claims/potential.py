@@ -81,28 +81,20 @@ def holds(results):
 def describe(results):
     lp, _ = results
     method = f"""
-The proof follows Φ = C₁·KL(x* ‖ x) + C₂·β·ln(ρ/β + 1/n), where x* is an optimal LP solution and ρ
-is what the requests would cost now, one by one. It shows that Φ plus the cost so far does not rise
-in expectation, as long as β is at least the LP value. Here C₁ = {LEARNING_WEIGHT} and
-C₂ = {COVERING_WEIGHT:.1f}, as the paper sets them for facility location.
+The proof shows that Φ plus the cost so far does not rise on average, once β reaches the LP value.
+Φ = {LEARNING_WEIGHT}·KL(x* ‖ x) + {COVERING_WEIGHT:.1f}·β·ln(ρ/β + 1/n), where x* is an optimal LP
+solution, and ρ is what the requests would cost now, one by one.
 
 The instance has {ELEMENTS} elements, a planted cover of {PLANTED} sets, and {DECOYS} decoys that
 each hold a random {DECOY_SHARE:.0%}. Prices are 1, and the LP value is {lp:.3g}. The figure is the
-first of {TRIALS} runs of `learn-or-cover`.
+first of {TRIALS} runs.
 """
-    rows = [
-        (name, f"{len(each):,}", common.estimate(each), f"{np.median(each):.1f}", sum(each > 0))
-        for name, each in zip(("β ≥ LP", "β < LP"), _changes(results), strict=True)
-    ]
-    header = ["rounds with", "how many", "mean change in Φ + cost", "median", "rounds it rose"]
+    changes, _ = _changes(results)
     return (
         method,
         f"""
-{common.table(header, rows)}
-
-The table has all runs, but not a run's first round or those in which β doubles: doubling resets x,
-and starts a new Φ. The claim is only that the mean in the first line is not positive. Much of that
-mean comes from a run's last round, in which ρ falls to 0, so the median is given too. The interval
-treats rounds as independent, which they are only roughly.
+Over {len(changes):,} rounds with β ≥ LP, taken as independent, the mean change is
+{common.estimate(changes)} and the median {np.median(changes):.1f}. Much of the mean comes from
+each run's last round. Rounds that set or double β start a new Φ, and are left out.
 """,
     )

@@ -44,12 +44,7 @@ def _ratios(problem, algorithm):
     bounds = {name: factor * delta for name, factor in FACTORS.items()}
     if alone.guarantee.growth:
         bounds["random-order"] = None
-    return {name: (_estimate(by_name[name]), bound) for name, bound in bounds.items()}
-
-
-def _estimate(row):
-    low, high = row.interval
-    return common.Estimate(row.ratio, (high - low) / 2)
+    return {name: (common.row_estimate(by_name[name]), bound) for name, bound in bounds.items()}
 
 
 def holds(results):
@@ -72,21 +67,13 @@ def draw(figure, results):
 
 def describe(results):
     method = f"""
-`compare` runs {TRIALS} trials of 100 uniform draws, with λ = {MARKUP} and α = {FRACTION}, against
-each trial's exact optimum. In the order of the table, the instances are a random set cover (100
-elements, 200 sets), the multicover and facility hubs, and 50 random sites in a square.
-`kaplan-naori-raz` has a proven Δ of 3. The LearnOrCover bounds hide a constant, so there Δ is the
-ratio measured in random order.
+Each cell is {TRIALS} trials of 100 uniform draws, with λ = {MARKUP} and α = {FRACTION}. The
+instances are a random set cover (100 elements, 200 sets), the multicover and facility hubs, and 50
+random sites. LearnOrCover's Δ hides a constant, so the ratio measured in random order stands in.
 """
     rows = [
         (f"`{name}`", *(f"{r} ({bound:.1f})" if bound else r for r, bound in measured.values()))
         for name, measured in results.items()
-    ]
-    shares = [
-        ratio.mean / bound
-        for measured in results.values()
-        for reduction, (ratio, bound) in measured.items()
-        if reduction != "random-order"
     ]
     header = ["ratio (bound)", "random-order (Δ)", "prophet (2Δ)", "two-stage (2Δ)"]
     return (
@@ -94,10 +81,7 @@ ratio measured in random order.
         f"""
 {common.table([*header, "with-sample (Δ/α)"], rows)}
 
-The reductions use {min(shares):.0%} to {max(shares):.0%} of their bounds, so these instances do not
-show that the bounds are tight. A measured Δ belongs to one instance and one length of run: it is
-evidence, and not the theorem's worst case. The two-stage bound is against the best online policy.
-Here that is replaced by the optimum in hindsight at normal prices, which is never dearer, so the
-test is stricter than the claim.
+A measured Δ is not a worst case. Two-stage is compared with the optimum in hindsight, which is
+stricter than its claim.
 """,
     )

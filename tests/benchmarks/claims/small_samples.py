@@ -62,32 +62,20 @@ def draw(figure, results):
 
 
 def describe(results):
-    families, cheapest, bare = results
+    _, cheapest, bare = results
     method = f"""
-The paper proves O(log mn)/α with a sample, and conjectures O(log mn·log 1/α).
-`with-sample-rounded` aims at that; [algorithms.md](algorithms.md#with-sample-rounded) has its
-argument. Both run `learn-or-cover` on the sample. There are {REQUESTS} requests, so the smallest
-sample is one request. The random instance has 300 sets. Each point is {TRIALS} runs.
+The paper proves O(log mn)/α, and conjectures O(log mn·log 1/α), which
+[`with-sample-rounded`](algorithms.md#with-sample-rounded) aims at. Each point is {TRIALS} runs of
+`learn-or-cover` on {REQUESTS} requests.
 """
-    rows = [
-        (family, f"`{name}`", *ratios[::3])
-        for family, measured in families.items()
-        for name, ratios in measured.items()
-    ]
-    header = ["instance", "reduction", *(f"α = 1/{n}" if n > 1 else "α = 1" for n in PARTS[::3])]
     return (
         method,
         f"""
-{common.table(header, rows)}
+With a small sample, `with-sample` seldom buys the hub, and then pays for every request. Rounding
+misses the hub in about α of those runs. A point that drew no such run is too low.
 
-On the hub, the run on a small sample seldom gets as far as buying the hub, and `with-sample` then
-pays for every request. Rounding misses the hub too in about α of such runs. Those rare runs are
-dear: they make the wide error bars, and where none was drawn the mean is low and its bar too
-narrow.
-
-On the random instance the cheapest way is already good: with no sample, `cheapest` has a ratio of
-{cheapest}, and `learn-or-cover` {bare}. There rounding is an insurance that only costs,
-and its price grows about like log 1/α. Both panels fit the conjecture. Neither shows that log 1/α
-is needed, since on each instance one of the two rules does without it.
+On the random instance (300 sets), rounding only adds cost, like log 1/α. With no sample, `cheapest`
+has the ratio {cheapest} there, and `learn-or-cover` {bare}. Both panels fit the conjecture, but
+neither shows that log 1/α is needed.
 """,
     )

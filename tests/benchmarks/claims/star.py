@@ -5,7 +5,7 @@ from benchmarks.claims import common
 from wideshut_examples import star
 from wideshut_metric_fl import KaplanNaoriRaz, Meyerson
 
-TITLE = "The star tells 4 from 3"
+TITLE = "The metric constants 4 and 3 look tight"
 TRIALS = {10: 400, 100: 200, 1000: 100, 10_000: 40}
 RULES = {
     "meyerson": (Meyerson(), common.VERMILION),
@@ -45,19 +45,16 @@ def draw(figure, results):
 
 
 def describe(results):
+    leaves, trials = max(TRIALS.items())
     method = """
-The star has k leaves at distance 1/(4√k) from a centre, and opening price 1. Each leaf is
-requested once. The optimum opens the centre, which neither rule ever does.
+A star has k leaves at distance 1/(4√k) from its centre, and opening price 1. Each leaf is requested
+once. The optimum opens the centre, which neither rule does.
 """
-    rows = [(f"`{name}`", *ratios) for name, ratios in results.items()]
-    header = ["algorithm", *(f"k = {leaves:,}" for leaves in TRIALS)]
+    ratios = " and ".join(f"{each[-1]} for `{name}`" for name, each in results.items())
     return (
         method,
         f"""
-{common.table(header, [*rows, ("runs", *TRIALS.values())])}
-
-The ratios climb towards the guarantees from below, as they should if 4 and 3 are tight.
-The paper quotes 8 for Meyerson's rule; the 4 is after Kaplan, Naori and Raz. The star is a worst
-case, and says nothing of which rule is cheaper on other metrics.
+At k = {leaves:,}, {trials} runs give {ratios}. This
+worst case does not say which rule is cheaper elsewhere.
 """,
     )

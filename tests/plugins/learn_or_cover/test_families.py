@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import wideshut as ws
+from benchmarks.claims import gains
 from support.random_instances import costs_of, play
 from wideshut_examples import hub, hub_location, hub_multicover, tree
 from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverNmfl, LearnOrCoverSmc
@@ -74,3 +75,22 @@ def test_prices_from_1e_minus_9_to_1e21_in_one_instance(algorithm):
     assert ledger.total < 60e21
     assert policy.beta < 4e21
     assert prices @ policy.fractional() == pytest.approx(policy.beta)
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [("spread", 9.4, 100), ("pair", 9.1, 100), ("crumbs", 14.3, 119), ("nearly", 4.6, 34)],
+)
+def test_a_rule_with_gains_meets_its_figure_and_the_wrong_rule_does_not(name, right, wrong):
+    """The figures are for n = 100 and 1,000, with spare copies that a draw may buy in vain."""
+    family, rng = gains.FAMILIES[name], np.random.default_rng(0)
+    assert np.mean(family.ratios(100, family.right, 10, rng, 8)) == pytest.approx(right, abs=1.2)
+    (mistaken,) = family.ratios(1000, family.wrong, 1, rng, 8)
+    assert mistaken == pytest.approx(wrong, rel=0.05)
+    assert np.mean(family.ratios(1000, family.right, 3, rng)) < mistaken / 3
+
+
+@pytest.mark.parametrize("name", gains.FAMILIES)
+def test_a_family_with_gains_has_its_stated_optimum(name):
+    family = gains.FAMILIES[name]
+    assert ws.solve(family.problem(30, family.right)).cost == pytest.approx(family.optimum)
