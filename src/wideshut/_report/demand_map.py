@@ -223,7 +223,7 @@ class _Map:
                     "linewidths": 0,
                 }
                 self._scatter(axes, self._places[part], s=areas[part] * bolder, **look)
-                size = {"markersize": 4.5 * bolder, "markeredgewidth": 0}
+                size: dict[str, Any] = {"markersize": 4.5 * bolder, "markeredgewidth": 0}
                 handle = Line2D([], [], linestyle="", marker=marker, color=colour, **size)
                 key.append((handle, f"{kind} ({self._amount(part)})"))
         return key

@@ -105,7 +105,8 @@ def _zones(selection: Selection, words: Words) -> list[PageTable]:
 
 def _notes(selection: Selection, noun: str) -> list[str]:
     notes = [
-        f"Lost without: what the score loses if that one {noun} is left out. A stand-in is the "
+        f"Lost without: what the score loses if that one {noun} is left out, or "
+        "'a route' if some request then has none. A stand-in is the "
         f"best other {noun} to take its place. The {noun} is firm unless its stand-in wins back "
         "half of that loss, and comes within 1% of the score.",
         f"Every {noun} is taken to be available when it is needed. Queues are not modelled.",

@@ -59,8 +59,8 @@ class Words:
         else:
             rest, show = f" for {demand}" * bool(it.held_out), self.distance
         interval = f" ({' to '.join(map(show, score.interval))})" if score.interval else ""
-        if score.of(it.objective) is None:
-            return f"No {self.noun} is chosen that reaches any of {demand}."
+        if not count or score.of(it.objective) is None:
+            return f"No {self.noun} is chosen that serves any of {demand}{self.within}."
         sentence = f"{subject} {self._does(count, score)}{rest}{interval}."
         if it.today and it.items and it.today.honest.of(it.objective) is not None:
             sentence += f" Today's {len(it.owned):,} {self._does(len(it.owned), it.today.honest)}."

@@ -35,7 +35,7 @@ def merged(requests: Iterable[tuple[int, Indices, int]], weights: Floats) -> tup
         rows=np.repeat(np.arange(len(numbers)), [len(held) // 4 for held, _ in numbers]),
         items=items,
         service=np.zeros(len(items)),
-        weight=np.bincount(row_of, weights, len(numbers)),
+        weight=np.bincount(row_of, weights, len(numbers)).astype(np.float64),
         fallback=np.ones(len(numbers)),
         need=np.array([need for _, need in numbers], dtype=np.intp),
     )

@@ -42,6 +42,10 @@ class Distances(Protocol):
     def longest(self) -> float:
         """No finite distance is longer."""
 
+    @property
+    def cap(self) -> float:
+        """What a request pays with no item: inf, unless it may be refused."""
+
     def to(self, item: int, /) -> Floats:
         """The distance from each request to `item`; inf where there is no route."""
 
@@ -54,6 +58,8 @@ class Distances(Protocol):
 
 class ListedDistances:
     """Distances that a problem lists for each request, as a sparse matrix."""
+
+    cap = np.inf
 
     def __init__(self, matrix: Any) -> None:
         self._matrix = matrix
@@ -105,7 +111,7 @@ class ListedDistances:
 class StraightDistances:
     """Distances from places to sites, measured when they are asked for."""
 
-    complete = True
+    complete, cap = True, np.inf
 
     def __init__(self, surface: Plane | Globe, places: Floats) -> None:
         self._surface, self._places = surface, places
@@ -139,6 +145,16 @@ class StraightDistances:
     def only(self, requests: Indices, /) -> Distances:
         return StraightDistances(self._surface, self._places[:, requests])
 
+    def pooled(self, weights: Floats, count: int) -> tuple[StraightDistances, Indices]:
+        """The centres of up to `count` pools of nearby requests, and the pool of each request."""
+        from scipy.spatial import KDTree
+
+        seeds = np.concatenate(self._neighbourhoods)[:: self.shape[0] // count + 1]
+        closest = KDTree(self._places.T[seeds]).query(self._places.T)[1]
+        pools = np.unique(closest, return_inverse=True)[1]
+        sums = np.array([np.bincount(pools, weights * axis) for axis in self._places])
+        return StraightDistances(self._surface, sums / np.bincount(pools, weights)), pools
+
     @cached_property
     def _neighbourhoods(self) -> list[Indices]:
         count, width = self.shape
@@ -152,26 +168,27 @@ class StraightDistances:
 
 
 class CappedDistances:
-    """What requests pay where each may be refused, at the cost `longest`."""
+    """What requests pay where each may be refused, at the cost `cap`."""
 
     complete = True
 
-    def __init__(self, inner: Distances, longest: float) -> None:
-        self._inner, self.longest, self.shape = inner, longest, inner.shape
+    def __init__(self, inner: Distances, cap: float) -> None:
+        self._inner, self.shape = inner, inner.shape
+        self.cap = self.longest = cap
 
     def to(self, item: int, /) -> Floats:
-        return np.minimum(self._inner.to(item), self.longest)
+        return np.minimum(self._inner.to(item), self.cap)
 
     def blocks(self, radii: Floats, /) -> Iterator[Block]:
         count, width = self.shape
         for requests in np.array_split(np.arange(count), count * width // _BLOCK_PAIRS + 1):
-            paid = np.minimum(matrix_of(self._inner, requests), self.longest)
+            paid = np.minimum(matrix_of(self._inner, requests), self.cap)
             inside = paid <= radii[requests, None]
             rows, items = np.nonzero(inside)
             yield Block(requests, rows, items, paid[inside])
 
     def only(self, requests: Indices, /) -> Distances:
-        return CappedDistances(self._inner.only(requests), self.longest)
+        return CappedDistances(self._inner.only(requests), self.cap)
 
 
 class Nearest(NamedTuple):
@@ -184,8 +201,8 @@ class Nearest(NamedTuple):
 
 def nearest(distances: Distances, items: Sequence[int] | Indices) -> Nearest:
     """Among `items`; the earliest of them on a tie."""
-    count = distances.shape[0]
-    near = Nearest(np.full(count, -1), np.full(count, np.inf), np.full(count, np.inf))
+    count, cap = distances.shape[0], distances.cap
+    near = Nearest(np.full(count, -1), np.full(count, cap), np.full(count, cap))
     for item in items:
         column = distances.to(item)
         np.minimum(near.second, np.maximum(near.first, column), out=near.second)

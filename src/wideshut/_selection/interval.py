@@ -88,7 +88,8 @@ def _margin(held: Rows, fit: Rows) -> float | None:
 def _sums_of_others(values: Floats) -> Floats:
     """With no subtraction, which would lose small periods beside a huge one."""
     before, after = values.cumsum(), values[::-1].cumsum()[::-1]
-    return np.append(0.0, before[:-1]) + np.append(after[1:], 0.0)
+    others: Floats = np.append(0.0, before[:-1]) + np.append(after[1:], 0.0)
+    return others
 
 
 def _spread(values: Floats) -> float:

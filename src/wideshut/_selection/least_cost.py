@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from attrs import evolve
 
+from wideshut._model.types import Floats
 from wideshut._optimum.answer import CostStep
 from wideshut._optimum.ascent import Dual, Mask, ascend
 from wideshut._optimum.branching import branch
@@ -53,6 +54,15 @@ def least_cost(
     found_too = solve_within(demand, limit, start, deadline)
     cost = cost_of(demand, found_too.chosen)
     return evolve(found_too, cost=cost, bound=min(max(found.bound, found_too.bound), cost))
+
+
+def relaxed(demand: Demand, limit: Limit, start: Mask, deadline: Deadline) -> tuple[Mask, Floats]:
+    """Good items within the budget, and for each row a multiplier that holds with every pair."""
+    budget = evolve(limit, quota=None)
+    search = _Search(_beyond(demand, budget), budget, start, deadline, None)
+    search.improve(search.best)
+    multipliers = search.relax(lambda _: False, drops_pairs=False)
+    return search.best, multipliers
 
 
 def improved(demand: Demand, limit: Limit, start: Mask, deadline: Deadline) -> Mask:
@@ -112,8 +122,8 @@ class _Search:
         finished = self.bound > self.cost_step.below(self.cost) and not self.deadline.passed
         return Found(self.best, self.cost, self.cost if finished else self.bound, finished)
 
-    def relax(self, wants_proof: Callable[[Mask], bool]) -> None:
-        """Ascend in stages, each on fewer pairs than the last, and then branch."""
+    def relax(self, wants_proof: Callable[[Mask], bool], *, drops_pairs: bool = True) -> Floats:
+        """Ascend in stages, each on fewer pairs, and then branch. Gives the multipliers."""
         demand = self.demand
         usual = demand.weight * (self.cost / demand.weight.sum())
         multipliers = demand.weight * paid(demand, self.best) + 0.3 * usual
@@ -125,8 +135,8 @@ class _Search:
             if not self.over:
                 self.improve(table.rounded(dual)[:-1] | self.limit.free)
             if self.over:
-                return
-            if self.drop_pairs(dual):
+                return multipliers
+            if drops_pairs and self.drop_pairs(dual):
                 units = table.units
                 del table  # Two tables at once would be the peak of memory.
                 table = BudgetTable.of(self.demand, self.limit, units)
@@ -140,6 +150,7 @@ class _Search:
             self.offer(chosen[:-1] | self.limit.free)
             if proven:
                 self.raise_bound(self.cost)
+        return multipliers
 
     def drop_pairs(self, dual: Dual) -> bool:
         """Drop the pairs that would raise the bound past the goal, if they are enough to matter."""

@@ -17,13 +17,15 @@ from wideshut._model.types import Floats, Indices
 from wideshut._optimum.ascent import Mask
 from wideshut._optimum.deadline import Deadline
 from wideshut._search.budgeted import moves
-from wideshut._selection.distances import Nearest, matrix_of, nearest
+from wideshut._selection.distances import Nearest, StraightDistances, matrix_of, nearest
 from wideshut._selection.least_cost import improved, least_cost
 from wideshut._selection.limit import Found, Limit
+from wideshut._selection.pooling import by_pools
 from wideshut._selection.travel import Travel, rows_of, table_of
 
 # Up to the first number of pairs, no radius is needed. The last keeps memory under 2 GB.
 _FEW_PAIRS, _MOST_PAIRS = 20_000, 11_000_000
+_POOLED_PAIRS = 5_000_000
 _MOST_NARROWINGS = 1
 # A request out of reach pays this many times the longest distance, and more if that is too little.
 _PENALTY, _PENALTY_GROWTH = 4.0, 32.0
@@ -38,9 +40,13 @@ class Mean(Travel):
         best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
         if rank[1] == math.inf:
             return Found(best, math.inf, math.inf if reach.finished else 0.0, reach.finished)
+        if (limit.free | (limit.sizes > limit.left(limit.free))).all():
+            return Found(best, rank[1], rank[1], True)
         found = Found(self._first_guess(limit, deadline), 0.0, 0.0, False)
         radii = np.full(len(self.weights), 0.0 if self._pairs(np.inf) > _FEW_PAIRS else np.inf)
         penalty, bound, narrowings = self._penalty, 0.0, 0
+        if (pooled := self._pooled(limit, found.chosen, deadline)) is not None:
+            found, bound = pooled, pooled.bound
         for attempt in itertools.count():
             near = nearest(self.distances, np.flatnonzero(found.chosen))
             new_rank = self.rank(near.first)
@@ -53,6 +59,8 @@ class Mean(Travel):
                 break
             penalty *= _PENALTY_GROWTH if attempt and not outside else 1.0
             if self._pairs(radii := np.maximum(radii, near.second)) > _MOST_PAIRS:
+                if pooled is not None:
+                    break  # Narrow radii would give a weaker bound than the pools have.
                 radii, narrowings = self._narrowed(near), narrowings + 1
             table = table_of(self.distances, self.weights, radii, np.minimum(radii, penalty))
             is_inside = partial(self._is_inside, radii)
@@ -72,7 +80,14 @@ class Mean(Travel):
         for block in self.distances.blocks(near.second):
             now = moves(rows_of(block, self.weights, fallback), chosen)
             gains += now.regained[items].toarray() + now.worth
-        return iter(np.where(allowed, gains, -np.inf).argmax(axis=1).tolist())
+        yield from np.where(allowed, gains, -np.inf).argmax(axis=1).tolist()
+
+    def _pooled(self, limit: Limit, start: Mask, deadline: Deadline) -> Found | None:
+        """None where the requests are few, or have no places to be pooled by."""
+        pairs = self._pairs(nearest(self.distances, np.flatnonzero(start)).second)
+        if pairs <= _POOLED_PAIRS or not isinstance(self.distances, StraightDistances):
+            return None
+        return by_pools(self.distances, self.weights, limit, start, pairs, deadline)
 
     def _is_inside(self, radii: Floats, chosen: Mask) -> bool:
         return bool((self.apart(chosen) <= radii).all())
@@ -116,7 +131,8 @@ class Mean(Travel):
         first, served_by = np.minimum(near.first, self._penalty), near.item + 1
         detours = np.minimum(near.second, self._penalty) - first
         losses = np.bincount(served_by, self.weights * detours)[served_by]
-        radii, most_loss, longest = first + detours, losses.max(), self._penalty
+        radii: Floats = first + detours
+        most_loss, longest = losses.max(), self._penalty
         is_enough = self._pairs(first) < 0.9 * _MOST_PAIRS
         while self._pairs(radii) > _MOST_PAIRS and longest > self._penalty * 1e-9:
             most_loss, longest = 0.8 * most_loss, longest * (1.0 if is_enough else 0.8)

@@ -55,5 +55,5 @@ class NetworkLoader:
         catalogue = read_catalogue(source, options)
         costs = catalogue.costs()
         prices = as_prices(1.0 if costs is None else costs, catalogue.item_ids)
-        routes = catalogue.pairs(distances=True) if catalogue.has_distances else catalogue.sites
+        routes = catalogue.pairs(distances=True) if catalogue.sites is None else catalogue.sites
         return catalogue.instance(Network(routes, prices))

@@ -92,7 +92,9 @@ class Scorer:
     ) -> None:
         self.service = Service(instance, fit.requests, fit.totals, question)
         self._fit, self._objective = fit, question.objective
-        self._held = held and (held, Service(instance, held.requests, held.totals, question))
+        self._held = None
+        if held is not None:
+            self._held = held, Service(instance, held.requests, held.totals, question)
 
     def __call__(self, chosen: Mask) -> Scores:
         fit = _serve(self._fit, self.service, chosen)

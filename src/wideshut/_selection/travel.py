@@ -63,7 +63,7 @@ class Travel(ABC):
         chosen = limit.start
         if not chosen.any():
             chosen[np.flatnonzero(limit.sizes <= limit.left(chosen))[:1]] = True
-        unreached = 0.0 if chosen.any() else float(self.weights.sum())
+        unreached = self.rank(self.apart(chosen))[0]
         return Found(chosen, unreached, unreached, True)
 
     @cached_property
@@ -147,7 +147,7 @@ def rows_of(block: Block, weights: Floats, fallback: Floats) -> Demand:
 
 
 def table_of(distances: Distances, weights: Floats, radii: Floats, fallback: Floats) -> Demand:
-    """A row for each request, in any order, with the items that are within its radius."""
+    """A row for each request, in the order of the blocks, with the items within its radius."""
     parts = [rows_of(block, weights, fallback) for block in distances.blocks(radii)]
     offset = 0
     for part in parts:

@@ -21,8 +21,9 @@ def plain_instance(instance: Instance[Any, Any]) -> Instance[Any, Any]:
         return instance
     if isinstance(instance, LoadedInstance):
         return evolve(instance, instance=plain_instance(instance._instance))
-    is_wrapper = isinstance(instance, WrappedInstance)
-    return plain_instance(instance.inner if is_wrapper else as_instance(instance.problem.inner))
+    if isinstance(instance, WrappedInstance):
+        return plain_instance(instance.inner)
+    return plain_instance(as_instance(instance.problem.inner))
 
 
 def penalty_of(instance: Instance[Any, Any]) -> float | None:

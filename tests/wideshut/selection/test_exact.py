@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import wideshut as ws
-from wideshut._selection import least_cost, mean, travel
+from wideshut._selection import least_cost, mean, pooling, travel
 from wideshut_metric_fl import PointLocation
 from wideshut_multicover import Multicover
 from wideshut_nmfl import FacilityLocation
@@ -135,6 +135,19 @@ def test_each_proof_stands_alone_with_samples_radii_and_no_local_search(
         monkeypatch.setattr(least_cost, "_BRANCHING_EFFORT", -1)
     for seed in range(SEEDS // 2):
         check(Case(kind, seed, 9, 25), ["at_most", "budget"][seed % 2], objective)
+
+
+@pytest.mark.parametrize("limit", [{"at_most": 1}, {"at_most": 3}, {"budget": 4.5}], ids=str)
+def test_pooled_requests_give_a_true_bound_that_is_worth_having(limit, monkeypatch):
+    cases = [Case("points", seed, 9, 120) for seed in range(SEEDS)]
+    optima = [case.select(objective="mean", **limit).value for case in cases]
+    monkeypatch.setattr(pooling, "_MOST_POOLS", 40)
+    monkeypatch.setattr(mean, "_POOLED_PAIRS", 0)
+    monkeypatch.setattr(mean, "_MOST_PAIRS", 0)
+    for case, optimum in zip(cases, optima, strict=True):
+        found = case.select(objective="mean", **limit)
+        assert found.status == "unproven"
+        assert 0.7 * optimum <= found.bound <= optimum <= found.value * (1 + 1e-9)
 
 
 @pytest.mark.parametrize(("kind", "objective"), KINDS)

@@ -59,6 +59,7 @@ def test_one_detour_among_straight_lines_is_seen():
 
 @pytest.mark.parametrize("objective", ["coverage", "mean", "worst"])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.filterwarnings("ignore:no item is chosen")
 def test_a_penalty_caps_what_a_weighted_request_pays(objective, seed):
     rng, penalty = np.random.default_rng(seed), 6.5
     apart = np.where(rng.random((12, 6)) < 0.3, np.inf, rng.integers(0, 12, (12, 6)))
@@ -68,18 +69,22 @@ def test_a_penalty_caps_what_a_weighted_request_pays(objective, seed):
     demand = [ws.Weighted(request, float(weight)) for request, weight in enumerate(weights)]
 
     def value(items):
-        paid = np.minimum(apart[:, items].min(axis=1), penalty)
+        paid = np.minimum(apart[:, items].min(axis=1, initial=np.inf), penalty)
         missed, mean = (np.average(each, weights=weights) for each in (paid > 4, paid))
         return {"coverage": missed, "mean": mean, "worst": paid.max()}[objective]
 
-    found = ws.select(instance, demand, at_most=2, within=4, objective=objective)
-    best = min(map(value, combinations(range(6), 2)))
+    found = ws.select(instance, demand, at_most=seed, within=4, objective=objective)
+    best = min(map(value, combinations(range(6), seed)))
     assert found.value == pytest.approx(1 - best if objective == "coverage" else best)
+    for merit in found.order:
+        rest = [item for item in found.items if item != merit.item]
+        assert merit.loss == pytest.approx(value(rest) - best)
     refused = apart[:, list(found.items)].min(axis=1, initial=np.inf) > penalty
     assert (found.status, found.fit.refused) == ("optimal", refused.sum())
     assert found.assignment_frame()["item"].is_null().to_list() == refused.tolist()
 
 
+@pytest.mark.filterwarnings("ignore:t.csv. the column 'w' is not used")
 def test_a_weight_counts_once_however_it_is_given(write):
     write("t.csv", "item,request,distance,cost,w ⏎ A,u,1,1,3 ⏎ A,v,5,1,1 ⏎ A,z,9,1,0")
     write("log.csv", "request,w ⏎ u,3 ⏎ v,1 ⏎ z,0")
