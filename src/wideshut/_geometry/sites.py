@@ -196,6 +196,13 @@ def sites_of(problem: object) -> Sites | None:
     return sites if isinstance(sites, Sites) else None
 
 
+def nearest_sites(sites: Sites, place: Place, count: int) -> tuple[Indices, Floats]:
+    """The `count` of `sites` that are nearest to `place`, and the distance to each."""
+    vector, surface = sites._locate(place).vector, sites._surface
+    near = np.atleast_1d(sites._tree.query(vector, k=min(count, len(sites)))[1])
+    return near, surface.distances(vector, surface.columns.take(near, axis=1))
+
+
 def purchase_listener(problem: object, prices: Prices) -> Callable[[int], None]:
     """What to call with each item that is bought at `prices`, which change in no other way.
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Generic
 
 import numpy as np
+from attrs import evolve
 
 from wideshut._geometry.sites import sites_of
 from wideshut._model.errors import Unservable
-from wideshut._model.types import Floats, Indices, Items, Prices, R
+from wideshut._model.types import Indices, Prices, R
 from wideshut._model.values import CHEAPEST_WAY, Advice, Decision
 from wideshut._model.views import Covering
 from wideshut._planner.choices import Choices, ChoiceTable
@@ -18,7 +19,9 @@ from wideshut._planner.effort import Allowance
 from wideshut._planner.pool import Described, Pool
 from wideshut._planner.regret import Regret
 from wideshut._planner.routes import LEAST_SHARE
+from wideshut._planner.thinning import draw_lots, least
 from wideshut._planner.uncovered import Uncovered
+from wideshut._planner.waiting import Waiting
 from wideshut._search.anneal import anneal
 from wideshut._search.demand import Demand
 from wideshut._search.search import ItemChoice, most_valuable_first, search
@@ -30,8 +33,12 @@ _MOST_REMEMBERED = 20_000
 # Requests that a plan misses come to share items too, so each costs less than its own cheapest.
 _SHARING = 0.85
 _ENTRIES_PER_STEP, _LEAST_STEPS, _MOST_STEPS = 12, 32, 600
-_FIRST_EFFORT = 8
-_LARGEST_ANNEALED = 4_000_000
+_FIRST_EFFORT, _REFINING_ROUNDS = 8, 4
+# Among sites, a row keeps so many holders for each that it needs.
+_KEPT_SITES = 128
+# With more items than this, annealing moves among so many for each row, and those of the request.
+_MANY_ITEMS, _COARSE_ITEMS = 2_500, 20
+_LARGEST_ANNEALED = 2_000_000
 # Counted in entries that a new plan reads, with a charge for each plan and each annealing step.
 _LUMP, _EACH, _PER_PLAN, _PER_STEP = 80_000_000, 2_000, 10_000, 500
 
@@ -52,11 +59,13 @@ class CoveringPlanner(Generic[R]):
         rng: Generator,
     ) -> None:
         self._problem, self._rng, self._markup = problem, rng, advice.markup
-        self._for_sale = prices < math.inf
+        self._opening_prices, self._for_sale = np.array(prices), prices < math.inf
+        self._has_sites, self._lots = sites_of(problem) is not None, draw_lots(prices, rng)
+        self._coarse = np.zeros(len(prices), dtype=bool)
         # At one price, nothing is lost by choosing for a long run, unless sites only stand in for
         # the requests: a long run of those reaches places that no real request does.
         one_price = len(np.unique(prices[self._for_sale & (prices > 0)])) == 1
-        self._long_run = one_price and sites_of(problem) is None
+        self._long_run = one_price and not self._has_sites
         self._pool = Pool(self._describe, advice, universe, rng)
         # Arrivals are covered once served, so only the rows of the history are planned for.
         self._uncovered = Uncovered(ChoiceTable(self._pool), prices, max(advice.markup, 1.0))
@@ -65,11 +74,12 @@ class CoveringPlanner(Generic[R]):
         self._chosen = np.zeros(len(prices), dtype=bool)
         self._worth = np.zeros(len(prices))
         # Ties fall at random: the first of equal sites is often at the edge of them all.
-        self._lots = 1 + LEAST_SHARE * rng.random(len(prices))
+        self._ties = 1 + LEAST_SHARE * rng.random(len(prices))
 
-    def plan(self, prices: Prices) -> Items:
-        """The items of the first plan that are not owned, most valuable first."""
-        chances = self._chances(1.0)
+    def plan(self, prices: Prices) -> tuple[Indices, Indices]:
+        """The items to buy early, and those to buy when needed; most valuable first."""
+        forecast = self._pool.forecast(long_run=self._long_run)
+        chances = forecast.chances()
         if self._markup > 1:
             chances *= self._markup
         else:
@@ -78,10 +88,18 @@ class CoveringPlanner(Generic[R]):
         demand, items = self._uncovered.demand(prices, chances)
         start = search(demand, prices[items], self._chosen[items], 100).chosen
         found = self._improve(demand, items, prices[items], start, _FIRST_EFFORT)
-        return tuple(items[most_valuable_first(found, prices[items])].tolist())
+        found = self._adopt(search(demand, prices[items], found.chosen, _REFINING_ROUNDS), items)
+        late = evolve(
+            demand, weight=demand.weight / self._markup, fallback=demand.fallback * self._markup
+        )
+        waiting = Waiting(
+            late, prices[items] * self._markup, found.chosen, forecast, self._uncovered.rows
+        )
+        early, later = waiting.split(most_valuable_first(found, prices[items]), self._markup)
+        return items[early], items[later]
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
-        """Buy what `request` lacks: planned items first, then those that best repay a price."""
+        """Buy what `request` lacks, and no more."""
         row = self._pool.add(request)
         if request in self._covered:
             return CHEAPEST_WAY
@@ -94,44 +112,81 @@ class CoveringPlanner(Generic[R]):
         if lacking <= 0:
             return CHEAPEST_WAY
         offered = holders[(asked > 0) & (asked < math.inf)]
-        if len(offered) > lacking and self._allowance.allows(self._pool.served):
-            chances = self._chances(_SHARING)
-            demand, items = self._uncovered.demand(prices, chances, (offered, lacking))
-            self._improve(demand, items, prices[items], self._chosen[items], 1)
+        if len(offered) == lacking or not self._allowance.allows(self._pool.served):
+            best = self._best(offered, lacking, prices)
+        else:
+            best = self._replan(offered, lacking, prices)
+        self._regret.record(offered, prices[best].max() * self._pool.surprise(row))
+        return Decision(extra=tuple(best.tolist()))
+
+    def _best(self, offered: Indices, lacking: int, prices: Prices) -> Indices:
+        """Planned items first, then those that best repay their price."""
         asked, worth = prices[offered], self._worth[offered]
-        net = asked * self._lots[offered] - np.minimum(worth, asked)
+        net = asked * self._ties[offered] - np.minimum(worth, asked)
         net = np.where(self._chosen[offered], -LEAST_SHARE * worth, net)
-        best = (net - self._regret.credit(offered, asked)).argsort(kind="stable")[:lacking]
-        self._regret.record(offered, asked[best].max() * self._pool.surprise(row))
-        return Decision(extra=tuple(offered[best].tolist()))
+        return offered[(net - self._regret.credit(offered, asked)).argsort(kind="stable")[:lacking]]
+
+    def _replan(self, offered: Indices, lacking: int, prices: Prices) -> Indices:
+        """Plan again, and give the best items for a request that lacks some of `offered`."""
+        forecast = self._pool.forecast(long_run=self._long_run)
+        kept = self._thinned(offered, lacking)
+        chances = 1 - (1 - forecast.chances()) ** _SHARING
+        demand, items = self._uncovered.demand(prices, chances, (kept, lacking))
+        found = self._improve(demand, items, prices[items], self._chosen[items], 1)
+        best = self._best(offered, lacking, prices)
+        # The request's own row is last. No rival leaves it uncovered, so any forecast does for it.
+        rows = np.append(self._uncovered.rows, 0)
+        waiting = Waiting(demand, prices[items], found.chosen, forecast, rows)
+        for slot, item in enumerate(best.tolist()):
+            if self._chosen[item] and not self._regret.credit(item, prices[item]):
+                rivals = np.setdiff1d(kept, best)
+                at, others = int(items.searchsorted(item)), items.searchsorted(rivals)
+                best[slot] = items[waiting.best_now(at, prices[item], others, prices[rivals])]
+        return best
 
     def _describe(self, request: R) -> Described[Choices]:
         holders, need = self._problem.holders(request), self._problem.need(request)
         holders = holders[self._for_sale[holders]].astype(np.intp, copy=False)
         if len(holders) < need:
             raise Unservable(f"too few items hold {request!r}")
+        holders = self._thinned(holders, need)
+        if len(self._coarse) > _MANY_ITEMS:
+            self._coarse[holders[least(self._lots[holders], _COARSE_ITEMS * need)]] = True
         row = Choices(holders, np.zeros(len(holders)), need)
         return Described((holders.tobytes(), need), row, row.size)
 
-    def _chances(self, sharing: float) -> Floats:
-        """The chance that each row comes in the rest of the run."""
-        expected, certain = self._pool.expected(long_run=self._long_run)
-        chances = -np.expm1(-expected * (sharing * self._pool.outlook.regularity))
-        return np.where(certain > 0, 1.0, chances)
+    def _thinned(self, holders: Indices, need: int) -> Indices:
+        """`holders`, or among very many sites the cheapest and those of the lowest lots."""
+        if not self._has_sites or len(holders) <= _KEPT_SITES * need:
+            return holders
+        drawn = holders[least(self._lots[holders], _KEPT_SITES * need)]
+        prices = self._opening_prices
+        cheapest = holders[least(prices[holders], need)]
+        return np.union1d(drawn, cheapest[prices[cheapest] < prices[drawn].max()])
 
     def _improve(
         self, demand: Demand, items: Indices, prices: Prices, start: np.ndarray, effort: int
     ) -> ItemChoice:
-        entries = len(demand.items)
-        cells = len(demand.need) * len(items)
-        if 0 < cells <= _LARGEST_ANNEALED:
+        moved = demand
+        if len(items) > _MANY_ITEMS:
+            among = self._coarse[items] | start
+            among[demand.items[demand.rows >= len(self._uncovered.rows)]] = True
+            moved = demand.only(np.flatnonzero(among[demand.items]))
+        moved, movable = moved.compact()
+        entries = len(moved.items)
+        if 0 < len(moved.need) * np.bincount(moved.rows).max(initial=0) <= _LARGEST_ANNEALED:
             steps = effort * min(max(entries // _ENTRIES_PER_STEP, _LEAST_STEPS), _MOST_STEPS)
-            found = search(demand, prices, anneal(demand, prices, start, steps, self._rng), 0)
-            self._allowance.spend(steps * (_PER_STEP + len(items) // 8) + cells // 64)
+            chosen = np.zeros(len(items), dtype=bool)
+            chosen[movable] = anneal(moved, prices[movable], start[movable], steps, self._rng)
+            found = search(demand, prices, chosen, 0)
+            self._allowance.spend(steps * (_PER_STEP + len(movable) // 8))
         else:
             found = search(demand, prices, start, 2)
-            self._allowance.spend(2 * entries)
-        self._allowance.spend(_PER_PLAN + entries + len(self._chosen) // 8)
+            self._allowance.spend(2 * len(demand.items))
+        self._allowance.spend(_PER_PLAN + len(demand.items) + len(self._chosen) // 8)
+        return self._adopt(found, items)
+
+    def _adopt(self, found: ItemChoice, items: Indices) -> ItemChoice:
         self._chosen[:], self._worth[:] = False, 0.0
         self._chosen[items], self._worth[items] = found.chosen, found.worth
         return found

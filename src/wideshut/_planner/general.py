@@ -8,19 +8,25 @@ from typing import TYPE_CHECKING, Generic
 import numpy as np
 
 from wideshut._model.problem import Problem
-from wideshut._model.types import Items, Prices, R
+from wideshut._model.types import Floats, Indices, Items, Prices, R
 from wideshut._model.values import CHEAPEST_WAY, Advice, Decision
-from wideshut._planner.effort import Schedule
+from wideshut._planner.effort import Allowance, Schedule
+from wideshut._planner.forecast import Forecast
 from wideshut._planner.pool import Described, Pool
 from wideshut._planner.regret import Regret
-from wideshut._planner.routes import LEAST_SHARE, Routes, detour
+from wideshut._planner.routes import LEAST_SHARE, Route, Routes, options
+from wideshut._planner.waiting import FLEXIBILITY, later_costs
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 _MOST_ROWS = 200
-_FIRST_CALLS, _LATER_CALLS = 2_000, 600
+# Effort is counted in calls of `cheapest`.
+_FIRST_CALLS, _LATER_CALLS = 1_500, 300
+_LUMP, _EACH = 3_000, 2
 _GROWTH = 2.0
+_MOST_RIVALS = 2
+_SUREST = 1 - 1e-3
 
 
 class GeneralPlanner(Generic[R]):
@@ -41,56 +47,101 @@ class GeneralPlanner(Generic[R]):
         self._opening_prices = np.array(prices)
         self._pool = Pool(self._describe, advice, universe, rng)
         self._regret = Regret(len(prices))
-        self._schedule = Schedule(_GROWTH)
+        self._schedule, self._allowance = Schedule(_GROWTH), Allowance(_LUMP, _EACH)
         self._load = np.zeros(len(prices))
-        self._own_load: dict[R, tuple[Items, float]] = {}
+        self._own: dict[R, tuple[Items, float, float]] = {}
         self._horizon = 1.0
 
-    def plan(self, prices: Prices) -> Items:
-        """The items to buy early, or else those likelier than not to be needed; surest first."""
-        self._replan(prices, max(self._markup, 1.0), _FIRST_CALLS)
-        needed = -np.expm1(-self._load)
-        least = 1 / self._markup if self._markup > 1 else 0.5
-        items = np.flatnonzero((needed >= least) & (prices > 0))
-        return tuple(items[np.argsort(-self._load[items], kind="stable")].tolist())
+    def plan(self, prices: Prices) -> tuple[Indices, Indices]:
+        """The items to buy early, and the rest that are likely to be needed; surest first."""
+        self._replan(self._pool.forecast(), prices, max(self._markup, 1.0), afresh=True)
+        items = np.flatnonzero((self._load > 0) & (prices > 0))
+        items = items[np.argsort(-self._load[items], kind="stable")]
+        needed = -np.expm1(-self._load[items])
+        early = FLEXIBILITY * self._markup * needed > 1
+        return items[early], items[~early & (needed >= 0.5)]
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
         """Buy what this request and those expected after it are together best served by."""
         problem, pool = self._problem, self._pool
         pool.add(request)
-        way = problem.cheapest(request, prices)
-        if not any(prices[item] for item in way) and not problem.service_cost(request, way):
+        cheapest = tuple(problem.cheapest(request, prices))
+        if not self._outlay(request, cheapest, prices):
             return CHEAPEST_WAY
-        if self._schedule.is_due(pool.served):
-            self._replan(prices, 1.0, _LATER_CALLS)
-        load = self._load.copy()
-        own_way, weight = self._own_load.get(request, ((), 0.0))
-        load[list(own_way)] -= weight
-        # Its own repeats share every item alike, but each of them pays for service again.
-        left = pool.outlook.remaining(pool.served) / self._horizon
-        shares = np.exp(-load * left) / (1 + weight * left)
-        net = prices * np.maximum(shares, LEAST_SHARE)
-        net = np.maximum(net - self._regret.credit(slice(None), prices), net * LEAST_SHARE)
-        way = tuple(problem.cheapest(request, net))
-        if paid := float(prices[list(way)].sum()):
-            rivals = np.setdiff1d(detour(problem, request, prices, way), way).astype(np.intp)
-            if asked := float(prices[rivals].sum()):
-                self._regret.record(rivals, prices[rivals] * (paid / asked))
+        is_due, forecast = self._schedule.is_due(pool.served), None
+        buying = prices[list(cheapest)].any() or prices[list(self._shared(request, prices))].any()
+        if is_due or (buying and self._allowance.allows(pool.served)):
+            forecast = pool.forecast()
+            self._replan(forecast, prices, 1.0, afresh=is_due)
+        elif not buying:
+            return CHEAPEST_WAY
+        way = self._shared(request, prices)
+        if not prices[list(way)].any():
+            return CHEAPEST_WAY
+        ways = options(problem, request, prices, _MOST_RIVALS)
+        if forecast and not self._regret.credit(np.array(way), prices[list(way)]).any():
+            way = self._best_now(request, way, ways, forecast, prices)
+        rivals = np.setdiff1d(next((other for other in ways if other != way), ()), way)
+        if asked := float(prices[rivals := rivals.astype(np.intp)].sum()):
+            self._regret.record(rivals, prices[rivals] * (prices[list(way)].sum() / asked))
         return Decision(way)
 
-    def _describe(self, request: R) -> Described[R]:
-        self._problem.cheapest(request, self._opening_prices)
-        return Described(request, request, 1 / _MOST_ROWS)
+    def _describe(self, request: R) -> Described[Route[R]]:
+        ways = options(self._problem, request, self._opening_prices)
+        return Described(request, Route(request, ways[0], ways), 1 / _MOST_ROWS)
 
-    def _replan(self, prices: Prices, markup: float, calls: int) -> None:
+    def _outlay(self, request: R, way: Items, prices: Prices) -> float:
+        return float(prices[list(way)].sum()) + self._problem.service_cost(request, way)
+
+    def _shared(self, request: R, prices: Prices) -> Items:
+        """The cheapest way at what each item would add to the cost of the plan."""
+        load = self._load.copy()
+        own_way, rate, count = self._own.get(request, ((), 0.0, 0.0))
+        load[list(own_way)] -= rate
+        # Its own repeats share every item alike, but each of them pays for service again.
+        left = self._pool.outlook.remaining(self._pool.served) / self._horizon
+        net = prices * np.maximum(np.exp(-load * left) / (1 + count * left), LEAST_SHARE)
+        net = np.maximum(net - self._regret.credit(slice(None), prices), net * LEAST_SHARE)
+        return tuple(self._problem.cheapest(request, net))
+
+    def _best_now(
+        self, request: R, way: Items, rivals: Sequence[Items], forecast: Forecast, prices: Prices
+    ) -> Items:
+        """The planned `way`, or one of `rivals` that costs less now and later together."""
+        best, least = way, self._outlay(request, way, prices)
+        for rival in rivals:
+            put_off = {item for item in way if prices[item]}.difference(rival)
+            if (outlay := self._outlay(request, rival, prices)) >= least or not put_off:
+                continue
+            routes = self._pool.rows
+            users = np.flatnonzero([not put_off.isdisjoint(route.way) for route in routes])
+            users = users[forecast.counts[users] > 0]
+            losses = np.array([[self._loss(routes[row], put_off, rival, prices) for row in users]])
+            self._allowance.spend(len(users))
+            price = float(prices[list(put_off)].sum())
+            later = later_costs(price, losses, forecast.counts[users], forecast, users)[0]
+            if outlay + later < least:
+                best, least = rival, outlay + later
+        return best
+
+    def _loss(self, route: Route[R], put_off: set[int], bought: Items, prices: Prices) -> float:
+        """What more `route` would pay with the items `bought` in place of those `put_off`."""
+        problem, request, net = self._problem, route.request, np.array(prices)
+        net[[*set(route.way).difference(put_off), *bought]] = 0.0
+        way = tuple(problem.cheapest(request, net))
+        return max(self._outlay(request, way, net) - problem.service_cost(request, route.way), 0.0)
+
+    def _replan(self, forecast: Forecast, prices: Prices, markup: float, *, afresh: bool) -> None:
         pool = self._pool
-        expected, certain = pool.expected()
-        weights = expected + certain
-        rows = np.flatnonzero(weights > 0)
-        requests = [pool.rows[row] for row in rows]
-        routes = Routes(self._problem, prices, markup, requests, weights[rows], calls)
-        self._load = routes.load
-        self._own_load = dict(
-            zip(requests, zip(routes.ways, weights[rows], strict=True), strict=True)
-        )
+        rows = np.flatnonzero(forecast.chances() > 0)
+        rates: Floats = -np.log1p(-np.minimum(forecast.chances()[rows], _SUREST))
+        routes, counts = [pool.rows[row] for row in rows], forecast.counts[rows]
+        found = Routes(self._problem, prices, markup, routes, counts, rates)
+        found.improve(_LATER_CALLS if pool.served else _FIRST_CALLS, afresh=afresh)
+        self._allowance.spend(found.calls + 1)
+        self._load = found.load
+        self._own = {
+            route.request: (route.way, rate, count)
+            for route, rate, count in zip(routes, rates, counts, strict=True)
+        }
         self._horizon = max(pool.outlook.remaining(pool.served), 1.0)

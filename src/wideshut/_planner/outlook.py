@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from wideshut._model.types import Floats
+from wideshut._model.types import Floats, Indices
 from wideshut._model.values import Advice
+from wideshut._planner.history import History
 
 # With no history, it expects these shares of the requests so far and of those listed. They are
 # modest, since what is bought ahead of need makes a guard turn to the other side.
@@ -24,11 +25,15 @@ _STAND_IN_WEIGHT = 1.0
 class Outlook:
     """The length of this run, as the past runs suggest."""
 
-    def __init__(self, runs: Sequence[Sequence[Hashable]], advice: Advice[Any], kinds: int) -> None:
-        self._lengths = np.array([len(past) / advice.fraction for past in runs if past])
+    def __init__(
+        self, runs: Sequence[Sequence[Hashable]], history: History, advice: Advice[Any], kinds: int
+    ) -> None:
+        self._history, self._lengths = history, history.lengths / advice.fraction
         self._kinds = kinds
         # Advice does not name its setting, but only a revealed sample looks like this.
-        self.is_revealed = len(runs) == 1 and advice.fraction < 1 and advice.markup == 1
+        self.is_revealed = (
+            len(advice.runs) == len(runs) == 1 and advice.fraction < 1 and advice.markup == 1
+        )
         self.regularity = _regularity(runs) if advice.fraction == 1 else 1.0
 
     def remaining(self, served: int, *, long_run: bool = False) -> float:
@@ -38,17 +43,17 @@ class Outlook:
                 return served + self._kinds
             listed = min(_LISTED_SHARE * self._kinds, _MOST_FOR_EACH * (served + 1))
             return _SERVED_SHARE * served + listed
-        longer = self._lengths[self._lengths >= served]
-        if len(longer):
-            return float(longer.mean()) - served
+        weights = self._history.length_weights * (self._lengths >= served)
+        if weights.any():
+            return float(np.average(self._lengths - served, weights=weights))
         # One that has outlasted every other is taken to go on for as long as it has overrun.
         return served - float(self._lengths.max())
 
 
 def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
     """Above 1 where a run repeats its requests less often than independent draws would."""
-    runs = [past for past in runs[-4:] if past]
-    if len(runs) < 2 or max(map(len, runs)) > 20_000:
+    runs = runs[-14:]
+    if len(runs) < 2 or sum(map(len, runs)) > 80_000:
         return 1.0
     sets = [set(past) for past in runs]
     repeats = sum(map(len, runs)) - sum(map(len, sets))
@@ -59,7 +64,7 @@ def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
     return -math.log1p(-share) / share
 
 
-def smoothed(counts: Floats, listed: Sequence[int]) -> Floats:
+def smoothed(counts: Floats, listed: Indices) -> Floats:
     """Each row's share of the demand, drawn toward an even spread over the `listed` rows.
 
     The pull is that of a Dirichlet prior fitted by moments: strong where the counts vary no more

@@ -5,14 +5,18 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import chain, compress
+from contextlib import suppress
+from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from wideshut._model.errors import Unservable
-from wideshut._model.types import Floats, R
+from wideshut._model.types import R
 from wideshut._model.values import Advice
+from wideshut._planner.forecast import Forecast
+from wideshut._planner.history import History, Sighting, latest_runs
 from wideshut._planner.outlook import Outlook, smoothed
 
 if TYPE_CHECKING:
@@ -40,6 +44,7 @@ class Pool(Generic[R, T]):
 
     `describe` raises `Unservable` for a request to leave out. When the arrivals fill their room,
     a random half of their rows goes, the rest count double, and half as many are let in.
+    `key` gives a request's key sooner than `describe` does.
     """
 
     def __init__(
@@ -48,30 +53,35 @@ class Pool(Generic[R, T]):
         advice: Advice[R],
         universe: Sequence[R],
         rng: Generator,
+        key: Callable[[R], Hashable] | None = None,
     ) -> None:
-        self._describe, self._rng = describe, rng
+        self._describe, self._key, self._rng = describe, key, rng
         self.rows: list[T] = []
         self.thinnings = 0
         self._described: list[Described[T]] = []
         self._by_key: dict[Hashable, int] = {}
         self._by_request: dict[R, int] = {}
         self._room = 1.0
-        runs = [list(past) for past in advice.runs]
-        counts = self._read(runs)
-        listed = self._list(universe)
+        by_age = latest_runs(advice.runs)
+        runs = list(by_age.values())
+        sightings, is_whole = self._read(runs)
+        self._listed = listed = np.array(self._list(universe), dtype=np.intp)
         self._fixed = len(self.rows)
         self._room = 1.0
-        self.outlook = Outlook(runs, advice, len(listed))
-        past = np.zeros(self._fixed)
-        past[list(counts)] = list(counts.values())
+        is_whole &= advice.fraction == 1
+        self._history = History(by_age, sightings, self._fixed, is_whole=is_whole)
+        self.outlook = Outlook(runs, self._history, advice, len(listed))
+        self._history.calibrate(partial(smoothed, listed=listed), self.outlook.regularity)
+        past = self._history.counts()
         self._past: list[float] = smoothed(past, listed).tolist()
         self._evidence = float(past.sum()) + _LISTED_EVIDENCE * len(listed)
         self._arrived = [0.0] * self._fixed
         self._promised: Counter[R] = Counter(runs[0] if self.outlook.is_revealed else ())
         self._due = past * self._promised.total() / max(past.sum(), 1)
         self._still_due = self._promised.total()
-        self._counted = self._compared = 0
-        self._explained = 0.0
+        self._counted = 0
+        self._explained = self._compared = 0.0
+        self._burst = -1, 0
         self.served = 0
 
     def add(self, request: R) -> int | None:
@@ -98,16 +108,25 @@ class Pool(Generic[R, T]):
         self._weigh(row, weight)
         return row
 
-    def expected(self, *, long_run: bool = False) -> tuple[Floats, Floats]:
-        """For each row, how many more arrivals chance should bring, and how many are certain."""
+    def forecast(self, *, long_run: bool = False) -> Forecast:
+        """What the rest of the run is likely to bring, as things stand."""
         shares, due = np.zeros(len(self.rows)), np.zeros(len(self.rows))
         arrived = np.array(self._arrived)
         present = self._present_share() if arrived.any() else 0.0
+        if self._history.weigh(arrived[: self._fixed]):
+            self._past = smoothed(self._history.counts(), self._listed).tolist()
         shares[: self._fixed] = self._past
         shares = (1 - present) * shares + present * arrived / max(arrived.sum(), 1)
         due[: self._fixed] = self._due
         remaining = self.outlook.remaining(self.served, long_run=long_run)
-        return shares * max(remaining - self._still_due, 0), due
+        return Forecast(
+            expected=shares * max(remaining - self._still_due, 0),
+            certain=due,
+            regularity=self.outlook.regularity,
+            history=self._history,
+            checkable=(arrived == 0) & (self._departure < 0.5),
+            served=self.served,
+        )
 
     def surprise(self, row: int | None) -> float:
         """The chance, by the history alone, that a whole run would not have brought `row`."""
@@ -120,30 +139,39 @@ class Pool(Generic[R, T]):
         if not self._fixed:
             return 1.0
         pooled = self._counted / (self._counted + self._evidence)
-        return max(pooled, self._explained / (self._compared + 10))
+        return max(pooled, self._departure)
+
+    @property
+    def _departure(self) -> float:
+        """The share of arrivals that this run so far foretold, and the history did not."""
+        return self._explained / (self._compared + 10)
 
     def _weigh(self, row: int, weight: float) -> None:
         """One step of online EM: was it the history or this run so far that foretold `row`?"""
         past = self._past[row] if row < self._fixed else 0.0
         present = self._arrived[row] / (self._counted or 1)
+        self._burst = row, self._burst[1] + 1 if row == self._burst[0] else 1
         if past or present:
-            share = 0.05 + 0.9 * self._explained / (self._compared + 10)
-            self._explained += share * present / (share * present + (1 - share) * past)
-            self._compared += 1
+            share = 0.05 + 0.9 * self._departure
+            # Each further arrival of a burst says less than the one before.
+            news = 1 / self._burst[1]
+            self._explained += news * share * present / (share * present + (1 - share) * past)
+            self._compared += news
         self._counted += 1
         self._arrived[row] += weight
 
-    def _read(self, runs: list[list[R]]) -> Counter[int]:
-        requests = list(chain.from_iterable(runs))
-        counts: Counter[int] = Counter()
-        for position in self._rng.permutation(len(requests))[:_MOST_PAST_REQUESTS].tolist():
+    def _read(self, runs: list[list[R]]) -> tuple[list[Sighting], bool]:
+        """The rows of a random part of the requests in `runs`, and whether that is all of them."""
+        ends = np.cumsum([0, *map(len, runs)])
+        drawn = self._rng.permutation(ends[-1])[:_MOST_PAST_REQUESTS]
+        numbers = ends.searchsorted(drawn, "right") - 1
+        sightings: list[Sighting] = []
+        for run, position in zip(numbers.tolist(), (drawn - ends[numbers]).tolist(), strict=True):
             if self._room <= 0:
-                break
-            try:
-                counts[self._find(requests[position])] += 1
-            except Unservable:
-                continue
-        return counts
+                return sightings, False
+            with suppress(Unservable):
+                sightings.append(Sighting(run, position, self._find(runs[run][position])))
+        return sightings, len(drawn) == int(ends[-1])
 
     def _list(self, universe: Iterable[R]) -> list[int]:
         """The row of every request that there is, or none if they do not all fit."""
@@ -151,24 +179,26 @@ class Pool(Generic[R, T]):
         for request in universe:
             if self._room <= 0:
                 return []
-            try:
+            with suppress(Unservable):
                 listed.append(self._find(request))
-            except Unservable:
-                continue
         return listed
 
     def _find(self, request: R) -> int:
         row = self._by_request.get(request)
         if row is None:
-            described = self._describe(request)
-            row = self._by_key.setdefault(described.key, len(self.rows))
-            if row == len(self.rows):
-                self.rows.append(described.row)
-                self._described.append(described)
-                self._room -= described.size
+            if self._key is None or (row := self._by_key.get(self._key(request))) is None:
+                row = self._admit(self._describe(request))
             if len(self._by_request) >= _MOST_REMEMBERED:
                 self._by_request.clear()
             self._by_request[request] = row
+        return row
+
+    def _admit(self, described: Described[T]) -> int:
+        row = self._by_key.setdefault(described.key, len(self.rows))
+        if row == len(self.rows):
+            self.rows.append(described.row)
+            self._described.append(described)
+            self._room -= described.size
         return row
 
     def _thin(self) -> None:

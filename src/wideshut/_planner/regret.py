@@ -23,7 +23,7 @@ class Regret:
         """Note that each of `rivals` would have saved so much."""
         self._saved[rivals] += savings
 
-    def credit(self, items: Indices | slice, prices: Floats) -> Floats:
+    def credit(self, items: Indices | slice | int, prices: Floats) -> Floats:
         """What to take off the price of each of `items`, which `prices` lists in that order."""
         credit: Floats = np.maximum(self._saved[items] - _PATIENCE * prices, 0.0)
         return credit

@@ -3,28 +3,52 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Generic
 
 import numpy as np
+from attrs import define
 
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import Problem
 from wideshut._model.types import Floats, Items, Prices, R
 
 _SHARING_ROUNDS = 2
+_MOST_OPTIONS, _SHUNNED = 4, 16
+_MOST_TRIED = 64
 _LEAST_GAIN = 1e-9
 # So that an item that is owned always beats one that is merely sure to be bought.
 LEAST_SHARE = 1e-6
 
 
-class Routes(Generic[R]):
-    """Gives each of `requests` a way, so as to lower the expected cost of them all.
+@define(eq=False)
+class Route(Generic[R]):
+    """A request, the `way` that the latest plan gave it, and the `options` that it began with."""
 
-    Request `i` comes `weights[i]` times on average, and `load[j]` sums that over the requests
-    whose way has item `j`. The item is then needed with chance 1 - exp(-load), and costs that
-    share of `markup` times its price, or just its price if buying it early is cheaper.
-    `cheapest` is called about `calls` times, and at least twice for each request.
+    request: R
+    way: Items
+    options: Sequence[Items]
+
+
+def options(
+    problem: Problem[R], request: R, prices: Prices, most: int = _MOST_OPTIONS
+) -> list[Items]:
+    """The cheapest way to serve `request`, then the best that shuns the ways before, and so on."""
+    dearer, ways = np.array(prices), list[Items]()
+    while len(ways) < most and (way := tuple(problem.cheapest(request, dearer))) not in ways:
+        ways.append(way)
+        dearer[list(way)] *= _SHUNNED
+    return ways
+
+
+class Routes(Generic[R]):
+    """Changes the way of each of `routes`, so as to lower the expected cost of them all.
+
+    Route `i` pays for service `counts[i]` times, and is used with chance 1 - exp(-`rates[i]`).
+    `load[j]` sums the rates of the routes whose way has item `j`. The item is then needed with
+    chance 1 - exp(-load), and costs that share of `markup` times its price, or just its price if
+    buying it early is cheaper.
     """
 
     def __init__(
@@ -32,35 +56,44 @@ class Routes(Generic[R]):
         problem: Problem[R],
         prices: Prices,
         markup: float,
-        requests: Sequence[R],
-        weights: Floats,
-        calls: int,
+        routes: Sequence[Route[R]],
+        counts: Floats,
+        rates: Floats,
     ) -> None:
         self._problem, self._prices, self._markup = problem, prices, markup
-        self._requests, self._weights, self._calls = requests, weights, calls
+        self._routes, self._counts, self._rates = routes, counts, rates
         self._finite = np.where(prices < math.inf, prices, 0.0)
-        self.ways: list[Items] = [()] * len(requests)
-        self._way_sets = [frozenset[int]()] * len(requests)
-        self._service = np.zeros(len(requests))
+        self._ways: list[Items] = [()] * len(routes)
+        self._way_sets = [frozenset[int]()] * len(routes)
+        self._service = np.zeros(len(routes))
+        self._service_costs: dict[tuple[int, Items], float] = {}
         self.load = np.zeros(len(prices))
-        everyone = range(len(requests))
-        for row in everyone:
-            self._assign(row, self._cheapest(row, prices))
-        alone, alone_cost = list(self.ways), self.cost
-        self._share()
-        self._respond(everyone)
-        if alone_cost < self.cost:
-            self._restore(enumerate(alone))
-        before = math.inf
-        while self._calls > 0 and self.cost < before * (1 - _LEAST_GAIN):
-            before = self.cost
-            self._drop_each()
+        self.calls = 0
+        self._restore(enumerate(route.way for route in routes))
+
+    def improve(self, calls: int, *, afresh: bool) -> None:
+        """Search until about so many `calls` of `cheapest` are made, or nothing helps."""
+        everyone = range(len(self._routes))
+        if afresh:
+            ways, cost = list(self._ways), self._cost
+            self._share()
             self._respond(everyone)
+            if cost < self._cost:
+                self._restore(enumerate(ways))
+        before = math.inf
+        while self._cost < before * (1 - _LEAST_GAIN):
+            before = self._cost
+            self._add_each()
+            self._drop_each(calls)
+            if self.calls >= calls:
+                break
+            self._respond(everyone)
+        for route, way in zip(self._routes, self._ways, strict=True):
+            route.way = way
 
     @property
-    def cost(self) -> float:
-        """The expected cost of items and service."""
-        return float(self._finite @ self._paid(self.load) + self._weights @ self._service)
+    def _cost(self) -> float:
+        return float(self._finite @ self._paid(self.load) + self._counts @ self._service)
 
     def _paid(self, load: Floats) -> Floats:
         share: Floats = np.minimum(-self._markup * np.expm1(-load), 1.0)
@@ -68,72 +101,83 @@ class Routes(Generic[R]):
 
     def _share(self) -> None:
         """Start from prices split among all who might use an item, which finds what is common."""
-        hoped = self.load.copy()
-        total = float(self._weights.sum())
-        for row, weight in enumerate(self._weights):
-            # Its second-best way, and its best if everyone were to split every price.
-            hopes = set(detour(self._problem, self._requests[row], self._prices, self.ways[row]))
+        hoped = np.zeros(len(self.load))
+        total = float(self._counts.sum())
+        for row, route in enumerate(self._routes):
+            # Its two best ways, and its best if everyone were to split every price.
+            hopes = set(route.way).union(*route.options[:2])
             if self._service[row]:
                 hopes.update(self._cheapest(row, self._prices / max(total, 1.0)))
-            hoped[list(hopes.difference(self.ways[row]))] += weight
-        self._calls -= len(self._weights)
+            hoped[list(hopes)] += self._rates[row]
         for _ in range(_SHARING_ROUNDS):
-            for row, weight in enumerate(self._weights):
-                load = np.maximum(hoped, weight)
-                self._assign(row, self._cheapest(row, self._prices * self._paid(load) / load))
+            for row, rate in enumerate(self._rates):
+                load = np.maximum(hoped, rate)
+                shares = self._paid(load) / load * (rate / self._counts[row])
+                self._assign(row, self._cheapest(row, self._prices * shares))
             hoped = self.load
 
     def _respond(self, rows: Iterable[int], barred: Items = ()) -> None:
         """Give each row its best way, at what it would add to the cost of the others."""
         for row in rows:
-            weight = self._weights[row]
+            rate, count = self._rates[row], self._counts[row]
             others = self.load.copy()
-            others[list(self.ways[row])] -= weight
-            added = (self._paid(others + weight) - self._paid(others)) / weight
-            prices = self._prices * np.maximum(added, LEAST_SHARE / (1 + weight))
+            others[list(self._ways[row])] -= rate
+            added = (self._paid(others + rate) - self._paid(others)) / count
+            prices = self._prices * np.maximum(added, LEAST_SHARE / (1 + count))
             prices[list(barred)] = math.inf
             self._assign(row, self._cheapest(row, prices))
 
-    def _drop_each(self) -> None:
+    def _add_each(self) -> None:
+        """Try each item for all who have it as an option, since none would move to it alone."""
+        takers: defaultdict[int, dict[int, Items]] = defaultdict(dict)
+        for row, route in enumerate(self._routes):
+            if self._finite[list(self._ways[row])].any() or self._service[row]:
+                for way in route.options:
+                    for item in way:
+                        takers[item].setdefault(row, way)
+        unused = [item for item in takers if len(takers[item]) > 1 and not self.load[item]]
+        for item in sorted(unused, key=lambda item: -len(takers[item]))[:_MOST_TRIED]:
+            before, ways = self._cost, [(row, self._ways[row]) for row in takers[item]]
+            self._restore(takers[item].items())
+            if self._cost >= before:
+                self._restore(ways)
+
+    def _drop_each(self, calls: int) -> None:
         """Try to do without each item, since those who share one never leave it one by one."""
         tried = set()
         used = np.flatnonzero((self.load > 0) & (self._finite > 0))
         for item in used[np.argsort(self.load[used] / self._finite[used], kind="stable")].tolist():
             users = tuple(row for row, way in enumerate(self._way_sets) if item in way)
-            if not 1 < len(users) <= self._calls or users in tried:
+            if not 1 < len(users) <= calls - self.calls or users in tried:
                 continue
             tried.add(users)
-            before, ways = self.cost, [(row, self.ways[row]) for row in users]
-            for row in users:
-                self._assign(row, ())
+            before, ways = self._cost, [(row, self._ways[row]) for row in users]
+            self._restore((row, ()) for row in users)
             try:
                 self._respond(users, (item,))
             except Unservable:
                 before = -math.inf
-            if self.cost >= before:
+            if self._cost >= before:
                 self._restore(ways)
 
     def _cheapest(self, row: int, prices: Prices) -> Items:
-        self._calls -= 1
-        return tuple(self._problem.cheapest(self._requests[row], prices))
+        self.calls += 1
+        return tuple(self._problem.cheapest(self._routes[row].request, prices))
 
     def _restore(self, ways: Iterable[tuple[int, Items]]) -> None:
         for row, way in ways:
             self._assign(row, way)
 
     def _assign(self, row: int, way: Items) -> None:
-        old, weight = list(self.ways[row]), self._weights[row]
+        if way == self._ways[row] and way:
+            return
+        old, rate = list(self._ways[row]), self._rates[row]
         # What rounding leaves of a load must not count as a use.
-        left = self.load[old] - weight
-        self.load[old] = np.where(left > _LEAST_GAIN * weight, left, 0.0)
-        self.load[list(way)] += weight
-        self.ways[row], self._way_sets[row] = way, frozenset(way)
-        service = self._problem.service_cost(self._requests[row], way)
-        self._service[row] = service if service < math.inf else 0.0
-
-
-def detour(problem: Problem[R], request: R, prices: Prices, way: Items) -> Items:
-    """The best way to serve `request` that shuns the items of `way` that are not owned."""
-    dearer = np.array(prices)
-    dearer[list(way)] *= 16
-    return tuple(problem.cheapest(request, dearer))
+        left = self.load[old] - rate
+        self.load[old] = np.where(left > _LEAST_GAIN * rate, left, 0.0)
+        self.load[list(way)] += rate
+        self._ways[row], self._way_sets[row] = way, frozenset(way)
+        if (row, way) not in self._service_costs:
+            service = self._problem.service_cost(self._routes[row].request, way)
+            self._service_costs[row, way] = service if service < math.inf else 0.0
+        self._service[row] = self._service_costs[row, way]

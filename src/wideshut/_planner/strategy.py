@@ -29,9 +29,9 @@ class Planner:
 
     It looks for the items that minimise their price plus the cost of serving the expected
     requests, buys each when a request first needs it, and plans again as the run goes on. With a
-    markup above 1 it buys its plan early, most valuable item first. It has fast paths for
-    `Covering` and `Locating`, and needs only `cheapest` and `service_cost` elsewhere. Its effort
-    and memory are bounded by counts, so one seed gives one result.
+    markup above 1 it buys early those that are likely enough to be needed, most valuable first. It
+    has fast paths for `Covering` and `Locating`, and needs only `cheapest` and `service_cost`
+    elsewhere. Its effort and memory are bounded by counts, so one seed gives one result.
     """
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
@@ -50,9 +50,8 @@ class Planner:
             policy = LocatingPlanner(problem, prices, advice, universe, rng)
         else:
             policy = GeneralPlanner(problem, prices, advice, universe, rng)
-        if advice.markup > 1:
-            return Opening(policy, upfront=policy.plan(prices))
-        return Opening(policy, planned=policy.plan(prices))
+        early, later = policy.plan(prices)
+        return Opening(policy, upfront=tuple(early.tolist()), planned=tuple(later.tolist()))
 
     def guarantee(
         self, problem: Problem[Any], prices: Prices, advice: Advice[Any], /

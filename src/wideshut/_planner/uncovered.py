@@ -57,6 +57,11 @@ class Uncovered:
             need=need,
         ).compact()
 
+    @property
+    def rows(self) -> Indices:
+        """The rows of the table that the latest `demand` has, in its order."""
+        return np.flatnonzero(self._lacking > 0)
+
     def _strike_owned(self, prices: Prices) -> None:
         owned = prices[self._items] == 0
         self._lacking = self._lacking - np.bincount(self._rows[owned], minlength=len(self._lacking))

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._model.types import Prices
-from wideshut._search.demand import Demand
+from wideshut._model.types import Floats, Indices, Prices
+from wideshut._search.demand import Demand, ranks
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -27,17 +27,25 @@ def anneal(
     """The best choice of items met in `steps` moves from `start`. Service costs are ignored.
 
     A move takes out one chosen item, or none, and draws what to put in its place with the odds
-    of a heat bath. Prices are positive and finite. It holds a dense table of rows by items.
+    of a heat bath. Prices are positive and finite. It pads every row to the longest.
     """
     width, unit = len(prices), prices.max()
     costs = prices / unit
-    stakes = np.zeros((len(demand.need), width), dtype=np.float32)
-    stakes[demand.rows, demand.items] = (demand.weight * demand.fallback / unit)[demand.rows]
+    slots = ranks(demand.rows)
+    holders = np.zeros((len(demand.need), slots.max() + 1), dtype=np.intp)
+    stakes = np.zeros(holders.shape)
+    holders[demand.rows, slots] = demand.items
+    stakes[demand.rows, slots] = (demand.weight * demand.fallback / unit)[demand.rows]
+
+    def at_stake(rows: Indices) -> Floats:
+        """For each item, what it would save of these rows."""
+        return np.bincount(holders.take(rows, 0).ravel(), stakes.take(rows, 0).ravel(), width)
+
     by_item = demand.rows[demand.items.argsort(kind="stable")]
     ends = [0, *np.bincount(demand.items, minlength=width).cumsum().tolist()]
     lacking = demand.need - np.bincount(demand.rows[start[demand.items]], minlength=len(stakes))
     # What adding each item would gain.
-    gains = stakes[lacking > 0].sum(axis=0) - costs
+    gains = at_stake(np.flatnonzero(lacking > 0)) - costs
     barred = np.where(start, -np.inf, 0.0)
     chosen: list[int] = np.flatnonzero(start).tolist()
     best, excess = list(chosen), 0.0
@@ -50,7 +58,7 @@ def anneal(
         if slot < len(chosen):
             old = chosen[slot]
             rows = by_item[ends[old] : ends[old + 1]]
-            after = gains + stakes.take(rows[lacking[rows] == 0], axis=0).sum(axis=0)
+            after = gains + at_stake(rows[lacking[rows] == 0])
             temperature, barred[old] = heat * costs.item(old), 0.0
         scores = after + barred + temperature * noise[offset : offset + width]
         new = int(scores.argmax())
@@ -69,7 +77,7 @@ def anneal(
             excess -= gains.item(new)
             rows = by_item[ends[new] : ends[new + 1]]
             lacking[rows] -= 1
-            gains = gains - stakes.take(rows[lacking[rows] == 0], axis=0).sum(axis=0)
+            gains = gains - at_stake(rows[lacking[rows] == 0])
             chosen.append(new)
         if excess < 0:
             best, excess = list(chosen), 0.0

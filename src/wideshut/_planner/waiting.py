@@ -1,0 +1,96 @@
+"""The value of waiting: a planned item that is not bought now may never be needed."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wideshut._model.types import Floats, Indices, Prices
+from wideshut._planner.forecast import Forecast
+from wideshut._search.demand import Demand, ranks
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+# A put-off item is bought for the first request that would lose over such a share of its price.
+_TRIGGERS = np.array([0.0, 0.2, 0.5])
+_MOST_RIVALS = 8
+# Whoever waits can also change the plan, which `later_costs` does not count.
+FLEXIBILITY = 0.9
+
+
+class Waiting:
+    """What the rows of `demand` would pay if an item of the plan `chosen` were put off.
+
+    `prices` are those of later purchases, and `rows` says which of the `forecast` each row is.
+    """
+
+    def __init__(
+        self,
+        demand: Demand,
+        prices: Prices,
+        chosen: NDArray[np.bool_],
+        forecast: Forecast,
+        rows: Indices,
+    ) -> None:
+        self._demand, self._prices, self._chosen = demand, prices, chosen
+        self._forecast, self._rows = forecast, rows
+
+    def best_now(self, item: int, outlay: float, rivals: Indices, outlays: Floats) -> int:
+        """The planned `item`, or one of `rivals` that costs less now and later together.
+
+        The present request would pay `outlay` with the first, and `outlays` with the others.
+        """
+        cheaper = outlays.argsort(kind="stable")[: min((outlays < outlay).sum(), _MOST_RIVALS)]
+        if not len(cheaper):
+            return item
+        totals = outlays[cheaper] + self._later_costs(item, rivals[cheaper])
+        return int(rivals[cheaper[totals.argmin()]]) if totals.min() < outlay else item
+
+    def split(self, items: Indices, markup: float) -> tuple[Indices, Indices]:
+        """Those of `items` that are worth buying before the `markup`, and the rest."""
+        if markup <= 1:
+            return items[:0], items
+        later = np.array([self._later_costs(item, np.array([-1]))[0] for item in items.tolist()])
+        early = self._prices[items] / markup < FLEXIBILITY * later
+        return items[early], items[~early]
+
+    @cached_property
+    def _uses(self) -> tuple[Demand, Floats]:
+        """The entries that the plan uses, and what each row would pay without one of them."""
+        demand = self._demand
+        held = np.flatnonzero(self._chosen[demand.items])
+        spare = ranks(demand.rows[held]) - demand.need[demand.rows[held]]
+        reserves, reserve = demand.only(held[spare == 0]), demand.fallback.copy()
+        np.minimum.at(reserve, reserves.rows, reserves.service)
+        return demand.only(held[spare < 0]), reserve
+
+    def _later_costs(self, item: int, rivals: Indices) -> Floats:
+        """What doing without `item` will cost, with each of `rivals` bought in its place."""
+        demand, price = self._demand, self._prices[item]
+        used, reserve = self._uses
+        users = used.only(np.flatnonzero(used.items == item))
+        instead = np.tile(reserve, (len(rivals), 1))
+        for service, rival in zip(instead, rivals.tolist(), strict=True):
+            if rival >= 0:
+                entries = np.flatnonzero(demand.items == rival)
+                np.minimum.at(service, demand.rows[entries], demand.service[entries])
+        losses = np.maximum(instead[:, users.rows] - users.service, 0.0)
+        weights, rows = demand.weight[users.rows], self._rows[users.rows]
+        return later_costs(price, losses, weights, self._forecast, rows)
+
+
+def later_costs(
+    price: float, losses: Floats, weights: Floats, forecast: Forecast, rows: Indices
+) -> Floats:
+    """What putting off a purchase at `price` will cost, for each line of `losses`.
+
+    Until it is made, row `rows[i]` of the `forecast` loses `losses[:, i]`, `weights[i]` times.
+    """
+    triggers = losses > price * _TRIGGERS[:, None, None]
+    meanwhile = (~triggers * losses * weights).sum(axis=2)
+    needed = forecast.chance_of_any(rows, triggers.reshape(meanwhile.size, len(rows)))
+    costs: Floats = (price * needed.reshape(meanwhile.shape) + meanwhile).min(axis=0)
+    return costs
