@@ -1,4 +1,4 @@
-"""Demand whose periods differ: tiers that cost 1, 5 and 25, each holding the levels up to its own."""
+"""Demand whose periods differ: tiers at 1, 5 and 25, each holding the levels up to its own."""
 
 from wideshut_set_cover import SetCover
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
@@ -62,8 +61,8 @@ class LocatingPlanner(Generic[R]):
         self._scales = None
         if self._is_metric and (sites := sites_of(problem)) and len(sites) > _MANY_SITES:
             self._scales = SiteScales(sites, self._lots, _NEAR_AMONG_MANY)
-        # A request's key, and then its row ask for these in turn.
-        self._useful = lru_cache(1)(self._find_useful)
+        # The useful candidates of one request, which its key and then its row need.
+        self._latest: dict[R, tuple[Indices, Floats]] = {}
         self._pool = Pool(self._describe, advice, universe, rng, self._key)
         self._table = ChoiceTable(self._pool)
         self._schedule, self._allowance = Schedule(_GROWTH), Allowance(_LUMP, _EACH)
@@ -121,15 +120,18 @@ class LocatingPlanner(Generic[R]):
         row = Choices(items[order].astype(np.intp), service[order].astype(np.float64), 1)
         return Described(self._key(request), row, row.size)
 
-    def _find_useful(self, request: R) -> tuple[Indices, Floats]:
+    def _useful(self, request: R) -> tuple[Indices, Floats]:
         """The candidates that could beat the cheapest way with nothing planned."""
+        if request in self._latest:
+            return self._latest[request]
         items, service = self._candidates(request)
         totals = service + self._late_prices[items]
         fallback = totals.min(initial=math.inf)
         if fallback == math.inf:
             raise Unservable(f"no item for sale serves {request!r}")
         useful = (service <= fallback) & (totals < math.inf)
-        return items[useful], service[useful]
+        self._latest = {request: (items[useful], service[useful])}
+        return self._latest[request]
 
     def _candidates(self, request: Any) -> tuple[Indices, Floats]:
         problem = self._problem
