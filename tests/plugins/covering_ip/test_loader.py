@@ -169,3 +169,14 @@ def test_tables_show_copies_together_under_a_penalty(cli, write):
     flags = "--problem", "covering-ip:penalty=7", "--strategy", "cheapest"
     shown = cli("run", program, "--requests", requests, *flags).stdout
     assert "A × 2" in shown and "A#" not in shown
+
+
+@pytest.mark.parametrize("mode", ["paper", "guided"])
+def test_a_server_that_restarts_decides_as_one_that_does_not(cli, write, mode):
+    cli.json("plan", write("i.lp", LP.replace("B <= 1", "")), "--mode", mode, "--out", "p.json")
+    assert ws.load_plan("p.json").choice.algorithm == "learn-or-cover-cip"
+    lines = ['{"request": "v", "need": 0.9}', '{"request": "v"}', '{"request": "u"}']
+    whole = cli("serve", "p.json", "--journal", "a.db", stdin="\n".join(lines)).stdout
+    parts = [cli("serve", "p.json", "--journal", "b.db", stdin=line).stdout for line in lines]
+    bought = [json.loads(each)["buy"] for each in whole.splitlines()]
+    assert bought[0] and bought == [json.loads(each)["buy"] for each in parts]

@@ -68,14 +68,14 @@ def test_it_composes_with_every_reduction_and_mode(limits):
     for name in ("random-order", "prophet", "two-stage", "with-sample"):
         advice, requests = registry.create("setting", name).stage(past, actual, rng)
         paper = registry.create("reduction", name).compose(LearnOrCoverCip())
-        for strategy in (paper, ws.lazy(paper), ws.guided(paper)):
+        for strategy in (paper, ws.lazy(paper), ws.guided(paper), ws.universal(paper)):
             if strategy.objection(case.problem, advice) is None:
                 result = ws.run(case.problem, strategy, requests, advice=advice, owned=(0,))
                 recounted = case.recount(result, requests, advice.markup, (0,))
                 assert result.cost.total == pytest.approx(recounted) and recounted >= optimum
                 assert (result.guarantee is None) == (None not in limits)
                 ran += 1
-    assert ran == 11
+    assert ran == 14
 
 
 def test_a_request_may_bring_a_need_up_to_the_most_allowed():
