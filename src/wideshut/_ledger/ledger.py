@@ -151,7 +151,7 @@ class Ledger(Generic[R]):
         Args:
             policy: The policy of this run.
         """
-        if type(policy) is Playback:
+        if isinstance(policy, Playback):
             return self._repeat(policy.step(request))
         try:
             known = self._settled.get(request)

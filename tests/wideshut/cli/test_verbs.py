@@ -156,7 +156,7 @@ def test_a_plugin_file_that_raises_fails_its_rows_and_the_exit_status(cli, files
     given = ["--plugin", write("mine.py", BROKEN_PLUGIN), "--trials", 2, "--jobs", jobs]
     result = cli("compare", "i.csv", *given, "--strategy", "faulty", "--strategy", "sound")
     assert result.exit_code == 1 and "1 of 2 rows failed" in result.stderr
-    assert "faulty failed: " in result.stdout and "Cheapest: sound" in result.stdout
+    assert "faulty failed: " in result.stdout and "cost: the sound baseline" in result.stdout
 
 
 def test_plugins_shows_what_applies_to_what(cli):

@@ -50,7 +50,7 @@ def test_an_empty_run_has_the_columns_of_any_other():
         (lambda: ws.solve(INSTANCE, [["u"]]), "hashable"),
         (lambda: ws.solve("pairs.csv"), "load_instance"),
         (lambda: ws.backtest(INSTANCE, ["u", "v"]), "list of lists"),
-        (lambda: ws.compare(INSTANCE, demand=["u", "v"]), "mapping of weights"),
+        (lambda: ws.compare(INSTANCE, demand=["u", "v"]), "one {request: weight} for each step"),
         (lambda: ws.choose(INSTANCE, ws.read_log(INSTANCE, PAIRS)), r"runs\(\)"),
         (lambda: ws.choose(INSTANCE, algorithm=ws.CheapestRule()), "Registry.add"),
         (lambda: ws.run(INSTANCE, ws.Cheapest, ["u"]), r"Cheapest\(\)"),

@@ -36,7 +36,7 @@ def test_a_reduction_draws_its_own_sample_with_each_seed(demand):
     assert 125 < sum(0 in items for items in early) < 175
 
 
-@pytest.mark.parametrize(("markup", "factor"), [(None, 4), (3, 3), (40, 3)])
+@pytest.mark.parametrize(("markup", "factor"), [(None, 4), (3, 3.25), (40, 3.25)])
 def test_there_are_as_many_samples_as_the_full_guarantee_needs(markup, factor):
     setup = ws.choose(COVER, demand=STEPS, markup=markup)
     earned = ws.run(COVER, setup.strategy, ["u", "w"], advice=setup.advice).guarantee
