@@ -3,13 +3,19 @@
 Such a plan stores the file and not its encoding, so this rule can never change.
 """
 
+from __future__ import annotations
+
 import codecs
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from wideshut._tables.decoding import FORMAT_1_ENCODING as FORMAT_1_ENCODING
 
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
 
-def _decode(content: bytes | memoryview, errors: str = "strict") -> tuple[str, int]:
+
+def _decode(content: Buffer, errors: str = "strict") -> tuple[str, int]:
     data = bytes(content)
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
