@@ -45,7 +45,7 @@ class LearnOrCoverCip:
     def start(
         self, problem: CoveringIp[Any], prices: ws.Prices, rng: Generator, /
     ) -> LearnOrCoverPolicy:
-        """Begin a run on `problem` at these `prices`, with `rng` as the source of chance."""
+        """Begin a run at these prices."""
         if problem.is_zero_one:
             return LearnOrCoverWeighted().start(_AsMulticover(problem), prices, rng)
         return _CipPolicy(problem, prices, rng)

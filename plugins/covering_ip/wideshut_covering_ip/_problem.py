@@ -94,7 +94,7 @@ class CoveringIp(Generic[E]):
         *,
         max_need: float | None = None,
     ) -> CoveringIp[F]:
-        """A program from a mapping. The other parameters are as for the class.
+        """Build the problem from a mapping. The other parameters are as in `CoveringIp`.
 
         Args:
             rows: `{request: {item: amount}}`. Items keep their order of appearance.
@@ -162,7 +162,7 @@ class CoveringIp(Generic[E]):
         return copies + np.arange(len(copies)), amounts.repeat(counts)
 
     def copy_of(self, item: int, /) -> str:
-        """The name of what the copy at the position `item` is a copy of."""
+        """The name of the item that this copy is of."""
         name: str = self.names[self._items.item(item)]
         return name
 
@@ -193,7 +193,7 @@ class CoveringIp(Generic[E]):
         fresh: Callable[[], LpVariable],
         /,
     ) -> tuple[Sequence[ws.Constraint], float]:
-        """The row of `request`, over the variables that `bought` gives. It needs no `fresh` one."""
+        """The covering constraint of `request`."""
         from pulp import lpSum
 
         copies, amounts = self.copies(request)

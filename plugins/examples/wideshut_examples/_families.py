@@ -27,6 +27,7 @@ class Example(Generic[P_co]):
     """A problem, with requests and their known optimum.
 
     Attributes:
+        problem: The problem.
         requests: The requests that the example is meant for.
         optimum: The cost of their optimum.
     """

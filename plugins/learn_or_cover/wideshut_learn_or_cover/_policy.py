@@ -25,9 +25,11 @@ MARGIN = 1 + 1e-9
 class LearnOrCoverPolicy(ABC):
     """One run of a LearnOrCover variant. A variant's `start` returns one.
 
-    To write a variant, subclass it, and call `raise_beta` and `play_round` in `serve`. `costs` has
-    each item's price at the start, and `rng` is the only source of chance. With `copies`, one
-    round may draw an item several times.
+    To write a variant, subclass it, and call `raise_beta` and `play_round` in `serve`.
+
+    Args:
+        costs: The price of each item at the start, c_j.
+        copies: Whether one round may draw an item several times.
     """
 
     # Σ g_j·x_j is multiplied by this, so that a tie with the goal teaches nothing.
@@ -63,7 +65,11 @@ class LearnOrCoverPolicy(ABC):
         """Decide how to serve `request` at the present `prices`."""
 
     def raise_beta(self, lower_bound: float) -> None:
-        """Double β until it reaches `lower_bound`: what a request cost alone at the start."""
+        """Double β until it reaches a lower bound on the optimum.
+
+        Args:
+            lower_bound: What a request alone cost at the starting prices.
+        """
         beta = self.beta or lower_bound
         while beta < lower_bound:
             beta *= 2
@@ -73,12 +79,17 @@ class LearnOrCoverPolicy(ABC):
     def play_round(
         self, items: ws.Indices, gains: ws.Floats, prices: ws.Prices, *, goal: float, rate: float
     ) -> dict[int, int]:
-        """Draw from x, and learn if x falls short. Returns each item to buy, with its count.
+        """Draw from x, and update x if it falls short. Returns each item to buy, with its count.
 
-        The request gives its distinct `items` the `gains`, each at most the item's price. The
-        optimum's items must gain at least `goal` in all. Item j is drawn at the rate
-        `rate`·x_j/β, unless its entry in `prices` is 0. If Σ g_j·x_j is below `goal`, each weight
-        is multiplied by exp(g_j/c_j). β doubles once the goals learnt prove it too small.
+        Item j is drawn at the rate `rate`·x_j/β, unless it is owned. If Σ g_j·x_j is below `goal`,
+        each weight is multiplied by exp(g_j/c_j). β doubles once the goals of those updates prove
+        it too small.
+
+        Args:
+            items: The distinct items that gain from this request.
+            gains: The gain g_j of each of `items`. It is at most the item's price.
+            goal: The least that the optimum's items gain in all.
+            rate: The factor on the draws.
         """
         weights = self._weights
         bought = weights.draw(rate, prices)

@@ -22,14 +22,14 @@ if TYPE_CHECKING:
 
 @frozen
 class LearnOrCover:
-    """Set cover in random order: each uncovered request teaches the weights, or covers others.
+    """Set cover in random order, by learning a fractional solution and sampling from it.
 
     It keeps a guess β at the optimum, and a fractional solution x of price β. For an uncovered
     request whose cheapest set costs κ:
 
     1. Buy each set j with chance 1 − exp(−κ·x_j/β).
-    2. If x covers the request less than once, multiply x_j by exp(κ/c_j) for the sets that hold
-       it, and scale x back to price β.
+    2. If x covers the request less than once, multiply x_j by exp(κ/c_j) for the sets that hold it,
+       and scale x back to price β.
     3. If it is still uncovered, buy its cheapest set.
 
     β doubles whenever the run proves it is below the LP value. The guarantee is O(log mn), for m

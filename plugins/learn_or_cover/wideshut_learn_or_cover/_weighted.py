@@ -36,17 +36,17 @@ class LearnOrCoverWeighted:
     rank: ClassVar[int] = 40
 
     def objection(self, problem: ws.Problem[Any], /) -> str | None:
-        """It needs `problem` to have the `Covering` view."""
+        """It needs the `Covering` view."""
         return None if isinstance(problem, ws.Covering) else NOT_COVERING
 
     def start(
         self, problem: ws.Covering[Any], prices: ws.Prices, rng: Generator, /
     ) -> LearnOrCoverPolicy:
-        """Begin a run on `problem` at these `prices`, with `rng` as the source of chance."""
+        """Begin a run at these prices."""
         return _WeightedPolicy(problem, prices, rng)
 
     def guarantee(self, problem: ws.Covering[Any], prices: ws.Prices, /) -> ws.Guarantee | None:
-        """O(log mn) in random order, for any `problem` and `prices`."""
+        """O(log mn) in random order, at any prices."""
         return ws.Guarantee(growth=GROWTH)
 
 

@@ -73,16 +73,17 @@ def backtest(
     problem_options: Mapping[str, Option] | None = None,
     within: float | None = None,
 ) -> Comparison:
-    """Serve each period of `log` with only earlier periods as history, and score it.
+    """Serve each period of a log with only earlier periods as history, and score the result.
 
-    `log` comes from `read_log`, or is a list of runs, oldest first, labelled "1", "2" and so on.
-    It tests `count` periods (default 10) from `start`, or else the latest ones. Each begins with
-    only `owned`, and is scored against its own optimum. With `within`, each row also has the share
-    of requests that were served at that distance or less.
+    Each period begins with only `owned`, and is scored against its own optimum. The other
+    parameters are as in `compare`.
 
-    These are as in `compare`: `instance`, `setting`, `reduction`, `algorithm`, `mode`, `strategy`,
-    `samples`, `markup`, `fraction`, `unservable`, `seed`, `time_limit`, `jobs`, `scheduler`,
-    `registry`, `name`, `progress` and `problem_options`.
+    Args:
+        log: A log from `read_log`. It may also be a list of runs, oldest first, which are labelled
+            "1", "2" and so on.
+        start: The label or date of the first period to test. By default the latest are tested.
+        count: How many periods to test. The default is 10.
+        within: A distance. Each row then has the share of requests served within it.
     """
     if not isinstance(log, Periods):
         check_runs("log", log)

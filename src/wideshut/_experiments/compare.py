@@ -97,23 +97,34 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
 ) -> Comparison:
     """Simulate demand, and score every strategy that applies against each trial's optimum.
 
-    `instance` may be a bare problem. `setting` may be "all". `reduction`, `algorithm`, `mode` and
-    `strategy` are filters on the names in `registry`: with none, everything that applies runs.
-    A name such as "mine:rate=1,2,4" is tried with each value. `samples`, `markup`, `fraction`
-    and `arrivals` take lists too, and all are tried on the same `trials`, which `seed` settles.
+    `setting`, `reduction`, `algorithm`, `mode` and `strategy` each take one name or a list. The
+    last four are filters: with none, everything that applies runs. A name such as "mine:rate=1,2,4"
+    is tried with each value. So is a list of `samples`, `markup`, `fraction` or `arrivals`. All
+    rows see the same draws. A plugin that raises fails only its own rows, which `Comparison.failed`
+    lists.
 
-    `demand` is "uniform", "zipf", "drift", "all" or a mapping of weights, and a run has `arrivals`
-    requests (default: as many as are distinct). Or it is known distributions, as `Distributions`
-    takes them, from which the past runs are drawn too. The `order` is random, except for "drift",
-    known distributions and the any-order setting. A request that nothing serves raises, unless
-    `unservable` is "skip". `owned` is as in `run`.
-
-    `name` and `problem_options` label the rows. To sweep a problem's option, give each value
-    there, as in `{"radius": 2}`, and add the comparisons with `+`.
-
-    `time_limit` is in seconds, for each exact solve. Trials run on `jobs` processes or on the
-    Dask `scheduler`, with the same result. `progress` is called with (done, total). A plugin that
-    raises fails only its own rows: see `Comparison.failed`.
+    Args:
+        setting: The settings to run, or "all".
+        reduction: The reductions to run.
+        algorithm: The algorithms to run.
+        mode: The modes to run.
+        strategy: The baselines to run.
+        demand: "uniform", "zipf", "drift", "all", or a mapping of weights. It may also be known
+            distributions, in any form that `Distributions` takes, which supply the past runs too.
+        arrivals: The number of requests in a run. The default is the number of distinct requests.
+        order: "random" or "given". The default is random, except for "drift", known distributions
+            and the any-order setting.
+        trials: The number of trials.
+        samples: How many past runs a strategy gets.
+        markup: λ, the factor by which prices are multiplied once requests arrive.
+        fraction: α, the share of a run that the advice shows.
+        time_limit: The seconds allowed for each optimum, or None for no limit.
+        jobs: The number of worker processes. It does not change the result.
+        scheduler: The address of a Dask scheduler to run on. It does not change the result.
+        name: The instance's name in the rows.
+        progress: A function that is called with (done, total).
+        problem_options: The problem's options as labels for the rows, such as `{"radius": 2}`. To
+            sweep one, run a comparison for each value and add them with `+`.
     """
     named = as_instance(instance)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)

@@ -36,11 +36,17 @@ class RunRecord:
 
 @frozen(kw_only=True)
 class Comparison(Tabular):
-    """The `rows` of an experiment, its `trials` one by one, and `notes` on how to read them.
+    """The result of an experiment. Get one from `compare` or `backtest`.
 
-    Get one from `compare` or `backtest`. It prints as tables, through `print` or rich. They show
-    the leading rows, with equal ones folded; frames and JSON have every row. `within` is the
-    distance that each row's `share_within` refers to.
+    It prints as tables, through `print` or rich. The tables show the leading rows, with equal ones
+    folded. Frames and JSON have every row.
+
+    Attributes:
+        rows: One for each strategy and setting.
+        trials: The result of each row on each trial.
+        notes: Remarks on how to read the rows.
+        seed: The seed of the experiment.
+        within: The distance that each row's `share_within` refers to, or None.
     """
 
     rows: Sequence[ComparisonRow]

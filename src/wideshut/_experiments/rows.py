@@ -21,16 +21,39 @@ _ASKED_FOR = ("share_within", "mean_refused", "refused", "options", "runs_as")
 
 @frozen(kw_only=True)
 class ComparisonRow:
-    """One strategy, in one setting, over all trials.
+    """The result of one strategy in one setting, over all trials.
 
-    `ratio` is mean cost over mean optimum in hindsight, at normal prices, with a 95% `interval`.
-    Where an optimum is not proven it is taken against `mean_bound`, so it never flatters.
-    `guarantee` is the weakest that any trial earned. A row that failed has `error`, and None
-    for what could not be measured. Only backtests measure distances, and `share_within`,
-    each by weight. `mean_refused` counts the requests that pay a penalty, where there is one.
+    A row that failed has an `error`, and None for what could not be measured. Only backtests
+    measure distances and `share_within`, each by weight.
 
-    `options` has the plugins' options that were given, such as `{"algorithm.rate": 2}`. `runs_as`
-    is "cheapest" where a reduction never had a sample, and so never ran its algorithm.
+    Attributes:
+        instance: The instance's name.
+        setting: The setting's name.
+        strategy: The baseline's name, or None.
+        reduction: The reduction's name, or None for a baseline.
+        algorithm: The algorithm's name, or None for a baseline.
+        mode: The mode's name, or None for a baseline.
+        samples: How many past runs it was given.
+        markup: λ, the factor on prices once requests arrive.
+        fraction: α, the share of a run that the advice shows.
+        arrivals: The number of requests in a simulated run, or None.
+        trials: The number of trials.
+        mean_optimum: The mean cost of the best solution found in hindsight, at normal prices.
+        mean_bound: The mean proven lower bound on the optimum.
+        optimum_proven: Whether every trial's optimum was proven.
+        guarantee: The weakest guarantee of any trial, or None.
+        mean_cost: The strategy's mean cost.
+        ratio: Mean cost over mean optimum. If an optimum is not proven, it is over `mean_bound`, so
+            it is never too low.
+        interval: The 95% confidence interval of `ratio`.
+        mean_items: The mean number of items bought.
+        mean_distance: The mean distance from a request to its item.
+        worst_distance: The greatest such distance.
+        error: Why the row failed, or None.
+        share_within: The share of requests served within `Comparison.within`.
+        options: The plugins' options that were given, such as `{"algorithm.rate": 2}`.
+        runs_as: "cheapest" if the reduction never had a sample, and so never ran its algorithm.
+        mean_refused: The mean number of requests that paid the penalty, if there is one.
     """
 
     instance: str
@@ -74,7 +97,7 @@ class ComparisonRow:
 
     @property
     def name(self) -> str:
-        """The strategy without its mode. The setting's own reduction goes without saying."""
+        """The strategy's name, without its mode and without the setting's own reduction."""
         if self.strategy is not None:
             return self.strategy
         name = f"{self.algorithm}"
@@ -85,9 +108,23 @@ class ComparisonRow:
 
 @frozen(kw_only=True)
 class Trial:
-    """One row of a comparison on one trial: a draw of demand, or one `period` of a log.
+    """The result of one row on one trial: a draw of demand, or one period of a log.
 
-    `run` with this `seed`, on the same requests and advice, gives the same cost.
+    Attributes:
+        row: The row that it belongs to.
+        trial: The trial's number.
+        period: The period's label, or None in a simulation.
+        seed: With this seed, and the same requests and advice, `run` gives the same cost.
+        requests: The number of requests.
+        cost: The strategy's cost.
+        optimum: The cost of the best solution found in hindsight.
+        bound: A proven lower bound on the optimum.
+        optimum_proven: Whether `optimum` is proven.
+        items: The number of items bought.
+        mean_distance: The mean distance from a request to its item, if measured.
+        worst_distance: The greatest such distance, if measured.
+        share_within: The share of requests served within `Comparison.within`, if measured.
+        refused: How many requests paid the penalty, if there is one.
     """
 
     row: ComparisonRow = field(repr=False)

@@ -18,19 +18,24 @@ from wideshut._model.views import Finite
 
 @runtime_checkable
 class Placed(Protocol[R_contra]):
-    """An instance with coordinates, which earns it maps and service distances."""
+    """An instance with coordinates. Its reports have maps and service distances."""
 
     @property
     def sites(self) -> Sites:
-        """Where the items are."""
+        """The coordinates of the items."""
 
     def place(self, request: R_contra, /) -> Point:
-        """Where `request` is."""
+        """The coordinates of `request`."""
 
 
 @frozen(eq=False)
 class PointInstance(Generic[P_co]):
-    """A ready-made `Instance` whose requests are points, or sites named in a `request` column."""
+    """A ready-made `Instance` whose requests are points, or sites named in a `request` column.
+
+    Attributes:
+        problem: The problem.
+        sites: The coordinates and ids of the items.
+    """
 
     problem: P_co
     sites: Sites
@@ -46,7 +51,7 @@ class PointInstance(Generic[P_co]):
         return self.sites.ids
 
     def parse(self, row: Row, /) -> Place:
-        """The point in `row`, or where it has no coordinates, the site it names."""
+        """The point in `row`. If the row has no coordinates, the site that it names."""
         first, second = self.sites.axes
         if first in row or second in row:
             return self.sites.point((_coordinate(row, first), _coordinate(row, second)))
@@ -69,11 +74,11 @@ class PointInstance(Generic[P_co]):
         return {"request": self.sites.ids[request]}
 
     def universe(self) -> Sequence[Place]:
-        """The sites: the only requests that can be listed."""
+        """Every site. Other points cannot be listed."""
         return range(len(self.sites))
 
     def place(self, request: Place, /) -> Point:
-        """Where `request` is."""
+        """The coordinates of `request`."""
         return self.sites.point(request)
 
 
@@ -87,9 +92,13 @@ def _coordinate(row: Row, axis: str) -> float:
 
 
 def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any]:
-    """An instance as it is; a bare problem with the names it has, or else positions.
+    """Return an instance unchanged, or give a bare problem ids.
 
-    Those are a `SelfDescribed` problem's own instance, or else its `sites`, or its `item_ids`.
+    The ids come from the first of these that the problem has: its own `instance()`, its `sites`,
+    its `item_ids`. Otherwise they are its positions.
+
+    Args:
+        subject: An instance or a problem.
     """
     if isinstance(subject, Instance):
         return subject
@@ -108,7 +117,11 @@ def as_instance(subject: Instance[Any, Any] | Problem[Any]) -> Instance[Any, Any
 
 
 def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[str]) -> Items:
-    """The positions of the items with these ids, as `owned` takes them."""
+    """The positions of the items with these ids, as `owned` takes them.
+
+    Args:
+        ids: The items' ids. An unknown one raises `UnknownId`.
+    """
     instance = as_instance(instance)
     positions = {name: item for item, name in enumerate(instance.item_ids)}
     found = []

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 
 def read_catalogue(source: Source, options: ReadOptions | None = None) -> Catalogue:
-    """Read a table of items: sites with coordinates, pairs of an item and a request, or a matrix.
+    """Read a table of items: sites with coordinates, item and request pairs, or a matrix.
 
     In a loader, pass the `source` and `options` that `load` was given.
     """
@@ -52,10 +52,10 @@ def catalogue_of(source: Input) -> Catalogue:
 
 
 class Catalogue:
-    """The items in a `table`, in order of first appearance. Get one from `read_catalogue`.
+    """The items in a table, in order of first appearance. Get one from `read_catalogue`.
 
-    A table of sites has `sites`, and no `request_ids`. For pairs and a matrix, `sites` is None.
-    Of a matrix, `table` has only the column of ids and any others that are about a row.
+    A table of sites has `sites`, and no `request_ids`. For pairs and for a matrix, `sites` is None.
+    For a matrix, `table` holds only the column of ids and other columns that describe a row.
     """
 
     def __init__(
@@ -100,7 +100,7 @@ class Catalogue:
         )
 
     def costs(self) -> Floats | None:
-        """The price of each item, or None with no `cost` column. One of its rows may give it."""
+        """The price of each item, from any of its rows; None if there is no `cost` column."""
         if (facts := self._having("item", "cost")) is None:
             return None
         table, advice = facts.table, ""
@@ -115,15 +115,15 @@ class Catalogue:
         return costs
 
     def item_numbers(self, role: str) -> Floats:
-        """Each item's number in the column `role`, or NaN where it has none."""
+        """Each item's number in a column, or NaN where it has none."""
         return self._numbers("item", role)
 
     def request_numbers(self, role: str) -> Floats:
-        """Each request's number in the column `role`, or NaN where it has none."""
+        """Each request's number in a column, or NaN where it has none."""
         return self._numbers("request", role)
 
     def pair_numbers(self, role: str) -> tuple[Indices, Indices, Floats]:
-        """For each row of a table of pairs: its request, its item, and its number for `role`."""
+        """For each row of a table of pairs: its request, its item, and its number in a column."""
         if self._matrix or self.sites is not None:
             raise InputError(
                 f"{self.table.name}: a table of pairs is needed, with the column {role}"
@@ -137,9 +137,11 @@ class Catalogue:
         return requests, items, given
 
     def pairs(self, *, distances: bool = False, within: float | None = None) -> Pairs[str]:
-        """Which items serve which requests, with their `distances` as service costs if asked.
+        """Which items serve which requests.
 
-        With `within`, only the pairs at most that far apart are kept.
+        Args:
+            distances: Whether to keep the distances as service costs.
+            within: Keep only the pairs that are at most this far apart.
         """
         if self.sites is not None:
             raise self.table._lacks("request")
@@ -184,7 +186,7 @@ class Catalogue:
         return dict(zip(facts.ids, weights.tolist(), strict=True))
 
     def instance(self, problem: Problem[Any]) -> Instance[Any, Any]:
-        """`problem`, whose items are these, with the text form of this table's requests."""
+        """Give `problem`, which has these items, the ids and the text form of this table."""
         if self.sites is not None:
             return PointInstance(problem, self.sites)
         requests = {request: request for request in self.request_ids}

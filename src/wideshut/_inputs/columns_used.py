@@ -19,7 +19,11 @@ _BARE_NAME = re.compile(r"[\w./-]{1,60}")
 
 @frozen(eq=False)
 class ColumnsUsed:
-    """What was taken from the table `file`. Get one from the `columns_used` of what was read."""
+    """The columns that were read from a table. Get one from a result's `columns_used`.
+
+    Attributes:
+        file: The name of the table's file.
+    """
 
     file: str
     _names: Sequence[str]

@@ -28,11 +28,10 @@ def read_demand(
     options: ReadOptions | None = None,
     unservable: str = "fail",
 ) -> dict[R, float]:
-    """Read the `weight` of each request of `instance` from `source`, a table or frame.
+    """Read the `weight` of each request from a table.
 
-    Weights need not sum to 1. Rows of one request add up, and with no such column each row weighs
-    1, so a log will do. A row of weight 0 is left out. `options` and `unservable` are as in
-    `read_requests`.
+    Weights need not sum to 1, and the rows of one request add up. With no `weight` column each row
+    weighs 1, so a log will do. A row of weight 0 is left out.
     """
     table = read_table(source, options)
     if table.has("step"):
@@ -47,11 +46,10 @@ def read_distributions(
     options: ReadOptions | None = None,
     unservable: str = "fail",
 ) -> list[dict[R, float]]:
-    """Read known distributions: for each `step`, the `weight` of each request.
+    """Read known distributions from a table of `step`, `request` and `weight`.
 
     The result is a `demand` for `Advice`, `choose`, `make_plan` and `compare`. Steps that are
-    numbers come in rising order, and others in the order in which they first appear. `instance`,
-    `source`, `options` and `unservable` are as in `read_demand`.
+    numbers come in rising order. Other steps come in order of first appearance.
     """
     return _by_step(instance, read_table(source, options), unservable)
 

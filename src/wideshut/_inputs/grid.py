@@ -30,11 +30,13 @@ _MOST_CELLS = 1e12
 def grid_sites(
     source: Source, grid: float, *, min_requests: int = 1, options: ReadOptions | None = None
 ) -> pl.DataFrame:
-    """A site at the centre of each cell that holds at least `min_requests` rows of a log.
+    """Make candidate sites from a log: one at the centre of each grid cell that has requests.
 
-    Cells are `grid` km wide at every latitude, or `grid` units of x and y. The result has the
-    columns `site` and the two coordinates, and is ready for `load_instance`. Where `options` name
-    a `weight` column, a row counts as that many requests.
+    The result has the columns `site` and the two coordinates, and is ready for `load_instance`.
+
+    Args:
+        grid: The width of a cell: in km at every latitude, or in the units of x and y.
+        min_requests: How many rows of the log a cell must hold.
     """
     import polars as pl
 

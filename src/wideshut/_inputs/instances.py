@@ -35,11 +35,15 @@ if TYPE_CHECKING:
 
 @frozen(eq=False)
 class LoadedInstance:
-    """An `Instance` that knows where it came from. Get one from `load_instance`.
+    """An `Instance` that records its source. Get one from `load_instance`.
 
-    With coordinates, it is `Placed` too.
-    `name` is the file's, and `spec` is the problem with its options: "set-cover:radius=6".
-    `columns_used` is None if the file is not a table.
+    If it has coordinates, it is also `Placed`.
+
+    Attributes:
+        name: The name of its file.
+        spec: The problem with its options, such as "set-cover:radius=6".
+        options: The options that it was read with.
+        columns_used: The columns that were read, or None if the file is not a table.
     """
 
     _instance: Any = field(repr=False)
@@ -123,16 +127,19 @@ def load_instance(
     options: ReadOptions | None = None,
     registry: Registry | None = None,
 ) -> LoadedInstance:
-    """Read what can be bought from `source`: a file, a pandas or polars frame, or an array.
+    """Read an instance: the items that can be bought, and what they serve.
 
-    `problem` is `NAME` or `NAME:key=value,...` in `registry`; without it, the file must leave no
-    doubt. `sites` and `zones` are tables, joined by id, of the items' prices and coordinates and
-    of the requests' coordinates. Each may also be `Sites`, or an array of x and y. An array's ids
-    are its positions. `options` apply to all three. Raises `InputError`, which names the file, the
-    place and the cause.
+    Bad input raises `InputError`, which names the file, the place and the cause.
 
-    Any problem takes the option `penalty`, as in `with_penalty`. Where `options` name a column for
-    the role `weight`, requests have weights, as in `with_weights`.
+    Args:
+        source: A path, a pandas or polars frame, or an array. An array's ids are its positions.
+        problem: `NAME` or `NAME:key=value,...`. It may be left out if the file fits only one
+            problem. Every problem takes the option `penalty`, as in `with_penalty`.
+        sites: A table of the items' prices and coordinates, joined by id. It may also be `Sites`,
+            or an array of x and y.
+        zones: A table of the requests' coordinates, in the same forms.
+        options: How to read all three. If they name a column for the role `weight`, requests have
+            weights, as in `with_weights`.
     """
     registry = registry or Registry.installed()
     return load_opened(open_instance(source, options, sites, zones), problem, registry, weighs=True)

@@ -25,7 +25,11 @@ if TYPE_CHECKING:
 
 
 class Log(Generic[R]):
-    """Requests by period, oldest first, which `labels` names. Get one from `read_log`."""
+    """Requests by period, oldest first. Get one from `read_log`.
+
+    Attributes:
+        labels: The name of each period.
+    """
 
     def __init__(
         self,
@@ -44,7 +48,11 @@ class Log(Generic[R]):
         self._parsed: dict[int, Parsed[R]] = {}
 
     def position(self, text: str) -> int:
-        """The position of the period with this label, or of the one that holds this ISO date."""
+        """The position of one period.
+
+        Args:
+            text: The period's label, or an ISO date within it.
+        """
         label = text.strip()
         if self._calendar and label not in self.labels:
             try:
@@ -60,10 +68,13 @@ class Log(Generic[R]):
     def runs(
         self, start: int = 0, stop: int | None = None, *, unservable: str = "skip"
     ) -> list[list[R]]:
-        """The requests of each period from `start` up to `stop`, which are as in a slice.
+        """The requests of each period, as a list of runs.
 
-        Rows that the instance does not know or cannot serve are counted in one warning, or with
-        `unservable="fail"` raise an error.
+        Args:
+            start: The position of the first period, as in a slice.
+            stop: The position after the last period, as in a slice.
+            unservable: What to do with rows that the instance does not know or cannot serve: "skip"
+                counts them in one warning, and "fail" raises.
         """
         check_unservable(unservable)
         periods = range(len(self))[start:stop]
@@ -99,12 +110,14 @@ def read_log(
     period: str | None = None,
     options: ReadOptions | None = None,
 ) -> Log[R]:
-    """Read history or a log from a table or frame.
+    """Read a log of requests from a table, and cut it into periods.
 
-    With a `period` of "hour", "day", "week" or "month", the time column is sorted and cut, and
-    a first or last period that the log covers only in part is left out. Otherwise a `period`
-    column says which run each row is in, or the whole table is one run. Rows with no place or
-    time are skipped, with a warning.
+    Rows with no place or time are skipped, with a warning.
+
+    Args:
+        period: "hour", "day", "week" or "month", to sort and cut by the time column. A first or
+            last period that the log covers only in part is left out. With None, a `period` column
+            gives each row's run, or else the whole table is one run.
     """
     return log_of(instance, source, period, options, weighs=False)
 

@@ -34,18 +34,23 @@ _PIECE_BYTES = 1 << 16
 
 
 def read_numbers(source: Source, options: ReadOptions | None = None) -> Numbers:
-    """Read a file of numbers with white space between them, plain or packed, in any encoding.
+    """Read a file of numbers separated by white space. It may be compressed, in any encoding.
 
     In a loader, pass the `source` and `options` that `load` was given.
+
+    Args:
+        source: The path of the file.
     """
     return open_input(source, options).once(Numbers)
 
 
 class Numbers:
-    """The numbers in a file. Get one from `read_numbers`. Errors name the line of a position.
+    """The numbers in a file, by position. Get one from `read_numbers`. Errors name the line.
 
-    `values` has NaN where the file has a word. `title` is a first line such as "FILE: name", the
-    "p hs" of a PACE file, or None. `format` is the layout chosen with `--format`, or None.
+    Attributes:
+        values: The numbers, with NaN where the file has a word.
+        title: A first line such as "FILE: name", or None.
+        format: The layout that the user chose with `--format`, or None.
     """
 
     def __init__(self, source: Input) -> None:
@@ -84,9 +89,13 @@ class Numbers:
         )
 
     def dimension(self, position: int, what: str) -> int:
-        """The count of `what` that is declared at `position`, checked before anything is built.
+        """A count that the file declares, checked before anything is built from it.
 
         It must be whole, at least 1, within the limit, and no more than the file could describe.
+
+        Args:
+            position: Its position in `values`.
+            what: What it counts, for the error message.
         """
         if position >= len(self):
             raise self.error(position, f"the file ends before the number of {what}")
@@ -100,9 +109,11 @@ class Numbers:
         return int(value)
 
     def amounts(self, positions: Indices, what: Callable[..., str]) -> Floats:
-        """The numbers at `positions`, each from 0 to 1e300.
+        """The numbers at `positions`. Each must be from 0 to 1e300.
 
-        `what` names a wrong one, given its index in `positions` with each axis counted from 1.
+        Args:
+            positions: Positions in `values`.
+            what: Names a wrong number, given its index in `positions`. Each axis counts from 1.
         """
         found: Floats = self.values[positions]
         for index in np.argwhere(~(found >= 0) | (found > LARGEST_NUMBER))[:1]:
@@ -111,16 +122,31 @@ class Numbers:
         return found
 
     def widths(self, count: int) -> list[int]:
-        """How many numbers each of the first `count` lines holds: a hint at a damaged layout."""
+        """How many numbers each of the first lines holds. This can explain a damaged layout.
+
+        Args:
+            count: How many lines to look at.
+        """
         return list(islice((len(words) for _, words in self._lines()), count))
 
     def wrong(self, position: int, what: str, rule: str) -> InputError:
-        """An error to raise: `what` must be as `rule` says, not what stands at `position`."""
+        """An error to raise, which says that a number breaks a rule.
+
+        Args:
+            position: The number's position in `values`.
+            what: What the number stands for.
+            rule: What it must be.
+        """
         word = self._locate(position)[1]
         return self.error(position, f"{what} must be {rule}, not {shown(word)}")
 
     def error(self, position: int, message: str) -> InputError:
-        """An error to raise about `position`. Past the end, it names the last line."""
+        """An error to raise, which names the line of a number.
+
+        Args:
+            position: The number's position in `values`. Past the end, the last line is named.
+            message: The cause.
+        """
         return InputError(f"{self._where(position)}: {message}")
 
     def __len__(self) -> int:

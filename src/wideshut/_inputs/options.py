@@ -31,19 +31,24 @@ def _as_texts(values: object) -> tuple[str, ...]:
 
 @frozen(kw_only=True)
 class ReadOptions(FileOptions):
-    """How to read files: the values of flags such as `--column ROLE=NAME`, and the limits.
+    """How to read files: the values of the command line's reading flags, and the size limits.
 
-    `columns` maps a role to a column's name, or to several if the tables differ in it. Where one
-    table has several for an id, they make it together, unless `combine_columns` is false.
-    `format` is a layout, such as "scp" or "matrix-by-item", or "decimal-comma" or
-    "decimal-point" for tables, or one of each with a comma between. `time_format` has strftime
-    codes. `encoding`, such as "cp1250", is for text that is not Unicode or Windows-1252.
-    `timezone`, such as "America/New_York", is the zone in which periods are cut.
-    `no_route` has the cells of a travel table that mean "cannot be reached", such as 9999 or "".
+    A limit that is not given comes from the environment variable of its name, such as
+    `WIDESHUT_MAX_FILE_BYTES`.
 
-    The limits are `max_file_bytes`, `max_unpacked_bytes`, `max_dimension` (rows, or a count in a
-    header) and `max_cells`. One that is not given comes from the environment variable of its
-    name, such as `WIDESHUT_MAX_FILE_BYTES`.
+    Attributes:
+        format: A layout, such as "scp" or "matrix-by-item". For tables, "decimal-comma" or
+            "decimal-point". One of each may be given, with a comma between.
+        encoding: The encoding of text that is not Unicode or Windows-1252, such as "cp1250".
+        max_file_bytes: The limit on a file's size.
+        max_unpacked_bytes: The limit on its size once unpacked.
+        max_dimension: The limit on a table's rows, and on a count in a header.
+        max_cells: The limit on a table's cells.
+        columns: The column's name for each role. A role may have several, if the tables differ.
+        time_format: The format of times, in strftime codes.
+        timezone: The zone in which periods are cut, such as "America/New_York".
+        no_route: The cells of a travel table that mean "cannot be reached", such as 9999 or "".
+        combine_columns: Whether several columns that one table has for an id make that id together.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(factory=dict, converter=_by_role, hash=False)

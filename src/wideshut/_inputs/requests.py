@@ -23,7 +23,10 @@ from wideshut._model.types import R, R_co
 class Requests(Sequence[R_co]):
     """A sequence of requests. Get one from `read_requests`.
 
-    `names` has the `request` cell of each, or None, and `skipped` counts the rows left out.
+    Attributes:
+        names: The `request` cell of each, or None.
+        skipped: How many rows were left out.
+        columns_used: The columns that were read.
     """
 
     _requests: Sequence[R_co]

@@ -73,8 +73,9 @@ def open_input(source: Source, options: ReadOptions | None) -> Input:
 
 
 def read_text(source: Source, options: ReadOptions | None = None) -> str:
-    """The text of the file `source`, unpacked and decoded as `options` say.
+    """Read a file as text, unpacked and decoded. It is for a loader with a format of its own.
 
-    It is for a loader with a format of its own. Pass the path that `load` was given.
+    Args:
+        source: The path that `load` was given.
     """
     return open_input(source, options).text.decode()

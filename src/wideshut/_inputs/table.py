@@ -74,10 +74,10 @@ def _count_known(source: Input) -> CountKnown:
 
 
 class Table:
-    """Rows of text, counted from 0; errors name the line in the file. Get one from `read_table`.
+    """A table of text. Get one from `read_table`. Errors name the line in the file.
 
-    A column is asked for by its role, such as "cost", which finds `Price` too, or by any name,
-    such as "from", in any letter case. `--column ROLE=NAME` works for both.
+    Rows are counted from 0. A column is found by its role or by its name, in any letter case. The
+    role "cost" also finds `Price`, for example. `--column ROLE=NAME` works for both.
     """
 
     def __init__(self, name: str, sheet: Sheet, options: ReadOptions) -> None:
@@ -100,11 +100,20 @@ class Table:
         return tuple(name for name in self._sheet.names if name)
 
     def has(self, *columns: str) -> bool:
-        """Whether the table has every one of `columns`."""
+        """Whether the table has all of these columns.
+
+        Args:
+            columns: Roles or names.
+        """
         return all(map(self._candidates, columns))
 
     def texts(self, column: str, *, default: str | None = None) -> list[str]:
-        """A column as text. A blank cell is an error, unless there is a `default`."""
+        """A column as text.
+
+        Args:
+            column: Its role or name.
+            default: The value for a blank cell. Without it, that is an error.
+        """
         if default is not None and not self.has(column):
             return [default] * len(self)
         position = self._find(column)
@@ -116,9 +125,12 @@ class Table:
     def numbers(
         self, column: str, *, default: float | None = None, least: float | None = None
     ) -> Floats:
-        """A column as finite numbers, none below `least`.
+        """A column as finite numbers.
 
-        A blank cell, or one such as `NA`, is an error, unless there is a `default`.
+        Args:
+            column: Its role or name.
+            default: The value for a blank cell, or one such as `NA`. Without it, those are errors.
+            least: The smallest value allowed.
         """
         if default is not None and not self.has(column):
             return np.full(len(self), default, dtype=np.float64)
@@ -142,11 +154,20 @@ class Table:
             yield {key: cell for key, cell in zip(keys, cells, strict=True) if cell is not None}
 
     def where(self, row: int) -> str:
-        """The file and the place in it of `row`, such as "calls.csv, line 12"."""
+        """The file and place of a row, such as "calls.csv, line 12".
+
+        Args:
+            row: The row's number.
+        """
         return f"{self.name}, {self._place(row)}"
 
     def error(self, row: int, message: str) -> InputError:
-        """An error to raise about `row`, which names the file and the line."""
+        """An error to raise, which names the file and the line of a row.
+
+        Args:
+            row: The row's number.
+            message: The cause.
+        """
         return InputError(f"{self.where(row)}: {message}")
 
     def __len__(self) -> int:

@@ -85,6 +85,7 @@ class ListedInstance(Generic[P_co, R]):
     """A ready-made `Instance` whose requests are named by id, in a `request` column.
 
     Attributes:
+        problem: The problem.
         item_ids: The id of each item.
         requests: The request that each id stands for.
         complete: Whether every request is listed, so that another id raises `UnknownId`. If false,

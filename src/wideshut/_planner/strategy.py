@@ -25,17 +25,17 @@ _LARGEST_UNIVERSE = 3_000
 
 @frozen
 class Planner:
-    """Plans for the demand that past runs and this run's arrivals foretell. No guarantee.
+    """Forecasts demand from past runs and this run's arrivals, and plans for it. No guarantee.
 
-    It looks for the items that minimise their price plus the cost of serving the expected
-    requests, buys each when a request first needs it, and plans again as the run goes on. With a
-    markup above 1 it buys early those that are likely enough to be needed, most valuable first. It
-    has fast paths for `Covering` and `Locating`, and needs only `cheapest` and `service_cost`
-    elsewhere. Its effort and memory are bounded by counts, so one seed gives one result.
+    It looks for the items that minimise their price plus the cost of serving the expected requests.
+    It buys each when a request first needs it, and plans again as the run goes on. Under a markup
+    above 1 it buys early the items that are likely enough to be needed, most valuable first. It has
+    fast paths for `Covering` and `Locating`. On other problems it needs only `cheapest` and
+    `service_cost`. Counts bound its effort and memory, so one seed gives one result.
     """
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
-        """It runs on anything."""
+        """None: it runs on any problem."""
         return None
 
     def start(

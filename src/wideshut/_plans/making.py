@@ -76,14 +76,18 @@ def make_plan(
     seed: int = 0,
     registry: Registry | None = None,
 ) -> Plan[Any]:
-    """Work out what to buy, with the choices and defaults of `choose`.
+    """Work out what to buy, as a plan that can be saved and served.
 
-    `instance` is an instance or a problem, or a path or frame to load as `problem`. `history` is
-    the past runs, oldest first, or a `Log`, or a path or frame to cut by `period`. In with-sample
-    it is the revealed sample, and `fraction` must say what share of the run that is.
+    The other parameters are as in `choose`.
 
-    Known `demand` stands in for the history, in every period. A sampler cannot be stored, so the
-    runs drawn from it become the history.
+    Args:
+        instance: An instance or a problem, or a path or frame to load.
+        history: Past runs, oldest first: a list, a `Log`, a path or a frame. In with-sample it is
+            the revealed sample, and `fraction` must say what share of the run that is.
+        demand: Known distributions, in place of `history` in every period. A sampler cannot be
+            stored, so the runs that are drawn from it become the history.
+        problem: The problem to load a path or frame as, as in `load_instance`.
+        period: How to cut a path or frame of history, as in `read_log`.
     """
     check_count("seed", seed, 0)
     registry = registry or Registry.installed()

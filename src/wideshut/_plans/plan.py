@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 class Plan(Tabular, Generic[R]):
     """What a strategy would buy, and all that `LiveRun` needs to run it.
 
-    Get one from `make_plan` or `load_plan`. Items are positions; `to_dict` and `to_frame` give ids.
+    Get one from `make_plan` or `load_plan`. Items are positions. `to_dict` and `to_frame` give ids.
     """
 
     def __init__(
@@ -65,7 +65,7 @@ class Plan(Tabular, Generic[R]):
 
     @property
     def when_needed(self) -> Items:
-        """The items it expects to buy when a request first needs them. This binds nothing."""
+        """The items that it expects to buy when a request first needs them. This is not binding."""
         return self._outline.when_needed
 
     @property
@@ -78,12 +78,12 @@ class Plan(Tabular, Generic[R]):
 
     @property
     def guarantee(self) -> Guarantee | None:
-        """What serving this plan has earned, if anything."""
+        """The guarantee that holds when this plan is served, or None."""
         return self._outline.guarantee
 
     @property
     def expected_cost(self) -> float | None:
-        """An estimate of one period's cost, or None without history. It is no bound."""
+        """An estimate of one period's cost, or None without history. It is not a bound."""
         return self._outline.estimate.cost
 
     @property
@@ -103,7 +103,11 @@ class Plan(Tabular, Generic[R]):
         )
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the plan as JSON, whole or not at all. The file holds its instance and history."""
+        """Write the plan as JSON, whole or not at all. The file holds its instance and history.
+
+        Args:
+            path: The file to write.
+        """
         stored = self._stored or plan_format.plan_to_dict(self._id, self._recipe, self._outline)
         write_document(Path(path), stored)
 
@@ -170,7 +174,10 @@ class Plan(Tabular, Generic[R]):
 def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) -> Plan[Any]:
     """Read a saved plan. It holds no code, so `registry` must have the plugins that it names.
 
-    Raises `InputError` for a file that is damaged, foreign or of a newer format.
+    Raises `InputError` for a file that is damaged, is not a plan, or has a newer format.
+
+    Args:
+        path: The plan's file.
     """
     file = Path(path)
     stored = read_document(file)

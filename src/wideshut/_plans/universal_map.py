@@ -23,9 +23,13 @@ if TYPE_CHECKING:
 class UniversalMap(Tabular, Generic[R]):
     """A fixed rule from requests to the items that serve them. Get one from `Plan.universal_map`.
 
-    A request gets its cheapest service given the frozen `items` alone, whatever came before it.
-    The paper's proofs charge each request against the mock run's items only, so buying what the
-    map names keeps their bound. `guarantee` is what this map has earned, if anything.
+    A request gets its cheapest service given the frozen items alone, whatever came before it. The
+    paper's proofs charge each request against the mock run's items only. Buying what the map names
+    therefore keeps their bound.
+
+    Attributes:
+        items: The frozen items.
+        guarantee: The guarantee of this map, or None.
     """
 
     items: Items
@@ -45,9 +49,12 @@ class UniversalMap(Tabular, Generic[R]):
     def rows(
         self, requests: Iterable[R] | None = None, *, skip_unservable: bool = False
     ) -> list[tuple[str, str]]:
-        """A (request, item) pair of ids for each item that a request uses, each pair once.
+        """A (request, item) pair of ids for each item that a request uses. No pair repeats.
 
-        The default is every request of the universe. What `read_requests` gives keeps its names.
+        Args:
+            requests: The requests to map. The default is every listed request. The result of
+                `read_requests` keeps its names.
+            skip_unservable: Whether to leave out a request that nothing can serve, and not raise.
         """
         instance = self._instance
         if requests is None and (requests := instance.universe()) is None:
@@ -68,7 +75,11 @@ class UniversalMap(Tabular, Generic[R]):
         return list(pairs)
 
     def to_frame(self, requests: Iterable[R] | None = None) -> pl.DataFrame:
-        """`rows` as the columns `request` and `item`."""
+        """`rows` as the columns `request` and `item`.
+
+        Args:
+            requests: The requests to map. The default is every listed request.
+        """
         import polars as pl
 
         schema = {"request": pl.String, "item": pl.String}

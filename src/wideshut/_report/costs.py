@@ -35,11 +35,14 @@ def plot_costs(
     owned: Iterable[int] = (),
     optimum: Solution | None = None,
 ) -> Figure:
-    """Cost so far against requests served, with the optimum in hindsight as a level line.
+    """Plot the cost so far against the requests served, with the optimum as a level line.
 
-    A comparison shows its last trial: a panel for each instance and setting, with the recommended
-    row and a few others, or else just `rows`. For a run, `instance`, `owned` and `optimum` are as
-    in `write_report`.
+    For a comparison it shows the last trial, with a panel for each instance and setting. The other
+    parameters are as in `write_report`.
+
+    Args:
+        result: A run or a comparison.
+        rows: The comparison's rows to draw. The default is the recommended row and a few others.
     """
     if isinstance(result, RunResult):
         scene = run_scene(result, instance, owned, optimum)

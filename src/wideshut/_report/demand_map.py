@@ -67,13 +67,16 @@ def plot_map(
     owned: Iterable[int] = (),
     optimum: Solution | None = None,
 ) -> Figure:
-    """The requests and the sites of `result`, with both directions to one scale.
+    """Draw a map of the requests, the sites opened and the optimum's sites.
 
-    A selection or a plan has its missed demand marked. A run has the optimum's sites beside its
-    own, and takes `instance`, `owned` and `optimum` as in `write_report`. A comparison shows its
-    last trial: a panel for the recommended row of each instance and setting, or else for each of
-    `rows`. A few far-off points are left off the map, and counted under it. Raises `InputError` if
-    the instance has no coordinates.
+    Both axes have one scale. A few far-off points are left off the map, and are counted under it.
+    Raises `InputError` if the instance has no coordinates. The other parameters are as in
+    `write_report`.
+
+    Args:
+        result: A run, or a comparison, whose last trial is shown.
+        rows: The comparison's rows, each of which gets a panel. The default is the recommended row
+            of each instance and setting.
     """
     if isinstance(result, Selection):
         maps = [_selection_map(result)]

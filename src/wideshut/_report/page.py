@@ -45,15 +45,21 @@ def write_report(
     optimum: Solution | None = None,
     choice: Choice | None = None,
 ) -> None:
-    """Write `result` to `path`, whole or not at all, as one HTML page that loads nothing else.
+    """Write a result as one self-contained HTML page. The file is written whole or not at all.
 
-    It gives the answer in words, then every figure that applies and the full tables. It ends with
-    the seed, the versions, and the `command` that reproduces it, if one is given. `cautions`,
-    such as warnings about the data, stand under the answer.
+    The page gives the answer in words, then every figure that applies, and the full tables. It ends
+    with the seed and the versions.
 
-    The rest is for a run. `instance` gives ids and coordinates, `owned` is as given to `run`, and
-    `choice` names the strategy. Unless `optimum` comes from a `solve` of your own, the run's
-    requests are solved for at most 30 seconds, and an unproven optimum is shown as a bound.
+    Args:
+        result: A run, comparison, selection or plan.
+        path: The file to write.
+        command: The command that reproduces the result, to show at the end.
+        cautions: Warnings to show under the answer, such as those about the data.
+        instance: For a run: the source of ids and coordinates.
+        owned: For a run: the `owned` that it was given.
+        optimum: For a run: the result of `solve` on its requests. By default they are solved for at
+            most 30 seconds, and an unproven optimum is shown as a bound.
+        choice: For a run: the names of its strategy.
     """
     seed = result._recipe.seed if isinstance(result, Plan) else getattr(result, "seed", None)
     if isinstance(result, Selection):

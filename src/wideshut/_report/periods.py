@@ -22,11 +22,13 @@ _MOST_MARKERS = 30
 
 
 def plot_periods(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None) -> Figure:
-    """Each period's cost over that period's optimum, or over its lower bound if it is unproven.
+    """Plot each period's cost over its optimum, or over its lower bound if that is unproven.
 
-    There is a panel for each setting, with the recommended row and a few others, or else just
-    `rows`. A period whose optimum is 0 leaves a gap. Raises `InputError` unless `comparison` is a
-    backtest with some ratio to show.
+    There is a panel for each setting. A period whose optimum is 0 leaves a gap.
+
+    Args:
+        comparison: A backtest with at least one ratio. Anything else raises `InputError`.
+        rows: The rows to draw. The default is the recommended row and a few others.
     """
     groups = short_groups(comparison, rows)
     if groups[0][0].arrivals is not None:

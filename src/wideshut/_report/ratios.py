@@ -32,11 +32,13 @@ _AXIS_HEIGHT = 0.55
 
 
 def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None) -> Figure:
-    """Mean cost over mean optimum, with 95% intervals: a band for each strategy, a mark a mode.
+    """Plot mean cost over mean optimum, with 95% intervals, for each strategy and mode.
 
-    There is a panel for each instance and setting, with the most history and arrivals that were
-    tried. Give `rows`, from `comparison.rows`, to draw just those. Raises `InputError` if no row
-    has a ratio.
+    There is a panel for each instance and setting. Raises `InputError` if no row has a ratio.
+
+    Args:
+        comparison: The result of `compare` or `backtest`.
+        rows: The rows to draw. The default is those with the most history and arrivals.
     """
     if not (groups := list(filter(_with_ratio, whole_groups(comparison, rows)))):
         raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")

@@ -22,9 +22,10 @@ _LONGEST_NAME = 20
 
 
 def plot_frontier(selection: Selection) -> Figure:
-    """The objective at each size, on the periods chosen on and on those held out.
+    """Plot the objective at each size, on the periods used to choose and on those held out.
 
-    `selection` comes from `select` with `frontier=True`. Raises `InputError` if it has none.
+    Args:
+        selection: The result of `select` with `frontier=True`. Any other raises `InputError`.
     """
     if not selection.frontier:
         raise InputError("there is no frontier to plot: it needs frontier=True, and an item chosen")
@@ -74,7 +75,11 @@ def _plotted(value: float | None) -> float:
 
 
 def plot_loads(selection: Selection) -> Figure:
-    """The share of the demand that goes to each item of `selection`, the busiest first."""
+    """Plot the share of the demand that each item serves, the busiest first.
+
+    Args:
+        selection: The result of `select`.
+    """
     ids, loads = selection._instance.item_ids, selection._assignment.loads
     shares = {ids[item]: loads[item] for item in (*selection.owned, *selection.items)}
     return load_bars(shares, [ids[item] for item in selection.owned])

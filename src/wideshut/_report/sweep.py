@@ -58,14 +58,17 @@ def plot_sweep(
     *,
     rows: Iterable[ComparisonRow] | None = None,
 ) -> Figure:
-    """The ratios of `comparison`, with 95% intervals, against what was given several values.
+    """Plot ratios, with 95% intervals, against a parameter that was given several values.
 
-    That is "samples", "markup", "fraction", "arrivals", or a plugin's option, such as "radius" or
-    "problem.radius". The values are evenly spaced, in order. There is a panel for each instance,
-    setting and swept parameter, or for `parameter` alone. It follows the recommended row and a
-    few others, or else each of `rows`, with the other parameters held, and names the rows that
-    it leaves out. A strategy that lacks the swept option is a level line.
-    Raises `InputError` if nothing was swept.
+    The values are evenly spaced, in order. There is a panel for each instance, setting and swept
+    parameter, with the other parameters held. A strategy that lacks the swept option is a level
+    line. The figure names the rows that it leaves out. Raises `InputError` if nothing was swept.
+
+    Args:
+        comparison: The result of `compare` or `backtest`.
+        parameter: "samples", "markup", "fraction", "arrivals", or a plugin's option such as
+            "radius" or "problem.radius". The default is every swept parameter.
+        rows: The rows to follow. The default is the recommended row and a few others.
     """
     given = None if rows is None else list(rows)
     groups = whole_groups(comparison, None) if given is None else short_groups(comparison, given)

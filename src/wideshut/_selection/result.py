@@ -40,18 +40,26 @@ class FrontierPoint:
 
 @frozen(kw_only=True, repr=False)
 class Selection(Tabular):
-    """A fixed choice of items, and how well it serves. Get one from `select`.
+    """A fixed set of items, and how well it serves. Get one from `select`.
 
-    `items` are the positions of the new items, which cost `price`, and `owned` of those that were
-    there. `value` is the `objective` on the periods that they were chosen on. No choice does
-    better there than `bound`, and `status` is as in `Solution`. With a target, `target_met` says
-    whether it is, and with no hold-out none meets it for less than `price_bound`.
+    A score has the share `covered`, and the `mean`, `p90` and `worst` distance. A held-out score
+    also has an `interval`.
 
-    `fit` and `held_out` score the choice, and `today` is that pair for the owned items alone. A
-    score has the share `covered`, the `mean`, `p90` and `worst` distance, and when held out an
-    `interval`. `order` has each new `item`, most useful first, with the `value` so far, the `loss`
-    without it, its best `stand_in` and the `stand_in_loss`. `frontier` has the best `items` and
-    their scores at each smaller limit, if it was asked for.
+    Attributes:
+        items: The positions of the new items.
+        owned: The positions of the items that were already owned.
+        price: The price of the new items.
+        status: "optimal", "time-limit" or "unproven", as in `Solution`.
+        value: The objective on the periods that were used to choose.
+        bound: No choice has a better objective than this on those periods.
+        target_met: Whether the target is met, or None with no target.
+        price_bound: With a target and no hold-out, a lower bound on the price of meeting it.
+        fit: The score on the periods that were used to choose.
+        held_out: The score on the held-out periods, or None.
+        today: The `fit` and `held_out` scores of the owned items alone, or None.
+        order: Each new `item`, most useful first. It comes with the `value` so far, the `loss`
+            without it, its best `stand_in` and the `stand_in_loss`.
+        frontier: The best `items` and their scores at each smaller limit, if that was asked for.
     """
 
     items: Items
@@ -78,7 +86,7 @@ class Selection(Tabular):
 
     @property
     def within(self) -> float | None:
-        """The distance from which a request counts as covered, if there is one."""
+        """The greatest distance at which a request counts as covered, or None."""
         return self._question.within
 
     @property

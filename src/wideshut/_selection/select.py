@@ -50,30 +50,37 @@ def select(
     registry: Registry | None = None,
     progress: Stages | None = None,
 ) -> Selection:
-    """Choose the best items under one limit, and score them on demand that they were not chosen on.
+    """Choose the best fixed set of items under one limit, and score it on held-out demand.
 
-    `instance` is a `Covering` or `Locating` problem or instance, or a path or frame. `problem`,
-    `sites`, `zones`, `options` and `registry` load it as in `load_instance`, but sites and travel
-    tables need no problem and no prices here.
+    The limit is `at_most`, `budget` or `target`. A request that nothing covers counts as missed.
+    Sites and travel tables need no `problem` and no prices here. The other parameters are as in
+    `load_instance`.
 
-    `demand` is a path or frame, a `Log`, a list of requests, a list of such lists (one for each
-    period), or a mapping from request to weight. By default it is every listed request. A column
-    with a usual name for a weight is used. A request that nothing covers counts as missed.
-
-    The limit is `at_most` so many new items, a `budget` for their price, or a `target` share to
-    cover at the least price. The items `owned`, by position or id, are always there.
-
-    The `objective` "coverage" is the share of the weight that is covered: served from at most
-    `within` away, or held at all in a `Covering` problem. It is the default where it is defined,
-    and else "mean" is. "mean" and "worst" are of the distance to the nearest item. `unit` names
-    the unit of distance in reports.
-
-    A log is cut by `period`, as in `read_log`. Its latest `holdout` periods (by default a quarter,
-    at least 2; 0 for none) are only scored. A target must then hold there, with 95% confidence.
-    `frontier` also solves and scores each smaller limit.
-
-    After `time_limit` seconds of solving, the best found comes back with a bound; None is no
-    limit. `progress` is called with what is being done, the steps done, and their total or None.
+    Args:
+        instance: A `Covering` or `Locating` problem or instance, or a path or frame to load.
+        demand: A path, a frame, a `Log`, a list of requests, one such list for each period, or a
+            mapping from request to weight. The default is every listed request. A column with a
+            usual name for a weight is used.
+        at_most: The most new items to choose.
+        budget: The most that the new items may cost.
+        target: The share of demand to cover at the least price. With a hold-out, it must hold on
+            the held-out periods with 95% confidence.
+        within: The greatest distance at which a request counts as covered. In a `Covering` problem,
+            any item that holds a request covers it.
+        objective: "coverage" is the share of the weight that is covered. "mean" and "worst" measure
+            the distance to the nearest item. The default is "coverage" if that is defined, and
+            otherwise "mean".
+        owned: The positions or ids of items that are always included.
+        period: How to cut a log into periods, as in `read_log`.
+        holdout: How many of the latest periods to keep for scoring only. The default is a quarter,
+            and at least 2. With 0, none is held out.
+        frontier: Whether to solve and score each smaller limit too.
+        time_limit: The seconds allowed for solving, or None for no limit. When they pass, the best
+            choice so far is returned with a bound.
+        unit: The name of the unit of distance, for reports.
+        options: How to read files.
+        progress: A function that is called with the current task, the steps done, and their total
+            or None.
     """
     question = Question(
         at_most=at_most, budget=budget, target=target, within=within, objective=objective or "",

@@ -107,10 +107,13 @@ class LiveRun(Generic[R]):
         return status
 
     def answer(self, lines: Iterable[str | bytes]) -> list[str]:
-        """One JSON answer for each of the JSON `lines`, as `wideshut serve` gives, in one commit.
+        """Answer JSON lines as `wideshut serve` does, in one commit to the journal.
 
         A bad line gets an error as its answer. If the journal fails, this raises, and no line is
         answered.
+
+        Args:
+            lines: The lines, each with one JSON request or command.
         """
         if isinstance(lines, str | bytes):
             raise InputError("lines must be a list of lines, even if there is only one")
@@ -136,7 +139,7 @@ class LiveRun(Generic[R]):
             return session.period.owned
 
     def close(self) -> None:
-        """Let go of the journal. Nothing is lost without this call."""
+        """Release the journal. Nothing is lost if this is never called."""
         with self._lock:
             if self._session is not None:
                 self._session.close()

@@ -23,13 +23,20 @@ if TYPE_CHECKING:
 
 
 def guarded(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
-    """Run both on ledgers of their own, and follow the adviser as far as the guarantee allows.
+    """Follow an adviser as far as the guarantee of a fallback allows.
 
-    The `adviser` is followed whenever the real cost, plus the price of the `fallback`'s items
-    that are not really owned, then stays within (1 + γ) times the fallback's cost, where γ is
-    `gamma`. On every run the real cost is at most (1 + γ) times the fallback's and (1 + 1/γ) times
-    the adviser's, so it earns (1 + γ) times the fallback's guarantee. An adviser that raises or
-    answers wrongly is dropped with a warning. It objects to a markup above 1: see `head_start`.
+    Each strategy runs on a separate ledger. The adviser is followed if that keeps this true:
+
+        real cost + price of the fallback's items that are not owned ≤ (1 + γ)·fallback's cost
+
+    Every run therefore costs at most (1 + γ) times the fallback's cost, and at most (1 + 1/γ) times
+    the adviser's. The guarantee is (1 + γ) times the fallback's. An adviser that raises or answers
+    wrongly is dropped with a warning. Under a markup above 1, use `head_start` instead.
+
+    Args:
+        adviser: The strategy that is expected to be cheap.
+        fallback: The strategy that has a guarantee.
+        gamma: γ, above 0. A larger one trusts the adviser more, and weakens the guarantee.
     """
     check_strategies(adviser, fallback)
     return Guarded(adviser, fallback, gamma)

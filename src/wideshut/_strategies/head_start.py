@@ -32,19 +32,23 @@ if TYPE_CHECKING:
 
 
 def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
-    """Let the `adviser` buy early within a budget, and keep the guarantee of `fallback`.
+    """In two-stage, let an adviser buy early within a budget, and keep a guarantee.
 
-    The latest k = ⌈λ⌉ past runs are set aside. The adviser sees the others, and its early items
-    are taken, in its order, while they fit a budget of γ/λ times the cost of a mock run on up to
-    k of those others, where γ is `gamma`. They are then tested on the runs set aside. If they
-    fail, the mock run of `TwoStage` is bought as well. If they pass, what that would have cost is
-    an allowance, within which the adviser buys more and serves requests. Each request adds ε = 1/8
-    of its cheapest way's cost to the allowance. The guarantee is
-    Δ·((1 + ε)·γ·k/λ + k/λ + (1 + ε)/α), which is 3.25Δ for k = λ and γ = α = 1.
+    λ is the markup, α the fraction and Δ the algorithm's guarantee. With `TwoStage` as fallback:
 
-    Any other fallback sets the budget at γ times its own early purchase, starts with the accepted
-    items owned, and serves every request. With no runs to spare it is the fallback alone, and for
-    λ ≤ 1 it is `guarded`.
+    1. The latest k = ⌈λ⌉ past runs are set aside. The adviser sees only the others.
+    2. The budget is γ/λ times the cost of a mock run on up to k of those others. The adviser's
+       early items are taken, in its order, while they fit.
+    3. Those items are tested on the runs set aside. If they fail, the mock run of `TwoStage` is
+       bought as well. If they pass, what that would have cost becomes an allowance.
+    4. The adviser buys more items and serves requests within the allowance. Each request adds ε =
+       1/8 of its cheapest way's cost to it.
+
+    The guarantee is Δ·((1 + ε)·γ·k/λ + k/λ + (1 + ε)/α), which is 3.25Δ for k = λ and γ = α = 1.
+
+    Any other fallback sets the budget at γ times its own early purchase. It starts with the
+    accepted items owned, and serves every request. With k past runs or fewer, the fallback runs
+    alone. For λ ≤ 1 the rule is `guarded`. The parameters are as in `guarded`.
     """
     check_strategies(adviser, fallback)
     return _HeadStart(adviser, fallback, gamma)

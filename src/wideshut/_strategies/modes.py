@@ -17,9 +17,13 @@ MODES = (*USUAL_MODES, "universal")
 
 
 def guided(strategy: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
-    """The planner's low cost under the guarantee of `strategy`: the default mode.
+    """Follow the planner as far as the guarantee of a strategy allows. This is the default mode.
 
-    It is `guarded(Planner(), strategy)`, or `head_start` where the markup is above 1.
+    It is `guarded(Planner(), strategy)`, or `head_start` under a markup above 1. The other
+    parameters are as in `guarded`.
+
+    Args:
+        strategy: The strategy that has a guarantee.
     """
     return head_start(Planner(), strategy, gamma=gamma)
 

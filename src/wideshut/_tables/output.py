@@ -61,6 +61,11 @@ def write_csv(
 
     Text that a spreadsheet would run, such as `=1+1`, gets an apostrophe in front, which
     `read_table` takes off again. Negative numbers stay numbers.
+
+    Args:
+        path: The file to write.
+        header: The names of the columns.
+        rows: The cells of each row.
     """
     write_whole(path, csv_text(header, rows))
 

@@ -37,19 +37,22 @@ def check(
     registry: ws.Registry | None = None,
     seed: int = 0,
 ) -> Report:
-    """Hold a plugin to the rules that the framework relies on, and report what is found.
+    """Test a plugin against the rules that the framework relies on, and report the findings.
 
-    `subject` is a registered name, with options if wanted, or the name of a plugin, for all that
-    it registers. It may also be a bare object: a problem, instance, loader, algorithm, free-order
-    algorithm, reduction, strategy, setting or solver.
+    A faulty plugin gives a failed finding. So does one on which nothing could be checked. Large
+    instances are sampled, and the report says so. Only a mistake in the call, such as an unknown
+    name or a malformed file, raises `InputError`.
 
-    It is tried on `instances`, which are objects or files. With none, a problem is tried on its
-    loader's examples, and the other kinds on those of every problem in `registry`. `requests`,
-    as values or a file, stand in for each instance's universe. `problem` and `options` say how to
-    read the files. Large instances are sampled, and the report says so.
-
-    A faulty plugin is a failed finding, and so is one that nothing could be checked on. Only a
-    mistake in the call raises: `InputError`, for an unknown name or a malformed file.
+    Args:
+        subject: A registered name, with any options, or a plugin's name for all that it registers.
+            It may also be an object: a problem, instance, loader, algorithm, free-order algorithm,
+            reduction, strategy, setting or solver.
+        instances: Objects or files to try it on. By default a problem is tried on its loader's
+            examples, and other kinds on the examples of every registered problem.
+        requests: Requests, or a file of them, to use in place of each instance's universe.
+        problem: The problem to read the files as.
+        sites: A table of the items, joined to each file as in `load_instance`.
+        zones: A table of the requests, joined likewise.
     """
     check_count("seed", seed, 0)
     registry = registry or ws.Registry.installed()

@@ -17,10 +17,16 @@ _WIDTH = 80
 
 @frozen(kw_only=True)
 class Finding:
-    """The outcome of one `check` on one `subject`, such as "problem steiner".
+    """The outcome of one check on one plugin.
 
-    `cases` counts what was tried and found right. A failure has a `counterexample`, and says how
-    to `mend` it. `notes` say what was left out, and why.
+    Attributes:
+        subject: What was checked, such as "problem steiner".
+        check: The name of the check.
+        status: Its outcome.
+        cases: How many cases were tried and found right.
+        counterexample: For a failure, a case that shows it.
+        mend: For a failure, how to mend it.
+        notes: What was left out, and why.
     """
 
     subject: str
@@ -34,7 +40,11 @@ class Finding:
 
 @frozen(repr=False)
 class Report:
-    """Every finding of one call to `check`. It is true only if `ok`, and prints as a listing."""
+    """The result of `check`. It is true only if `ok`, and prints as a listing.
+
+    Attributes:
+        findings: The outcome of each check.
+    """
 
     findings: tuple[Finding, ...]
 

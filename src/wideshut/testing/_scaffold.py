@@ -26,11 +26,15 @@ def new_plugin(
     *,
     registry: Registry | None = None,
 ) -> Path:
-    """Write a small working plugin package in the folder `name`, and give that folder.
+    """Write a small working plugin package, and return its folder.
 
-    The plugin registers under the last part of `name`, and its module is that with `wideshut_`
-    in front. The folder is written whole or not at all. Raises `InputError` if it has anything in
-    it, or if the name cannot be a package's or is taken in `registry`.
+    The folder is written whole or not at all. Raises `InputError` if the folder is not empty, or if
+    the name is taken or cannot be a package's.
+
+    Args:
+        name: The folder. The plugin registers under its last part. Its module has that name, with
+            `wideshut_` in front.
+        kind: The kind of plugin to write, such as "problem" or "algorithm".
     """
     folder = Path(name)
     if kind not in _KINDS:
