@@ -21,7 +21,7 @@ from support.timing import Figure, best_times
 
 SITES, CALLS = (DATA / "logs" / name for name in ("montgomery_sites.csv", "montgomery_ems.csv"))
 WITHIN, CANDIDATES = 6, 2_000
-SPOPT_SECONDS, SECONDS = 30, 45
+SPOPT_SECONDS, SECONDS = 40, 30
 
 
 def by_spopt(distances, weights, count, objective):

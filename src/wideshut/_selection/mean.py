@@ -16,12 +16,11 @@ import numpy as np
 from wideshut._model.types import Floats, Indices
 from wideshut._optimum.ascent import Mask
 from wideshut._optimum.deadline import Deadline
-from wideshut._search.budgeted import moves
 from wideshut._selection.distances import Nearest, StraightDistances, matrix_of, nearest
 from wideshut._selection.least_cost import improved, least_cost
 from wideshut._selection.limit import Found, Limit
 from wideshut._selection.pooling import by_pools
-from wideshut._selection.travel import Travel, rows_of, table_of
+from wideshut._selection.travel import Travel, table_of
 
 # Up to the first number of pairs, no radius is needed. The last keeps memory under 2 GB.
 _FEW_PAIRS, _MOST_PAIRS = 20_000, 11_000_000
@@ -72,15 +71,21 @@ class Mean(Travel):
         return Found(best, rank[1], rank[1] if finished else min(bound, rank[1]), finished)
 
     def stand_ins(self, near: Nearest, items: Indices, allowed: Mask) -> Iterator[int]:
-        chosen = np.isin(np.arange(self.distances.shape[1]), np.append(near.item, items))
         # Reach comes first, so any weight out of reach must outweigh every distance.
         spread = 1.0 if self.distances.complete else self.weights.sum() / self.weights.min()
-        fallback = np.minimum(near.second, self._penalty * spread)
-        gains = np.zeros(allowed.shape)
+        first, second = (np.minimum(each, self._penalty * spread) for each in near[1:])
+        count, width = allowed.shape
+        # The row of each request's item. The last takes those that no new item serves.
+        row_of = np.full(width + 1, count)
+        row_of[items] = np.arange(count)
+        gains, regained = np.zeros(width), np.zeros((count + 1, width))
         for block in self.distances.blocks(near.second):
-            now = moves(rows_of(block, self.weights, fallback), chosen)
-            gains += now.regained[items].toarray() + now.worth
-        yield from np.where(allowed, gains, -np.inf).argmax(axis=1).tolist()
+            requests = block.requests[block.rows]
+            weights, now = self.weights[requests], first[requests]
+            gains += np.bincount(block.items, weights * np.maximum(now - block.distances, 0), width)
+            back = weights * (second[requests] - np.maximum(now, block.distances))
+            np.add.at(regained.ravel(), row_of[near.item[requests]] * width + block.items, back)
+        yield from np.where(allowed, gains + regained[:-1], -np.inf).argmax(axis=1).tolist()
 
     def _pooled(self, limit: Limit, start: Mask, deadline: Deadline) -> Found | None:
         """None where the requests are few, or have no places to be pooled by."""

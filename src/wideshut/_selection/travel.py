@@ -132,7 +132,7 @@ class Travel(ABC):
         return np.array(order, dtype=np.intp)
 
 
-def rows_of(block: Block, weights: Floats, fallback: Floats) -> Demand:
+def _rows_of(block: Block, weights: Floats, fallback: Floats) -> Demand:
     """The pairs of `block` for the local search, with each request's weight and fallback."""
     order = block.distances.argsort()
     order = order[stable_order(block.rows[order])]
@@ -148,7 +148,7 @@ def rows_of(block: Block, weights: Floats, fallback: Floats) -> Demand:
 
 def table_of(distances: Distances, weights: Floats, radii: Floats, fallback: Floats) -> Demand:
     """A row for each request, in the order of the blocks, with the items within its radius."""
-    parts = [rows_of(block, weights, fallback) for block in distances.blocks(radii)]
+    parts = [_rows_of(block, weights, fallback) for block in distances.blocks(radii)]
     offset = 0
     for part in parts:
         part.rows[:] += offset
