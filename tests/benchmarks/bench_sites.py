@@ -81,28 +81,24 @@ def figures(where, geographic):
 
 
 def against_the_tree():
-    """Why single requests do not go to scipy's KDTree, and many places at once do."""
+    """Why single requests do not go to scipy's KDTree."""
     rng = np.random.default_rng(0)
     sites = ws.Sites(region(SITES, False, rng))
     places = list(map(tuple, region(REQUESTS, False, rng).tolist()))
     tree, location = KDTree(sites.coordinates), PointLocation(sites, OPENING_PRICE)
-    free = np.zeros(SITES)
 
     def each(search):
         return lambda: [search(place) for place in places]
 
-    window, ball, run, query, at_once, in_turn = best_times(
+    window, ball, run, query = best_times(
         each(lambda place: sites._index.around(place, RADIUS)),
         each(lambda place: tree.query_ball_point(place, RADIUS)),
         lambda: ws.run(location, ws.Cheapest(), places),
         each(tree.query),
-        lambda: sites.nearest_each(places),
-        each(lambda place: sites.cheapest(place, free)),
     )
     for what, speed_up in (
         ("The sites around one place, against `KDTree.query_ball_point`", ball / window),
         ("A whole metric-fl run, against one `KDTree.query` a request", query / run),
-        ("`nearest_each` by `KDTree`, against our own search for each place", in_turn / at_once),
     ):
         yield Figure(what, speed_up, "times faster", at_least=1)
 

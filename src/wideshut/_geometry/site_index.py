@@ -1,7 +1,7 @@
 """A spatial index over sites. It changes how long a search takes, never what it finds.
 
 Requests come one at a time, and one query of scipy's `KDTree` takes longer than a search here.
-bench_sites.py measures both. The tree serves `Sites.nearest_each`, where it is the quicker.
+bench_sites.py measures both. The tree finds the several sites nearest to one place.
 """
 
 from __future__ import annotations

@@ -23,8 +23,6 @@ Place: TypeAlias = int | Point
 _INTEGERS = (int, np.integer)
 # So that a point on the boundary is not lost to rounding.
 BOUNDARY_SLACK = 1e-9
-# More than any rounding in a distance: as a share of it, and where its square underflows.
-_CLOSE, _TINY = 1e-7, 1e-150
 # Below this many sites, a scan is as quick as a search.
 _INDEX_FROM = 3000
 # Each memory of recent places holds about this many numbers at most.
@@ -123,20 +121,6 @@ class Sites:
     def nearest(self, place: Place, /) -> int:
         """The site nearest to `place`. A tie goes to the first."""
         return self.cheapest(place, self._free)
-
-    def nearest_each(self, places: Sequence[Place], /) -> Indices:
-        """The result of `nearest` for each place. It is much faster than a loop.
-
-        Args:
-            places: Points, or positions of sites.
-        """
-        vectors = np.array([self._locate(place).vector for place in places])
-        chords, near = self._tree.query(vectors.reshape(-1, self._tree.m), k=2)
-        sites: Indices = near[:, 0]
-        # The tree breaks ties and rounds in its own way, so a scan decides each close call.
-        for at in np.flatnonzero(chords[:, 0] >= chords[:, 1] * (1 - _CLOSE) - _TINY).tolist():
-            sites[at] = self.distances(places[at]).argmin()
-        return sites
 
     def cheapest(self, place: Place, prices: Prices, /) -> int:
         """The site with the least price plus distance. A tie goes to the first."""

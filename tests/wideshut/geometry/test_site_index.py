@@ -99,14 +99,6 @@ def test_cheapest_equals_a_scan(layout):
             assert sites.cheapest(place, prices) == scan(sites, place, prices)
 
 
-def test_nearest_each_equals_a_scan(layout):
-    sites, places, _ = layout
-    expected = [sites.distances(place).argmin() for place in places]
-    assert sites.nearest_each(places).tolist() == expected
-    assert sites.nearest_each([]).tolist() == []
-    assert ws.Sites([(1, 2)]).nearest_each([(0, 0), 0]).tolist() == [0, 0]
-
-
 def test_cheapest_follows_purchases_and_markups(layout):
     sites, places, step = layout
     rng = np.random.default_rng(2)
