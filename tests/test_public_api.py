@@ -22,13 +22,7 @@ def recorded():
 
 
 def lacking(lines, others):
-    missing, added = set(lines) - set(others), set(others) - set(lines)
-    return sorted(line for line in missing if not any(widens(new, line) for new in added))
-
-
-def widens(new, old):
-    """Whether `new` is the parameter `old`, with more types at the end of its union."""
-    return "): " in old and " = " not in old + new and new.startswith(f"{old} | ")
+    return sorted(set(lines) - set(others))
 
 
 @pytest.fixture(scope="module")

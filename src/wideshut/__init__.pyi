@@ -110,6 +110,8 @@ from ._registry.registry import Registry as Registry
 from ._registry.survey import survey as survey
 from ._report.costs import plot_costs as plot_costs
 from ._report.demand_map import plot_map as plot_map
+from ._report.network_map import plot_network as plot_network
+from ._report.page import write_network_report as write_network_report
 from ._report.page import write_report as write_report
 from ._report.periods import plot_periods as plot_periods
 from ._report.ratios import plot_ratios as plot_ratios

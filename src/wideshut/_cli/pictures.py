@@ -113,17 +113,18 @@ def write_pictures(
             context = click.get_current_context()
             shown = context.meta.get(WARNINGS, {})
             ours = [f"Warning: {text}" for text in shown if shown[text] is ws.WideshutWarning]
-            ws.write_report(
-                result, given["report"], command=command_line(context),
-                cautions=ours[:_MOST_WARNINGS], choice=choice, **about_run,
-            )  # fmt: skip
+            notes: Any = {"command": command_line(context), "cautions": ours[:_MOST_WARNINGS]}
+            if isinstance(result, ws.Selection | ws.Plan):
+                ws.write_network_report(result, given["report"], **notes)
+            else:
+                ws.write_report(result, given["report"], choice=choice, **notes, **about_run)
         if figure is not None:
             save_figure(figure, given["figure"])
 
 
 def _figure(result: Any, plot: str | None, about_run: Mapping[str, Any]) -> Figure:
-    if plot is None and isinstance(result, ws.Selection):
-        plot = "map" if isinstance(result._instance, ws.Placed) else "frontier"
+    if isinstance(result, ws.Selection) and plot in (None, "map"):
+        plot = "network" if plot or isinstance(result._instance, ws.Placed) else "frontier"
     if plot is not None:
         named: Figure = getattr(ws, f"plot_{plot}")(result, **about_run)
         return named

@@ -35,7 +35,7 @@ _LIBRARIES = ("numpy", "scipy", "highspy", "pulp", "polars", "matplotlib")
 
 
 def write_report(
-    result: Comparison | RunResult[Any] | Selection | Plan[Any],
+    result: Comparison | RunResult[Any],
     path: str | os.PathLike[str],
     *,
     command: str | None = None,
@@ -51,7 +51,7 @@ def write_report(
     with the seed and the versions.
 
     Args:
-        result: A run, comparison, selection or plan.
+        result: A run or a comparison. For a selection or a plan, use `write_network_report`.
         path: The file to write.
         command: The command that reproduces the result, to show at the end.
         cautions: Warnings to show under the answer, such as those about the data.
@@ -61,20 +61,49 @@ def write_report(
             most 30 seconds, and an unproven optimum is shown as a bound.
         choice: For a run: the names of its strategy.
     """
-    seed = result._recipe.seed if isinstance(result, Plan) else getattr(result, "seed", None)
-    if isinstance(result, Selection):
-        page = select_page(result)
-    elif isinstance(result, Plan):
-        page = plan_page(result)
-    elif isinstance(result, RunResult):
+    if isinstance(result, RunResult):
         owned = tuple(owned)
         optimum = optimum_of(result, owned, optimum)
         page = run_page(result, result._named(instance), owned, optimum, choice)
     elif isinstance(result, Comparison):
         page = comparison_page(result)
     else:
-        kinds = "a Selection, a Plan, a Comparison or a RunResult"
-        raise InputError(f"a report needs {kinds}, not {type(result).__name__}")
+        raise InputError(
+            f"a report needs a Comparison or a RunResult, not {type(result).__name__}. "
+            "For a Selection or a Plan, use write_network_report"
+        )
+    _write(page, path, command, cautions, result.seed)
+
+
+def write_network_report(
+    result: Selection | Plan[Any],
+    path: str | os.PathLike[str],
+    *,
+    command: str | None = None,
+    cautions: Sequence[str] = (),
+) -> None:
+    """Write a selection or a plan as one self-contained HTML page, with its map and its items.
+
+    The other parameters are as in `write_report`.
+
+    Args:
+        result: What `select` or `make_plan` returned.
+    """
+    if isinstance(result, Selection):
+        _write(select_page(result), path, command, cautions, None)
+    elif isinstance(result, Plan):
+        _write(plan_page(result), path, command, cautions, result._recipe.seed)
+    else:
+        raise InputError(f"this report needs a Selection or a Plan, not {type(result).__name__}")
+
+
+def _write(
+    page: Page,
+    path: str | os.PathLike[str],
+    command: str | None,
+    cautions: Sequence[str],
+    seed: int | None,
+) -> None:
     added = [cautions] if isinstance(cautions, str) else cautions
     page = evolve(page, cautions=[*page.cautions, *added])
     write_whole(Path(path), _html(page, command, seed))

@@ -9,7 +9,7 @@ from wideshut._model.errors import counted
 from wideshut._plans.plan import Plan
 from wideshut._report.answer import promise
 from wideshut._report.content import Card, Exhibit, Page, Section
-from wideshut._report.demand_map import plot_map
+from wideshut._report.network_map import plot_network
 from wideshut._report.plan_words import firmness, items_table, purchases
 from wideshut._report.select_plots import load_bars
 from wideshut._tables.printing import number
@@ -40,7 +40,7 @@ def plan_page(plan: Plan[Any]) -> Page:
         Exhibit(
             "Past demand, and the planned sites",
             "A cross marks a request that would need a site that is not listed.",
-            partial(plot_map, plan),
+            partial(plot_network, plan),
         ),
         Exhibit(
             "Each item's share of the load",

@@ -8,7 +8,7 @@ import numpy as np
 
 from wideshut._model.errors import counted
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
-from wideshut._report.demand_map import plot_map
+from wideshut._report.network_map import plot_network
 from wideshut._report.select_plots import plot_frontier, plot_loads
 from wideshut._report.select_words import Words
 from wideshut._selection.result import Selection
@@ -40,7 +40,7 @@ def select_page(selection: Selection) -> Page:
         Exhibit(
             "The map",
             "The demand of all periods. Crosses mark what is missed.",
-            partial(plot_map, selection),
+            partial(plot_network, selection),
         ),
         Exhibit(
             f"Each {noun}'s share of the load",

@@ -59,7 +59,8 @@ def selected():
 @pytest.mark.once
 def test_a_report_is_drawn_offline_and_reads_well(browser, tmp_path, result, count, named):
     path = tmp_path / "report.html"
-    ws.write_report(result(), path, command=f"wideshut run {'long/' * 40}name.csv")
+    write = ws.write_network_report if result is selected else ws.write_report
+    write(result(), path, command=f"wideshut run {'long/' * 40}name.csv")
     page, errors, requests = browser.new_page(), [], []
     page.on("console", lambda message: errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(str(error)))
