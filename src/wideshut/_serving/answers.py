@@ -16,6 +16,7 @@ from wideshut._model.types import Items, R, Row
 from wideshut._serving.lines import Call
 from wideshut._tables.journal_file import Entry, JournalError, JournalFile
 from wideshut._tables.journal_rows import decisions_in
+from wideshut._wrappers.penalty import refusal_item
 
 # Most steps repeat, so their text is remembered; these bound the memory where they do not.
 _MOST_REMEMBERED = 20_000
@@ -42,7 +43,9 @@ class Answers(Generic[R]):
         text = self._texts.get((step, name))
         if text is None:
             record = step_to_dict(step, self._instance)
-            text = json.dumps(record | {"request": self._row(step.request, name)})
+            if name is not None:
+                record["request"] = self._row(step.request, name)
+            text = json.dumps(record)
             if len(self._texts) >= _MOST_REMEMBERED:
                 self._texts.clear()
             if len(text) <= _LONGEST_REMEMBERED:
@@ -64,6 +67,8 @@ class Answers(Generic[R]):
         answer = json.loads(text)
         request = self.request(answer["request"])
         buy, use = self.items(answer["buy"]), self.items(answer["use"])
+        if answer.get("refused") and (refusal := refusal_item(self._instance.problem)) is not None:
+            use = (refusal,)
         return Step(request, buy, use, answer["service_cost"], paid)
 
     def items(self, ids: Sequence[str]) -> Items:

@@ -7,6 +7,7 @@ from typing import Any, Generic
 from attrs import asdict
 
 from wideshut._ledger.ledger import Cost, Ledger, Step, checked_items
+from wideshut._ledger.result import step_to_dict
 from wideshut._model.errors import WideshutError
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Decision, Guarantee
@@ -82,7 +83,7 @@ class Period(Generic[R]):
             replayed = self._shadow.ledger.serve(self._shadow.policy, step.request)
         except WideshutError:
             replayed = None
-        if not self.difference and (replayed is None or replayed[1:3] != step[1:3]):
+        if not self.difference and (replayed is None or not self._are_alike(replayed, step)):
             self.difference = f"at request {self.served + 1}"
         self._count(step)
 
@@ -96,6 +97,13 @@ class Period(Generic[R]):
             f"{self.cost.total:g} paid so far, plus {times}the strategy's own cost, which is "
             f"{guarantee}"
         )
+
+    def _are_alike(self, replayed: Step[R], stored: Step[R]) -> bool:
+        """An answer does not show all that a step with a penalty uses, so that cannot count."""
+        if replayed[1:3] == stored[1:3]:
+            return True
+        first, second = (step_to_dict(step, self._recipe.instance) for step in (replayed, stored))
+        return first["buy"] == second["buy"] and first["use"] == second["use"]
 
     def _ledger(self) -> Ledger[R]:
         """The one that has what is really owned."""

@@ -63,6 +63,22 @@ def test_a_quote_is_the_cheapest_way_and_changes_nothing(kind):
     assert steps == list(offline(case.problem, history, requests, markup=2.0).decisions)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("mode", ["paper", "guided"])
+def test_a_restart_after_refusals_keeps_the_guarantee(mode, tmp_path):
+    instance = ws.load_instance(write_cover(tmp_path), "set-cover:penalty=2.5")
+    history, requests = cover_history(instance), list(map(instance.parse, draw_rows(0, 40)))
+    plan, steps = ws.make_plan(instance, history, mode=mode), []
+    for part in (requests[:20], requests[20:]):
+        with ws.LiveRun(plan, tmp_path / "journal.db") as live:
+            assert live.status()["guarantee"]
+            steps += map(live.serve, part)
+    setup = ws.choose(instance.problem, history, mode=mode)
+    unbroken = ws.run(instance.problem, setup.strategy, requests, advice=setup.advice)
+    assert steps == list(unbroken.decisions)
+    assert {step.service_cost for step in steps[:20]} == {0, 2.5}
+
+
 def test_a_quote_is_not_stored_and_leaves_its_key_free(tmp_path):
     quote = {"command": "quote", "key": "a", "request": "e1"}
     with ws.LiveRun(cover_plan(tmp_path, mode="lazy")) as live:
