@@ -107,8 +107,6 @@ def write_pictures(
         with waiting("solving for the optimum"):
             about_run["optimum"] = optimum_of(result, about_run["owned"], None)
     with waiting("drawing"):
-        # A plot that does not apply is refused before any file is written.
-        figure = _figure(result, given["plot"], about_run) if given.get("figure") else None
         if given["report"]:
             context = click.get_current_context()
             shown = context.meta.get(WARNINGS, {})
@@ -118,8 +116,8 @@ def write_pictures(
                 ws.write_network_report(result, given["report"], **notes)
             else:
                 ws.write_report(result, given["report"], choice=choice, **notes, **about_run)
-        if figure is not None:
-            save_figure(figure, given["figure"])
+        if given.get("figure"):
+            save_figure(_figure(result, given["plot"], about_run), given["figure"])
 
 
 def _figure(result: Any, plot: str | None, about_run: Mapping[str, Any]) -> Figure:

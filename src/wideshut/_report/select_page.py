@@ -39,7 +39,8 @@ def select_page(selection: Selection) -> Page:
     exhibits = [
         Exhibit(
             "The map",
-            "The demand of all periods. Crosses mark what is missed.",
+            "All the demand."
+            + " Crosses mark what is missed." * bool(selection._assignment.missed.any()),
             partial(plot_network, selection),
         ),
         Exhibit(

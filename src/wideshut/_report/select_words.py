@@ -187,12 +187,12 @@ class Words:
             other = "none" if merit.stand_in is None else self._ids[merit.stand_in]
             lines.append(
                 [
-                    self._ids[merit.item],
+                    self._ids[merit.item] + " (firm)" * it._is_firm(merit),
                     *[number(float(costs[merit.item]))] * self.priced,
                     percent(loads[merit.item], 1),
                     self.value(merit.value),
                     self._loss(merit.loss),
-                    f"{other} (firm)" if it._is_firm(merit) else other,
+                    other,
                     "-" if merit.stand_in is None else self._loss(merit.stand_in_loss),
                 ]
             )

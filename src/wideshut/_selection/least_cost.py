@@ -126,7 +126,7 @@ class _Search:
         """Ascend in stages, each on fewer pairs, and then branch. Gives the multipliers."""
         demand = self.demand
         usual = demand.weight * (self.cost / demand.weight.sum())
-        multipliers = demand.weight * paid(demand, self.best) + 0.3 * usual
+        multipliers: Floats = demand.weight * paid(demand, self.best) + 0.3 * usual
         table, reached = BudgetTable.of(demand, self.limit, 0.1 * usual), -math.inf
         for _ in range(_STAGES):
             dual = ascend(table, multipliers, self.goal, self.deadline, rounds=_ROUNDS, stall=0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from numbers import Real
 from os import PathLike
@@ -81,7 +81,7 @@ def read_inputs(
         raise InputError("--period cuts a log by its times, so it needs the log's file or frame")
     if is_table:
         opened = open_input(demand, options)
-        _find_weights(read_table(opened.lend()))
+        _find_weights([read_table(opened.lend())])
         demand = log_of(instance, opened.lend(), period, None, weighs=True)
     if isinstance(demand, Log):
         history = _of_log(demand, instance)
@@ -100,8 +100,9 @@ def _load(
         if not Numbers.found_in(opened.lend()):
             catalogue = read_catalogue(opened.lend())
     if catalogue is not None and weighs:
-        for table in (catalogue.table, *opened.joined.values()):
-            _find_weights(table)
+        about_requests = "zones" if catalogue.sites is None else "sites"
+        joined = opened.joined.get(about_requests)
+        _find_weights([catalogue.table] if joined is None else [joined, catalogue.table])
         catalogue.weights()  # Now, or loading would warn that they are not used.
     if not problem and catalogue and (catalogue.sites is not None or catalogue.has_distances):
         return load_by(NetworkLoader(), "distances", opened), catalogue
@@ -109,8 +110,11 @@ def _load(
     return instance, catalogue_behind(opened, instance)
 
 
-def _find_weights(table: Table) -> None:
-    if not table.has("weight"):
+def _find_weights(tables: Sequence[Table]) -> None:
+    """Take a head count for the weights, unless some column has that role, or was given it."""
+    for table in tables:
+        if "weight" in table._options.columns or any(each.has("weight") for each in tables):
+            return
         names = enumerate(table._sheet.names)
         taken = {at for found in table._roles.values() for at in found}
         if found := [

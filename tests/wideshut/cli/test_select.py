@@ -49,6 +49,16 @@ def test_the_answer_comes_first_in_the_users_unit(cli, select):
     assert "Stand-ins: C for A." in result.stdout
 
 
+def test_a_head_count_gives_way_to_the_column_that_is_named(cli, select, write):
+    write("minutes.csv", "zone,visits,A ⏎ u,1,2 ⏎ v,3,6")
+    words = *select[:2], "--zones", write("z.csv", "zone,population ⏎ u,3 ⏎ v,1"), "--at-most", 1
+    found = cli.json(*words, "--column", "weight=visits")
+    assert (found["weight"], found["value"]) == ("visits", 5)
+    write("minutes.csv", "zone,A,B ⏎ u,2,9 ⏎ v,6,9")
+    found = cli.json(*words)
+    assert (found["weight"], found["value"]) == ("population", 3)
+
+
 def test_no_new_item_scores_todays_network(cli, select):
     found = cli.json(*select, "--at-most", 0, "--owned", "A,B")
     assert (found["items"], found["owned"]) == ([], ["A", "B"])
@@ -102,7 +112,7 @@ def test_ids_stay_text_in_the_report(cli, write):
         ("--at-most 1 --time-limit 0", "time_limit"),
         ("--at-most 1 --column weight=people", "no table has a column 'people'"),
         ("--at-most 1 --geojson s.geojson --csv z.csv", "coordinates"),
-        ("--at-most 1 --figure f.png --plot map --report r.html", "coordinates"),
+        ("--at-most 1 --figure f.png --plot map --csv z.csv", "coordinates"),
         ("--at-most 1 --csv people.csv", "would overwrite"),
     ],
 )
