@@ -103,7 +103,7 @@ class Period(Generic[R]):
         if replayed[1:3] == stored[1:3]:
             return True
         first, second = (step_to_dict(step, self._recipe.instance) for step in (replayed, stored))
-        return first["buy"] == second["buy"] and first["use"] == second["use"]
+        return all(first[part] == second[part] for part in ("buy", "use"))
 
     def _ledger(self) -> Ledger[R]:
         """The one that has what is really owned."""
