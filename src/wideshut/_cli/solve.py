@@ -60,19 +60,21 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
     if given["as_json"]:
         print_json(solution.to_dict(instance))
     else:
-        _show(solution, instance)
+        _show(solution, instance, solver or None)
 
 
-def _show(solution: ws.Solution, instance: ws.Instance[Any, Any]) -> None:
+def _show(solution: ws.Solution, instance: ws.Instance[Any, Any], solver: ws.Solver | None) -> None:
     from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
+    from wideshut._optimum.solve import why_unproven
     from wideshut._tables.printing import number, printable
 
     cost = number(solution.cost, 10)
     if solution.status == "optimal":
         show(f"Optimal: cost {cost}.")
     else:
-        why = "Time ran out" if solution.status == "time-limit" else "No exact method applies"
+        is_late = solution.status == "time-limit"
+        why = "Time ran out" if is_late else why_unproven(instance.problem, solver)
         show(
             f"{why} ({solution.status}). The best solution found costs {cost}, and the optimum "
             f"is at least {number(solution.bound, 10)}: a gap of {solution.gap:.1%}."

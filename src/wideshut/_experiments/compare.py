@@ -165,6 +165,14 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
     found = joined(parts)
     shuffling = shuffling_settings(found.rows) if order == "given" else ()
     notes = [f"The {setting} setting shuffles every run." for setting in shuffling]
+    if isinstance(model, SimulatedDemand) and model.is_one_distribution and order != "random":
+        notes += [
+            f"In {setting}, these requests are independent draws, so their order is random. For "
+            "an order of your own, give --demand a table of step and request."
+            for setting in dict.fromkeys(
+                row.setting for row in found.rows if row._traits.adversarial
+            )
+        ]
     return evolve(found, notes=(*found.notes, *notes))
 
 
@@ -187,6 +195,8 @@ class _Simulation:
             self.demand.draw(self.arrivals, self.shuffled, stream(self.seed, "demand", index, age))
             for age in range(self.past_runs, -1, -1)
         )
+        if isinstance(self.demand, StepDemand) and not self.shuffled:
+            return Draw(index, None, past, actual, demand=self.demand.distributions)
         if not (self.shuffled and self.by_default):
             return Draw(index, None, past, actual)
         unshuffled = self.demand.draw(self.arrivals, False, stream(self.seed, "demand", index, 0))

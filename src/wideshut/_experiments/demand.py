@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +31,11 @@ class SimulatedDemand:
     cumulative: Floats | None
     drifts: bool = False
 
+    @property
+    def is_one_distribution(self) -> bool:
+        """Whether a run is independent draws of one distribution, and so in random order."""
+        return self.cumulative is not None and not self.drifts
+
     def draw(self, arrivals: int, shuffled: bool, rng: Generator) -> list[Any]:
         count = len(self.requests)
         if self.cumulative is None:
@@ -39,8 +45,7 @@ class SimulatedDemand:
             drawn = np.searchsorted(self.cumulative, draws, side="right")
         if self.drifts:
             drawn = (drawn + np.arange(arrivals) * count // arrivals) % count
-        # Independent draws of one distribution are in random order already.
-        if shuffled and (self.drifts or self.cumulative is None):
+        if shuffled and not self.is_one_distribution:
             drawn = rng.permutation(drawn)
         return [self.requests[position] for position in drawn.tolist()]
 
@@ -63,6 +68,8 @@ def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> Simulate
     if len(swept(spec)) > 1:
         raise InputError(f"a demand model takes one value for each option, not a list: {spec!r}")
     name, options = split_spec(spec)
+    if name not in MODELS and PurePath(spec).suffix and not options:
+        raise InputError(f"to use the file {spec!r}, call read_demand or read_distributions on it")
     if name not in MODELS:
         raise InputError(
             f"there is no demand model {name!r}.{did_you_mean(name, MODELS)} "

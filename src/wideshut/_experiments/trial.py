@@ -16,6 +16,7 @@ from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
 from wideshut._experiments.side_by_side import Failure, run_side_by_side
 from wideshut._model.checks import opening_prices
+from wideshut._model.distributions import Distributions
 from wideshut._model.errors import PluginError, WideshutWarning, counted
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
@@ -40,6 +41,8 @@ class Draw:
     actual: Sequence[Any]
     # `actual` in the demand's own order, where that was shuffled unasked.
     unshuffled: Sequence[Any] | None = None
+    # The known distributions that every run was drawn from, in the order of their steps.
+    demand: Distributions[Any] | None = None
 
 
 class Draws(Protocol):
@@ -64,9 +67,13 @@ def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[A
     name = stage.setting.name
     rng = stream(seed, "stage", draw.key, stage.setting.acts_as or name)
     actual = draw.unshuffled if stage.setting.adversarial and draw.unshuffled else draw.actual
-    advice, arrivals = stage.rule.stage(latest_runs(draw.past, stage.samples), actual, rng)
+    past = latest_runs(draw.past, stage.samples)
+    advice, arrivals = stage.rule.stage(past, actual, rng)
     if arrivals is not actual and Counter(arrivals) != Counter(actual):
         raise PluginError(f"the setting {name} may reorder requests, not change them")
+    # A setting that hides or changes any of the past must not give away its source.
+    if draw.demand and len(past) and advice.runs is past and advice.fraction == 1:
+        advice = evolve(advice, demand=draw.demand)
     return advice, arrivals
 
 

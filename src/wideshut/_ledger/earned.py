@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from attrs import evolve
@@ -18,6 +18,7 @@ from wideshut._model.values import Advice, Guarantee
 
 _STANDARD_DEVIATIONS = 3
 _ROUNDING = 1e-9
+_KNOWN_DEMAND = "if each request is an independent draw from the known distribution of its step"
 
 
 def earned(
@@ -49,6 +50,13 @@ def stated(
         warn(f"the {claim.setting} guarantee does not hold: {flaw}")
         return None
     return evolve(claim, condition=claim.condition or condition)
+
+
+def on_known_demand(claim: Guarantee | None) -> Guarantee | None:
+    """`claim` for advice whose runs were drawn from known demand that it does not hold."""
+    if claim is None or _REVIEWS.get(claim.setting) is not _review_past:
+        return claim
+    return evolve(claim, condition=claim.condition or _KNOWN_DEMAND)
 
 
 class _Refuted(Exception):
@@ -85,14 +93,26 @@ def _review_past(
     if advice.demand is None:
         return None
     if requests is not None and (steps := advice.demand.steps):
-        if len(steps) != len(requests):
-            raise _Refuted(
-                f"the demand has {counted(len(steps), 'step')}, and the run has "
-                f"{counted(len(requests), 'request')}"
-            )
-        if strangers := set(requests).difference(advice.demand.support or ()):
-            raise _Refuted(f"the demand gives no weight to {counted(len(strangers), 'request')}")
-    return "if each request is an independent draw from the known distribution of its step"
+        _review_steps(steps, requests)
+    return _KNOWN_DEMAND
+
+
+def _review_steps(steps: Sequence[Mapping[Any, float]], requests: Sequence[Any]) -> None:
+    """The proofs allow the draws to arrive in any order, so only their counts can refute them."""
+    if len(steps) != len(requests):
+        raise _Refuted(
+            f"the demand has {counted(len(steps), 'step')}, and the run has "
+            f"{counted(len(requests), 'request')}"
+        )
+    # Many steps may share one large mapping, which is then read once.
+    repeats = Counter(map(id, steps))
+    chances: Counter[Any] = Counter()
+    for key, step in {id(step): step for step in steps}.items():
+        chances.update(dict.fromkeys(step, repeats[key]))
+    if strangers := set(requests).difference(chances):
+        raise _Refuted(f"the demand gives no weight to {counted(len(strangers), 'request')}")
+    if surplus := Counter(requests) - chances:
+        raise _Refuted(f"{counted(len(surplus), 'request')} came more often than the steps allow")
 
 
 # For each assumption that depends on the advice: how it is worded, and what refutes it.

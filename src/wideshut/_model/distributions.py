@@ -103,7 +103,8 @@ class _Steps:
         if not (isinstance(steps, Sequence) and steps and all(hasattr(s, "items") for s in steps)):
             raise InputError(
                 "known demand must be a sampler, or a list with one {request: weight} for each "
-                "step. For n steps of one distribution, give [weights] * n"
+                "step. For n steps of one distribution, give [weights] * n. For a fixed order, "
+                "give [{request: 1} for request in order]"
             )
         numbers: dict[int, int] = {}
         distinct: list[dict[Any, float]] = []

@@ -25,7 +25,11 @@ def solve_general(task: Task, start: Purchase, deadline: Deadline) -> Answer:
         trials = passes = max(_CALLS // len(task.requests), 10)
         bound, best = _share_prices(task, start, min(passes, 200), deadline)
         best = _drop_items(task, best, passes, deadline)
+        # If time ran out, a longer search might have ended with other items.
+        if bound >= best.cost * (1 - PRECISION) and not deadline.passed:
+            return Answer(best.items, best.cost, best.cost, finished=True)
     best, finished = _enumerate(task, best, trials, deadline)
+    bound *= 1 - PRECISION  # Rounding may have raised it.
     return Answer(best.items, best.cost, bound, finished, gave_up=not deadline.passed)
 
 
@@ -64,7 +68,7 @@ def _share_prices(
             bought.update(use)
             if row < sharing:
                 weights[row, list(use)] *= 1 + 3 / math.sqrt(done + 1)
-        bound = max(bound, total * (1 - PRECISION))
+        bound = max(bound, total)
         if task.price(bought) + services < best.cost:
             best = task.settle(bought) or best
     return bound, best

@@ -82,6 +82,15 @@ def solve(
     return Solution(status, best.cost, bound, items, refused=task.refused(items), ids=ids)
 
 
+def why_unproven(problem: Problem[Any], solver: Solver | None) -> str:
+    """Why a solve that was not quick ended with time to spare, and no proof."""
+    if solver is not None or solver_of(problem) is not None:
+        return "The plugin's solver stopped without a proof"
+    if isinstance(problem, Covering | Locating | Formulated | JointlyFormulated):
+        return "The instance is too large or too hard for a proof"
+    return "The problem has no formulation or solver, and is too large to enumerate"
+
+
 def _search(
     task: Task, solver: Solver | None, deadline: Deadline, quick: bool
 ) -> tuple[Status, Purchase, float]:

@@ -59,7 +59,7 @@ def estimate_cost(
         method = f"the cost on {_latest(len(tests))}, planned from earlier runs only"
     if not all(map(len, history[-len(tests) :])):
         method += "; runs with no requests are passed over"
-    if recipe.advice.demand is not None:
+    if recipe.advice.demand is not None or recipe.sampled:
         method += "; the past runs are drawn from the known demand"
     if recipe.advice.fraction < 1:
         method += "; only part of each run is known, and the rest may need more items"

@@ -111,7 +111,7 @@ def make_plan(
     advice = with_samples(setup.advice, seed)
     if advice.demand is not None:
         runs = advice.runs
-        advice = advice if advice.demand.steps else evolve(advice, demand=None)
+    sampled = advice.demand is not None and advice.demand.steps is None
     if setup._traits.reveals_sample and fraction is None and "=" not in (setting or ""):
         raise InputError(
             f"a plan cannot know how many requests will come, so {setup.choice.setting} needs "
@@ -122,7 +122,8 @@ def make_plan(
         instance=named,
         choice=setup.choice,
         later_choice=choice_for_later(registry, setup.choice, awaits_history=awaits_history),
-        advice=advice,
+        advice=evolve(advice, demand=None) if sampled else advice,
+        sampled=sampled,
         samples=samples,
         owned=tuple(map(int, owned)),
         seed=int(seed),

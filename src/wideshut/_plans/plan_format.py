@@ -79,6 +79,7 @@ def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
         "items": {"ids": list(instance.item_ids), "prices": _prices(instance)},
         "history": {"rows": [dict(instance.row(request)) for request in numbers], "runs": runs},
         **({"demand": steps} if steps else {}),
+        **({"sampled": True} if recipe.sampled else {}),
     }
 
 
@@ -108,6 +109,7 @@ def recipe_from_dict(
             fraction=float(stored["fraction"]),
             demand=steps or None,
         ),
+        sampled=bool(stored.get("sampled")),
         samples=None if stored["samples"] is None else int(stored["samples"]),
         owned=item_positions(instance, stored["owned"]),
         seed=int(stored["seed"]),

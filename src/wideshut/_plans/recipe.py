@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from wideshut._inputs.options import ReadOptions
-from wideshut._ledger.earned import stated
+from wideshut._ledger.earned import on_known_demand, stated
 from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
@@ -29,7 +29,8 @@ class Recipe(Generic[R]):
     """`later_choice` takes over once a period has finished, and `samples` bounds its history.
 
     `period` is the length of a period, if the history was cut by time, and `time_options` say how
-    times were read. They change no decision unless the serving rolls.
+    times were read. They change no decision unless the serving rolls. `sampled` says that the
+    history was drawn from a sampler, which a plan cannot hold.
     """
 
     instance: Instance[Any, R]
@@ -42,6 +43,7 @@ class Recipe(Generic[R]):
     registry: Registry
     period: str | None
     time_options: ReadOptions
+    sampled: bool
     strategy: Strategy[Any] = field(init=False)
     prices: Prices = field(init=False)
 
@@ -59,7 +61,7 @@ class Recipe(Generic[R]):
 
     def guarantee(self) -> Guarantee | None:
         claim = self.strategy.guarantee(self.instance.problem, self.prices, self.advice)
-        return stated(claim, self.advice)
+        return stated(on_known_demand(claim) if self.sampled else claim, self.advice)
 
     def objection(self) -> str | None:
         return self.strategy.objection(self.instance.problem, self.advice)
@@ -81,7 +83,7 @@ class Recipe(Generic[R]):
         if not traits_of(self.registry, self.later_choice).takes_history:
             runs = []
         advice = Advice(runs=latest_runs(runs, self.samples), markup=self.advice.markup)
-        return evolve(self, choice=self.later_choice, advice=advice)
+        return evolve(self, choice=self.later_choice, advice=advice, sampled=False)
 
 
 def choice_for_later(registry: Registry, choice: Choice, *, awaits_history: bool) -> Choice:

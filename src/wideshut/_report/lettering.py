@@ -28,7 +28,8 @@ def wrapped(text: str, columns: int) -> str:
 
     text = legible(text)
     width = max(columns * len(text) // max(cell_len(text), 1), 1)
-    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=False))
+    must_split_a_word = any(len(word) > width for word in text.split())
+    return "\n".join(textwrap.wrap(text, width, break_on_hyphens=must_split_a_word))
 
 
 def set_as_typed(figure: Figure) -> None:

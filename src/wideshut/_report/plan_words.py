@@ -27,8 +27,9 @@ def firmness(plan: Plan[Any]) -> str:
     if not (shares := list(plan.firmness.values())):
         return ""
     firm, count = shares.count(1), plan._outline.rehearsals
+    verb = "is" if 1 in (firm, len(shares)) else "are"
     sentence = (
-        f"{firm:,} of {counted(len(shares), 'item')} {'is' if firm == 1 else 'are'} firm: bought "
+        f"{firm:,} of {counted(len(shares), 'item')} {verb} firm: bought "
         f"in all {count} rehearsals, which plan with other seeds or less history, and serve a "
         "past run."
     )

@@ -43,7 +43,9 @@ def test_there_are_as_many_samples_as_the_full_guarantee_needs(markup, factor):
     assert earned.factor == factor and "known distribution" in str(earned)
 
 
-@pytest.mark.parametrize(("requests", "why"), [("uww", "2 steps"), ("xw", "no weight")])
+@pytest.mark.parametrize(
+    ("requests", "why"), [("uww", "2 steps"), ("xw", "no weight"), ("ww", "more often")]
+)
 def test_a_run_that_the_demand_cannot_give_earns_nothing(requests, why):
     with pytest.warns(ws.WideshutWarning, match=why):
         assert (
@@ -92,3 +94,66 @@ def test_the_commands_decide_as_python_does_and_a_plan_keeps_the_demand(cli, wri
     lines = '{"request": "x"}\n{"command": "new-period"}\n{"command": "status"}\n'
     status = cli("serve", "plan.json", "--journal", "j.db", stdin=lines).stdout.splitlines()[-1]
     assert "known distribution" in status and '"D"' not in status
+
+
+def test_draws_may_arrive_in_any_order_and_steps_may_share_their_weights():
+    advice = ws.Advice(demand=[STEPS[1], STEPS[0], STEPS[0]])
+    assert ws.run(COVER, PROPHET, list("uuw"), advice=advice).guarantee.factor == 2
+
+
+def test_a_plan_from_a_sampler_states_its_assumption_until_real_periods_join_the_history(write):
+    made = ws.make_plan(write("i.csv", INSTANCE), demand=sampler)
+    made.save("plan.json")
+    loaded = ws.load_plan("plan.json")
+    for plan in (made, loaded):
+        assert "known distribution" in str(plan.guarantee)
+        assert "known distribution" in str(plan.universal_map().guarantee)
+    with ws.LiveRun(loaded, "j.db") as live:
+        assert "known distribution" in live.status()["guarantee"]["condition"]
+        live.serve({"request": "x"})
+        assert not live.new_period()["guarantee"].get("condition")
+
+
+@pytest.mark.parametrize("demand", [STEPS, sampler])
+@pytest.mark.parametrize(
+    ("given", "is_told"),
+    [
+        ({}, True),
+        ({"markup": 2}, True),
+        ({"samples": 0}, False),
+        ({"order": "random"}, False),
+        ({"setting": "prophet", "fraction": 0.5}, False),
+        ({"setting": ["random-order", "with-sample", "any-order"]}, False),
+    ],
+)
+def test_compare_tells_strategies_the_demand_where_they_see_whole_past_runs(demand, given, is_told):
+    told = []
+
+    class Spy(ws.Cheapest):
+        def start(self, problem, prices, advice, rng):
+            told.append(advice.demand is not None and advice.demand.source is demand)
+            return super().start(problem, prices, advice, rng)
+
+    registry = ws.Registry.installed()
+    registry.add("strategy", "spy", Spy)
+    ws.compare(COVER, demand=demand, strategy="spy", trials=1, registry=registry, **given)
+    assert set(told) == {is_told}
+
+
+def test_compare_states_the_assumption_that_run_does():
+    found = ws.compare(COVER, demand=STEPS, algorithm="learn-or-cover", mode="paper", trials=2)
+    assert "known distribution" in str(found.rows[0].guarantee)
+
+
+@pytest.mark.parametrize(
+    ("demand", "is_random"),
+    [("zipf", True), ({"u": 1, "v": 1}, True), ("all", False), (STEPS, False)],
+)
+def test_any_order_says_when_no_adversary_chose_the_order(demand, is_random):
+    found = ws.compare(COVER, demand=demand, setting="any-order", strategy="cheapest", trials=1)
+    assert any("their order is random" in note for note in found.notes) == is_random
+
+
+def test_compare_names_the_readers_of_a_demand_file():
+    with pytest.raises(ws.InputError, match="read_demand or read_distributions"):
+        ws.compare(COVER, demand="steps.csv")

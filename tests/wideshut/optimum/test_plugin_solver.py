@@ -92,6 +92,7 @@ def test_a_registered_solver_is_chosen_by_name(cli, write, tmp_path):
     plugin = ["--plugin", tmp_path / "last.py"]
     words = ["solve", write("i.csv", table), *plugin, "--solver"]
     assert cli.json(*words, "last")["status"] == "unproven"
+    assert "solver stopped without a proof" in cli(*words, "last").stdout
     assert cli.json(*words, "last:bound=3")["status"] == "optimal"
     assert [each["name"] for each in cli.json("plugins", *plugin)["solvers"]] == ["last"]
     with pytest.raises(ws.InputError, match="cannot solve this: it is too large"):

@@ -22,6 +22,7 @@ from support.reports import (
     simulated,
     texts,
 )
+from wideshut._report.lettering import wrapped
 
 PLOTS = ["plot_ratios", "plot_costs", "plot_periods", "plot_sweep", "plot_map"]
 
@@ -177,3 +178,8 @@ def test_pyplot_is_never_imported(tmp_path):
         "sys.exit('matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, tmp_path / "r.html"]).returncode == 0
+
+
+def test_a_name_is_broken_at_a_hyphen_only_if_it_fits_no_line():
+    assert wrapped("learn-or-cover-weighted", 22) == "learn-or-cover-\nweighted"
+    assert wrapped("prophet × learn-or-cover", 22) == "prophet ×\nlearn-or-cover"
