@@ -39,13 +39,15 @@ class LearnOrCoverCip:
     rank: ClassVar[int] = 45
 
     def objection(self, problem: ws.Problem[Any], /) -> str | None:
-        """It needs `problem` to be a `CoveringIp`."""
-        return None if isinstance(problem, CoveringIp) else "it needs the problem covering-ip"
+        """It needs `problem` to be a `CoveringIp`, with or without weights."""
+        is_program = isinstance(_without_weights(problem), CoveringIp)
+        return None if is_program else "it needs the problem covering-ip"
 
     def start(
         self, problem: CoveringIp[Any], prices: ws.Prices, rng: Generator, /
     ) -> LearnOrCoverPolicy:
         """Begin a run at these prices."""
+        problem = _without_weights(problem)
         if problem.is_zero_one:
             return LearnOrCoverWeighted().start(_AsMulticover(problem), prices, rng)
         return _CipPolicy(problem, prices, rng)
@@ -57,9 +59,21 @@ class LearnOrCoverCip:
         """
         if self.objection(problem):
             return None
+        problem = _without_weights(problem)
         least = _next_prices(problem, prices).repeat(np.diff(problem.first_copies))
         earned = problem.is_zero_one or not (problem.limits_bind or (prices > least).any())
         return ws.Guarantee(growth="log mn") if earned else None
+
+
+def _without_weights(problem: ws.Problem[Any]) -> Any:
+    """A weight multiplies a service cost, and here there is none, so weights can be ignored."""
+    if isinstance(problem, ws.Copied) and isinstance(problem, ws.Narrowable):
+        return problem.narrowed(())
+    return problem
+
+
+def _unweighted(request: Hashable) -> Hashable:
+    return request.request if isinstance(request, ws.Weighted) else request
 
 
 def _next_prices(problem: CoveringIp[Any], prices: ws.Prices) -> ws.Floats:
@@ -83,6 +97,7 @@ class _CipPolicy(LearnOrCoverPolicy):
         self._served: set[Hashable] = set()
 
     def serve(self, request: Hashable, prices: ws.Prices, /) -> ws.Decision:
+        request = _unweighted(request)
         if request in self._served:
             return ws.Decision()
         problem, starting_prices = self._problem, self._starting_prices
@@ -126,13 +141,13 @@ class _AsMulticover:
         return len(self.costs)
 
     def holders(self, request: Hashable, /) -> ws.Indices:
-        return self.program.copies(request)[0]
+        return self.program.copies(_unweighted(request))[0]
 
     def need(self, request: Hashable, /) -> int:
-        return math.ceil(ENOUGH * self.program.need(request))
+        return math.ceil(ENOUGH * self.program.need(_unweighted(request)))
 
     def cheapest(self, request: Hashable, prices: ws.Prices, /) -> ws.Items:
-        return self.program.cheapest(request, prices)
+        return self.program.cheapest(_unweighted(request), prices)
 
     def service_cost(self, request: Hashable, items: ws.Items, /) -> float:
-        return self.program.service_cost(request, items)
+        return self.program.service_cost(_unweighted(request), items)

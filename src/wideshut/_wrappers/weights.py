@@ -53,7 +53,8 @@ def with_weights(
     """An instance whose requests may have weights, which multiply their service costs.
 
     In Python, a request gets a weight as `Weighted(request, weight)`. In a table, it gets one from
-    the column `weight`. Any other request weighs 1.
+    the column `weight`. Any other request weighs 1. The problem is `Narrowable`: narrowed to
+    requests that have no weight, it is the problem without weights.
 
     Args:
         weights: Weights of the requests that the instance lists. They apply to its universe, and to

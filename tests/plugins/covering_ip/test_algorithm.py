@@ -115,3 +115,19 @@ def test_the_copies_that_are_not_owned_must_have_one_price(prices, earned):
     assert LearnOrCoverCip().guarantee(problem, np.array(prices, float)) == (
         LOG if earned else None
     )
+
+
+@pytest.mark.parametrize("amounts", [(2, 1.5), (1, 1)])
+def test_weights_change_nothing_and_a_penalty_leaves_no_guarantee(amounts):
+    rows = {name: dict(zip(("all", name), amounts, strict=True)) for name in "uvwxyz"}
+    problem = CoveringIp.from_rows(rows, 3, [2.3, *[1.1] * 6])
+
+    def run(instance, requests):
+        setup = ws.choose(instance, [requests[:3]], requests=requests, mode="paper")
+        return ws.run(instance, setup.strategy, requests, advice=setup.advice, seed=1)
+
+    weighted = [ws.Weighted(name, 4.0) for name in rows]
+    plain, heavy = run(problem, list(rows)), run(ws.with_weights(problem), weighted)
+    assert heavy.guarantee == plain.guarantee is not None
+    assert (heavy.bought, heavy.cost) == (plain.bought, plain.cost)
+    assert run(ws.with_penalty(ws.with_weights(problem), 5), weighted).guarantee is None
