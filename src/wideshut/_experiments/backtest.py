@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import itertools
-import math
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
-from typing import Any, Literal, Protocol, runtime_checkable
+from typing import Any, Literal, Protocol, cast, runtime_checkable
 
 from attrs import evolve, frozen
 
@@ -19,19 +17,22 @@ from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw
 from wideshut._geometry.instances import as_instance
-from wideshut._model.checks import check_count, check_runs
+from wideshut._geometry.sites import sites_of
+from wideshut._model.checks import check_count, check_not_negative, check_runs
 from wideshut._model.errors import InputError, counted, warn
 from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
 from wideshut._model.servable import servable
-from wideshut._model.views import narrow
+from wideshut._model.views import Covering, narrow
 from wideshut._registry.registry import Registry
+from wideshut._wrappers.penalty import unwrapped
 
 _DEFAULT_PERIODS = 10
 _REAL_LOG = (
     "A real log may break a guarantee's assumptions: periods may depend on each other, and "
     "demand may shift."
 )
+_STRAIGHT_LINES = "Distances are straight lines{} between coordinates, not travel times."
 _SHUFFLED = "In {}, each period's requests are shuffled, as that setting assumes."
 
 
@@ -89,7 +90,7 @@ def backtest(
         check_runs("log", log)
     named = as_instance(instance)
     if within is not None:
-        _check_within(named, within)
+        check_not_negative("within", within)
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
     registry, owned = registry or Registry.installed(), all_owned(named, owned)
     experiment = Experiment(
@@ -112,9 +113,17 @@ def backtest(
     runs = [*periods.runs(oldest, first, unservable="skip"), *tested]
     problem = narrow(named.problem, itertools.chain.from_iterable(runs))
     draws = _Window(runs, periods.labels[first:stop])
-    found = experiment.conduct(problem, draws, progress, simulated=False)
+    measurable = has_distances(named, itertools.chain.from_iterable(tested))
+    if within is not None and not measurable:
+        raise InputError(
+            "within needs distances, but this covering problem has no coordinates for its sites "
+            "or for some requests. Give them with --sites and --zones"
+        )
+    found = experiment.conduct(problem, draws, progress, simulated=False, with_distances=measurable)
     notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
     notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
+    if measurable and isinstance(unwrapped(problem), Covering) and sites_of(problem) is None:
+        notes.append(_STRAIGHT_LINES.format(" in km" * cast("Any", named).sites.geographic))
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, 'period')} of these had no requests.")
     if empty == len(tested):
@@ -124,13 +133,6 @@ def backtest(
             f"The first has only {counted(first, 'earlier period')} as history, not {short}."
         )
     return evolve(found, notes=tuple(dict.fromkeys([*notes, *found.notes, _REAL_LOG])))
-
-
-def _check_within(instance: Instance[Any, Any], within: float) -> None:
-    if not (isinstance(within, Real) and 0 <= within < math.inf):
-        raise InputError(f"within must be a finite number, 0 or more, not {within!r}")
-    if not has_distances(instance):
-        raise InputError("within needs distances, but this covering problem has no coordinates")
 
 
 def _window(periods: Periods, start: str | None, count: int | None) -> tuple[int, int]:

@@ -53,9 +53,15 @@ class Experiment:
             check_positive("time limit", self.time_limit)
 
     def conduct(
-        self, problem: Problem[Any], draws: Draws, progress: Progress | None, *, simulated: bool
+        self,
+        problem: Problem[Any],
+        draws: Draws,
+        progress: Progress | None,
+        *,
+        simulated: bool,
+        with_distances: bool = False,
     ) -> Comparison:
-        job = self._job(problem, draws, with_distances=not simulated)
+        job = self._job(problem, draws, with_distances)
         outcomes = []
         progress = progress or (lambda done, total: None)
         progress(0, len(draws))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._geometry.instances import Placed
+from wideshut._geometry.sites import BOUNDARY_SLACK
 from wideshut._ledger.ledger import Cost
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
@@ -65,7 +66,8 @@ def measure(
 def _share_within(weighed: Sequence[tuple[float, float]], within: float | None) -> float | None:
     if within is None or not weighed:
         return None
-    return fmean([distance <= within for distance, _ in weighed], [weight for _, weight in weighed])
+    limit = within * (1 + BOUNDARY_SLACK)
+    return fmean([distance <= limit for distance, _ in weighed], [weight for _, weight in weighed])
 
 
 def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
@@ -76,17 +78,22 @@ def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
     return list(zip(kept.tolist(), totals[kept].tolist(), strict=True))
 
 
-def has_distances(instance: Instance[Any, Any]) -> bool:
-    return isinstance(instance, Placed) or not isinstance(unwrapped(instance.problem), Covering)
+def has_distances(instance: Instance[Any, Any], requests: Iterable[Any]) -> bool:
+    """Whether service can be measured. In a covering, that takes coordinates for every request."""
+    if not isinstance(unwrapped(instance.problem), Covering):
+        return True
+    if not isinstance(instance, Placed):
+        return False
+    # A travel table may have coordinates for its sites alone. What nothing serves needs none.
+    unplaced = (each for each in set(requests) if math.isnan(instance.place(each)[0]))
+    problem, free = instance.problem, np.zeros(len(instance.item_ids))
+    return all(is_refused(problem, each, problem.cheapest(each, free)) for each in unplaced)
 
 
-def service_distances(
-    instance: Instance[Any, Any], prices: Prices, result: RunResult[Any]
-) -> list[float] | None:
+def service_distances(instance: Any, prices: Prices, result: RunResult[Any]) -> list[float]:
     """How far each request was from service, or inf if it was refused.
 
-    A covering is indifferent between its sites, so there it is the way to the nearest one owned,
-    and None with no coordinates.
+    A covering is indifferent between its sites, so there it is the way to the nearest one owned.
     """
     problem, steps = instance.problem, result.decisions
     refused = [is_refused(problem, step.request, step.use) for step in steps]
@@ -95,8 +102,6 @@ def service_distances(
             math.inf if is_missed else step.service_cost / unweighted(step.request)[1]
             for step, is_missed in zip(steps, refused, strict=True)
         ]
-    if not isinstance(instance, Placed):
-        return None
     sites = instance.sites
     owned_only = np.where(prices[: len(sites)] == 0, 0.0, math.inf)
     owned_only[list(result.upfront)] = 0.0

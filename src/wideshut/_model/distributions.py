@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias
 
 import numpy as np
 
-from wideshut._model.checks import check_count, check_read
+from wideshut._model.checks import check_count, check_not_negative, check_read
 from wideshut._model.errors import InputError
 from wideshut._model.types import R, R_co
 
@@ -85,11 +84,7 @@ def draw_samples(demand: Distributions[R], markup: float, rng: Generator) -> lis
 
 def positive_weights(weights: Mapping[R, float], what: str = "the demand") -> dict[R, float]:
     for request, weight in weights.items():
-        if not (isinstance(weight, Real) and 0 <= weight < math.inf):
-            raise InputError(
-                f"in {what}, the weight of {request!r} must be a finite number, 0 or more, "
-                f"not {weight!r}"
-            )
+        check_not_negative(f"in {what}, the weight of {request!r}", weight)
     if not (kept := {request: float(weight) for request, weight in weights.items() if weight}):
         raise InputError(f"{what} has no request with a weight above 0")
     return kept

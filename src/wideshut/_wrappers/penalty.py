@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
 from wideshut._geometry.instances import as_instance
+from wideshut._model.checks import check_not_negative
 from wideshut._model.errors import InputError, Unservable
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
@@ -47,9 +47,7 @@ def with_penalty(instance: Instance[Any, Any] | Problem[Any], penalty: float) ->
     Args:
         penalty: The cost of refusing one request. The request's weight multiplies it.
     """
-    given: object = penalty
-    if not (isinstance(given, Real) and 0 <= penalty < math.inf):
-        raise InputError(f"penalty must be a finite number, 0 or more, not {penalty!r}")
+    check_not_negative("penalty", penalty)
     inner = as_instance(instance)
     if isinstance(inner, WeightedInstance):
         return with_weights(with_penalty(inner.inner, penalty), inner.weights)

@@ -6,6 +6,7 @@ import pytest
 
 import wideshut as ws
 from support.tiny import tiny
+from wideshut_metric_fl import PointLocation
 from wideshut_set_cover import RadiusCover
 
 CASE = tiny("metric-points", 2, items=8, requests=40, equal_prices=True)
@@ -77,6 +78,26 @@ def test_within_gives_the_share_of_all_requests_at_that_distance_or_less(cli, wr
     assert "75.0%" in cli(*given, "--within", 4, "--report", "r.html").stdout
     assert "75.0% of requests were served within 4." in Path("r.html").read_text("utf-8")
     assert "share_within" not in cli.json(*given)["rows"][0]
+
+
+def test_a_covering_table_has_distances_only_if_its_requests_have_coordinates(cli, write):
+    table = write("minutes.csv", "zone,A,B ⏎ u,5,20 ⏎ v,20,5")
+    sites = write("sites.csv", "site,x,y ⏎ A,0,0 ⏎ B,6,0")
+    zones = write("zones.csv", "zone,x,y ⏎ u,0,1 ⏎ v,6,3")
+    log = write("log.csv", "period,request ⏎ 1,u ⏎ 1,v")
+    given = ["backtest", table, log, "--problem", "set-cover:radius=8", "--strategy", "cheapest"]
+    given += ["--sites", sites]
+    assert cli.json(*given)["rows"][0]["mean_distance"] is None
+    assert "--zones" in cli(*given, "--within", 8).stderr
+    record = cli.json(*given, "--zones", zones)
+    assert record["rows"][0]["mean_distance"] == 2
+    assert any("straight lines" in note for note in record["notes"])
+
+
+def test_a_weight_does_not_move_a_request_past_within():
+    problem = ws.with_weights(PointLocation(ws.Sites([(0, 0)]), 1.0))
+    log = [[ws.Weighted((3.0, 0.0), 0.1)]]  # In floating point, 3 · 0.1 / 0.1 is above 3.
+    assert ws.backtest(problem, log, strategy="cheapest", within=3).rows[0].share_within == 1
 
 
 def test_within_needs_distances_and_a_number():
