@@ -89,6 +89,9 @@ class CoveringIpLoader:
         else:
             pairs = _all_ones(requests, list(map(catalogue.pairs().items, requests)))
             ws.warn(f"{table.name}: every amount is 1. To read amounts, give --column amount=NAME")
+        # A column such as `demand` has the role of a weight, but here it is likely the need.
+        if self.need is None and table.has("weight") and not table.has("need"):
+            ws.warn(f"{table.name}: every need is 1. To read needs, give --column need=NAME")
         need = self.need or np.nan_to_num(catalogue.request_numbers("need"), nan=1.0)
         limits = self.limit or np.nan_to_num(
             catalogue.item_numbers("limit"), nan=math.inf, posinf=math.inf

@@ -9,6 +9,7 @@ import numpy as np
 
 from wideshut._model.errors import InputError
 from wideshut._model.types import Indices
+from wideshut._optimum.answer import AGREEMENT
 from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.highs import minimise
 from wideshut._optimum.program import Program
@@ -45,6 +46,12 @@ def solve_integer_program(
     prices, least, most, first = (np.asarray(a, np.float64) for a in (costs, needs, limits, start))
     if {prices.shape, most.shape, first.shape} != {rows.shape[1:]} or least.shape != rows.shape[:1]:
         raise InputError("needs takes a number for each row; costs, limits and start, each column")
+    if not (np.isfinite(prices) & (prices >= 0)).all():
+        raise InputError("costs must be finite numbers, 0 or more")
+    # Costs are scaled and capped by what the start costs, which is sound only for a solution.
+    meets_needs = rows @ first >= least - AGREEMENT * np.maximum(abs(least), 1)
+    if not (meets_needs.all() and ((first >= 0) & (first <= most) & (first % 1 == 0)).all()):
+        raise InputError("start must be whole numbers within the limits that meet the needs")
     columns = np.arange(len(prices))
     program = Program(
         items=columns,

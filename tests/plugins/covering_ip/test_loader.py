@@ -180,3 +180,10 @@ def test_a_server_that_restarts_decides_as_one_that_does_not(cli, write, mode):
     parts = [cli("serve", "p.json", "--journal", "b.db", stdin=line).stdout for line in lines]
     bought = [json.loads(each)["buy"] for each in whole.splitlines()]
     assert bought[0] and bought == [json.loads(each)["buy"] for each in parts]
+
+
+def test_a_demand_column_is_pointed_to_as_the_likely_need(cli, write):
+    table = write("d.csv", "item,request,amount,demand ⏎ A,u,1,3")
+    words = ["solve", table, "--problem", "covering-ip"]
+    assert "every need is 1. To read needs, give --column need=NAME" in cli(*words).stderr
+    assert cli.json(*words, "--column", "need=demand")["cost"] == 3

@@ -132,3 +132,18 @@ def test_an_integer_program_against_enumeration(seed):
     x, bound, optimal = ws.solve_integer_program(costs, matrix, needs, limits, start=limits)
     assert optimal and (matrix @ x >= needs).all()
     assert (x @ costs / least, bound / least) == pytest.approx((1, 1))
+
+
+@pytest.mark.parametrize(
+    ("costs", "start", "wrong"),
+    [
+        ([3e30, 2e30], [0, 0], "start"),
+        ([2, 3], [6, 0], "start"),
+        ([2, 3], [1.5, 1.5], "start"),
+        ([math.nan, 3], [3, 0], "costs"),
+        ([-2, 3], [3, 0], "costs"),
+    ],
+)
+def test_an_integer_program_that_could_get_a_false_proof_is_refused(costs, start, wrong):
+    with pytest.raises(ws.InputError, match=f"^{wrong} must be"):
+        ws.solve_integer_program(costs, [[1, 1]], [3], [5, 5], start=start)
