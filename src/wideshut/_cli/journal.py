@@ -14,7 +14,7 @@ from wideshut._cli.output import print_json, show, waiting
 
 
 @click.command(short_help="Show what a journal served and paid, by period.")
-@click.argument("file", metavar="FILE", type=options.FILE)
+@click.argument("file", metavar="JOURNAL", type=options.FILE)
 @click.option(
     "--csv", "periods_file", type=options.OUTPUT, callback=options.check_csv_name,
     help="Write one row for each period, as CSV.",

@@ -44,7 +44,7 @@ def serve(
     quiet: bool,
     **flags: bool,
 ) -> None:
-    """Read one JSON request a line, and answer each with one JSON line.
+    """Answer each JSON request on standard input with one line, or serve HTTP.
 
     A request has the column names of a request table, and may have a "key", which makes a retry
     safe. A bad line gets {"error": ..., "code": ...}, and serving goes on.
@@ -69,12 +69,21 @@ def serve(
         return ws.LiveRun(loaded, journal, **flags)
 
     if address is None:
-        _serve_lines(start)
+        _serve_lines(start, quiet=quiet or not flags["adopt"])
     else:
         _serve_http(start, address, quiet=quiet)
 
 
-def _serve_lines(start: Callable[[], ws.LiveRun[Any]]) -> None:
+def _where_it_stands(live: ws.LiveRun[Any]) -> str:
+    """No answer announces a period that a start opens, or shows that a journal is new."""
+    status = live.status()
+    early = ' Buy the items that the status lists as "upfront".' * bool(status["upfront"])
+    if status["served"]:
+        return f"Period {status['period']} goes on, with {status['served']:,} served."
+    return f"Period {status['period']} starts.{early}"
+
+
+def _serve_lines(start: Callable[[], ws.LiveRun[Any]], *, quiet: bool) -> None:
     from wideshut._serving.lines import waiting_lines
 
     if sys.stdin is None:
@@ -82,6 +91,8 @@ def _serve_lines(start: Callable[[], ws.LiveRun[Any]]) -> None:
     answers = sys.stdout
     # What a plugin prints must not be taken for an answer.
     with _Stopper() as stopper, redirect_stdout(sys.stderr), start() as live:
+        if not quiet:
+            click.echo(_where_it_stands(live), err=True)
         for lines in waiting_lines(stopper.read):
             with stopper.put_off():
                 answers.write("\n".join(live.answer(lines)) + "\n")
@@ -98,7 +109,8 @@ def _serve_http(start: Callable[[], ws.LiveRun[Any]], address: str, *, quiet: bo
         server = Server(live, access)
         host = f"[{access.host}]" if ":" in access.host else access.host
         if not quiet:
-            click.echo(f"Serving on http://{host}:{listener.getsockname()[1]}", err=True)
+            url = f"http://{host}:{listener.getsockname()[1]}"
+            click.echo(f"Serving on {url}\n{_where_it_stands(live)}", err=True)
         gc.freeze()  # No collection need then walk the plan while clients wait.
         server.run([listener])
 

@@ -139,12 +139,15 @@ def log_of(
     # One row now, so that a table without the right columns is refused before any work is done.
     reader.parse(np.flatnonzero(~placeless)[:1])
     reader.review_columns(("capacity", "need") if weighs else ("capacity", "weight", "need"))
+    if period and period == table._sheet.cut_by:
+        # Cutting again would move late requests, and make empty runs of closed days.
+        return Log(reader, *by_label(table, placeless), Calendar(period))
     if period and (not table.has("period") or time_columns(table)):
         calendar = Calendar(period)
         return Log(reader, *by_time(table, placeless, calendar), calendar)
     if table.has("period"):
         if period:
-            warn(f"{table.name}: it has no times to cut by {period}, so its periods are used")
+            warn(f"{table.name}: it lacks times to cut by {period}, so its periods are used")
         return Log(reader, *by_label(table, placeless))
     if len(table) and (time_columns(table) or date_parts(table)):
         warn(f"{table.name}: it is read as one run. To cut it by its times, give --period")

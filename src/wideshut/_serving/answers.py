@@ -52,15 +52,21 @@ class Answers(Generic[R]):
                 self._texts[step, name] = text
         return text
 
-    def is_same(self, stored: Row, call: Call[R]) -> bool:
+    def is_same(self, stored: Row, call: Call[R], *, by_old_plan: bool) -> bool:
         """Whether a stored row is this request, however an earlier release or plan spelt it."""
+        row = call.row or {}
+        shared = stored.keys() & row.keys()
+        agrees = all(_are_equal(name, stored[name], row[name]) for name in shared)
+        # Only a point's zone is stored, and a new plan may put the point in another.
+        is_point = "request" not in row and ("lat" in row or "x" in row)
+        is_zoned = is_point and call.named and "request" in self._row(*call.named)
+        if by_old_plan and is_zoned and "request" in stored:
+            return agrees
         with suppress(JournalError):
             if call.named is not None:
                 first = self._row(self.request(stored), stored.get("request"))
                 return first == self._row(*call.named)
-        row = call.row or {}
-        shared = stored.keys() & row.keys()
-        return bool(shared) and all(_are_equal(name, stored[name], row[name]) for name in shared)
+        return bool(shared) and agrees
 
     def read(self, entry: Entry) -> Step[R]:
         _, _, paid, text = entry

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
+from wideshut._serving.rolling import Date
 from wideshut._tables.journal_file import (
     APPLICATION_ID,
     FORMAT,
@@ -41,7 +42,7 @@ _ADDED_IN_2 = (
     f"PRAGMA user_version = {FORMAT}",
     "CREATE TABLE periods (number INTEGER PRIMARY KEY, first INTEGER NOT NULL,"
     " checksum_before INTEGER NOT NULL, plan TEXT NOT NULL, label TEXT, time TEXT,"
-    " checksum INTEGER NOT NULL)",
+    " length TEXT, checksum INTEGER NOT NULL)",
 )
 _KEYS_NOT_INDEXED = (
     "SELECT 1 FROM entries AS this WHERE number >= ? AND key IS NOT NULL"
@@ -112,15 +113,17 @@ class Journal(JournalFile):
         found = self._select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
         return {entry[1]: entry for entry in found}
 
-    def append(self, entries: Sequence[Entry], dates: Mapping[int, tuple[str, str]]) -> None:
-        """Store all of `entries` durably, or none. `dates` gives periods a label and a time."""
+    def append(self, entries: Sequence[Entry], dates: Mapping[int, Date]) -> None:
+        """Store all of `entries` and the `dates` of periods durably, or none."""
         if not entries:
             return
         self._check_in_place()
         before = len(self.periods)
         self._count(entries, self.own_plan)
-        for period, (label, time) in dates.items():
-            self.periods[period - 1] = self.periods[period - 1]._replace(label=label, time=time)
+        for period, date in dates.items():
+            self.periods[period - 1] = self.periods[period - 1]._replace(
+                label=date.label, time=date.time, length=date.length
+            )
         self.plan = self.own_plan
         with self._transaction() as connection:
             # Not executemany: it hands Python's lock to the HTTP thread and back for every row.
@@ -157,7 +160,7 @@ class Journal(JournalFile):
         for number in numbers:
             period = self.periods[number - 1]
             row = (number, *period, period.checksum())
-            self._connection.execute("REPLACE INTO periods VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+            self._connection.execute("REPLACE INTO periods VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def _check_in_place(self) -> None:
         """SQLite would go on writing to a deleted file, which no restart could find."""

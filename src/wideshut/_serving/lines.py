@@ -14,6 +14,7 @@ from typing import Any, Generic
 
 from attrs import define
 
+from wideshut._inputs.roles import assign_roles
 from wideshut._inputs.row_parser import Named, RowParser
 from wideshut._model.errors import InputError, PluginError, WideshutError, did_you_mean, explain
 from wideshut._model.types import R, Row
@@ -164,7 +165,9 @@ class LineReader(Generic[R]):
         call.ignored = [names[at] for at in unused if at not in special and _is_filled(values[at])]
         if call.ignored and strict:
             call.row = None
-            raise InputError(f"{not_used(call.ignored)}, so the line is refused")
+            needs_roll = not self._timed and "time" in assign_roles(call.ignored, {})
+            advice = ". A time is used only with --roll" * needs_roll
+            raise InputError(f"{not_used(call.ignored)}, so the request is refused{advice}")
 
 
 def _is_filled(value: object) -> bool:

@@ -9,14 +9,18 @@ from typing import Any, NamedTuple
 from wideshut._inputs.periods import period_of
 from wideshut._model.errors import InputError, warn
 from wideshut._plans.recipe import Recipe
+from wideshut._tables.sheet import shown
+
+_ORDINARY_LATENESS = 2  # periods
 
 
 class Date(NamedTuple):
-    """A `time` as it was sent, with the number and label of its period in the calendar."""
+    """A `time` as it was sent, with the number, label and `length` of its period, such as a day."""
 
     number: int
     label: str
     time: str
+    length: str
 
 
 class Rolling:
@@ -30,7 +34,7 @@ class Rolling:
             )
         self._period, self._options = recipe.period, recipe.time_options
         self._latest: int | None = None
-        self._has_warned = False
+        self._has_warned_of_no_time = self._has_warned_of_lateness = False
         self.is_dated = False
 
     def restore(self, times: Sequence[str | None]) -> None:
@@ -41,11 +45,21 @@ class Rolling:
                 self._latest, self.is_dated = self.date_of(latest).number, bool(times[-1])
 
     def date_of(self, time: str) -> Date:
-        return Date(*period_of(time, self._period, self._options), time)
+        try:
+            return Date(*period_of(time, self._period, self._options), time, self._period)
+        except InputError:
+            # The reader's own advice names a flag that `serve` does not have.
+            pattern = self._options.time_format
+            raise InputError(
+                f"the time {shown(time)} does not fit the plan's --time-format {pattern!r}"
+                if pattern
+                else f"the time {shown(time)} is unreadable or ambiguous. Write it as "
+                "2025-04-07T08:10, or give its --time-format to `wideshut plan`"
+            ) from None
 
     def date_of_request(self, time: str | None) -> Date | None:
-        if time is None and not self._has_warned:
-            self._has_warned = True
+        if time is None and not self._has_warned_of_no_time:
+            self._has_warned_of_no_time = True
             warn("a request has no time, so it cannot start a period. It joins the current one")
         return None if time is None else self.date_of(time)
 
@@ -56,5 +70,16 @@ class Rolling:
     def is_late(self, date: Date) -> bool:
         return self._latest is not None and date.number < self._latest
 
+    def review_late(self, date: Date) -> None:
+        """One wrong date far ahead makes every later request late, and nothing rolls."""
+        behind = (self._latest or 0) - date.number
+        if behind > _ORDINARY_LATENESS and not self._has_warned_of_lateness:
+            self._has_warned_of_lateness = True
+            warn(
+                f"the time {shown(date.time)} is {behind:,} {self._period}s before the current "
+                'period. If that period has a wrong date, send new-period with the right "time"'
+            )
+
     def move_to(self, date: Date) -> None:
+        self._has_warned_of_lateness = False
         self._latest, self.is_dated = date.number, True

@@ -34,8 +34,9 @@ class Session(Generic[R]):
         instance = Remembering(plan.instance) if path is None else plan.instance
         self.answers = Answers(instance, self.journal.name)
         self._unstored: list[Entry] = []
-        self._unstored_dates: dict[int, tuple[str, str]] = {}
+        self._unstored_dates: dict[int, Date] = {}
         self._period: Period[R] | None = None
+        self._first_own_period = 1
         try:
             self._period = self._restore()
         except BaseException:
@@ -94,8 +95,11 @@ class Session(Generic[R]):
         first = json.loads(entry[-1]).get("request")
         if call.command is Command.NEW_PERIOD:
             same = first is None and call.error is None
+        elif first is None or call.row is None:
+            same = False
         else:
-            same = first is not None and call.row is not None and self.answers.is_same(first, call)
+            is_old = entry[0] < self._first_own_period
+            same = self.answers.is_same(first, call, by_old_plan=is_old)
         if same:
             return entry
         what = "new-period" if first is None else json.dumps(first)
@@ -124,6 +128,7 @@ class Session(Generic[R]):
         if rolling:
             if date and rolling.is_late(date):
                 more["late"] = True
+                rolling.review_late(date)
             elif date and (not rolling.is_dated or rolling.has_passed(date)):
                 self._date(rolling, period, date)
             answer = with_fields(answer, {"time": call.time, "period": period.number} | more)
@@ -139,7 +144,7 @@ class Session(Generic[R]):
 
     def _date(self, rolling: Rolling, period: Period[R], date: Date) -> None:
         rolling.move_to(date)
-        self._unstored_dates[period.number] = date.label, date.time
+        self._unstored_dates[period.number] = date
 
     def _next_period(self, key: str | None) -> tuple[Period[R], Entry]:
         self._store()
@@ -160,11 +165,9 @@ class Session(Generic[R]):
 
     def _open(self, number: int) -> Period[R]:
         """Its history is the plan's own, and the periods since the journal took this plan."""
-        journal, first = self.journal, number
-        while first > 1 and journal.periods[first - 2].plan == journal.own_plan:
-            first -= 1
         faults: list[JournalError] = []
-        past = [StoredRun(journal, each, self.answers, faults) for each in range(first, number)]
+        own = range(self._first_own_period, number)
+        past = [StoredRun(self.journal, each, self.answers, faults) for each in own]
         period = Period(self._plan._recipe.after(past), number)
         if faults:
             raise faults[0]
@@ -180,6 +183,8 @@ class Session(Generic[R]):
                 f"({ascii(journal.plan)[1:13]}, and this is {journal.own_plan[:12]}); "
                 "give its own plan, or --adopt to move it to this one"
             )
+        others = (at for at, each in enumerate(journal.periods, 1) if each.plan != journal.own_plan)
+        self._first_own_period = max(others, default=0) + 1
         goes_on = is_own and bool(journal.periods)
         period = self._replay() if goes_on else self._begin()
         if self._rolling:

@@ -39,13 +39,14 @@ A period's first entry is its opening status, and the others are its decisions.
 
 
 class StoredPeriod(NamedTuple):
-    """Where a period's entries start. With --roll, it has the time of its first request."""
+    """Where a period's entries start. With --roll, it has a date: the last three fields."""
 
     first: int
     checksum_before: int
     plan: str
     label: str | None = None
     time: str | None = None
+    length: str | None = None
 
     def checksum(self) -> int:
         return zlib.crc32("\t".join("" if each is None else str(each) for each in self).encode())
@@ -90,7 +91,7 @@ class JournalFile:
             heads = self._query("SELECT plan, checksum FROM head")
             last = self._query("SELECT number, period FROM entries ORDER BY number DESC LIMIT 1")
             rows = self._query("SELECT * FROM periods ORDER BY number") if self.format > 1 else []
-        if len(heads) != 1 or any(len(row) != 7 for row in rows):
+        if len(heads) != 1 or any(len(row) != len(StoredPeriod._fields) + 2 for row in rows):
             raise damaged(self.name, "its head is missing")
         (self.plan, checksum), (count, last_period) = heads[0], last[0] if last else (0, 0)
         if self.format == 1:

@@ -43,6 +43,7 @@ def journal_sheet(file: File) -> Sheet:
         check_size(file, sum(map(len, numbers)), 1)
         labels = [journal.periods[period - 1].label for period in periods]
         are_dated = None not in labels and len(set(labels)) == len(labels)
+        cut_by, *others = {journal.periods[period - 1].length for period in periods}
         frames = []
         for period, label in zip(periods, labels if are_dated else map(str, periods), strict=True):
             rows = [
@@ -55,7 +56,7 @@ def journal_sheet(file: File) -> Sheet:
     cells = pl.concat(frames, how="diagonal")
     cells = cells.drop("time") if cells["time"].has_nulls() else cells
     lines = np.concatenate([np.arange(each.start, each.stop) for each in numbers])
-    return Sheet(cells.columns, cells, lines, unit="entry")
+    return Sheet(cells.columns, cells, lines, unit="entry", cut_by=None if others else cut_by)
 
 
 def _whole_periods(journal: JournalFile) -> list[int]:

@@ -12,11 +12,13 @@ from itertools import chain
 from pathlib import Path
 
 from wideshut._model.errors import InputError
+from wideshut._tables.journal_file import is_journal
 
 _FORMULA = r"'*\s*[-=+@]"
 ESCAPED = f"^'({_FORMULA})"
 """What `csv_text` makes of a formula, and what the table reader undoes."""
 
+_SIDE_FILE = re.compile(r"(-wal|-shm|-journal|\.lock)$")
 _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.A)
 
 
@@ -30,6 +32,9 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
     target = Path(os.path.realpath(path))
     if _is_database(target):
         raise InputError(f"{path}: this is a journal or another database, so it is not replaced")
+    stem = _SIDE_FILE.sub("", target.name)
+    if stem != target.name and is_journal(target.parent / stem):
+        raise InputError(f"{path}: this name belongs to the journal {stem}, so it is not written")
     draft = target.with_name(f".wideshut-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:

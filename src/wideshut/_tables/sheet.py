@@ -39,6 +39,7 @@ class Sheet:
     unit: str = "line"
     separator: str | None = None
     made_from: Mapping[int, int] = field(factory=dict)  # for columns that the file does not have
+    cut_by: str | None = None  # the length of the periods that a journal was served in
 
     def without(self, rows: Sequence[int]) -> Sheet:
         if not rows:

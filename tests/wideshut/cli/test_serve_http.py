@@ -143,7 +143,8 @@ def test_no_answer_is_lost_to_kills_rolls_a_new_plan_or_a_full_disk(nursery, tmp
     assert [send(port, "POST", "/requests", line)[2] for line in lines[::7]] == [
         answered[line["key"]] for line in lines[::7]
     ]
-    assert nursery.stop(signal.SIGTERM) == ("", 143)
+    said, status = nursery.stop(signal.SIGTERM)
+    assert status == 143 and said.startswith("Period ") and " goes on, with " in said
     assert sorted(path.name for path in tmp_path.glob("journal*")) == [
         "journal.db",
         "journal.db.lock",

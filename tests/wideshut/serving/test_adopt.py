@@ -126,3 +126,29 @@ def test_a_kill_during_migration_and_adoption_leaves_all_or_nothing(write, tmp_p
         ):
             assert live.answer(retries) == list(retries.values())
     assert states == {(1, False), (2, False), (2, True)}
+
+
+def test_a_retry_by_coordinates_outlasts_new_zones(write):
+    pairs = write("pairs.csv", "item,request ⏎ A,west ⏎ B,east")
+    old, new = (
+        ws.make_plan(ws.load_instance(pairs, zones=write(name, zones)), strategy="cheapest")
+        for name, zones in [
+            ("a.csv", "request,lat,lon ⏎ west,48,11.0 ⏎ east,48,11.3"),
+            ("b.csv", "request,lat,lon ⏎ west,48,10.9 ⏎ east,48,11.2"),
+        ]
+    )
+    line = {"key": "a", "lat": 48, "lon": 11.1}
+    with ws.LiveRun(old, "journal.db") as live:
+        first = answer(live, line)
+        assert answer(live, line | {"lon": 11.3})[0]["code"] == 2
+    with ws.LiveRun(new, "journal.db", adopt=True) as live:
+        assert answer(live, line) == first
+        assert (first[0]["use"], answer(live, line | {"key": "b"})[0]["use"]) == (["A"], ["B"])
+        assert answer(live, {"key": "a", "request": "east"})[0]["code"] == 2
+
+
+def test_adopting_says_that_a_period_starts_and_what_to_buy(cli, plans):
+    ws.LiveRun(plans[0], "journal.db").close()
+    ws.make_plan("new.csv", [[0, 1], [1]], problem="metric-fl", markup=9.0).save("new.json")
+    said = cli("serve", "new.json", "--journal", "journal.db", "--adopt").stderr
+    assert "Period 2 starts. Buy the items" in said

@@ -81,6 +81,17 @@ def test_a_new_period_with_a_time_mends_a_date_far_ahead(plan):
     assert (first["period"], second["period"], "late" in first) == (2, 3, False)
 
 
+def test_a_date_far_ahead_is_noticed_once(plan):
+    with ws.LiveRun(plan, roll=True) as live, pytest.warns(match="365 days before") as said:
+        answer(live, at("2025-03-01"), at("2024-03-01"), at("2024-03-02"))
+    assert len(said) == 1
+
+
+def test_a_bad_time_is_advised_no_flag_that_serve_lacks(plan):
+    with ws.LiveRun(plan, roll=True) as live:
+        assert "to `wideshut plan`" in answer(live, at("11/10/2025 08:00"))[0]["error"]
+
+
 def test_python_gives_the_time_beside_a_request(plan):
     request = plan.instance.parse({"request": "e1"})
     with ws.LiveRun(plan, roll=True) as live:

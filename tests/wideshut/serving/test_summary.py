@@ -149,3 +149,20 @@ def test_a_journal_that_rolled_keeps_its_dates_and_can_be_cut_again(plan):
     with pytest.warns(ws.WideshutWarning, match="only in part"):
         weeks = ws.read_log(plan.instance, "journal.db", period="week")
     assert (weeks.labels, list(map(len, weeks.runs()))) == (("2024-03-04", "2024-03-11"), [14, 14])
+
+
+def test_the_period_that_a_journal_rolled_by_keeps_its_runs_as_served(plan):
+    times = ["2024-03-01 10:00", "1709546400", "2024-03-02T23:00Z", None, "2024-03-05 08:00"]
+    with ws.LiveRun(plan, "journal.db", roll=True) as live, pytest.warns(match="no time"):
+        answer(live, *({"request": "e1", "time": time} for time in times), TURN)
+    log = ws.read_log(plan.instance, "journal.db", period="day")
+    assert log.labels == ("2024-03-01", "2024-03-04", "2024-03-05")
+    assert list(map(len, log.runs())) == [1, 3, 1]
+
+
+@pytest.mark.parametrize("ending", ["-wal", "-shm", "-journal", ".lock"])
+def test_no_output_replaces_a_file_beside_a_journal(ending, live):
+    with pytest.raises(ws.InputError, match="belongs to the journal"):
+        ws.write_csv(f"journal.db{ending}", ["a"], [])
+    ws.write_csv(f"other{ending}", ["a"], [])
+    assert live.serve({"request": "e1"}).use and ws.read_journal("journal.db", verify=True)

@@ -74,6 +74,8 @@ class Service:
         # A web page may send a form or plain text anywhere, but JSON only with the server's leave.
         if request.headers.get("content-type", "").partition(";")[0].strip().lower() != _JSON:
             raise Refusal(415, f"send the header 'Content-Type: {_JSON}'")
+        if request.scope["query_string"]:
+            raise Refusal(400, "a query string is not used: put the fields in the body")
         asked = Asked(await _body(request), command, _key(request))
         return _json(*await self._writer.answer(asked))
 

@@ -20,7 +20,7 @@ _REFUSALS = {
     503: f"{LONGEST_QUEUE} requests wait, or the server is stopping. Retry under the same key.",
 }
 _ERRORS = {
-    400: "The body is wrong, or has a field that is not used.",
+    400: "The body is wrong or has a field that is not used, or there is a query string.",
     408: "The body did not come in time.",
     409: "The key was already used for something else.",
     413: f"The body has over {LONGEST_LINE} bytes.",
@@ -32,6 +32,7 @@ _ERRORS = {
 
 def openapi(*, has_token: bool, roll: bool) -> dict[str, Any]:
     health = _route("health", "Whether the server takes requests.", "Health")
+    del health["responses"]["401"]
     metrics = _route("metrics", "Metrics for Prometheus.", None)
     metrics["responses"]["200"]["content"] = {"text/plain": {"schema": _TEXT}}
     paths = {

@@ -16,6 +16,8 @@ from wideshut._serving.live_run import LiveRun
 # How long a stop waits for clients that are still sending or reading.
 _GRACE_SECONDS = 3
 _BACKLOG = 2048
+# Above the 60 s of common load balancers, which report a 502 if the server hangs up first.
+_IDLE_SECONDS = 75
 
 
 def listen(access: Access) -> socket.socket:
@@ -27,6 +29,8 @@ def listen(access: Access) -> socket.socket:
         raise InputError(f"--http: cannot listen on {place}: {error.strerror}") from None
     # Connections inherit it. Without it, a reply's body waits 40 ms behind its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # A client that vanishes before its headers are whole would else hold its socket for good.
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
     return listener
 
 
@@ -39,7 +43,7 @@ class Server(uvicorn.Server):
         config = uvicorn.Config(
             self._service, ws="none", lifespan="off", log_level="error", access_log=False,
             proxy_headers=False, server_header=False, backlog=_BACKLOG,
-            timeout_graceful_shutdown=_GRACE_SECONDS,
+            timeout_graceful_shutdown=_GRACE_SECONDS, timeout_keep_alive=_IDLE_SECONDS,
         )  # fmt: skip
         super().__init__(config)
 

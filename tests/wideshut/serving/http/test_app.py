@@ -63,6 +63,7 @@ def test_one_client_gets_the_decisions_of_the_pipe(quotes, plan):
         ("/requests", b"{", {}, 400, "not JSON"),
         ("/requests", b"", {}, 400, "'request'"),
         ("/requests", E1 | {"dry_run": True}, {}, 400, "'dry_run' is not used"),
+        ("/requests", E1 | {"Timestamp": "2024-03-01"}, {}, 400, "only with --roll"),
         ("/requests", E1 | {"command": "quote"}, {}, 400, "route of its own"),
         ("/quote", {"command": "new-period"}, {}, 400, "route of its own"),
         ("/periods", E1, {}, 400, "'request' is not used"),
@@ -86,6 +87,12 @@ def test_a_refusal_has_its_status_and_changes_nothing(path, body, headers, statu
     before = client("GET", "/status")
     got, reply = client("POST", path, body, **headers)
     assert got == status and words in reply["error"]
+    assert client("GET", "/status") == before
+
+
+def test_a_query_string_buys_nothing(client):
+    before = client("GET", "/status")
+    assert send(client.port, "POST", "/requests?dry_run=true", E1)[0] == 400
     assert client("GET", "/status") == before
 
 
