@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from wideshut._experiments import verdict
-from wideshut._experiments.folding import fold
+from wideshut._experiments.folding import fold, service_columns
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._tables.printing import number, text_table
 
@@ -35,28 +35,17 @@ def comparison_tables(
 
 
 def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
-    with_items = group[0].arrivals is None
-    with_distances = any(row.worst_distance for row in group)
+    with_items, service = group[0].arrivals is None, service_columns(group, within)
     headers = ["strategy", "mode", ">mean\ncost", ">ratio", ">95%\ninterval"]
-    headers += [">items"] * with_items + [">mean\ndist.", ">worst\ndist."] * with_distances
-    headers += [f">within\n{number(within, 6)}"] * (within is not None)
-    with_refusals = any(row.mean_refused is not None for row in group)
-    headers += [">refused"] * with_refusals
-    # With every column there, 80 characters leave no room for the word.
-    no_mode = "-" if with_distances and (within is not None or with_refusals) else "baseline"
+    headers += [">items"] * with_items
+    headers += [">" + name.replace("distance", "dist.").replace(" ", "\n") for name in service]
+    # With over two such columns, 80 characters leave no room for the word.
+    no_mode = "-" if len(service) > 2 else "baseline"
     lines = []
-    for row in group:
-        cells = [
-            row.name,
-            row.mode or no_mode,
-            number(row.mean_cost),
-            verdict.ratio_text(row.ratio),
-        ]
-        cells.append("-".join(map(verdict.ratio_text, row.interval or (None,))))
-        cells += [number(row.mean_items, 3)] * with_items
-        cells += [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
-        cells += [verdict.share_text(row.share_within)] * (within is not None)
-        cells += [number(row.mean_refused, 3)] * with_refusals
-        promise = row.guarantee.bound if row.guarantee else "none"
-        lines.append([*cells, "failed" if row.error else promise])
+    for row, *measures in zip(group, *service.values(), strict=True):
+        interval = "-".join(map(verdict.ratio_text, row.interval or (None,)))
+        scores = [number(row.mean_cost), verdict.ratio_text(row.ratio), interval]
+        scores += [number(row.mean_items, 3)] * with_items
+        promise = "failed" if row.error else row.guarantee.bound if row.guarantee else "none"
+        lines.append([row.name, row.mode or no_mode, *scores, *measures, promise])
     return text_table([*headers, "guarantee"], lines)

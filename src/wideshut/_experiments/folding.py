@@ -1,4 +1,4 @@
-"""Which rows of a group a table shows, and in what order."""
+"""Which rows and columns of a group a table shows, in the terminal and on a page."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from attrs import frozen
 from wideshut._experiments import verdict
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import counted
+from wideshut._tables.printing import number
 
 _MOST_NAMES = 4
 
@@ -57,6 +58,19 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
     if hidden:
         notes.append(f"--all-rows shows {counted(hidden, 'more row')}.")
     return Folded(rows, notes)
+
+
+def service_columns(rows: Sequence[ComparisonRow], within: float | None) -> dict[str, list[str]]:
+    """The cells of each optional column that `rows` have values for, by its header."""
+    columns = {}
+    if any(row.worst_distance for row in rows):
+        columns["mean distance"] = [number(row.mean_distance, 3) for row in rows]
+        columns["worst distance"] = [number(row.worst_distance, 3) for row in rows]
+    if within is not None:
+        columns[f"within {number(within, 6)}"] = [verdict.share_text(r.share_within) for r in rows]
+    if any(row.mean_refused is not None for row in rows):
+        columns["refused"] = [number(row.mean_refused, 3) for row in rows]
+    return columns
 
 
 def _same_costs(shown: ComparisonRow, others: Sequence[ComparisonRow]) -> str:

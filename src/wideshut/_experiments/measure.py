@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
+from wideshut._experiments.statistics import weighted_mean
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK
 from wideshut._ledger.ledger import Cost
@@ -53,9 +53,9 @@ def measure(
         cost=result.cost,
         guarantee=result.guarantee,
         bought=result.bought,
-        mean_distance=fmean(*zip(*served, strict=True)) if served else None,
+        mean_distance=weighted_mean(served),
         worst_distance=max(served)[0] if served else None,
-        share_within=_share_within(weighed, within),
+        share_within=None if within is None else _share_within(weighed, within),
         refused=result.refused,
         weight=sum(weights),
         served_weight=sum(weight for _, weight in served),
@@ -63,11 +63,9 @@ def measure(
     )
 
 
-def _share_within(weighed: Sequence[tuple[float, float]], within: float | None) -> float | None:
-    if within is None or not weighed:
-        return None
+def _share_within(weighed: Sequence[tuple[float, float]], within: float) -> float | None:
     limit = within * (1 + BOUNDARY_SLACK)
-    return fmean([distance <= limit for distance, _ in weighed], [weight for _, weight in weighed])
+    return weighted_mean((distance <= limit, weight) for distance, weight in weighed)
 
 
 def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:

@@ -11,7 +11,7 @@ from wideshut._experiments.trial import Job, staged, stream
 from wideshut._model.values import Advice
 from wideshut._registry.choice import Choice
 from wideshut._strategies.cheapest import CheapestPolicy
-from wideshut._strategies.random_order import AS_IT_IS
+from wideshut._strategies.random_order import RANDOM_ORDER
 
 
 def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
@@ -30,16 +30,14 @@ def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
 
 
 def runs_as_cheapest(job: Job, choice: Choice, advice: Advice[Any]) -> bool:
-    """It is asked, since a third party's reduction may run its algorithm online instead."""
+    """Found by starting it, since a third party's reduction may run its algorithm online."""
     strategy = job.strategies[choice]
-    if not _needs_sample(choice):
-        return False
-    with suppress(Exception, SystemExit):
-        if not isinstance(strategy, Failure):
+    if _needs_sample(choice) and not isinstance(strategy, Failure):
+        with suppress(Exception, SystemExit):
             opening = strategy.start(job.problem, job.problem.costs, advice, stream(job.seed))
             return isinstance(opening.policy, CheapestPolicy) and not opening.upfront
     return False
 
 
 def _needs_sample(choice: Choice) -> bool:
-    return choice.reduction not in (None, AS_IT_IS) and choice.algorithm != "cheapest"
+    return choice.reduction not in (None, RANDOM_ORDER) and choice.algorithm != "cheapest"

@@ -10,61 +10,50 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
-from attrs import define, evolve, field
+from attrs import define, evolve, field, frozen
 
-from wideshut._ledger.ledger import Ledger, Playback, Step, name_of
-from wideshut._model.problem import Problem
-from wideshut._model.strategy import Opening, Policy, Strategy
+from wideshut._ledger.ledger import Ledger, Playback, Step
+from wideshut._ledger.wrapper import Wrapper
+from wideshut._model.strategy import Opening
 from wideshut._model.types import Prices
-from wideshut._model.values import Advice, Guarantee
+from wideshut._model.values import Advice
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 
-@define
-class Replayed:
+@frozen
+class Replayed(Wrapper):
     """`strategy`, for runs that all get the same requests."""
 
-    strategy: Strategy[Any]
-    _tapes: dict[Hashable, tuple[Opening[Any], _Tape]] = field(factory=dict, init=False)
-
-    @property
-    def _display_name(self) -> str:
-        return name_of(self.strategy)
-
-    def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
-        return self.strategy.objection(problem, advice)
+    _recordings: dict[Hashable, _Recording] = field(factory=dict, init=False, eq=False)
 
     def start(
         self, problem: Any, prices: Prices, advice: Advice[Any], rng: Generator, /
     ) -> Opening[Any]:
         key = (len(advice.runs), hash(prices.tobytes()), repr(rng.bit_generator.state))
-        if key not in self._tapes:
+        if key not in self._recordings:
             ledger: Ledger[Any] = Ledger(problem, prices)
             opening = ledger.open(self.strategy, advice, rng)
-            self._tapes[key] = opening, _Tape(ledger, opening.policy)
-        opening, tape = self._tapes[key]
-        return evolve(opening, policy=Playback(tape.step))
-
-    def guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> Guarantee | None:
-        return self.strategy.guarantee(problem, prices, advice)
+            self._recordings[key] = _Recording(ledger, opening)
+        recording = self._recordings[key]
+        return evolve(recording.opening, policy=Playback(recording.step))
 
     def forget(self) -> None:
-        """After a run that was cut short, whose tapes are too."""
-        self._tapes.clear()
+        """Drop the recordings, which are incomplete after a run that failed."""
+        self._recordings.clear()
 
 
 @define
-class _Tape:
+class _Recording:
     ledger: Ledger[Any]
-    policy: Policy[Any]
+    opening: Opening[Any]
     steps: list[Step[Any] | Exception] = field(factory=list)
 
     def step(self, position: int, request: Hashable) -> Step[Any]:
         if position == len(self.steps):
             try:
-                self.steps.append(self.ledger.serve(self.policy, request))
+                self.steps.append(self.ledger.serve(self.opening.policy, request))
             except Exception as error:
                 self.steps.append(error)
         step = self.steps[position]

@@ -10,7 +10,7 @@ from attrs import asdict, field, frozen
 from wideshut._experiments.sweeps import Option
 from wideshut._ledger.ledger import Cost
 from wideshut._model.values import Guarantee
-from wideshut._strategies.random_order import AS_IT_IS
+from wideshut._strategies.random_order import RANDOM_ORDER
 from wideshut._strategies.setting_traits import NEUTRAL, SettingTraits
 
 PARAMETERS = (*NEUTRAL, "arrivals")
@@ -101,7 +101,7 @@ class ComparisonRow:
         if self.strategy is not None:
             return self.strategy
         name = f"{self.algorithm}"
-        if self.reduction not in (self.setting, self._traits.acts_as, AS_IT_IS):
+        if self.reduction not in (self.setting, self._traits.acts_as, RANDOM_ORDER):
             name = f"{self.reduction} × {name}"
         return f"{self.runs_as} (no sample for {name})" if self.runs_as else name
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from statistics import fmean
 
 import numpy as np
 from attrs import evolve
@@ -44,6 +45,12 @@ def is_surely_less(costs: Sequence[float], others: Sequence[float], contenders: 
     savings = (np.array(others) - np.array(costs)) / (max(*costs, *others) or 1.0)
     error = savings.std(ddof=1) / math.sqrt(len(savings))
     return bool(savings.mean() > stdtrit(len(savings) - 1, 1 - 0.025 / contenders) * error)
+
+
+def weighted_mean(weighed: Iterable[tuple[float | None, float]]) -> float | None:
+    """The mean of (value, weight) pairs, leaving out values of None. None if no value is left."""
+    known = [(value, weight) for value, weight in weighed if value is not None]
+    return fmean(*zip(*known, strict=True)) if known else None
 
 
 def weakest(guarantees: Sequence[Guarantee | None]) -> Guarantee | None:

@@ -13,7 +13,7 @@ from wideshut._experiments.no_sample import advice_without_sample, runs_as_cheap
 from wideshut._experiments.results import Comparison, RunRecord
 from wideshut._experiments.rows import ComparisonRow, Trial
 from wideshut._experiments.side_by_side import Failure
-from wideshut._experiments.statistics import ratio_of_means, weakest
+from wideshut._experiments.statistics import ratio_of_means, weakest, weighted_mean
 from wideshut._experiments.sweeps import Option, options_in
 from wideshut._experiments.trial import Job, Outcome
 from wideshut._registry.choice import Choice
@@ -123,16 +123,11 @@ def _measured_row(
         ratio=ratio,
         interval=interval,
         mean_items=fmean(len(each.bought) for each in measured),
-        mean_distance=_mean([(each.mean_distance, each.served_weight) for each in measured]),
+        mean_distance=weighted_mean((each.mean_distance, each.served_weight) for each in measured),
         worst_distance=max(worsts, default=None),
-        share_within=_mean([(each.share_within, each.weight) for each in measured]),
-        mean_refused=_mean([(each.refused, 1) for each in measured]),
+        share_within=weighted_mean((each.share_within, each.weight) for each in measured),
+        mean_refused=weighted_mean((each.refused, 1) for each in measured),
     )
-
-
-def _mean(weighed: Sequence[tuple[float | None, float]]) -> float | None:
-    known = [(value, weight) for value, weight in weighed if value is not None]
-    return fmean(*zip(*known, strict=True)) if known else None
 
 
 def _trial(row: ComparisonRow, measured: Measurement, outcome: Outcome) -> Trial:

@@ -77,7 +77,9 @@ def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[A
     return advice, arrivals
 
 
-def _stated(guarantee: Guarantee | None, stage: Stage, advice: Advice[Any]) -> Guarantee | None:
+def _with_actual_share(
+    guarantee: Guarantee | None, stage: Stage, advice: Advice[Any]
+) -> Guarantee | None:
     """A sample has whole requests, so its factor may rest on another share than the row's."""
     if guarantee is None or guarantee.condition or guarantee.setting == "any-order":
         return guarantee
@@ -165,5 +167,7 @@ class Job:
             if self.with_distances:
                 distances = service_distances(self.instance, prices, result)
             found = measure(result, distances, self.within, with_running_cost=is_last)
-            results[choice] = evolve(found, guarantee=_stated(found.guarantee, stage, advice))
+            results[choice] = evolve(
+                found, guarantee=_with_actual_share(found.guarantee, stage, advice)
+            )
         return [results[choice] for choice in stage.choices]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import frozen
 
 from wideshut._ledger.ledger import Ledger
-from wideshut._model.errors import Unservable, warn
+from wideshut._model.errors import Unservable, counted, warn
 from wideshut._model.problem import P
 from wideshut._model.strategy import RandomOrderAlgorithm
 from wideshut._model.types import Items, Prices
@@ -54,5 +54,5 @@ def mock_run(
         except Unservable:
             skipped += 1
     if skipped:
-        warn(f"skipped {skipped} past request(s) that nothing can serve")
+        warn(f"skipped {counted(skipped, 'past request')} that nothing can serve")
     return MockRun(tuple(ledger.bought), ledger.total)

@@ -56,9 +56,9 @@ def branch(
     """The best items found, beginning with `best`, and whether they are proven optimal."""
     cost, used = table.cost(best), 0
     nodes = [(table, np.zeros_like(best), start, 1.0)]
-    stakes = table.costs if table.costs.any() else 1.0  # Under a budget, prices are no cost.
+    item_weights = table.costs if table.costs.any() else 1.0  # Under a budget, prices are no cost.
     while nodes and not deadline.passed:
-        # Most of the effort must be earned, by closing a share of the tree.
+        # Give up unless the effort used keeps pace with the share of the tree that is closed.
         if used > effort * (_ADVANCE + 1 - sum(node[-1] for node in nodes)):
             break
         rest, bought, multipliers, share = nodes.pop()
@@ -75,8 +75,9 @@ def branch(
             best, cost = bought | likely, found
         if not free.any():
             continue
-        doubt = np.where(free, dual.usage * (1.001 - dual.usage) * stakes, -1.0)
-        item = np.arange(len(free)) == doubt.argmax()
+        # Branch on a dear item that the fractional optimum buys about half of.
+        scores = np.where(free, dual.usage * (1.001 - dual.usage) * item_weights, -1.0)
+        item = np.arange(len(free)) == scores.argmax()
         for buy, bar in (must, barred | item), (must | item, barred):
             if (child := rest.decided(buy, bar, dual, slack)) is not None:
                 nodes.append((child, bought | buy, dual.multipliers, share / 2))

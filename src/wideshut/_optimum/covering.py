@@ -29,18 +29,16 @@ _BRANCHING_EFFORT = 5_000_000
 
 def solve_covering(problem: Covering[Any], task: Task, deadline: Deadline, quick: bool) -> Answer:
     table = CoverTable.read(problem, task, deadline)
-    if table is None:
-        return Answer()
-    return least_cover(table, deadline, quick)
+    return Answer() if table is None else least_cover(table, deadline, quick)
 
 
 def least_cover(table: CoverTable, deadline: Deadline, quick: bool) -> Answer:
     if not len(table.needs):
         return Answer((), 0.0, 0.0, finished=True)
-    return _Search(undominated(table), deadline).run(quick)
+    return _CoverSearch(undominated(table), deadline).run(quick)
 
 
-class _Search:
+class _CoverSearch:
     """The best cover and bound so far. Columns that no better cover has are dropped as it goes."""
 
     def __init__(self, table: CoverTable, deadline: Deadline) -> None:

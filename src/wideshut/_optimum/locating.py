@@ -36,10 +36,10 @@ def solve_locating(problem: Locating[Any], task: Task, deadline: Deadline, quick
     near = Neighbours(problem, task)
     if not near.widen(near.widths + _FIRST_WIDTH, deadline):
         return Answer(bound=near.floor)
-    return _Search(near, deadline, quick).run()
+    return _SiteSearch(near, deadline, quick).run()
 
 
-class _Search:
+class _SiteSearch:
     """The best purchase and bound so far, both without the service cost that is paid anyway."""
 
     def __init__(self, near: Neighbours, deadline: Deadline, quick: bool) -> None:
@@ -71,10 +71,8 @@ class _Search:
         while not self.over and not self.too_wide and self.widen_where(self.prove()):
             pass
         items, in_time = tuple(self.best.tolist()), not self.deadline.passed
-        finished, gave_up = (
-            in_time and self.bound > self.goal,
-            in_time and (self.too_wide or self.quick),
-        )
+        finished = in_time and self.bound > self.goal
+        gave_up = in_time and (self.too_wide or self.quick)
         return Answer(items, near.floor + self.cost, near.floor + self.bound, finished, gave_up)
 
     def raise_bound(self, rounds: int, stall: float) -> None:

@@ -89,19 +89,9 @@ def _zones(selection: Selection, words: Words) -> list[PageTable]:
         )
     headers = ["request", ">weight", words.noun, *[">distance"] * words.has_distances]
     headers += ["covered"] * (assignment.covered is not None)
-    return (
-        [
-            PageTable(
-                title=title,
-                caption=caption,
-                headers=headers,
-                lines=lines,
-                boxed=count <= _MOST_ZONES,
-            )
-        ]
-        if lines
-        else []
-    )
+    boxed = count <= _MOST_ZONES
+    table = PageTable(title=title, caption=caption, headers=headers, lines=lines, boxed=boxed)
+    return [table] if lines else []
 
 
 def _notes(selection: Selection, noun: str) -> list[str]:

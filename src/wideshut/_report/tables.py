@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
-from wideshut._experiments.folding import fold
+from wideshut._experiments.folding import fold, service_columns
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._report.content import PageTable
 from wideshut._report.selection import Group, split_headings
@@ -17,22 +17,15 @@ _SCORES = (">ratio", ">95% interval", ">mean cost")
 def group_table(group: Group, within: float | None, *, all_rows: bool) -> PageTable:
     folded = fold(group, all_rows=all_rows)
     best = verdict.recommended(group)
-    with_distances = any(row.worst_distance for row in group)
-    with_refusals = any(row.mean_refused is not None for row in group)
-    lines = []
-    for row in folded.rows:
-        distances = [number(row.mean_distance, 3), number(row.worst_distance, 3)] * with_distances
-        measures = [*_scores(row), number(row.mean_items, 3), *distances]
-        measures += [verdict.share_text(row.share_within)] * (within is not None)
-        measures += [number(row.mean_refused, 3)] * with_refusals
-        lines.append([verdict.full_name(row), *measures, _guarantee(row)])
-    headers = [*_SCORES, ">items", *[">mean distance", ">worst distance"] * with_distances]
-    headers += [f">within {number(within, 6)}"] * (within is not None)
-    headers += [">refused"] * with_refusals
+    service = service_columns(folded.rows, within)
+    lines = [
+        [verdict.full_name(row), *_scores(row), number(row.mean_items, 3), *cells, _guarantee(row)]
+        for row, *cells in zip(folded.rows, *service.values(), strict=True)
+    ]
     return PageTable(
         title=verdict.heading(group[0]),
         caption=verdict.yardstick(group[0]),
-        headers=["strategy", *headers, "guarantee"],
+        headers=["strategy", *_SCORES, ">items", *(f">{name}" for name in service), "guarantee"],
         lines=lines,
         marked=None if best is None else folded.rows.index(best),
         notes=folded.notes,

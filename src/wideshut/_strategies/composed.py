@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Generic, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal
 
 from attrs import evolve, frozen
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 @frozen
 class Composed(Generic[P_contra]):
+    """A reduction applied to `algorithm`."""
+
     algorithm: RandomOrderAlgorithm[P_contra]
 
     def __attrs_post_init__(self) -> None:
@@ -35,11 +37,6 @@ class Composed(Generic[P_contra]):
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
         return self.algorithm.objection(problem) or markup_objection(advice)
-
-    def _buy_mock_run(
-        self, problem: P_contra, prices: Prices, sample: Sequence[Any], rng: Generator
-    ) -> Opening[Any]:
-        return backed_up(mock_run(problem, self.algorithm, prices, sample, rng).items)
 
     def _scaled(
         self,
@@ -56,7 +53,30 @@ class Composed(Generic[P_contra]):
         return evolve(delta, factor=delta.factor * factor, setting=setting, against=against)
 
 
-def backed_up(items: Items) -> Opening[Any]:
+@frozen
+class OneSampleStrategy(Composed[P_contra], ABC):
+    """Buys what the algorithm buys on the latest past run, and then serves the cheapest way."""
+
+    setting: ClassVar[str]
+
+    @abstractmethod
+    def factor(self, fraction: float) -> float:
+        """What the reduction multiplies Δ by."""
+
+    def start(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator, /
+    ) -> Opening[Any]:
+        return buying_early(mock_run(problem, self.algorithm, prices, latest(advice, 1), rng).items)
+
+    def guarantee(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        if not has_sample(problem, prices, advice, 1):
+            return None
+        return self._scaled(problem, prices, self.factor(advice.fraction), self.setting)
+
+
+def buying_early(items: Items) -> Opening[Any]:
     """Buy `items` early, and serve every real request the cheapest way."""
     return Opening(CheapestPolicy(), upfront=items, core=items)
 

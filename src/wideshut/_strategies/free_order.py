@@ -13,7 +13,7 @@ from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import FreeOrderAlgorithm, Opening, Strategy
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
-from wideshut._strategies.composed import backed_up, markup_objection
+from wideshut._strategies.composed import buying_early, markup_objection
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -64,7 +64,7 @@ class _FreeOrder(Generic[P_contra]):
                 )
             unseen.remove(step)
             ledger.serve(policy, mock[step])
-        return backed_up(tuple(ledger.bought))
+        return buying_early(tuple(ledger.bought))
 
     def guarantee(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /

@@ -87,7 +87,7 @@ class _HeadStart(Generic[P_contra]):
             opening = self.fallback.start(problem, head_prices, aside, rng)
             return evolve(
                 opening,
-                policy=_CountingPolicy(opening.policy),
+                policy=_FallbackPolicy(opening.policy),
                 upfront=(*accepted, *opening.upfront),
                 core=None if opening.core is None else (*accepted, *opening.core),
             )
@@ -174,7 +174,9 @@ def _within_budget(items: Items, prices: Prices, budget: float) -> Items:
 
 
 @define
-class _CountingPolicy(Generic[R]):
+class _FallbackPolicy(Generic[R]):
+    """The fallback's policy, with the `followed` that every guarded run reports."""
+
     policy: Policy[R]
     served: int = 0
 

@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 from attrs import frozen
 
 from wideshut._model.problem import P, P_contra
-from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
-from wideshut._model.types import Prices
-from wideshut._model.values import Advice, Guarantee
-from wideshut._strategies.composed import Composed, has_sample, latest
-
-if TYPE_CHECKING:
-    from numpy.random import Generator
+from wideshut._model.strategy import RandomOrderAlgorithm, Strategy
+from wideshut._strategies.composed import OneSampleStrategy
 
 
 @frozen
@@ -29,7 +22,7 @@ class Prophet:
     @property
     def setting(self) -> str:
         """The setting it is made for."""
-        return "prophet"
+        return ProphetStrategy.setting
 
     def compose(self, algorithm: RandomOrderAlgorithm[P], /) -> Strategy[P]:
         """The prophet strategy built on `algorithm`."""
@@ -37,15 +30,8 @@ class Prophet:
 
 
 @frozen
-class ProphetStrategy(Composed[P_contra]):
-    def start(
-        self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator, /
-    ) -> Opening[Any]:
-        return self._buy_mock_run(problem, prices, latest(advice, 1), rng)
+class ProphetStrategy(OneSampleStrategy[P_contra]):
+    setting = "prophet"
 
-    def guarantee(
-        self, problem: P_contra, prices: Prices, advice: Advice[Any], /
-    ) -> Guarantee | None:
-        if not has_sample(problem, prices, advice, 1):
-            return None
-        return self._scaled(problem, prices, 1 + 1 / advice.fraction, "prophet")
+    def factor(self, fraction: float) -> float:
+        return 1 + 1 / fraction

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 # The name of this reduction, which is that of the setting it is made for.
-AS_IT_IS = "random-order"
+RANDOM_ORDER = "random-order"
 
 
 @frozen
@@ -26,7 +26,7 @@ class RandomOrder:
     @property
     def setting(self) -> str:
         """The setting it is made for."""
-        return AS_IT_IS
+        return RANDOM_ORDER
 
     def compose(self, algorithm: RandomOrderAlgorithm[P], /) -> Strategy[P]:
         """`algorithm` as a strategy."""

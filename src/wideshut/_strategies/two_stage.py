@@ -13,7 +13,7 @@ from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
 from wideshut._model.types import Items, Prices
 from wideshut._model.values import CHEAPEST_WAY, Advice, Decision, Guarantee
-from wideshut._strategies.composed import Composed, backed_up, has_sample, latest
+from wideshut._strategies.composed import Composed, buying_early, has_sample, latest
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -49,7 +49,7 @@ class TwoStageStrategy(Composed[P_contra]):
     ) -> Opening[Any]:
         items = self.rehearse(problem, prices, advice, rng).items
         if advice.markup > 1 or not items:
-            return backed_up(items)
+            return buying_early(items)
         return Opening(_BuyAtFirstRequest(items), core=items, planned=items)
 
     def guarantee(

@@ -76,7 +76,7 @@ def is_refused(problem: Problem[Any], request: Any, use: Items) -> bool:
 
 
 @frozen
-class _Unlisted:
+class _UnlistedRow:
     """A row that the inner instance has no request for, since nothing serves it."""
 
     cells: tuple[tuple[str, str], ...]
@@ -117,14 +117,14 @@ class PenaltyProblem(WrappedProblem):
         return math.inf
 
     def narrowed(self, requests: Iterable[Hashable], /) -> Any:
-        listed = [request for request in requests if not isinstance(request, _Unlisted)]
+        listed = [request for request in requests if not isinstance(request, _UnlistedRow)]
         return _penalty_problem(narrow(self.inner, listed), self.penalty)
 
     def instance(self) -> Instance[Any, Any]:
         return PenaltyInstance(self, as_instance(self.inner))
 
 
-class _Locating(PenaltyProblem):
+class _PenaltyLocating(PenaltyProblem):
     def candidates(self, request: Hashable, /) -> tuple[Indices, Floats]:
         try:
             items, service = self._candidates(_listed(request))
@@ -140,7 +140,7 @@ class _Locating(PenaltyProblem):
         return self.penalty
 
 
-class _SetCover(_Locating):
+class _PenaltySetCover(_PenaltyLocating):
     """A `Covering` in which no request needs more than one item."""
 
     def _candidates(self, request: Hashable) -> tuple[Indices, Floats]:
@@ -151,7 +151,7 @@ class _SetCover(_Locating):
         return self.service_cost(request, (self.refusal,))
 
 
-class _Formulated(PenaltyProblem):
+class _PenaltyFormulated(PenaltyProblem):
     def formulate_all(
         self, demand: Mapping[Any, float], variables: Variables, /
     ) -> tuple[Sequence[Constraint], Any]:
@@ -173,15 +173,15 @@ class _Formulated(PenaltyProblem):
 
 def _penalty_problem(inner: object, penalty: float) -> PenaltyProblem:
     if isinstance(inner, Locating):
-        return _Locating(inner, penalty)
+        return _PenaltyLocating(inner, penalty)
     if isinstance(inner, Covering) and inner.max_need <= 1:
-        return _SetCover(inner, penalty)
+        return _PenaltySetCover(inner, penalty)
     is_formulated = isinstance(inner, Covering | Formulated | JointlyFormulated)
-    return (_Formulated if is_formulated else PenaltyProblem)(inner, penalty)
+    return (_PenaltyFormulated if is_formulated else PenaltyProblem)(inner, penalty)
 
 
 def _listed(request: Hashable) -> Hashable:
-    if isinstance(request, _Unlisted):
+    if isinstance(request, _UnlistedRow):
         raise Unservable("the instance lists no item for it")
     return request
 
@@ -201,13 +201,15 @@ class PenaltyInstance(WrappedInstance):
         except Unservable:
             name = row.get("request")
             own = [cell for cell in row.items() if cell[0] != "weight"]
-            return _Unlisted((("request", name),) if name else tuple(own))
+            return _UnlistedRow((("request", name),) if name else tuple(own))
 
     def row(self, request: Any, /) -> Row:
         row: Row = (
-            dict(request.cells) if isinstance(request, _Unlisted) else self.inner.row(request)
+            dict(request.cells) if isinstance(request, _UnlistedRow) else self.inner.row(request)
         )
         return row
 
     def place(self, request: Any, /) -> Point:
-        return (math.nan, math.nan) if isinstance(request, _Unlisted) else self.inner.place(request)
+        return (
+            (math.nan, math.nan) if isinstance(request, _UnlistedRow) else self.inner.place(request)
+        )

@@ -98,7 +98,7 @@ class WeightedProblem(WrappedProblem):
 
     def cheapest(self, request: Hashable, prices: Prices, /) -> Items:
         plain, weight = unweighted(request)
-        if weight != 1 and not isinstance(self, _Covering):
+        if weight != 1 and not isinstance(self, _WeightedCovering):
             prices = prices / weight
             prices.flags.writeable = False
         way: Items = self.inner.cheapest(plain, prices)
@@ -119,14 +119,14 @@ class WeightedProblem(WrappedProblem):
         return WeightedInstance(self, as_instance(self.inner), {})
 
 
-class _Locating(WeightedProblem):
+class _WeightedLocating(WeightedProblem):
     def candidates(self, request: Hashable, /) -> tuple[Indices, Floats]:
         plain, weight = unweighted(request)
         items, service = self.inner.candidates(plain)
         return items, weight * service
 
 
-class _Covering(WeightedProblem):
+class _WeightedCovering(WeightedProblem):
     """With no service cost, a weight changes nothing."""
 
     @property
@@ -141,11 +141,11 @@ class _Covering(WeightedProblem):
         return int(self.inner.need(unweighted(request)[0]))
 
 
-class _SetCover(_Covering, _Locating):
+class _WeightedSetCover(_WeightedCovering, _WeightedLocating):
     pass
 
 
-class _Formulated(WeightedProblem):
+class _WeightedFormulated(WeightedProblem):
     def formulate_all(
         self, demand: Mapping[Any, float], variables: Variables, /
     ) -> tuple[Sequence[Constraint], Any]:
@@ -158,11 +158,11 @@ class _Formulated(WeightedProblem):
 
 def _weighted_problem(inner: object) -> WeightedProblem:
     if isinstance(inner, Covering):
-        return (_SetCover if isinstance(inner, Locating) else _Covering)(inner)
+        return (_WeightedSetCover if isinstance(inner, Locating) else _WeightedCovering)(inner)
     if isinstance(inner, Locating):
-        return _Locating(inner)
+        return _WeightedLocating(inner)
     is_formulated = isinstance(inner, Formulated | JointlyFormulated)
-    return (_Formulated if is_formulated else WeightedProblem)(inner)
+    return (_WeightedFormulated if is_formulated else WeightedProblem)(inner)
 
 
 class WeightedInstance(WrappedInstance):

@@ -34,8 +34,8 @@ class TestInstance:
         self,
         name: str,
         subject: Instance[Any, Any] | Problem[Any],
-        requests: Sequence[Any] | None = None,
-        seed: int = 0,
+        requests: Sequence[Any] | None,
+        seed: int,
     ) -> None:
         self.name = name
         self.subject = subject
