@@ -12,7 +12,7 @@ from wideshut._inputs.instances import LoadedInstance
 from wideshut._model.instance import Instance, label
 from wideshut._selection.demand import History, Unlisted
 from wideshut._wrappers.base import WrappedInstance, WrappedProblem
-from wideshut._wrappers.penalty import PenaltyProblem, _Unlisted
+from wideshut._wrappers.penalty import PenaltyProblem, _UnlistedRow
 from wideshut._wrappers.weights import unweighted, without_weights
 
 
@@ -37,7 +37,7 @@ def plain_history(history: History, instance: Instance[Any, Any]) -> History:
         return history
     requests, weights = zip(*map(unweighted, history.requests), strict=True)
     distinct = History.of(
-        Unlisted(label(dict(each.cells))) if isinstance(each, _Unlisted) else each
+        Unlisted(label(dict(each.cells))) if isinstance(each, _UnlistedRow) else each
         for each in requests
     )
     return evolve(
