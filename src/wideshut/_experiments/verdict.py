@@ -104,10 +104,21 @@ def advice_in_words(group: Sequence[ComparisonRow], row: ComparisonRow) -> str:
     return "\n".join(filter(None, lines))
 
 
-def cost_in_words(row: ComparisonRow) -> str:
-    # Every strategy matches the optimum of an empty period, so such a tie says nothing.
+def has_telling_ratio(row: ComparisonRow) -> bool:
+    """Every strategy matches the optimum of an empty period, so such a tie says nothing."""
     is_mostly_idle = 2 * sum(not cost for cost in row._costs) > len(row._costs)
-    if row.ratio is None or (is_mostly_idle and row.ratio < _TIE):
+    return row.ratio is not None and not (is_mostly_idle and row.ratio < _TIE)
+
+
+def ratio_cells(row: ComparisonRow, dash: str) -> list[str]:
+    """The ratio and its interval, for a table."""
+    if not has_telling_ratio(row):
+        return [ratio_text(None)] * 2
+    return [ratio_text(row.ratio), dash.join(map(ratio_text, row.interval or (None,)))]
+
+
+def cost_in_words(row: ComparisonRow) -> str:
+    if not has_telling_ratio(row):
         return f"{number(row.mean_cost)} on average"
     against = "the optimum" if row.optimum_proven else "a lower bound on the optimum"
     return f"{ratio_text(row.ratio)} times {against}"

@@ -13,7 +13,7 @@ from wideshut._geometry.sites import Sites
 from wideshut._inputs.columns_used import column_flag
 from wideshut._inputs.coverage_data import coverage_table, is_coverage
 from wideshut._inputs.distances import closed_rows, read_distances, warn_of_placeholder
-from wideshut._inputs.joins import Facts, join
+from wideshut._inputs.joins import Facts, join, lists_all
 from wideshut._inputs.matrix import TravelMatrix, check_has_ids, matrix_of, row_role
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
@@ -87,6 +87,7 @@ class Catalogue:
                     f"{table.name}: --zones is for a travel table, and these are sites"
                 )
             if flag in joined:
+                self._check_way_round(joined[flag], role)
                 self._joined[flag] = join(joined[flag], role, ids, table.name)
                 self._facts[role].insert(0, self._joined[flag])
 
@@ -192,6 +193,16 @@ class Catalogue:
         requests = {request: request for request in self.request_ids}
         return ListedInstance(problem, self.item_ids, requests, complete=self._matrix is not None)
 
+    def _check_way_round(self, joined: Table, role: str) -> None:
+        own, other = (self.item_ids, self.request_ids)[:: 1 if role == "item" else -1]
+        if self._matrix and not lists_all(joined, own) and lists_all(joined, other):
+            layout = "matrix" if row_role(self.table._options) == "item" else "matrix-by-item"
+            raise InputError(
+                f"{joined.name}: it lists the {'requests' if role == 'item' else 'items'} of "
+                f"{self.table.name}, and not its {role}s. If that matrix is the other way round, "
+                f"give --format {layout}"
+            )
+
     def _owned(self) -> list[str]:
         facts = self._having("item", "owned") if "owned" in self.table._options.columns else None
         return [] if facts is None else facts.marked("owned")
@@ -286,9 +297,9 @@ def _axes_of_sites(table: Table) -> tuple[str, str] | None:
 
 
 def _are_numbers(table: Table) -> list[bool]:
-    """For each cell of the first row."""
+    """For each cell of the first row. `3 min` and `0:03:00` are meant as numbers too."""
     cells = [table._texts(at, [0]).item() for at in range(len(table._sheet.names)) if len(table)]
-    return [read_number(cell or "", ".") is not None for cell in cells]
+    return [read_number(cell or "", ".") is not None or cell[0].isdigit() for cell in cells]
 
 
 def _is_yes_or_no(values: Floats) -> bool:

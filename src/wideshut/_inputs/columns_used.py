@@ -92,6 +92,10 @@ def column_flag(role: str, name: str) -> str:
     return "--column " + shlex.quote(f"{role}={name if name.isprintable() else plain(name)}")
 
 
+def first_few(ids: Sequence[str]) -> str:
+    return ", ".join(map(_quoted, ids[:2])) + ", …" * (len(ids) > 2)
+
+
 def _quoted(name: str) -> str:
     return name if _BARE_NAME.fullmatch(name) else shown(name)
 

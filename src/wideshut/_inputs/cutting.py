@@ -89,8 +89,15 @@ def by_time(table: Table, placeless: NDArray[np.bool_], calendar: Calendar) -> C
 
 def _review_period(table: Table, period: str, times: Times, offsets: Floats) -> None:
     """Warn of periods that the user can hardly have meant."""
-    named = grain(times) or period
-    if period != "month" and (parts := date_parts(table)) and "day" not in parts:
+    named = (dated := grain(times)) or period
+    longest = max(named, period, key=PERIODS.index)
+    steps = np.diff(np.unique(Calendar(longest).numbers(times))) if dated else ()
+    if len(steps) > 1 and (step := int(np.gcd.reduce(steps))) > 1:
+        warn(
+            f"{table.name}: its dates come only every {step} {longest}s, so the {period}s between "
+            "are empty. To make each date a period, give --column period=NAME in place of --period"
+        )
+    elif period != "month" and (parts := date_parts(table)) and "day" not in parts:
         warn(
             f"{table.name}: its dates have only a year and a month, so nearly every {period} is "
             "empty. Give --period month, or name the day's column with --column day=NAME"

@@ -71,7 +71,7 @@ def no_route_cells(options: ReadOptions, *, is_text: bool) -> Sequence[str]:
 
 def no_route_hint(*cells: str) -> str:
     flags = (f"--no-route {shlex.quote(cell.strip().removesuffix('.0'))}" for cell in cells)
-    return f"If it means no route, give {' or '.join(flags)}"
+    return f"If it means no route, give {' '.join(flags)}"
 
 
 def warn_of_placeholder(name: str, distances: Floats) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -78,16 +78,32 @@ def join(table: Table, role: str, ids: Sequence[str], instance: str) -> Facts:
     if not table._chosen(role) and (found := _column_of(table, role, ids)) is not None:
         table._roles = {key: at for key, at in table._roles.items() if found not in at}
         table._roles[role] = [found]
+    if not table.has(role):
+        raise InputError(
+            f"{table.name}: no column holds the {role}s of {instance}, such as {shown(ids[0])}"
+        )
     names = table.texts(role)
     positions = {name: at for at, name in enumerate(ids)}
     listed = set(names)
     extra = [name for name in dict.fromkeys(names) if name not in positions]
     if missing := [name for name in ids if name not in listed]:
-        hint = did_you_mean(missing[0], extra[:10_000])
+        hint = zeros_hint(missing[0], extra) or did_you_mean(missing[0], extra[:10_000])
         raise InputError(f"{table.name}: it lacks {_some(role, missing)} of {instance}.{hint}")
     if extra:
         warn(f"{table.name}: left out {_some(role, extra)}, which {instance} lacks")
     return Facts(table, ids, np.array([positions.get(name, -1) for name in names], dtype=np.intp))
+
+
+def zeros_hint(wrong: str, ids: Iterable[str]) -> str:
+    """A sentence to append to an error, if an id differs from `wrong` only in leading zeros."""
+    twins = (each for each in ids if each != wrong and each.lstrip("0") == wrong.lstrip("0"))
+    if (twin := next(twins, None)) is None:
+        return ""
+    return f" {shown(twin)} is not {shown(wrong)}: a spreadsheet may have dropped leading zeros"
+
+
+def lists_all(table: Table, ids: Sequence[str]) -> bool:
+    return any(set(table._texts(at)).issuperset(ids) for at in range(len(table._sheet.names)))
 
 
 def as_table(given: Any) -> Any:
@@ -105,10 +121,11 @@ def as_table(given: Any) -> Any:
 def _column_of(table: Table, role: str, ids: Sequence[str]) -> int | None:
     """The column that has the most of `ids`. On a tie, one whose name is that of an id wins."""
     named = [*table._candidates(role), *table._candidates("item")]
-    counts = {
-        at: table._texts(at).unique().is_in(list(ids)).sum()
-        for at in (*named, *range(len(table._sheet.names)))
-    }
+    columns = {at: table._texts(at).unique() for at in (*named, *range(len(table._sheet.names)))}
+    counts = {at: cells.is_in(list(ids)).sum() for at, cells in columns.items()}
+    if not any(counts.values()):  # The join will fail, but can name the cause.
+        bare = [each.lstrip("0") for each in ids]
+        counts = {at: c.str.strip_chars_start("0").is_in(bare).sum() for at, c in columns.items()}
     best = max(counts, key=counts.__getitem__)
     # Ids such as 1 and 2 turn up in any column of numbers.
     is_sure = counts[best] == len(ids) if named else counts[best] > 0

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import frozen
 
+from wideshut._inputs.columns_used import first_few
 from wideshut._inputs.distances import largest_below, no_route_cells, no_route_hint
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.roles import assign_roles, first_called, plain, role_named, usual_role
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from wideshut._model.types import Floats
+    from wideshut._tables.matrix import MatrixReader
 
 # A column with one of these roles says something of its row, and is no part of the matrix.
 _OF_A_ROW = ("cost", "distance", "need", "weight", "capacity", "lat", "lon")
@@ -30,11 +32,20 @@ _OF_A_ROW = ("cost", "distance", "need", "weight", "capacity", "lat", "lon")
 _LIKE_IDS = re.compile(
     r"(from|to|origin|destination|dest|source|target|area|zone|tract|block|region|district|zip"
     r"|postal|post|geo|object|row|index|fips|lsoa|msoa)?(id|code|name|no|number)?|unnamed\d*"
+    r"|indexlevel0"
 )
 _LIKE_FACTS = re.compile(
     r"(total)?(pop(ulation)?|households|residents|calls)\d*"
     r"|(total|travel|drive|driving)?(times?|duration|seconds|minutes|metres|meters|miles|km)"
+    r"|min(imum)?|max(imum)?|mean|average|avg|median|nearest|closest"
 )
+_LIKE_ITEMS = re.compile(
+    r"(depot|store|shop|warehouse|hub|hospital|clinic|school|plant|base|candidate|test)s?"
+    r"(id|code|name|no|number)?"
+)
+# What pandas, R and polars call a column that only numbers the rows.
+_ROW_NUMBERS = re.compile(r"|index|row|unnamed0|(index)?level0")
+_NUMBER = re.compile(r"[\d.,]+(e[-+]\d+)?", re.I)
 
 
 @frozen(eq=False)
@@ -65,7 +76,7 @@ def matrix_of(source: Input) -> TravelMatrix | None:
     if not _is_matrix(source):
         return None
     options = source.options
-    read = source.once(matrix_reader).read(no_route_cells(options, is_text=source.kind == "text"))
+    read = source.once(_reader).read(no_route_cells(options, is_text=source.kind == "text"))
     names = [read.corner, *read.column_ids]
     beside = _about_rows(names, options)
     kept = _columns_kept(source.name, read.column_ids, read.values, beside)
@@ -78,14 +89,17 @@ def matrix_of(source: Input) -> TravelMatrix | None:
     ids = [read.column_ids[at] for at in kept]
     values = read.values if len(kept) == len(read.column_ids) else read.values.take(kept, axis=1)
     across = "item" if row_role(options) == "request" else "request"
-    table.columns_used._remarks.append(f"a matrix with {counted(len(ids), across)} as columns")
+    table.columns_used._remarks.append(
+        f"a matrix of {counted(len(read.row_ids), row_role(options))} ({first_few(read.row_ids)}) "
+        f"by {counted(len(ids), across)} ({first_few(ids)})"
+    )
     table._note_encoding(source)
     wrong = ~(values >= 0) | ((values > LARGEST_NUMBER) & (values < np.inf))
     if wrong.any():
         row, column = divmod(int(wrong.argmax()), len(ids))
         value = values.item(row, column)
         found = "is empty or no number" if np.isnan(value) else f"cannot be {value:g}"
-        hint = no_route_hint(*(("", "NaN") if np.isnan(value) else (repr(value),)))
+        hint = no_route_hint(*(read.gaps if np.isnan(value) else [repr(value)]))
         raise table.error(row, f"the cell under {shown(ids[column])} {found}. {hint}")
     for row, name in enumerate(read.row_ids):
         if role_named(name) == "cost":
@@ -94,7 +108,27 @@ def matrix_of(source: Input) -> TravelMatrix | None:
     return TravelMatrix(table, ids, values)
 
 
+def _reader(source: Input) -> MatrixReader:
+    """A frame that was saved with its index has row numbers before its ids."""
+    reader, options = matrix_reader(source), source.options
+    names = reader.names
+    if len(names) < 3 or not _ROW_NUMBERS.fullmatch(plain(names[0])):
+        return reader
+    if named := assign_roles(names, options._chosen).get(row_role(options)):
+        has_ids_second = named == [1]
+    else:
+        has_ids_second = bool(_LIKE_IDS.fullmatch(plain(names[1]))) or reader.has_words_second()
+    return reader.without_row_numbers() if has_ids_second else reader
+
+
 def _warn_of_other_columns(table: Table, ids: Sequence[str]) -> None:
+    corner = table._sheet.names[0]
+    is_told = is_called_matrix(table._options) or table._chosen("request")
+    if _LIKE_ITEMS.fullmatch(plain(corner)) and not is_told:
+        warn(
+            f"{table.name}: each row under {shown(corner)} is read as a request, and each column "
+            "as an item. If the rows are the items, give --format matrix-by-item"
+        )
     for name in ids:
         if _LIKE_IDS.fullmatch(plain(name)) or _LIKE_FACTS.fullmatch(plain(name)):
             role = "a request" if row_role(table._options) == "item" else "an item"
@@ -128,7 +162,7 @@ def with_ids(source: Any) -> Any:
 
 
 def _is_matrix(source: Input) -> bool:
-    reader, options = source.once(matrix_reader), source.options
+    reader, options = source.once(_reader), source.options
     names = reader.names
     has_columns = len(names) > len(_about_rows(names, options)) + 1
     if is_called_matrix(options):
@@ -142,27 +176,45 @@ def _is_matrix(source: Input) -> bool:
 
 
 def check_has_ids(matrix: TravelMatrix, ids: Sequence[str]) -> None:
-    """Without a column of ids, the first item's distances would be taken for them."""
+    """Without a column of ids or a header, the first distances would be taken for them."""
     table = matrix.table
     corner = table._sheet.names[0]
-    # As `Site 1` and `Site 2` are, or `A` and `B`.
-    alike = len({re.sub(r"\d+|^\w$", "#", name) for name in (corner, matrix.column_ids[0])}) == 1
-    if is_called_matrix(table._options) or not all(re.fullmatch(r"[\d.,]+", each) for each in ids):
+    if is_called_matrix(table._options):
         return
     is_chosen = bool(table._chosen(row_role(table._options)))
     is_named = is_chosen or usual_role(corner) or _LIKE_IDS.fullmatch(plain(corner))
-    if alike or (not is_named and _are_like_distances(ids, matrix.values)):
-        raise InputError(
-            f"{table.name}: a matrix has ids in its first column, and {shown(corner)} looks like "
-            "an item. Put a column of ids first, or if those are the ids, give --format matrix"
+    are_numbers = all(map(_NUMBER.fullmatch, ids))
+    no_ids = (
+        f"{table.name}: a matrix has ids in its first column, and {shown(corner)} looks like "
+        "an item. Put a column of ids first, or if those are the ids, give --format matrix"
+    )
+    # As `Site 1` and `Site 2` are, or `A` and `B`, or two numbers.
+    shapes = {re.sub(rf"{_NUMBER.pattern}|^\w$", "#", n) for n in (corner, matrix.column_ids[0])}
+    if are_numbers and len(shapes) == 1:
+        raise InputError(no_ids)
+    if is_named:
+        return
+    if (steps := _steps_if_like_distances(ids, matrix.values)) is not None:
+        # Whole numbers in rising order are often ids.
+        if not (steps > 0).all() or not all(map(str.isdecimal, ids)):
+            raise InputError(no_ids)
+        warn(no_ids)
+    elif _steps_if_like_distances(matrix.column_ids, matrix.values) is not None:
+        warn(
+            f"{table.name}: a matrix has ids in its first row, and {first_few(matrix.column_ids)} "
+            "look like distances. Put a header first, or if those are the ids, give --format matrix"
         )
 
 
-def _are_like_distances(ids: Sequence[str], values: Floats) -> bool:
-    """Numbers of the size of `values`, and not whole ones in rising order, as ids often are."""
+def _steps_if_like_distances(ids: Sequence[str], values: Floats) -> Floats | None:
+    """From each id to the next, if they are numbers of the size of `values`, and no mere count."""
+    if not all(map(_NUMBER.fullmatch, ids)) or any(re.match(r"0\d", each) for each in ids):
+        return None
     numbers = np.array([read_number(each.replace(",", "."), ".") for each in ids], dtype=float)
-    are_counted = (numbers % 1 == 0).all() and (np.diff(numbers) > 0).all()
-    return not are_counted and bool(np.median(numbers) <= 2 * largest_below(values, np.inf))
+    steps = np.diff(numbers)
+    is_count = (numbers % 1 == 0).all() and (steps > 0).all() and 2 * sum(steps == 1) >= len(steps)
+    is_like = not is_count and np.median(numbers) <= 2 * largest_below(values, np.inf)
+    return steps if is_like else None
 
 
 def _about_rows(names: Sequence[str], options: ReadOptions) -> list[int]:

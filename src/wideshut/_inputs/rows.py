@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 from attrs import frozen
 
 from wideshut._geometry.instances import as_instance
+from wideshut._inputs.columns_used import column_flag
 from wideshut._inputs.instances import landmarks_of
+from wideshut._inputs.joins import zeros_hint
 from wideshut._inputs.places import axes_of, degrees_hint, read_places, review_places
 from wideshut._inputs.roles import AXES, NUMERIC_ROLES, ROLES
 from wideshut._inputs.row_parser import RowParser, is_named_by_item
@@ -52,6 +55,9 @@ class RowReader(Generic[R]):
         self._servability = Servability(self._instance.problem)
         if not table.has("request") and (found := self._parser.request_column(table._sheet.names)):
             table._roles["request"] = found
+        is_bare = not (table.has("request") or any(table.has(*axes) for axes in AXES))
+        if is_bare and not table._sheet.names[0] and self._holds_ids(0):
+            table._roles["request"] = [0]  # A frame's index, which has no name.
         self._keys = table._keys()
         self._numbers: dict[str, Floats] = {}
         self._axes: tuple[str, ...] = ()
@@ -135,7 +141,10 @@ class RowReader(Generic[R]):
         if refused:
             row = min(refused)
             if unservable == "fail":
-                raise type(refused[row])(f"{self.table.where(row)}: {refused[row]}")
+                name = self.names([row])[0] or ""
+                hint = zeros_hint(name, self._listed_ids) if name.isdecimal() else ""
+                cause = f"{refused[row]}{hint and '.'}{hint}"
+                raise type(refused[row])(f"{self.table.where(row)}: {cause}")
             warn_of_rows(self.table, list(refused), "that cannot be served", str(refused[row]))
 
     def review_columns(self, roles: Sequence[str] = ("capacity", "weight", "need")) -> None:
@@ -199,9 +208,26 @@ class RowReader(Generic[R]):
         keys = self._axes or [key for key in cells if key not in ("period", "time")]
         return shown(" ".join(f"{key}={cells.get(key, '')}" for key in keys))
 
+    def _holds_ids(self, position: int) -> bool:
+        """Whether a column starts with ids of requests. Small numbers could be anything."""
+        cells = self.table._texts(position, list(range(min(len(self.table), 20)))).drop_nulls()
+        is_plain = cells.str.contains(r"^(0|[1-9]\d{0,3})$").all()
+        return not is_plain and self._listed_ids.issuperset(cells)
+
+    @cached_property
+    def _listed_ids(self) -> set[str]:
+        rows = map(self._instance.row, self._instance.universe() or ())
+        return {row["request"] for row in rows if "request" in row}
+
     def _malformed(self, row: int, error: Exception) -> InputError:
         by_id = "'request'" in str(error) and not isinstance(error.__cause__, KeyError)
         if by_id and not self.has_usual_columns:
+            for at, name in enumerate(self.table._sheet.names):
+                if self._holds_ids(at):
+                    return InputError(
+                        f"{self.table.name}: there is no 'request' column, but {shown(name)} holds "
+                        f"ids of requests. To use it, add {column_flag('request', name)}"
+                    )
             if self._landmarks is None:
                 lacks = self.table._lacks("request")
                 has_places = any(self.table.has(*axes) for axes in AXES)

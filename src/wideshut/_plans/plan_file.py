@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+import string
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,33 @@ from wideshut._tables.output import write_whole
 FORMAT = 2
 _KIND = "wideshut-plan"
 _LARGEST_FILE = 1 << 30
+_BASE64 = f"{string.ascii_letters}{string.digits}+/=".encode()
 
 
 def digest(value: object) -> str:
     """SHA-256 of the content alone: spacing, the order of names, and 1 for 1.0 do not count."""
-    plain = json.loads(json.dumps(value), parse_float=_plain_number)
-    text = json.dumps(plain, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode()).hexdigest()
+    hashed = hashlib.sha256()
+    for piece in _canonical(value):
+        hashed.update(piece)
+    return hashed.hexdigest()
+
+
+def _canonical(value: object) -> Iterator[bytes]:
+    """Compact JSON with sorted names. A stored table's base64 is too long to encode in vain."""
+    if isinstance(value, dict) and value and all(isinstance(name, str) for name in value):
+        for at, name in enumerate(sorted(value)):
+            yield f"{',' if at else '{'}{json.dumps(name)}:".encode()
+            yield from _canonical(value[name])
+        yield b"}"
+    elif isinstance(value, str) and value.isascii() and _is_base64(text := value.encode()):
+        yield from (b'"', text, b'"')
+    else:
+        plain = json.loads(json.dumps(value), parse_float=_plain_number)
+        yield json.dumps(plain, sort_keys=True, separators=(",", ":")).encode()
+
+
+def _is_base64(text: bytes) -> bool:
+    return not text.translate(None, _BASE64)
 
 
 def write_document(path: Path, body: Mapping[str, Any]) -> None:

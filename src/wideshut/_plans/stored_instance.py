@@ -19,7 +19,7 @@ from wideshut._inputs.matrix import TravelMatrix, matrix_of
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, open_input
 from wideshut._inputs.table import Table, table_of
-from wideshut._model.errors import InputError, WideshutError
+from wideshut._model.errors import InputError, WideshutError, WideshutWarning
 from wideshut._plans.format_1_text import FORMAT_1_ENCODING
 from wideshut._registry.registry import Registry
 from wideshut._tables.sheet import Sheet
@@ -78,6 +78,12 @@ def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, 
 
 
 def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
+    # The reader's warnings were given when the plan was made, and only there can flags mend them.
+    with warnings.catch_warnings(action="ignore", category=WideshutWarning):
+        return _read_again(source, registry)
+
+
+def _read_again(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
     name = Path(source["file"]).name
     # Only format 1 stores neither of these.
     older = {"encoding": FORMAT_1_ENCODING, "combine_columns": False}

@@ -42,7 +42,7 @@ def card(group: Group, within: float | None) -> Card:
     if caveat := verdict.caveat(group, best):
         facts.append(("Note", caveat))
     score, unit = number(best.mean_cost), "on average"
-    if best.ratio is not None:
+    if verdict.has_telling_ratio(best):
         score, unit = f"{verdict.ratio_text(best.ratio)}×", yardstick(proven=best.optimum_proven)
     return Card(
         conditions=conditions,

@@ -40,6 +40,8 @@ def as_polars(frame: Any) -> pl.DataFrame:
         frame = frame.reset_index(repeated, drop=True) if repeated else frame
         if any(frame.index.names) or not repeated:
             frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.inferred_type == "string" and "" not in frame.columns:
+        frame = frame.reset_index(names="")  # As `to_csv` heads it.
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"frame: two columns are called {twice!r}")

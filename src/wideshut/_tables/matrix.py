@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from wideshut._model.errors import InputError
 from wideshut._tables import decimals
@@ -33,7 +33,7 @@ _TRUTHS = {"true": 1.0, "false": 0.0}
 
 @frozen(eq=False)
 class Matrix:
-    """`values` has infinity where a cell means "none", and NaN where it is blank, `NA` or such."""
+    """`values` has infinity where a cell means "none", and NaN where it is one of the `gaps`."""
 
     corner: str
     column_ids: Sequence[str]
@@ -41,6 +41,7 @@ class Matrix:
     values: Floats
     lines: Indices
     unit: str
+    gaps: Sequence[str]
 
 
 @frozen(eq=False)
@@ -59,27 +60,49 @@ class _IrregularError(Exception):
 class MatrixReader:
     """Large delimited text is read piece by piece. Any other file is taken from `sheet()`."""
 
-    def __init__(self, file: File, count_known: CountKnown, sheet: Callable[[], Sheet]) -> None:
+    def __init__(
+        self, file: File, count_known: CountKnown | None, sheet: Callable[[], Sheet]
+    ) -> None:
         self._file, self._sheet = file, sheet
         self._layout: Layout | None = None
-        if file.kind == "text" and len(file.text) > _PIECE_BYTES and not is_json(file):
+        is_large_text = file.kind == "text" and len(file.text) > _PIECE_BYTES
+        if count_known and is_large_text and not is_json(file):
             self._layout = layout_of(file, count_known)
         self._header = self._layout or sheet()
         self.names = self._header.names
+        self._gaps: dict[str, None] = {}
 
     def holds_numbers(self) -> bool:
         """Whether in the first rows, no column after the first has more words than numbers."""
+        if len(self.names) < 2 or not len(self._sample):
+            return False
+        words, numbers = self._tally
+        return bool(numbers.any() and (words <= numbers).all())
+
+    def has_words_second(self) -> bool:
+        return bool(len(self._sample) and self._tally[0][0] > self._tally[1][0])
+
+    def without_row_numbers(self) -> MatrixReader:
+        """A reader that starts at the second column, if the first has only whole numbers."""
+        sheet = self._sheet()
+        if not sheet.cells.to_series().str.contains(r"^\d+$").all():
+            return self
+        rest = evolve(sheet, names=sheet.names[1:], cells=sheet.cells[:, 1:])
+        return MatrixReader(self._file, None, lambda: rest)
+
+    @cached_property
+    def _tally(self) -> tuple[Indices, Indices]:
+        """For each column after the first, the words and the numbers in its first rows."""
         import polars as pl
 
-        if len(self.names) < 2 or not len(cells := self._sample):
-            return False
+        cells = self._sample
         read = {text: self._value(text, ".") for text in cells.unique()}
         values = cells.replace_strict(read, return_dtype=pl.Float64)
         words, numbers = (
             flags.to_numpy().reshape(-1, len(self.names) - 1).sum(axis=0)
             for flags in (values.is_null(), values.is_not_nan().fill_null(False))
         )
-        return bool(numbers.any() and (words <= numbers).all())
+        return words, numbers
 
     def read(self, no_value: Sequence[str] = ()) -> Matrix:
         """A cell that is `Inf` or among `no_value`, as text or as a number, becomes infinity."""
@@ -142,8 +165,8 @@ class MatrixReader:
             lines[span] = rows.lines
             ids += map(self._id, rows.ids)
         corner, *column_ids = map(self._id, self.names)
-        count = len(ids)
-        return Matrix(corner, column_ids, ids, values[:count], lines[:count], self._header.unit)
+        count, unit = len(ids), self._header.unit
+        return Matrix(corner, column_ids, ids, values[:count], lines[:count], unit, [*self._gaps])
 
     def _id(self, cell: str) -> str:
         cell = cleaned_cell(cell)
@@ -187,6 +210,8 @@ class MatrixReader:
                 if read[text] is None or doubt:
                     at = odd.arg_true()[texts.index_of(text) or 0]
                     raise self._wrong_cell(rows, at, text, doubt)
+                if math.isnan(read[text] or 0):
+                    self._gaps[text] = None
             numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
         for placeholder in (_number(text, mark) for text in no_value):
             numbers[numbers == placeholder] = math.inf

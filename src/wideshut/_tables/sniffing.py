@@ -14,6 +14,7 @@ from attrs import frozen
 from wideshut._tables.sheet import MOST_COLUMNS, PADDING
 
 SAMPLE_ROWS = 60
+_CELLS_JUDGED = 20
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\s]*', re.I | re.A)
 _DATUM = re.compile(r"[-+−]?[\d.,][-\d.,:/ T]*")
@@ -67,12 +68,15 @@ def sniff(lines: Sequence[str], count_known: CountKnown) -> tuple[str, Header]:
 
 def _trial(
     lines: Sequence[str], count_known: CountKnown, separator: str
-) -> tuple[tuple[int, ...], str, Header]:
+) -> tuple[tuple[float, ...], str, Header]:
     rows = [_split(line, separator) for line in lines]
     header = find_header(rows, count_known)
     width = len(rows[header.row])
     regular = width > 1 and _commonest([len(row) for row in rows[header.row :] if row]) == width
-    return (regular and header.known > 0, header.known, regular, width), separator, header
+    # Commas split `u;3,5;9,2` as regularly as semicolons do, but into fewer numbers.
+    cells = [cell for row in rows[header.row + 1 :] for cell in row[:_CELLS_JUDGED]]
+    numbers = regular and sum(map(bool, map(_DATUM.fullmatch, cells))) / max(len(cells), 1)
+    return (regular and header.known > 0, header.known, regular, numbers, width), separator, header
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -6,7 +6,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -62,7 +62,24 @@ def read_parquet(file: File) -> Sheet:
                 scan = scan.drop(name)
         if file.options.encoding == FORMAT_1_ENCODING:
             scan = scan.with_columns(pl.col(pl.Binary).map_elements(_lossy, pl.String))
+        else:
+            scan = _index_first(scan, pl.read_parquet_metadata(io.BytesIO(file.content)))
         return frame_sheet(as_polars(scan))
+
+
+def _index_first(scan: pl.LazyFrame, metadata: Mapping[str, str]) -> pl.LazyFrame:
+    """pandas stores its index after the columns, or an evenly spaced one only in the metadata."""
+    import polars as pl
+
+    names = scan.collect_schema().names()
+    first = {}
+    for index in json.loads(metadata.get("pandas", "{}")).get("index_columns", ()):
+        if isinstance(index, str):
+            first |= {index: pl.nth(names.index(index))} if index in names else {}
+        elif index["name"] not in (None, *names):
+            first[str(index["name"])] = index["start"] + index["step"] * pl.int_range(pl.len())
+    others = (pl.nth(at) for at, name in enumerate(names) if name not in first)
+    return scan.select(*(cells.alias(name) for name, cells in first.items()), *others)
 
 
 def _lossy(cell: bytes) -> str:

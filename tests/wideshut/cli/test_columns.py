@@ -55,7 +55,7 @@ def test_the_line_has_the_roles_and_the_rest(say):
 @pytest.mark.parametrize(
     ("table", "roles"),
     [
-        ("area,A,B ⏎ u,3,9", "request=area; a matrix with 2 items as columns"),
+        ("area,A,B ⏎ u,3,9", "request=area; a matrix of 1 request (u) by 2 items (A, B)"),
         ("Site ID,Client,Price (€) ⏎ A,u,1", "item='Site ID', request=Client, cost='Price (€)'"),
         ("item,request,\x1b[2J ⏎ A,u,b", r"item=item, request=request; unused: '\x1b[2J'"),
     ],
@@ -163,7 +163,22 @@ def test_empty_periods_are_no_tie_with_the_optimum(say, write, flags):
     result = say(f"backtest i.csv r.csv {CHEAPEST} {flags}")
     assert "--period month" in result.stderr
     assert "times the optimum" not in " ".join(result.stdout.split())
+    assert "1.00" not in result.stdout
     assert ("no tested period has a request" in result.stderr) == ("day" in flags)
+
+
+@pytest.mark.parametrize(
+    ("dates", "period", "step"),
+    [
+        ("01-01 04-01 07-01 10-01", "month", "3 months"),
+        ("03-31 06-30 09-30 12-31", "week", "3 months"),
+        ("01-01 01-15 01-29 02-12", "week", "2 weeks"),
+    ],
+)
+def test_dates_that_skip_periods_get_a_warning(say, write, dates, period, step):
+    write("r.csv", "date,x,y" + "".join(f" ⏎ 2024-{date},0,0" for date in dates.split()))
+    assert f"only every {step}" in say(f"backtest i.csv r.csv {CHEAPEST} --period {period}").stderr
+    assert "over 4 periods" in say(f"backtest i.csv r.csv {CHEAPEST} --column period=date").stdout
 
 
 def test_sites_count_requests_by_a_named_weight(say):

@@ -1,6 +1,7 @@
 """Travel tables: pairs, and matrices either way round, with sites and zones joined."""
 
 import itertools
+import json
 import math
 
 import numpy as np
@@ -143,6 +144,8 @@ def test_ids_that_differ_only_in_case_get_a_warning(write, content):
         ("A,B,C ⏎ 3,9,1 ⏎ 8,2,4", "'A' looks like an item"),
         ("North,South,East ⏎ 3.5,9,1 ⏎ 8.25,2,4", "'North' looks like an item"),
         ("North,South,East ⏎ 8,9,1 ⏎ 3,2,4", "'North' looks like an item"),
+        ("3.0e+00,9.5e+00 ⏎ 8.0e+00,2.0e+00", "'3.0e.00' looks like an item"),
+        ("area,A,B ⏎ u,3 min,0:09:00", "only plain numbers in the others"),
         ("A,B,area ⏎ 3,9,u ⏎ 8,2,v", "A matrix must have ids in its first column"),
         ("area,note,A,B ⏎ u,far,3,9", "A matrix must have ids in its first column"),
     ],
@@ -163,7 +166,7 @@ def test_ids_may_be_numbers(write, ids):
     "content",
     [
         "area,population,A ⏎ u,100,3",
-        ",area,A ⏎ 0,101,3",
+        "area,min,A ⏎ u,3,3",
         "from_id,to_id,travel_time ⏎ 1,7,3 ⏎ 2,8,5",
     ],
 )
@@ -215,3 +218,89 @@ def test_the_published_tables_give_the_published_results(data):
     assert best_choice(city, people, 4, np.dot)[0] == 2982.127
     assert best_choice(city, people, 4, lambda apart, _: apart.max())[0] == 7403.064
     assert city.place("060816029.00") == (37.650807231, -122.488653101)
+
+
+@pytest.mark.parametrize("separator", ";\t|")
+@pytest.mark.parametrize("header", ["zone;A;B", ";A;B", "zone;A, north;B, south"])
+def test_decimal_commas_are_no_separators(write, header, separator):
+    content = f"{header} ⏎ 001;3,5;9,25 ⏎ 002;8,5;2,5".replace(";", separator)
+    instance = load(write("a.csv", content), "nmfl:cost=1")
+    assert (instance.universe(), table(instance)) == (["001", "002"], [[3.5, 9.25], [8.5, 2.5]])
+
+
+@pytest.mark.parametrize("corner", ["", "Unnamed: 0", "index"])
+@pytest.mark.parametrize("ids", ["zone 001 002", "GEOID 7 5", "ward u v"])
+def test_row_numbers_before_the_ids_are_skipped(write, corner, ids):
+    name, u, v = ids.split()
+    content = f"{corner},{name},A,B ⏎ 0,{u},3,9 ⏎ 1,{v},8,2"
+    instance = load(write("a.csv", content), "nmfl:cost=1")
+    assert (instance.item_ids, instance.universe(), table(instance)) == (("A", "B"), [u, v], TIMES)
+
+
+@pytest.mark.parametrize(
+    ("index", "stored", "ids"),
+    [
+        ("zone", {"zone": ["u", "v"]}, ["u", "v"]),
+        ("__index_level_0__", {"__index_level_0__": [7, 5]}, ["7", "5"]),
+        ({"kind": "range", "name": "zone", "start": 10, "stop": 30, "step": 10}, {}, ["10", "20"]),
+    ],
+)
+def test_the_index_that_pandas_stores_in_parquet_has_the_ids(tmp_path, index, stored, ids):
+    metadata = {"pandas": json.dumps({"index_columns": [index]})}
+    frame = pl.DataFrame({"A": [3, 8], "B": [9, 2], **stored})
+    frame.write_parquet(tmp_path / "a.parquet", metadata=metadata)
+    instance = load(tmp_path / "a.parquet", "nmfl:cost=1")
+    assert (instance.universe(), table(instance)) == (ids, TIMES)
+
+
+def test_frames_join_on_an_index_with_no_name():
+    times = pd.DataFrame(TIMES, columns=["A", "B"], index=["u", "v"])
+    people = pd.DataFrame({"population": [100, 1]}, index=["v", "u"])
+    assert ws.select(times, people, at_most=1).to_dict()["items"] == ["B"]
+    prices = pd.DataFrame({"cost": [2, 1]}, index=["B", "A"])
+    assert ws.load_instance(times, sites=prices).problem.costs.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("North,South,East ⏎ 3,9,1 ⏎ 8,2,4 ⏎ 11,5,7", "'North' looks like an item"),
+        ("u,3.5,9 ⏎ v,8,2", "3.5, 9 look like distances"),
+        ("Depot,u,v ⏎ A,3,8 ⏎ B,9,2", "--format matrix-by-item"),
+    ],
+)
+def test_a_matrix_that_may_be_laid_out_otherwise_gets_a_warning(write, content, message):
+    with pytest.warns(ws.WideshutWarning, match=message):
+        load(write("a.csv", content), "nmfl:cost=1")
+    load(write("a.csv", content), "nmfl:cost=1", format="matrix")
+
+
+@pytest.mark.parametrize(
+    ("flag", "content", "message"),
+    [
+        ("sites", "site,cost ⏎ 001,1 ⏎ 002,1", "other way round, give --format matrix-by-item"),
+        ("zones", "zone,x,y ⏎ 1,0,0 ⏎ 2,5,5", "'1' is not '001': a spreadsheet"),
+        ("zones", "zone,x,y ⏎ u,7,7", "no column holds the requests of .*, such as '001'"),
+        ("requests", "zone ⏎ 2", "'002' is not '2': a spreadsheet"),
+        ("requests", "when,ward ⏎ 1,002", "add --column request=ward"),
+    ],
+)
+def test_tables_that_do_not_join_are_told_why(write, flag, content, message):
+    matrix, other = write("a.csv", "zone,A,B ⏎ 001,3,9 ⏎ 002,8,2"), write("b.csv", content)
+    joined = {} if flag == "requests" else {flag: other}
+    with pytest.raises(ws.InputError, match=message):
+        ws.read_requests(ws.load_instance(matrix, "nmfl:cost=1", **joined), other)
+
+
+def test_the_hint_for_gaps_names_the_cells_as_written(write):
+    file = write("a.csv", "area,A,B ⏎ u,NA,9 ⏎ v,8,")
+    with pytest.raises(ws.InputError, match=r"give --no-route NA --no-route ''$"):
+        load(file, "nmfl:cost=1")
+    assert table(load(file, "nmfl:cost=1", no_route=["NA", ""])) == [[math.inf, 9], [8, math.inf]]
+
+
+def test_a_plan_does_not_repeat_the_warnings_of_reading(write, tmp_path):
+    with pytest.warns(ws.WideshutWarning, match="--column weight=demand"):
+        instance = load(write("a.csv", "area,demand,A,B ⏎ u,5,3,9"), "nmfl:cost=1")
+    ws.make_plan(instance, [["u"]]).save(tmp_path / "plan.json")
+    assert ws.load_plan(tmp_path / "plan.json").instance.item_ids == ("A", "B")
