@@ -43,8 +43,7 @@ def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
     no_mode = "-" if len(service) > 2 else "baseline"
     lines = []
     for row, *measures in zip(group, *service.values(), strict=True):
-        interval = "-".join(map(verdict.ratio_text, row.interval or (None,)))
-        scores = [number(row.mean_cost), verdict.ratio_text(row.ratio), interval]
+        scores = [number(row.mean_cost), *verdict.ratio_cells(row, "-")]
         scores += [number(row.mean_items, 3)] * with_items
         promise = "failed" if row.error else row.guarantee.bound if row.guarantee else "none"
         lines.append([row.name, row.mode or no_mode, *scores, *measures, promise])

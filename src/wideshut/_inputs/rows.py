@@ -222,12 +222,12 @@ class RowReader(Generic[R]):
     def _malformed(self, row: int, error: Exception) -> InputError:
         by_id = "'request'" in str(error) and not isinstance(error.__cause__, KeyError)
         if by_id and not self.has_usual_columns:
-            for at, name in enumerate(self.table._sheet.names):
-                if self._holds_ids(at):
-                    return InputError(
-                        f"{self.table.name}: there is no 'request' column, but {shown(name)} holds "
-                        f"ids of requests. To use it, add {column_flag('request', name)}"
-                    )
+            names = [n for at, n in enumerate(self.table._sheet.names) if self._holds_ids(at)]
+            if len(names) == 1:
+                return InputError(
+                    f"{self.table.name}: there is no 'request' column, but {shown(names[0])} holds "
+                    f"ids of requests. To use it, add {column_flag('request', names[0])}"
+                )
             if self._landmarks is None:
                 lacks = self.table._lacks("request")
                 has_places = any(self.table.has(*axes) for axes in AXES)
