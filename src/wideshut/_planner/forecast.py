@@ -47,7 +47,7 @@ class Forecast:
             (groups * self.expected[rows]).sum(axis=1),
             (groups * self.certain[rows]).sum(axis=1),
             np.array([firsts[:, group].min(axis=1, initial=np.inf) for group in groups]).T,
-            (~groups | self.checkable[rows]).all(axis=1),
+            np.asarray((~groups | self.checkable[rows]).all(axis=1)),
         )
 
     def _chances(

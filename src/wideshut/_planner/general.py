@@ -15,15 +15,15 @@ from wideshut._planner.forecast import Forecast
 from wideshut._planner.pool import Described, Pool
 from wideshut._planner.regret import Regret
 from wideshut._planner.routes import LEAST_SHARE, Route, Routes, options
-from wideshut._planner.waiting import FLEXIBILITY, later_costs
+from wideshut._planner.waiting import later_costs, repays_buying_early
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 _MOST_ROWS = 200
 # Effort is counted in calls of `cheapest`.
-_FIRST_CALLS, _LATER_CALLS = 1_500, 300
-_LUMP, _EACH = 3_000, 2
+_FIRST_CALLS, _LATER_CALLS = 800, 150
+_LUMP, _EACH = 1_000, 2
 _GROWTH = 2.0
 _MOST_RIVALS = 2
 _SUREST = 1 - 1e-3
@@ -54,17 +54,17 @@ class GeneralPlanner(Generic[R]):
 
     def plan(self, prices: Prices) -> tuple[Indices, Indices]:
         """The items to buy early, and the rest that are likely to be needed; surest first."""
-        self._replan(self._pool.forecast(), prices, max(self._markup, 1.0), afresh=True)
+        self._replan(self._pool.forecast(), prices, max(self._markup, 1.0), None, afresh=True)
         items = np.flatnonzero((self._load > 0) & (prices > 0))
         items = items[np.argsort(-self._load[items], kind="stable")]
         needed = -np.expm1(-self._load[items])
-        early = FLEXIBILITY * self._markup * needed > 1
+        early = repays_buying_early(needed, self._markup)
         return items[early], items[~early & (needed >= 0.5)]
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
         """Buy what this request and those expected after it are together best served by."""
         problem, pool = self._problem, self._pool
-        pool.add(request)
+        row = pool.add(request)
         cheapest = tuple(problem.cheapest(request, prices))
         if not self._outlay(request, cheapest, prices):
             return CHEAPEST_WAY
@@ -72,7 +72,7 @@ class GeneralPlanner(Generic[R]):
         buying = prices[list(cheapest)].any() or prices[list(self._shared(request, prices))].any()
         if is_due or (buying and self._allowance.allows(pool.served)):
             forecast = pool.forecast()
-            self._replan(forecast, prices, 1.0, afresh=is_due)
+            self._replan(forecast, prices, 1.0, row, afresh=is_due)
         elif not buying:
             return CHEAPEST_WAY
         way = self._shared(request, prices)
@@ -131,17 +131,29 @@ class GeneralPlanner(Generic[R]):
         way = tuple(problem.cheapest(request, net))
         return max(self._outlay(request, way, net) - problem.service_cost(request, route.way), 0.0)
 
-    def _replan(self, forecast: Forecast, prices: Prices, markup: float, *, afresh: bool) -> None:
+    def _replan(
+        self,
+        forecast: Forecast,
+        prices: Prices,
+        markup: float,
+        present: int | None,
+        *,
+        afresh: bool,
+    ) -> None:
+        """Route the rows that may come, and the `present` one, which is certain."""
         pool = self._pool
-        rows = np.flatnonzero(forecast.chances() > 0)
-        rates: Floats = -np.log1p(-np.minimum(forecast.chances()[rows], _SUREST))
-        routes, counts = [pool.rows[row] for row in rows], forecast.counts[rows]
+        chances, counts = forecast.chances(), forecast.counts.copy()
+        if present is not None:
+            chances[present], counts[present] = 1.0, counts[present] + 1
+        rows = np.flatnonzero(chances > 0)
+        rates: Floats = -np.log1p(-np.minimum(chances[rows], _SUREST))
+        routes, counts = [pool.rows[row] for row in rows], counts[rows]
         found = Routes(self._problem, prices, markup, routes, counts, rates)
         found.improve(_LATER_CALLS if pool.served else _FIRST_CALLS, afresh=afresh)
         self._allowance.spend(found.calls + 1)
         self._load = found.load
         self._own = {
             route.request: (route.way, rate, count)
-            for route, rate, count in zip(routes, rates, counts, strict=True)
+            for route, rate, count in zip(routes, rates, forecast.counts[rows], strict=True)
         }
         self._horizon = max(pool.outlook.remaining(pool.served), 1.0)

@@ -128,7 +128,8 @@ class History:
             return chances
         waiting = (firsts >= served) & (self.lengths >= served)[:, None]
         weights = self._weights[:, None] * waiting
-        total, runs = weights.sum(axis=0), np.maximum(waiting.sum(axis=0), 1)
+        total = weights.sum(axis=0)
+        runs = _share(total**2, (weights**2).sum(axis=0), 1.0)
         seen = _share((weights * (firsts < np.inf)).sum(axis=0), total, chances)
         variance = (chances * (1 - chances) + 0.25 / runs) / runs
         trust = self._trust * total / (self._trust * total + 1 - self._trust)

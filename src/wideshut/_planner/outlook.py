@@ -20,6 +20,8 @@ _SERVED_SHARE, _LISTED_SHARE = 0.6, 0.25
 _MOST_FOR_EACH = 5
 # Stand-ins count, all together, as so many past requests.
 _STAND_IN_WEIGHT = 1.0
+# Independent draws that share so many requests between runs would seldom repeat none within one.
+_LEAST_SHARED = 4
 
 
 class Outlook:
@@ -58,7 +60,7 @@ def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
     sets = [set(past) for past in runs]
     repeats = sum(map(len, runs)) - sum(map(len, sets))
     shared = sum(len(first & second) for first, second in pairwise(sets))
-    if repeats or shared < 10:
+    if repeats or shared < _LEAST_SHARED:
         return 1.0
     share = min(shared / sum(map(len, sets[1:])), 0.999)
     return -math.log1p(-share) / share

@@ -20,11 +20,12 @@ _FADINGS = (0.25, 0.75)
 # The share of the weight that a rule places. The rest is spread evenly.
 _STRENGTHS = (0.3, 0.7, 0.97)
 # Powers of the likelihood. Those below 1 are for arrivals that are not independent evidence.
-_POWERS = (0.0, 0.1, 0.3, 1.0, 3.0)
+_POWERS = (0.0, 0.1, 0.3, 1.0)
 # The share of the pooled demand in each run's own, since one run misses much by chance.
 _POOLED = 0.25
 LEAST_TESTS, _MOST_TESTS = 4, 48
-_STANDARD_ERRORS = 2.0
+# Two runs test each other, so the tests are worth only half their number.
+_STANDARD_ERRORS = 3.0
 
 
 def lag_weights(ages: Indices, counts: Floats) -> Floats:

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 # A put-off item is bought for the first request that would lose over such a share of its price.
 _TRIGGERS = np.array([0.0, 0.2, 0.5])
 _MOST_RIVALS = 8
-# Whoever waits can also change the plan, which `later_costs` does not count.
-FLEXIBILITY = 0.9
+# Whoever waits can also change the plan, which is worth about this share of a price.
+_FLEXIBILITY = 0.11
 
 
 class Waiting:
@@ -54,7 +54,7 @@ class Waiting:
         if markup <= 1:
             return items[:0], items
         later = np.array([self._later_costs(item, np.array([-1]))[0] for item in items.tolist()])
-        early = self._prices[items] / markup < FLEXIBILITY * later
+        early = repays_buying_early(later / self._prices[items], markup)
         return items[early], items[~early]
 
     @cached_property
@@ -80,6 +80,11 @@ class Waiting:
         losses = np.maximum(instead[:, users.rows] - users.service, 0.0)
         weights, rows = demand.weight[users.rows], self._rows[users.rows]
         return later_costs(price, losses, weights, self._forecast, rows)
+
+
+def repays_buying_early(chances: Floats, markup: float) -> NDArray[np.bool_]:
+    """Which chances of need repay an early purchase. A certain need does, at any markup over 1."""
+    return chances * markup > 1 + min(_FLEXIBILITY, abs(markup - 1) / 2)
 
 
 def later_costs(

@@ -39,7 +39,8 @@ def anneal(
 
     def at_stake(rows: Indices) -> Floats:
         """For each item, what it would save of these rows."""
-        return np.bincount(holders.take(rows, 0).ravel(), stakes.take(rows, 0).ravel(), width)
+        sums = np.bincount(holders.take(rows, 0).ravel(), stakes.take(rows, 0).ravel(), width)
+        return sums.astype(np.float64, copy=False)
 
     by_item = demand.rows[demand.items.argsort(kind="stable")]
     ends = [0, *np.bincount(demand.items, minlength=width).cumsum().tolist()]
