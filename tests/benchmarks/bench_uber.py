@@ -1,4 +1,4 @@
-"""`run` on one day of the Uber log with 14 days of history, as a whole command."""
+"""`run` on one day of the Uber log with 14 days of history, and `plan` on its month."""
 
 import json
 import subprocess
@@ -32,6 +32,14 @@ def write_files(folder):
     return ws.solve(instance, today, time_limit=60).bound
 
 
+def seconds_to_plan(folder):
+    words = ["plan", "sites.csv", "--problem", PROBLEM, "--history", LOG, "--period", "day"]
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "wideshut", *words, "--out", "plan.json"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
 def measure():
     with tempfile.TemporaryDirectory() as folder:
         bound = write_files(Path(folder))
@@ -40,8 +48,10 @@ def measure():
         start = time.perf_counter()
         output = subprocess.check_output(words, cwd=folder)
         seconds = time.perf_counter() - start
+        planning = seconds_to_plan(folder)
     result, kilobytes = map(json.loads, output.splitlines())
     what = f"`run` on an Uber day of {len(result['decisions']):,} requests"
     yield Figure(f"{what}, time", seconds, "s", at_most=60)
     yield Figure(f"{what}, peak memory", kilobytes / 2**20, "GB", at_most=2)
     yield Figure(f"{what}, cost", result["cost"]["total"] / bound, "times the bound", at_most=1.14)
+    yield Figure("`plan` on the Uber month, time", planning, "s", at_most=17.5)

@@ -34,8 +34,12 @@ class Simulated:
     def __str__(self):
         return f"{Path(self.file).stem}, {self.arrivals} {self.demand} arrivals"
 
-    def experiment(self, trials, **options):
+    def requests(self):
         instance = ws.load_instance(DATA / self.file)
+        return instance, instance.problem.universe()
+
+    def experiment(self, trials, **options):
+        instance, _ = self.requests()
         drawn = {"arrivals": self.arrivals, "demand": self.demand, "trials": trials}
         return instance, ws.compare(instance, **drawn, **options)
 
@@ -51,9 +55,18 @@ class Logged:
     def __str__(self):
         return f"{self.town.title()}, {self.period}s from {self.start}, `{self.problem}`"
 
-    def experiment(self, trials, **options):
+    def load(self):
         instance = ws.load_instance(DATA / f"logs/{self.town}_sites.csv", self.problem)
-        log = ws.read_log(instance, DATA / "logs" / self.file, period=self.period)
+        return instance, ws.read_log(instance, DATA / "logs" / self.file, period=self.period)
+
+    def requests(self):
+        instance, log = self.load()
+        first = log.position(self.start)
+        runs = log.runs(first, first + 7, unservable="skip")
+        return instance, [request for run in runs for request in run]
+
+    def experiment(self, trials, **options):
+        instance, log = self.load()
         tested = {"start": self.start, "count": trials, "unservable": "skip"}
         return instance, ws.backtest(instance, log, **tested, **options)
 
