@@ -101,7 +101,7 @@ def _check_files(given: Mapping[str, Any]) -> None:
 
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
-    from wideshut._report.plan_words import firmness, items_table, purchases
+    from wideshut._report.plan_words import firmness, items_table, purchases, refusals
     from wideshut._tables.printing import number, printable, text_table
 
     table = items_table(made)
@@ -110,12 +110,10 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     show(
         f"\nStrategy: {made.choice}, in the {made.choice.setting} setting.",
         purchases(made),
-        *filter(None, [firmness(made)]),
+        *filter(None, [firmness(made), refusals(made)]),
         f"Expected cost of a period: {cost} ({made.expected_cost_method}).",
         f"Guarantee: {made.guarantee or 'none'}.",
     )
-    if (refused := made.to_dict().get("refused_share")) is not None:
-        show(f"With these items, {refused:.1%} of past demand would be refused.")
     if given["map_file"]:
         frozen = made.universal_map()
         earned = f"Its guarantee: {frozen.guarantee}" if frozen.guarantee else "It has no guarantee"

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from attrs import field, frozen
 
@@ -46,10 +47,14 @@ class ZonedInstance:
 
     def parse(self, row: Row, /) -> Any:
         """A row with coordinates, and no zone's id, goes to the nearest zone."""
-        is_point = row.get("request") not in self._places and not _COORDINATES.isdisjoint(row)
+        is_point = row.get("request") not in self._places and any(
+            key in row for key in _COORDINATES
+        )
         if is_point and self._points is not None:
             zones = self._points.sites
-            row = {**row, "request": zones.ids[zones.nearest(self._points.parse(row))]}
+            nearest = {"request": zones.ids[zones.nearest(self._points.parse(row))]}
+            # A copy of the row would count all of its columns as read.
+            row = ChainMap(nearest, cast("dict[str, str]", row))
         return self.listed.parse(row)
 
     def row(self, request: Any, /) -> Row:

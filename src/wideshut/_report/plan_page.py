@@ -10,7 +10,7 @@ from wideshut._plans.plan import Plan
 from wideshut._report.answer import promise
 from wideshut._report.content import Card, Exhibit, Page, Section
 from wideshut._report.network_map import plot_network
-from wideshut._report.plan_words import firmness, items_table, purchases
+from wideshut._report.plan_words import firmness, items_table, purchases, refusals
 from wideshut._report.select_plots import load_bars
 from wideshut._tables.printing import number
 
@@ -19,12 +19,11 @@ def plan_page(plan: Plan[Any]) -> Page:
     summary, name = plan.to_dict(), getattr(plan.instance, "name", None)
     cost = "" if plan.expected_cost is None else number(plan.expected_cost)
     count = len(plan.upfront) + len(plan.when_needed)
-    refused = summary.get("refused_share")
     facts = {
         "Purchases": purchases(plan),
         "Firmness": firmness(plan),
         "Estimate": cost and f"It is {plan.expected_cost_method}.",
-        "Refused": "" if refused is None else f"{refused:.1%} of past demand, with these items.",
+        "Refused": refusals(plan),
     }
     card = Card(
         conditions=f"In the {plan.choice.setting} setting",

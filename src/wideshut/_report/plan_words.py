@@ -36,6 +36,15 @@ def firmness(plan: Plan[Any]) -> str:
     return sentence + " The rest may give way to other items." * (firm < len(shares))
 
 
+def refusals(plan: Plan[Any]) -> str:
+    """How much past demand is cheapest to refuse; empty with no penalty."""
+    summary = plan.to_dict()
+    if (share := summary.get("refused_share")) is None:
+        return ""
+    given = ", once the listed items are bought" * bool(summary["items"])
+    return f"{share:.1%} of past demand costs less to refuse than to serve{given}."
+
+
 def items_table(plan: Plan[Any]) -> PageTable:
     summary = plan.to_dict()
     items, count = _copies_together(plan.instance, summary["items"]), summary["rehearsals"]

@@ -6,12 +6,16 @@ import math
 from collections.abc import Sequence
 
 from wideshut._model.errors import counted
+from wideshut._model.views import Covering
 from wideshut._report.content import PageTable
 from wideshut._selection.result import Selection
 from wideshut._selection.scoring import Score, Scores
 from wideshut._tables.printing import number
 
 _MOST_NAMED = 12
+_UNITS_OF_TIME = ("s", "sec", "seconds", "min", "mins", "minutes", "h", "hours")
+# A site with less than this share of an even load serves only outliers.
+_IDLE = 0.01
 
 
 class Words:
@@ -25,6 +29,8 @@ class Words:
         self.within = (
             "" if selection.within is None else f" within {self.distance(selection.within)}"
         )
+        self._quantity = "travel time" if selection._unit in _UNITS_OF_TIME else "distance"
+        self._is_capped = not isinstance(selection._instance.problem, Covering)
         costs = selection._instance.problem.costs
         self.priced = bool((costs != 1).any())
 
@@ -42,9 +48,13 @@ class Words:
         """The name of the objective's value."""
         if self._it.objective == "coverage":
             return f"share{self.within or ' covered'}"
-        return f"{self._it.objective} distance"
+        return f"{self._it.objective} {self._quantity}"
 
     def headline(self) -> str:
+        is_missed = self._it.target_met is False
+        return "The target is not met. " * is_missed + self._answer()
+
+    def _answer(self) -> str:
         it, score = self._it, self.scores.honest
         count = len(it.items) + len(it.owned)
         subject = counted(count, self.noun)
@@ -69,7 +79,7 @@ class Words:
     def _does(self, count: int, score: Score) -> str:
         objective, s = self._it.objective, "s" * (count == 1)
         if objective != "coverage":
-            return f"give{s} a {objective} distance of {self.distance(score.of(objective))}"
+            return f"give{s} a {self.measure} of {self.distance(score.of(objective))}"
         verb = f"reach{'e' * len(s)}{s}" if self.within else f"cover{s}"
         return f"{verb} {percent(score.covered or 0, 0)}"
 
@@ -81,7 +91,7 @@ class Words:
             price = f" The price is {number(it.price, 8)}." if self.priced else ""
             facts.append(("To add", f"{self._named([merit.item for merit in it.order])}.{price}"))
         if (held := it.held_out) is not None:
-            span = f"{held.periods[0]} to {held.periods[-1]}"
+            span = f"The last {len(held.periods):,} periods, from {held.periods[0]}"
             chosen_on = counted(len(history.labels) - len(held.periods), "period")
             facts.append(("Held out", f"{span}: {self._scored(held)}."))
             facts.append(("Chosen on", f"The {chosen_on} before: {self._scored(it.fit)}."))
@@ -92,6 +102,8 @@ class Words:
             facts.append(("Weights", f"From the column {history.weight_column!r}."))
         if missed := self._missed():
             facts.append(("Missed", missed))
+        if idle := self._idle():
+            facts.append(("Outliers", idle))
         if firm := [merit.item for merit in it.order if it._is_firm(merit)]:
             facts.append(
                 ("Firm", f"{self._named(firm)}. No other {self.noun} does nearly as well.")
@@ -113,10 +125,11 @@ class Words:
         if score.mean is not None:
             mean, p90, worst = map(self.distance, (score.mean, score.p90, score.worst))
             parts.append(f"mean {mean}, nine in ten within {p90}, worst {worst}")
-        if score.unreached:
+        if score.unreached and (self._it.items or self._it.owned):
             parts.append(f"{percent(score.unreached, 1)} with no route, left out of the distances")
         if score.refused is not None:
-            parts.append(f"{score.refused:,} refused")
+            counts_as = ", with the penalty as their distance" * self._is_capped
+            parts.append(f"{score.refused:,} refused{counts_as if score.refused else ''}")
         return "; ".join(parts)
 
     def _target_sentence(self, target: float) -> str:
@@ -145,23 +158,43 @@ class Words:
         more = f"; and {len(missed) - 3:,} more" if len(missed) > 3 else ""
         return f"{share} of all the {self.demand}, heaviest first: {names}{more}."
 
+    def _idle(self) -> str:
+        """The sites that a few far requests force on a distance objective."""
+        it, loads = self._it, self._assignment.loads
+        idle = [item for item in it.items if loads[item] < _IDLE / len(it.items)]
+        if it.objective == "coverage" or not idle:
+            return ""
+        share = percent(sum(loads[item] for item in idle), 1)
+        return (
+            f"Only {share} of the {self.demand} would use {self._named(idle)}. Check those "
+            "requests for wrong places. The share within a limit is not swayed by so few."
+        )
+
     def _proof(self) -> str:
         it = self._it
         where = " on the earlier periods" if it.held_out else ""
         if it.status == "optimal":
             cheapest = it.price_bound is not None
-            less = "for less, or better for as much" if self.priced else f"with fewer {self.noun}s"
+            less = f"with fewer {self.noun}s"
+            if self.priced:
+                less = "for less, and no choice at this price does better"
             if cheapest:
-                return f"Optimal: this cannot be done {less}."
+                share = "the target" if it.target_met else "this share"
+                return f"Optimal: {share} cannot be reached {less}."
             limit = "within the limit" if self._target is None else "of this size"
             return f"Optimal: no choice {limit} does better{where}."
         why = "Time ran out" if it.status == "time-limit" else "There is no proof"
         if it.price_bound is not None and it.price_bound < it.price:
             return f"{why} ({it.status}). The least price is at least {number(it.price_bound, 8)}."
-        return (
-            f"{why} ({it.status}). No choice does better than {self.value(it.bound)}{where}, "
-            f"against this one's {self.value(it.value)}: a gap of {it.gap:.2%}."
-        )
+        sentences = [f"{why} ({it.status})."]
+        if it.target_met and it.held_out:
+            sentences.append("A smaller selection may meet the target too.")
+        if it.gap or len(sentences) == 1:
+            sentences.append(
+                f"No choice does better than {self.value(it.bound)}{where}, "
+                f"against this one's {self.value(it.value)}: a gap of {it.gap:.2%}."
+            )
+        return " ".join(sentences)
 
     def _named(self, items: Sequence[int]) -> str:
         return _some([self._ids[item] for item in items])

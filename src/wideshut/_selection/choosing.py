@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -37,6 +38,11 @@ class Outcome:
     target_met: bool | None = None
     price_bound: float | None = None
 
+    def meets(self, target: float) -> bool:
+        """Whether the interval of the held-out share starts at or above `target`."""
+        interval = self.scores.honest.covered_interval
+        return interval is not None and interval[0] >= target
+
 
 class Chooser:
     """`prices` are 0 for the items `owned`."""
@@ -58,16 +64,25 @@ class Chooser:
 
     def answer(self, deadline: Deadline, *, holds_out: bool) -> Outcome:
         question = self._question
+        self._warn_of_limit()
         if question.target is not None:
             rule = self._walk if holds_out else self._cheapest
             return rule(question.target, deadline)
-        room = float(question.at_most or question.budget or 0)
-        cheapest = self._prices.min(initial=math.inf, where=~self._owned)
-        if question.budget is not None and room < cheapest * (1 - PRECISION) < math.inf:
-            warn(f"a budget of {room:g} buys nothing: the cheapest item costs {cheapest:g}")
-        elif question.at_most == 0 and not self._owned.any():
+        return self._best(float(question.at_most or question.budget or 0), deadline)
+
+    def _warn_of_limit(self) -> None:
+        budget, for_sale = self._question.budget, self._prices[~self._owned]
+        if self._question.at_most == 0 and not self._owned.any():
             warn("no item is chosen and none is owned. --owned names today's items")
-        return self._best(room, deadline)
+        if budget is None or not len(for_sale):
+            return
+        if budget < for_sale.min() * (1 - PRECISION):
+            warn(f"a budget of {budget:g} buys nothing: the cheapest item costs {for_sale.min():g}")
+        elif (for_sale == 1).all() and budget > len(for_sale):
+            warn(
+                "every item costs 1, so the budget could buy them all. "
+                "Prices come from a 'cost' column, in the instance or in --sites"
+            )
 
     def frontier(self, answer: Outcome, deadline: Deadline) -> list[Outcome]:
         """The best for each count up to the answer's; with unequal prices, for even budgets."""
@@ -115,44 +130,49 @@ class Chooser:
         )
 
     def _walk(self, target: float, deadline: Deadline) -> Outcome:
-        """Test ever smaller selections on the held-out periods, until one fails.
+        """The last of ever smaller selections to meet the target on the held-out periods.
 
-        Stopping at the first failure keeps the 95% of each test for the whole walk. The steps are
-        solved quickly, and only the one that it stops at is proven.
+        Stopping at the first failure keeps the 95% of each test for the whole walk.
         """
-
-        def passes(outcome: Outcome) -> bool:
-            interval = outcome.scores.honest.covered_interval
-            return interval is not None and interval[0] >= target
-
-        largest = full_cover(self._scorer.service.cover, self._prices, deadline, quick=True)
-        passed: list[Outcome] = []
-        for outcome in self._descending(largest, share_of(deadline, 0.7)):
-            if not passes(outcome):
-                break
-            passed.append(outcome)
+        *passed, last = self._descending(target, deadline)
+        if last.meets(target):
+            passed.append(last)
         if not passed:
-            return evolve(outcome, target_met=False)
+            return evolve(last, target_met=False)
+        answer = evolve(passed[-1], timed_out=False)
         for step in reversed(passed):
-            if passes(
-                proven := step if step.found.finished else self._solved(step.limit, deadline)
-            ):
-                return evolve(proven, target_met=True)
-        return evolve(passed[-1], target_met=True)
+            best = step if step.found.finished else self._solved(step.limit, deadline)
+            if best.meets(target):
+                answer = best
+                break
+            if not best.found.finished:
+                answer = evolve(step, timed_out=best.timed_out)
+                break
+        if not (last.meets(target) or last.found.finished):
+            # A better selection of the size that failed might have passed.
+            found, timed_out = evolve(answer.found, finished=False), answer.timed_out
+            answer = evolve(answer, found=found, timed_out=timed_out or last.timed_out)
+        return evolve(answer, target_met=True)
 
-    def _descending(self, largest: Found, deadline: Deadline) -> Iterator[Outcome]:
-        cover, top = self._scorer.service.cover, largest.cost
-        step = CostStep.of(self._prices).step
+    def _descending(self, target: float, deadline: Deadline) -> Iterator[Outcome]:
+        """Selections down to the first that fails. Each is searched only until it passes."""
+        cover = self._scorer.service.cover
+        largest = full_cover(cover, self._prices, share_of(deadline, 0.3), quick=True)
+        quota = Quota(cover, cost_of(cover, largest.chosen), largest.chosen)
+        limit, step = Limit.of(self._prices, largest.cost, quota), CostStep.of(self._prices).step
         if step < self._prices.max():
-            step = max(step, top / _MOST_STEPS)
-        room, quota = top, Quota(cover, cost_of(cover, largest.chosen), largest.chosen)
-        limit = Limit.of(self._prices, room, quota)
-        while True:
-            self._progress("testing smaller selections", round((top - room) / (step or 1)), None)
-            yield (outcome := self._solved(limit, deadline, quick=True))
-            if not (price := float(self._prices[outcome.found.chosen].sum())):
+            step = max(step, largest.cost / _MOST_STEPS)
+        for done in itertools.count():
+            self._progress("testing smaller selections", done, None)
+            outcome = self._solved(limit, Deadline.after(0), quick=True)  # Greedy alone.
+            for quick in (True, False):
+                if not (outcome.meets(target) or outcome.found.finished):
+                    outcome = self._solved(limit, share_of(deadline, 0.5), quick=quick)
+            yield outcome
+            price = float(self._prices[outcome.found.chosen].sum())
+            if not (price and outcome.meets(target)):
                 return
-            limit = Limit.of(self._prices, room := max(price - step, 0.0))
+            limit = Limit.of(self._prices, max(price - step, 0.0))
 
 
 def share_of(deadline: Deadline, share: float) -> Deadline:

@@ -29,6 +29,7 @@ from wideshut._model.checks import check_hashable
 from wideshut._model.errors import InputError, UnknownId, counted, warn
 from wideshut._model.instance import Instance, all_owned, label
 from wideshut._model.problem import Problem
+from wideshut._model.servable import Servability
 from wideshut._model.types import Items
 from wideshut._registry.registry import Registry
 from wideshut._selection.demand import History, Unlisted
@@ -68,43 +69,67 @@ def read_inputs(
     options: ReadOptions | None,
     registry: Registry | None,
 ) -> Read:
-    catalogue = None
+    is_table = isinstance(demand, str | PathLike) or hasattr(type(demand), "columns")
+    if period is not None and not is_table:
+        raise InputError("--period cuts a log by its times, so it needs the log's file or frame")
     if isinstance(source, Instance | Problem):
         if not (problem is None and sites is None and zones is None):
             raise InputError("problem, sites and zones say how to load, and this is loaded already")
-        instance = as_instance(source)
+        opened, catalogue = None, None
     else:
         opened = open_instance(source, options, sites, zones)
-        instance, catalogue = _load(opened, problem, registry, weighs=demand is None)
-    is_table = isinstance(demand, str | PathLike) or hasattr(demand, "columns")
-    if period is not None and not is_table:
-        raise InputError("--period cuts a log by its times, so it needs the log's file or frame")
+        catalogue = _catalogue(opened)
+    if _is_series_of_weights(demand):
+        demand = demand.to_dict()
+    has_weights = isinstance(demand, Mapping)
     if is_table:
-        opened = open_input(demand, options)
-        _find_weights([read_table(opened.lend())])
-        demand = log_of(instance, opened.lend(), period, None, weighs=True)
+        demand = open_input(demand, options)
+        _find_weights([table := read_table(demand.lend())])
+        has_weights = table.has("weight")
+    if opened is None:
+        instance = as_instance(source)
+    else:
+        instance, catalogue = _load(
+            opened, catalogue, problem, registry, weighs=demand is None, has_weights=has_weights
+        )
+    if is_table:
+        demand = log_of(instance, demand.lend(), period, None, weighs=True)
     if isinstance(demand, Log):
         history = _of_log(demand, instance)
     else:
         history = _listed(instance, catalogue) if demand is None else _of_values(demand)
     owned, penalty = all_owned(instance, ()), penalty_of(instance)
     history, instance = plain_history(history, instance), plain_instance(instance)
+    if not (demand is None or isinstance(demand, Log)):
+        _check_listed(history.requests, instance)
     return Read(instance, history, tuple(owned), _unit(instance), penalty)
 
 
-def _load(
-    opened: Input, problem: str | None, registry: Registry | None, *, weighs: bool
-) -> tuple[Instance[Any, Any], Catalogue | None]:
-    catalogue = None
+def _catalogue(opened: Input) -> Catalogue | None:
     with suppress(InputError):  # It may be a file that only its own problem can read.
         if not Numbers.found_in(opened.lend()):
-            catalogue = read_catalogue(opened.lend())
+            return read_catalogue(opened.lend())
+    return None
+
+
+def _load(
+    opened: Input,
+    catalogue: Catalogue | None,
+    problem: str | None,
+    registry: Registry | None,
+    *,
+    weighs: bool,
+    has_weights: bool,
+) -> tuple[Instance[Any, Any], Catalogue | None]:
+    """The instance `weighs` its requests if there is no demand. `has_weights` is the demand's."""
     if catalogue is not None and weighs:
         about_requests = "zones" if catalogue.sites is None else "sites"
         joined = opened.joined.get(about_requests)
         _find_weights([catalogue.table] if joined is None else [joined, catalogue.table])
         catalogue.weights()  # Now, or loading would warn that they are not used.
     if not problem and catalogue and (catalogue.sites is not None or catalogue.has_distances):
+        for table in (catalogue.table, *opened.joined.values()) if has_weights else ():
+            table._roles.pop("weight", None)  # Or loading would warn that each row counts once.
         return load_by(NetworkLoader(), "distances", opened), catalogue
     instance = load_opened(opened, problem, registry or Registry.installed(), weighs=False)
     return instance, catalogue_behind(opened, instance)
@@ -132,6 +157,32 @@ def _listed(instance: Instance[Any, Any], catalogue: Catalogue | None) -> Histor
     if not (universe := instance.universe()):
         raise InputError("this instance cannot list its requests, so give the demand")
     return History.of(universe)
+
+
+def _is_series_of_weights(demand: Any) -> bool:
+    """A pandas series of numbers with ids in its index. One that is only numbered is requests."""
+    is_series = hasattr(demand, "index") and hasattr(demand, "to_dict") and demand.ndim == 1
+    return is_series and demand.dtype.kind in "iuf" and demand.index.dtype.kind not in "iu"
+
+
+def _check_listed(requests: Sequence[Any], instance: Instance[Any, Any]) -> None:
+    """Values of the wrong kind, such as weights or positions, would all count as missed."""
+    if sites_of(instance.problem) is not None or not (universe := instance.universe()):
+        return
+    listed, obstacle = set(universe), Servability(instance.problem).obstacle
+    unknown = [
+        each for each in requests
+        if each not in listed and (isinstance(each, Unlisted) or obstacle(each))
+    ]  # fmt: skip
+    if not unknown:
+        return
+    if len(unknown) == len(requests):
+        raise InputError(
+            f"the instance lists none of these requests, such as {unknown[0]!r}. Its own are like "
+            f"{universe[0]!r}. To give weights, pass a mapping from request to weight"
+        )
+    what = f"{counted(len(unknown), 'request')} that the instance does not list"
+    warn(f"counted as missed: {what}. The first is {unknown[0]!r}")
 
 
 def _of_values(demand: Any) -> History:

@@ -12,6 +12,7 @@ from wideshut._geometry.instances import item_positions
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Source
 from wideshut._model.checks import opening_prices
+from wideshut._model.errors import warn
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items, Stages
 from wideshut._optimum.ascent import Mask
@@ -21,6 +22,7 @@ from wideshut._registry.registry import Registry
 from wideshut._selection.assignment import Assignment
 from wideshut._selection.choosing import Chooser, Outcome, share_of
 from wideshut._selection.demand import History
+from wideshut._selection.distances import nearest
 from wideshut._selection.question import Question
 from wideshut._selection.reading import read_inputs
 from wideshut._selection.result import FrontierPoint, Selection
@@ -125,6 +127,8 @@ def _selection(
 
     points = tuple(map(point, chooser.frontier(answer, deadline))) if with_frontier else None
     progress("looking for stand-ins", 0, None)
+    if answer.scores.fit.covered == 0:
+        _warn_of_radius(scorer.service, question.within)
     chosen, found = point(answer), answer.found
     order = chooser.objective.merits(owned, np.array(chosen.items, dtype=np.intp), answer.limit)
     whole = scorer.service
@@ -150,6 +154,18 @@ def _selection(
         unit=unit,
         assignment=Assignment(history, whole, [*_items(owned), *(each.item for each in order)]),
     )
+
+
+def _warn_of_radius(service: Service, within: float | None) -> None:
+    """A radius that covers nothing is usually in the wrong unit, such as minutes for seconds."""
+    if within is None or service.distances is None:
+        return
+    shortest = nearest(service.distances, np.arange(service.distances.shape[1])).first.min()
+    if within < shortest < np.inf:
+        warn(
+            f"no request is within {within:g} of any item: the shortest distance is {shortest:g}. "
+            "Give --within in the unit of the distances"
+        )
 
 
 def _items(chosen: Mask) -> Items:

@@ -70,6 +70,7 @@ def test_a_target_that_cannot_be_met_gives_the_best_share_and_what_is_missed(cli
     found = cli.json(*words)
     assert (found["target_met"], found["value"], found["items"]) == (False, 0.95, ["B", "C"])
     text = " ".join(cli(*words).stdout.split())
+    assert text.startswith("The target is not met. 2 sites reach 95%")
     assert "100% cannot be met" in text and "heaviest first: far." in text
 
 
@@ -136,3 +137,34 @@ def test_a_budget_that_buys_nothing_and_too_few_periods_get_notes(cli, select, w
     assert result.exit_code == 0
     assert "buys nothing: the cheapest item costs 2" in result.stderr
     assert "2 periods are too few" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "note"),
+    [
+        ("--budget 50000", "every item costs 1"),
+        ("--at-most 1 --within 0.1", "the shortest distance is 2. Give --within in the unit"),
+    ],
+)
+def test_a_limit_in_the_wrong_unit_gets_a_note(flags, note, cli, select):
+    result = cli(*select, *flags.split())
+    assert note in result.stderr and "no route" not in result.stdout
+
+
+def test_weighted_demand_is_not_said_to_count_once(cli, select, write):
+    write("minutes.csv", "zone,demand,A ⏎ u,1,2 ⏎ v,1,6 ⏎ w,1,1 ⏎ far,1,1")
+    result = cli(*select, "--zones", "people.csv", "--at-most", 1, "--unit", "min")
+    assert "a mean travel time of 3 min" in result.stdout and "warning" not in result.stderr
+
+
+def test_a_site_that_serves_only_a_stray_request_is_pointed_out(cli, write):
+    sites = write("s.csv", "site,x,y ⏎ A,0,0 ⏎ B,9,0 ⏎ Z,900,0")
+    calls = write("c.csv", "x,y,count ⏎ 0,0,500 ⏎ 9,0,499 ⏎ 901,0,1")
+    text = cli("select", sites, calls, "--at-most", 2, "--objective", "worst").stdout
+    assert "Outliers: Only 0.1% of the demand would use Z." in text
+
+
+def test_a_log_that_is_placed_by_zones_has_its_other_columns_listed_as_unused(cli, select, write):
+    log = write("log.csv", "x,y,patients ⏎ 0,1,3 ⏎ 8,0,1")
+    result = cli(*select[:2], log, "--zones", "people.csv", "--at-most", 1)
+    assert "log.csv: read x=x, y=y; unused: patients" in result.stderr

@@ -72,3 +72,25 @@ def test_a_target_that_no_interval_clears_is_a_result():
     fit = np.array(log[:6])[..., 0]
     assert found.target_met is False
     assert found.fit.covered == pytest.approx(np.mean((fit >= -5) & (fit <= 95)))
+
+
+@pytest.mark.parametrize("objective", ["coverage", "mean"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_of_one_item_fewer_misses_the_target(seed, objective):
+    rng = np.random.default_rng(seed)
+    problem = PointLocation(ws.Sites(rng.random((25, 2))), np.ones(25))
+    log = [list(map(tuple, rng.random((30, 2)).tolist())) for _ in range(20)]
+    question = {"within": 0.3, "objective": objective}
+    found = ws.select(problem, log, target=0.7, **question)
+    same, fewer = (
+        ws.select(problem, log, at_most=len(found.items) - n, **question) for n in (0, 1)
+    )
+    assert (found.status, found.value) == ("optimal", pytest.approx(same.value))
+    assert found.held_out.covered_interval[0] >= 0.7 > fewer.held_out.covered_interval[0]
+
+
+def test_a_walk_that_is_cut_short_claims_no_proof():
+    found = ws.select(LINE, periods(np.random.default_rng(2), 12, 80), target=0.7, within=5,
+                      time_limit=1e-9)  # fmt: skip
+    assert (found.target_met, found.status) == (True, "time-limit")
+    assert found.held_out.interval[0] >= 0.7

@@ -93,3 +93,14 @@ def test_a_weight_counts_once_however_it_is_given(write):
     for instance in ("t.csv", loaded):
         for demand in (None, "log.csv"):
             assert ws.select(instance, demand, at_most=1, options=options).value == 2
+
+
+def test_weights_are_never_taken_for_requests():
+    pd = pytest.importorskip("pandas")
+    minutes = pd.DataFrame({"A": [2, 9], "B": [8, 3]}, index=["u", "v"])
+    people = pd.Series([1, 3], index=["u", "v"])
+    assert ws.select(minutes, people, at_most=1).value == (8 + 3 * 3) / 4
+    with pytest.raises(ws.InputError, match=r"lists none of these requests, such as 1.*like 'u'"):
+        ws.select(minutes, [1, 3], at_most=1)
+    with pytest.warns(ws.WideshutWarning, match=r"counted as missed: 1 request.*'w'"):
+        assert ws.select(minutes, ["u", "w"], at_most=1).fit.unreached == 0.5

@@ -67,6 +67,13 @@ def test_what_nothing_serves_is_refused(cli, write):
     assert "0 or more, not -1" in cli("solve", instance, "--problem", "set-cover:penalty=-1").stderr
 
 
+def test_a_plan_with_no_items_says_what_is_refused_without_naming_any(cli, write):
+    words = write("i.csv", "site,x,y ⏎ A,0,0"), "--problem", "metric-fl:cost=50,penalty=1"
+    history = write("h.csv", "period,x,y ⏎ 1,9,0 ⏎ 2,9,0 ⏎ 3,9,0")
+    text = cli("plan", *words, "--history", history, "--out", "plan.json").stdout
+    assert "100.0% of past demand costs less to refuse than to serve." in text
+
+
 def test_a_plan_serves_as_a_run_does_and_survives_a_restart(cli, write):
     given = [write("i.csv", SITES), *BOTH, "--history", write("h.csv", LOG)]
     requests = write("r.csv", "x,y,population ⏎ 90,0,3 ⏎ 1,0,1 ⏎ 9,0,40")
