@@ -67,7 +67,8 @@ def warn_of_unread_pair_columns(table: Table, items: Indices) -> None:
 
 def warn_of_unread_owned(facts: Facts) -> None:
     """A column of yes and no, with one answer for each item, may mark those that exist."""
-    for position, name in _without_role(facts.table):
+    columns = list(_without_role(facts.table))
+    for position, name in [each for each in columns if plain(each[1]) == "owned"] or columns:
         cells = facts.table._texts(position).fill_null("").str.to_lowercase()
         is_marked = _is_yes_or_no(cells) and (_LIKE_OWNED.search(name) or "0" not in cells)
         owners = facts.owners.tolist()

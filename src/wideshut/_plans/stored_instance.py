@@ -78,6 +78,8 @@ def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, 
 
 
 def instance_from_dict(source: Mapping[str, Any], registry: Registry) -> LoadedInstance:
+    if "encoding" not in source["options"]:  # Format 1, whose maker had fewer warnings to give.
+        return _read_again(source, registry)
     # The reader's warnings were given when the plan was made, and only there can flags mend them.
     with warnings.catch_warnings(action="ignore", category=WideshutWarning):
         return _read_again(source, registry)

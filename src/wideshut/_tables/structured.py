@@ -72,7 +72,7 @@ def _index_first(scan: pl.LazyFrame, metadata: Mapping[str, str]) -> pl.LazyFram
     import polars as pl
 
     names = scan.collect_schema().names()
-    first = {}
+    first: dict[str, pl.Expr] = {}
     for index in json.loads(metadata.get("pandas", "{}")).get("index_columns", ()):
         if isinstance(index, str):
             first |= {index: pl.nth(names.index(index))} if index in names else {}

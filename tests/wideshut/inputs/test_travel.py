@@ -304,3 +304,10 @@ def test_a_plan_does_not_repeat_the_warnings_of_reading(write, tmp_path):
         instance = load(write("a.csv", "area,demand,A,B ⏎ u,5,3,9"), "nmfl:cost=1")
     ws.make_plan(instance, [["u"]]).save(tmp_path / "plan.json")
     assert ws.load_plan(tmp_path / "plan.json").instance.item_ids == ("A", "B")
+
+
+def test_beside_a_column_called_owned_no_other_is_taken_to_mean_that(write):
+    sites = write("a.csv", "site,x,y,firm,owned ⏎ A,0,0,true,false ⏎ B,9,0,false,true")
+    with pytest.warns(ws.WideshutWarning) as caught:
+        load(sites, "metric-fl:cost=1")
+    assert [str(each.message).split()[-1] for each in caught] == ["owned=owned"]
