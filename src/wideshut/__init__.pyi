@@ -36,8 +36,6 @@ from ._ledger.mock import MockRun as MockRun
 from ._ledger.mock import mock_run as mock_run
 from ._ledger.result import RunResult as RunResult
 from ._ledger.run import run as run
-from ._model.checks import Costs as Costs
-from ._model.checks import as_prices as as_prices
 from ._model.copies import Copied as Copied
 from ._model.distributions import Distributions as Distributions
 from ._model.errors import InputError as InputError
@@ -55,6 +53,8 @@ from ._model.instance import ListedInstance as ListedInstance
 from ._model.instance import ProblemLoader as ProblemLoader
 from ._model.instance import SelfDescribed as SelfDescribed
 from ._model.pairs import Pairs as Pairs
+from ._model.prices import Costs as Costs
+from ._model.prices import as_prices as as_prices
 from ._model.problem import Problem as Problem
 from ._model.problem import ProblemOf as ProblemOf
 from ._model.solver import Solver as Solver

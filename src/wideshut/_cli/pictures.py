@@ -78,9 +78,9 @@ def check_plot_applies(given: Mapping[str, Any], *instances: ws.Instance[Any, An
     if given["plot"] == "map" and not any(isinstance(each, ws.Placed) for each in instances):
         raise ws.InputError("--plot map needs an instance with coordinates")
     if given["plot"] == "sweep":
-        from wideshut._report.sweep import PARAMETERS
+        from wideshut._report.sweep import AXIS_LABELS
 
-        flags = {f"--{name}": given[name] for name in PARAMETERS if name in given}
+        flags = {f"--{name}": given[name] for name in AXIS_LABELS if name in given}
         kinds = ("setting", "reduction", "algorithm", "strategy")
         specs = [given["problem"] or "", *(spec for kind in kinds for spec in given[kind])]
         if ":" not in "".join(specs) and all(len(set(each or ())) < 2 for each in flags.values()):
@@ -100,8 +100,8 @@ def write_pictures(
     """`about_run` is the `instance` of a run, and what it `owned`."""
     if not (given["report"] or given.get("figure")):
         return
+    from wideshut._report.run_record import optimum_of
     from wideshut._report.saving import save_figure
-    from wideshut._report.scenes import optimum_of
 
     if isinstance(result, ws.RunResult):
         with waiting("solving for the optimum"):

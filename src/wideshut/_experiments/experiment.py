@@ -16,9 +16,10 @@ from wideshut._experiments.summary import summarise
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draws, Job, staged
 from wideshut._experiments.workers import run_trials
-from wideshut._model.checks import check_count, check_positive, opening_prices
+from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError, explain, warn
 from wideshut._model.instance import Instance
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
@@ -26,6 +27,7 @@ from wideshut._model.values import Advice
 from wideshut._registry.choice import Choice, check_applies, default_algorithm
 from wideshut._registry.registry import Registry
 from wideshut._strategies.modes import in_mode
+from wideshut._wrappers.penalty import unwrapped
 
 Progress: TypeAlias = Callable[[int, int], None]
 
@@ -72,7 +74,7 @@ class Experiment:
         outcomes.sort(key=lambda outcome: outcome.index)
         for message in dict.fromkeys(text for outcome in outcomes for text in outcome.warnings):
             warn(message)
-        name = self.name or getattr(self.instance, "name", type(problem).__name__)
+        name = self.name or getattr(self.instance, "name", type(unwrapped(problem)).__name__)
         # A backtest's periods have lengths of their own. A sampler's runs may vary too.
         arrivals = round(fmean(outcome.requests for outcome in outcomes)) if simulated else None
         return summarise(

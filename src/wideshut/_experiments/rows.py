@@ -13,9 +13,9 @@ from wideshut._model.values import Guarantee
 from wideshut._strategies.random_order import RANDOM_ORDER
 from wideshut._strategies.setting_traits import NEUTRAL, SettingTraits
 
-PARAMETERS = (*NEUTRAL, "arrivals")
+_NAMES = ("instance", "setting", "strategy", "reduction", "algorithm", "mode")
 # The fields that tell one row from another.
-IDENTITY = ("instance", "setting", "strategy", "reduction", "algorithm", "mode", *PARAMETERS)
+IDENTITY = (*_NAMES, *NEUTRAL, "arrivals")
 _ASKED_FOR = ("share_within", "mean_refused", "refused", "options", "runs_as")
 
 

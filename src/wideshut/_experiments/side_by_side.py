@@ -14,7 +14,7 @@ from attrs import frozen
 from wideshut._experiments.replay import Replayed
 from wideshut._ledger.result import RunResult
 from wideshut._ledger.run import Running
-from wideshut._model.conformity import located
+from wideshut._model.blame import located
 from wideshut._model.errors import WideshutError
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy

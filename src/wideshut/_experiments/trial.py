@@ -15,10 +15,10 @@ from attrs import define, evolve, field, frozen
 from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
 from wideshut._experiments.side_by_side import Failure, run_side_by_side
-from wideshut._model.checks import opening_prices
 from wideshut._model.distributions import Distributions
 from wideshut._model.errors import PluginError, WideshutWarning, counted
 from wideshut._model.instance import Instance
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items

@@ -9,7 +9,8 @@ from typing import Any
 
 from attrs import evolve
 
-from wideshut._ledger.ledger import Step, blame, name_of
+from wideshut._ledger.ledger import Step
+from wideshut._model.blame import blame, name_of
 from wideshut._model.errors import PluginError, counted, warn
 from wideshut._model.problem import P
 from wideshut._model.strategy import Strategy
@@ -73,8 +74,8 @@ def _review_sample(_: Guarantee, advice: Advice[Any], requests: Sequence[Any] | 
     if len(sample) >= expected * (1 - _ROUNDING):
         return None
     # Too small for a uniformly random part. Independent draws may fall somewhat short.
-    doubt = _STANDARD_DEVIATIONS * math.sqrt(expected * (1 - advice.fraction))
-    if len(sample) + 0.5 < expected - doubt:
+    margin = _STANDARD_DEVIATIONS * math.sqrt(expected * (1 - advice.fraction))
+    if len(sample) + 0.5 < expected - margin:
         raise _Refuted(
             f"the sample is {len(sample):,} of {count:,} requests, a fraction of "
             f"{len(sample) / count:.3g} and not {advice.fraction:g}"

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 import numpy as np
 from attrs import define, frozen
 
 from wideshut._geometry.sites import purchase_listener
+from wideshut._model.blame import blame, checked_items, name_of
 from wideshut._model.checks import check_hashable
-from wideshut._model.conformity import located
 from wideshut._model.errors import PluginError, WideshutError
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
@@ -232,42 +231,3 @@ class Ledger(Generic[R]):
 _new_step: Callable[..., Step[Any]] = tuple.__new__
 _NO_ITEMS: Items = ()
 _MOST_SETTLED = 10_000
-
-
-def checked_items(items: Iterable[int], prices: Prices, author: object) -> Items:
-    """`items` as distinct plain integers, or an error that names whoever proposed them."""
-    try:
-        checked = tuple(dict.fromkeys(map(_position, items)))
-    except TypeError:
-        raise PluginError(
-            f"{name_of(author)} gave {items!r} where a tuple of item positions belongs"
-        ) from None
-    for item in checked:
-        if not 0 <= item < len(prices):
-            raise PluginError(
-                f"{name_of(author)} named item {item}, which does not exist: "
-                f"items run from 0 to {len(prices) - 1}"
-            )
-        if prices[item] == math.inf:
-            raise PluginError(f"{name_of(author)} named item {item}, which is not for sale")
-    return checked
-
-
-def _position(item: int) -> int:
-    if type(item) is bool:
-        raise TypeError  # A mask, whose entries would pass for the items 0 and 1.
-    return operator.index(item)
-
-
-def name_of(plugin: object) -> str:
-    """How errors name a strategy, policy or problem."""
-    return str(getattr(plugin, "_display_name", type(plugin).__qualname__))
-
-
-def blame(culprit: object, error: Exception) -> PluginError:
-    if isinstance(error, ValueError) and ("read-only" in str(error) or "WRITEABLE" in str(error)):
-        return PluginError(
-            f"{name_of(culprit)} tried to write to a read-only array, such as the prices: "
-            "only the ledger changes those, so work on a copy"
-        )
-    return PluginError(f"{name_of(culprit)} raised {located(error)}")

@@ -8,13 +8,15 @@ from typing import Any, Generic, NoReturn
 import numpy as np
 
 from wideshut._ledger.earned import earned
-from wideshut._ledger.ledger import Ledger, Step, name_of
+from wideshut._ledger.ledger import Ledger, Step
 from wideshut._ledger.result import RunResult
 from wideshut._ledger.wrapper import Narrowed
-from wideshut._model.checks import check_count, check_read, opening_prices
+from wideshut._model.blame import name_of
+from wideshut._model.checks import check_count, check_read
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError, PluginError
 from wideshut._model.instance import Instance, all_owned
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import P, ProblemOf
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import R

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import field, frozen
 
-from wideshut._ledger.ledger import name_of
+from wideshut._model.blame import name_of
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee

@@ -1,25 +1,18 @@
-"""Checks on numbers, with errors that name the field, the value and the allowed range."""
+"""Checks on arguments, with errors that name the field, the value and the allowed range."""
 
 from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sized
 from numbers import Integral, Real
 from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from wideshut._model.errors import InputError, UnknownId, warn
-from wideshut._model.types import Prices
+from wideshut._model.errors import InputError, warn
 
 if TYPE_CHECKING:
     from attrs import Attribute
-    from numpy.typing import ArrayLike
-
-Costs: TypeAlias = "ArrayLike | Mapping[Any, float]"
-"""Prices as users give them: one for all items, one for each in order, or a mapping by name."""
 
 
 def check_positive(name: str, value: object) -> None:
@@ -85,47 +78,3 @@ def check_names(*names: object) -> None:
                 f"a name is needed here, not a {type(name).__name__}: "
                 "give it one with Registry.add, and pass that registry"
             )
-
-
-def as_prices(costs: Costs, names: Sequence[object]) -> Prices:
-    """Check `costs`, and return them as a read-only array with one price for each item.
-
-    Args:
-        names: The name of each item. A mapping is looked up by these, and errors quote them.
-    """
-    given: Any = costs
-    if isinstance(costs, Mapping):
-        missing = next((name for name in names if name not in costs), None)
-        if missing is not None:
-            raise InputError(f"costs has no price for item {missing!r}")
-        given = [costs[name] for name in names]
-    try:
-        prices = np.array(given, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"costs must be numbers: {error}") from None
-    if prices.ndim == 0:
-        prices = np.full(len(names), prices)
-    if prices.shape != (len(names),):
-        raise InputError(f"costs has {prices.size} prices for {len(names)} items")
-    wrong = np.flatnonzero(~np.isfinite(prices) | (prices < 0))
-    if wrong.size:
-        raise InputError(
-            f"the cost of item {names[wrong[0]]!r} must be a finite number, 0 or more, "
-            f"not {prices[wrong[0]]:g}"
-        )
-    prices.flags.writeable = False
-    return prices
-
-
-def opening_prices(costs: Prices, owned: Iterable[int]) -> Prices:
-    """The prices at the start of a run: the list prices, with what is `owned` at 0."""
-    prices = np.array(as_prices(costs, range(len(costs))))
-    for item in owned:
-        if isinstance(item, bool) or not (isinstance(item, Integral) and 0 <= item < len(prices)):
-            raise UnknownId(
-                f"owned item {item!r} is not a position from 0 to {len(prices) - 1}; "
-                "item_positions(instance, ids) gives the positions of ids"
-            )
-        prices[item] = 0.0
-    prices.flags.writeable = False
-    return prices

@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 import inspect
-import traceback
-from pathlib import Path
 from typing import Any
 
-from wideshut._model.errors import InputError, explain
+from wideshut._model.errors import InputError
 from wideshut._model.strategy import Strategy
-
-_FRAMEWORK = Path(__file__).parents[1]
-_MACHINERY = {"importlib", "importlib_metadata", "pluggy", "contextlib.py"}
 
 
 def members(protocol: type[Any]) -> list[str]:
@@ -53,27 +48,3 @@ def check_strategies(*given: object) -> None:
     for each in given:
         if wrong := mismatch(each, Strategy):
             raise InputError(f"{wrong}. A reduction makes one, as in Prophet().compose(algorithm)")
-
-
-def root_cause(error: BaseException) -> BaseException:
-    while error.__cause__ is not None:
-        error = error.__cause__
-    return error
-
-
-def located(error: BaseException) -> str:
-    """`error` in one line, with the line at which the framework's call into a plugin failed."""
-    frames = traceback.extract_tb(root_cause(error).__traceback__)
-    outside = [
-        frame
-        for frame in frames
-        if not frame.filename.startswith("<")
-        and not Path(frame.filename).is_relative_to(_FRAMEWORK)
-        and not _MACHINERY & set(Path(frame.filename).parts)
-    ]
-    if not outside:
-        return explain(error)
-    # The deepest frame of the plugin's own, rather than one in a library that it called.
-    folder = Path(outside[0].filename).parent
-    last = [frame for frame in outside if Path(frame.filename).parent == folder][-1]
-    return f"{explain(error)} ({Path(last.filename).name}, line {last.lineno})"

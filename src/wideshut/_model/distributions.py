@@ -70,7 +70,7 @@ class Distributions(Generic[R_co]):
 def draw_samples(demand: Distributions[R], markup: float, rng: Generator) -> list[list[R]]:
     first = demand.draw(rng)
     length = max(len(first), 1)
-    # Two-stage rehearses on ⌈λ⌉ runs, and its head start plans on as many others.
+    # Two-stage makes its mock run on ⌈λ⌉ runs, and its head start plans on as many others.
     needed = min(2 * math.ceil(markup), _MOST_REQUESTS // length)
     count = demand.samples or max(min(_USUAL_SAMPLES, _USUAL_REQUESTS // length), needed, 1)
     if count > 1 and count * length > _MOST_REQUESTS:

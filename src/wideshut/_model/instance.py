@@ -1,4 +1,4 @@
-"""A problem's dealings with text, and the loaders that make instances from files."""
+"""Instances, which give a problem ids and a text form, and the loaders that read them."""
 
 from __future__ import annotations
 

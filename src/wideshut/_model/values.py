@@ -61,7 +61,7 @@ class Advice(Generic[R_co]):
 
 
 def with_samples(advice: Advice[R], seed: int) -> Advice[R]:
-    """`advice` with runs from its known demand, drawn independently of a strategy's own chance."""
+    """`advice` with runs from its known demand, drawn independently of a strategy's draws."""
     if advice.demand is None or len(advice.runs):
         return advice
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_SAMPLES_STREAM,)))

@@ -1,4 +1,4 @@
-"""Views: small optional protocols, each of which earns a problem something more."""
+"""Views: optional protocols, each of which lets more algorithms or tools use a problem."""
 
 from __future__ import annotations
 

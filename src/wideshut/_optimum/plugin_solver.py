@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from numbers import Real
 
-from wideshut._ledger.ledger import blame, checked_items, name_of
+from wideshut._model.blame import blame, checked_items, name_of
 from wideshut._model.errors import PluginError
 from wideshut._model.solver import Solver, SolverAnswer
 from wideshut._optimum.answer import AGREEMENT, Answer

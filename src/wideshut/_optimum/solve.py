@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from wideshut._geometry.instances import as_instance
-from wideshut._ledger.ledger import name_of
-from wideshut._model.checks import check_positive, check_read, opening_prices
+from wideshut._model.blame import name_of
+from wideshut._model.checks import check_positive, check_read
 from wideshut._model.conformity import check_made, mismatch
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance, all_owned
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.servable import servable
 from wideshut._model.solver import Solver, solver_of

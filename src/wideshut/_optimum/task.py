@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from wideshut._ledger.ledger import name_of
-from wideshut._model.checks import check_hashable, opening_prices
+from wideshut._model.blame import name_of
+from wideshut._model.checks import check_hashable
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance, label
+from wideshut._model.prices import with_owned
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items, Prices
 from wideshut._wrappers.penalty import refusal_item
@@ -56,7 +57,7 @@ class Task:
     def owning(self, items: Iterable[int]) -> Task:
         """The same requests, with `items` owned too."""
         other = copy.copy(self)
-        other.prices = opening_prices(self.prices, items)
+        other.prices = with_owned(self.prices, items)
         return other
 
     def in_turn(self) -> tuple[Purchase, float]:
@@ -123,10 +124,7 @@ class Task:
         return PluginError(f"{name_of(self.problem)} {complaint}")
 
     def _offering(self, items: Iterable[int]) -> Prices:
-        offered = np.where(self.prices == 0, 0.0, math.inf)
-        offered[list(items)] = 0.0
-        offered.flags.writeable = False
-        return offered
+        return with_owned(np.where(self.prices == 0, 0.0, math.inf), items)
 
     def _serve_in_turn(self, prices: Prices, least_rent: float) -> tuple[Purchase, float]:
         """Serve the cheapest way, or the nearest once service has cost as much as that does."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve, frozen
 
-from wideshut._ledger.ledger import checked_items
+from wideshut._model.blame import checked_items
 from wideshut._model.types import Items, R
 from wideshut._model.values import Guarantee
 from wideshut._plans.estimate import Estimate, demand_shares, estimate_cost, with_other_seeds

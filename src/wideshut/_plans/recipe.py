@@ -10,9 +10,9 @@ from attrs import evolve, field, frozen
 
 from wideshut._inputs.options import ReadOptions
 from wideshut._ledger.earned import on_known_demand, stated
-from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
+from wideshut._model.prices import opening_prices, with_owned
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Advice, Guarantee, latest_runs
@@ -21,7 +21,6 @@ from wideshut._registry.registry import Registry
 from wideshut._strategies.setting_traits import SettingTraits
 from wideshut._strategies.settings import default_setting
 from wideshut._strategies.shadow import Shadow
-from wideshut._strategies.universal import map_prices
 
 
 @frozen(kw_only=True, eq=False)
@@ -57,7 +56,7 @@ class Recipe(Generic[R]):
 
     def late_prices(self, bought: Sequence[int]) -> Prices:
         """The prices once requests come, with `bought` owned."""
-        return map_prices(self.prices, self.advice.markup, bought)
+        return with_owned(self.prices * self.advice.markup, bought)
 
     def guarantee(self) -> Guarantee | None:
         claim = self.strategy.guarantee(self.instance.problem, self.prices, self.advice)

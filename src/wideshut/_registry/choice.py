@@ -9,11 +9,12 @@ from typing import Any, Generic, cast
 from attrs import field, frozen
 
 from wideshut._ledger.wrapper import Narrowed
-from wideshut._model.checks import check_count, check_names, check_read, check_runs, opening_prices
-from wideshut._model.conformity import located
+from wideshut._model.blame import located
+from wideshut._model.checks import check_count, check_names, check_read, check_runs
 from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, PluginError, warn
 from wideshut._model.instance import Instance, all_owned
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.types import Prices, R, R_co
@@ -136,7 +137,7 @@ def choose(
         requests = list(requests)
     if demand is not None and len(history):
         raise InputError("known demand stands in for the history: give only one of them")
-    demand = None if demand is None or samples == 0 else _counted(demand, samples)
+    demand = None if demand is None or samples == 0 else _with_sample_count(demand, samples)
     expected = _expected(requests, history, demand) if isinstance(problem, Narrowable) else None
     if expected is not None:
         problem = narrow(problem, expected)
@@ -174,7 +175,7 @@ def choose(
     )
 
 
-def _counted(demand: KnownDemand[R], samples: int | None) -> Distributions[R]:
+def _with_sample_count(demand: KnownDemand[R], samples: int | None) -> Distributions[R]:
     if samples is None and isinstance(demand, Distributions):
         return demand
     return Distributions(demand, samples)

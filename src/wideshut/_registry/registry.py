@@ -18,7 +18,8 @@ from typing import Any, Self
 import pluggy
 from attrs import frozen
 
-from wideshut._model.conformity import located, mismatch
+from wideshut._model.blame import located
+from wideshut._model.conformity import mismatch
 from wideshut._model.errors import InputError, PluginError, WideshutWarning, did_you_mean, warn
 from wideshut._registry import builtin
 from wideshut._registry.entry import Entry, split_spec

@@ -9,7 +9,7 @@ from wideshut._experiments import verdict
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.values import Guarantee
 from wideshut._report.content import Card
-from wideshut._report.selection import Group
+from wideshut._report.drawn_rows import Group
 from wideshut._tables.printing import number
 
 

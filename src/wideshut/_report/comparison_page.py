@@ -12,9 +12,9 @@ from wideshut._report import answer
 from wideshut._report.content import Exhibit, Page, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
+from wideshut._report.drawn_rows import Group, families, featured, shortlist
 from wideshut._report.periods import plot_periods
 from wideshut._report.ratios import plot_ratios
-from wideshut._report.selection import Group, families, featured, shortlist
 from wideshut._report.sweep import plot_sweep, sweepable
 from wideshut._report.tables import group_table, picks_table
 

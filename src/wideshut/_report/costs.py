@@ -12,8 +12,8 @@ from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
 from wideshut._optimum.solution import Solution
 from wideshut._report import canvas
-from wideshut._report.scenes import run_scene
-from wideshut._report.selection import Group, short_groups
+from wideshut._report.drawn_rows import Group, short_groups
+from wideshut._report.run_record import run_record
 from wideshut._tables.printing import number
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # A title, and runs on the same requests by name.
-_Race = tuple[str, Mapping[str, RunRecord]]
+_Panel = tuple[str, Mapping[str, RunRecord]]
 # A line leaves the top at this many times the first line's cost, so that the rest stay apart.
 _CEILING = 3.5
 
@@ -45,32 +45,32 @@ def plot_costs(
         rows: The comparison's rows to draw. The default is the recommended row and a few others.
     """
     if isinstance(result, RunResult):
-        scene = run_scene(result, instance, owned, optimum)
-        races: list[_Race] = [(scene.label, {"this run": scene})]
+        record = run_record(result, instance, owned, optimum)
+        panels: list[_Panel] = [(record.label, {"this run": record})]
     else:
-        races = [_last_trial(result, group) for group in short_groups(result, rows)]
-    return canvas.figure_of(races, _draw, 3.0)
+        panels = [_last_trial(result, group) for group in short_groups(result, rows)]
+    return canvas.figure_of(panels, _draw, 3.0)
 
 
-def _last_trial(comparison: Comparison, group: Group) -> _Race:
-    scenes = {verdict.full_name(row): comparison._last_runs[row] for row in group}
-    return (f"{verdict.heading(group[0])}, {comparison._last_runs[group[0]].label}", scenes)
+def _last_trial(comparison: Comparison, group: Group) -> _Panel:
+    records = {verdict.full_name(row): comparison._last_runs[row] for row in group}
+    return (f"{verdict.heading(group[0])}, {comparison._last_runs[group[0]].label}", records)
 
 
-def _draw(axes: Axes, race: _Race) -> None:
+def _draw(axes: Axes, panel: _Panel) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    title, runs = race
-    first, *_ = scenes = list(runs.values())
+    title, runs = panel
+    first, *_ = records = list(runs.values())
     optimum, proven = first.optimum, first.optimum.status == "optimal"
-    totals = [scene.running_cost[-1][1] for scene in scenes]
+    totals = [record.running_cost[-1][1] for record in records]
     # A solver that was stopped early may be far behind the runs, and must not set the scale.
     known = optimum.cost if proven or optimum.cost <= min(totals) else None
     level = optimum.bound if known is None else known
     ceiling = _CEILING * max(totals[0], level) or float("inf")
     key: list[tuple[Artist, str]] = []
-    for position, (name, scene) in enumerate(runs.items()):
-        served, costs = zip(*scene.running_cost, strict=True)
+    for position, (name, record) in enumerate(runs.items()):
+        served, costs = zip(*record.running_cost, strict=True)
         style = canvas.line_style(position)
         (line,) = axes.plot(served, costs, drawstyle="steps-post", markevery=[-1], **style)
         remark = " (off the top)" if costs[-1] > ceiling else ""

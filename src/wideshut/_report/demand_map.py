@@ -15,9 +15,9 @@ from wideshut._geometry.instances import Placed
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
 from wideshut._optimum.solution import Solution
-from wideshut._report.map_drawing import Layer, Map, figure_of, placed, places_of
-from wideshut._report.scenes import run_scene
-from wideshut._report.selection import short_groups
+from wideshut._report.drawn_rows import short_groups
+from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed, places_of
+from wideshut._report.run_record import run_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,8 +46,8 @@ def plot_map(
     """
     if isinstance(result, RunResult):
         placed(result._named(instance))
-        scene = run_scene(result, instance, owned, optimum)
-        maps = [_run_map([scene.label], scene)]
+        record = run_record(result, instance, owned, optimum)
+        maps = [_run_map([record.label], record)]
     else:
         maps = [
             _run_map([f"{verdict.heading(row)}, {last.label}", verdict.full_name(row)], last)
@@ -55,23 +55,25 @@ def plot_map(
             for row in (group[:1] if rows is None else group)
             if (last := result._last_runs.get(row)) and isinstance(last.instance, Placed)
         ]
-    return figure_of(maps)
+    return figure_of_maps(maps)
 
 
-def _run_map(title: Sequence[str], scene: RunRecord) -> Map:
-    scene, demand = _with_free_sites_owned(scene), Counter(scene.requests)
-    best = "optimum" if scene.optimum.status == "optimal" else "solver's best"
+def _run_map(title: Sequence[str], record: RunRecord) -> Map:
+    record, demand = _with_free_sites_owned(record), Counter(record.requests)
+    best = "optimum" if record.optimum.status == "optimal" else "solver's best"
     layers = [
-        Layer("owned", scene.owned, "owned"),
-        Layer("opened", scene.bought, "new"),
-        Layer(best, scene.optimum.items, "ring"),
+        Layer("owned", record.owned, "owned"),
+        Layer("opened", record.bought, "new"),
+        Layer(best, record.optimum.items, "ring"),
     ]
-    return Map(title, scene.instance, layers, *places_of(demand, scene.instance))
+    return Map(title, record.instance, layers, *places_of(demand, record.instance))
 
 
-def _with_free_sites_owned(scene: RunRecord) -> RunRecord:
+def _with_free_sites_owned(record: RunRecord) -> RunRecord:
     """No run buys a free site, so on the optimum's side alone it would look missed."""
-    costs = scene.instance.problem.costs
-    free = [item for item in scene.optimum.items if not costs[item]]
-    priced = tuple(item for item in scene.optimum.items if costs[item])
-    return evolve(scene, owned=(*scene.owned, *free), optimum=evolve(scene.optimum, items=priced))
+    costs = record.instance.problem.costs
+    free = [item for item in record.optimum.items if not costs[item]]
+    priced = tuple(item for item in record.optimum.items if costs[item])
+    return evolve(
+        record, owned=(*record.owned, *free), optimum=evolve(record.optimum, items=priced)
+    )

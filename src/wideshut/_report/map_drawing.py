@@ -46,7 +46,7 @@ class Layer(NamedTuple):
     mark: str
 
 
-def figure_of(maps: Sequence[Map]) -> Figure:
+def figure_of_maps(maps: Sequence[Map]) -> Figure:
     if not maps:
         raise InputError(_NO_COORDINATES)
     height = 0.4 + 3.8 * max(each.frame.height_to_width for each in maps)

@@ -9,7 +9,7 @@ import numpy as np
 
 from wideshut._model.errors import Unservable
 from wideshut._plans.plan import Plan
-from wideshut._report.map_drawing import Layer, Map, figure_of, placed, places_of
+from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed, places_of
 from wideshut._report.select_words import Words
 from wideshut._selection.result import Selection
 
@@ -25,7 +25,7 @@ def plot_network(result: Selection | Plan[Any]) -> Figure:
     Args:
         result: What `select` or `make_plan` returned.
     """
-    return figure_of(
+    return figure_of_maps(
         [_selection_map(result) if isinstance(result, Selection) else _plan_map(result)]
     )
 

@@ -24,8 +24,8 @@ from wideshut._report.content import Page, Section
 from wideshut._report.lettering import legible
 from wideshut._report.plan_page import plan_page
 from wideshut._report.run_page import run_page
+from wideshut._report.run_record import optimum_of
 from wideshut._report.saving import inline_svg
-from wideshut._report.scenes import optimum_of
 from wideshut._report.select_page import select_page
 from wideshut._selection.result import Selection
 from wideshut._tables.output import write_whole

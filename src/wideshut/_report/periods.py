@@ -12,7 +12,7 @@ from wideshut._experiments.results import Comparison
 from wideshut._experiments.rows import ComparisonRow, Trial
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
-from wideshut._report.selection import Group, short_groups
+from wideshut._report.drawn_rows import Group, short_groups
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

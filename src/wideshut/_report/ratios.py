@@ -11,8 +11,8 @@ from wideshut._experiments.results import Comparison
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import InputError, counted
 from wideshut._report import canvas
+from wideshut._report.drawn_rows import Group, extent, whole_groups
 from wideshut._report.lettering import wrapped
-from wideshut._report.selection import Group, extent, whole_groups
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

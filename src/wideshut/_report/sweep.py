@@ -14,7 +14,7 @@ from wideshut._experiments.rows import IDENTITY, ComparisonRow
 from wideshut._model.errors import InputError
 from wideshut._registry.entry import split_spec
 from wideshut._report import canvas
-from wideshut._report.selection import (
+from wideshut._report.drawn_rows import (
     Group,
     extent,
     short_groups,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PARAMETERS = {
+AXIS_LABELS = {
     "samples": "past runs",
     "markup": "markup λ",
     "fraction": "fraction α",
@@ -35,7 +35,7 @@ PARAMETERS = {
 }
 # The kinds whose options are part of a row's name, and the fields that make a panel.
 _NAMED = ("strategy", "reduction", "algorithm")
-_CASE = ("instance", "setting", *PARAMETERS)
+_CASE = ("instance", "setting", *AXIS_LABELS)
 _MOST_LEVELS = 3
 
 
@@ -108,12 +108,12 @@ def plot_sweep(
 def sweepable(comparison: Comparison) -> dict[str, str]:
     """The parameters and the plugins' options, each with its name on an axis."""
     options = [key for row in comparison.rows for key in row.options]
-    return {key: _in_words(key) for key in (*PARAMETERS, *options)}
+    return {key: _in_words(key) for key in (*AXIS_LABELS, *options)}
 
 
 def _in_words(parameter: str) -> str:
     kind, _, option = parameter.partition(".")
-    return PARAMETERS.get(parameter, f"the {kind}'s {option}")
+    return AXIS_LABELS.get(parameter, f"the {kind}'s {option}")
 
 
 def _coordinates(row: ComparisonRow) -> dict[str, Any]:

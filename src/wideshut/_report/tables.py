@@ -8,7 +8,7 @@ from wideshut._experiments import verdict
 from wideshut._experiments.folding import fold, service_columns
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._report.content import PageTable
-from wideshut._report.selection import Group, split_headings
+from wideshut._report.drawn_rows import Group, split_headings
 from wideshut._tables.printing import number
 
 _SCORES = (">ratio", ">95% interval", ">mean cost")

@@ -11,7 +11,7 @@ from attrs.validators import optional
 
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import sites_of
-from wideshut._ledger.ledger import name_of
+from wideshut._model.blame import name_of
 from wideshut._model.checks import check_count, positive, share
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance

@@ -11,9 +11,9 @@ from attrs import evolve
 from wideshut._geometry.instances import item_positions
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Source
-from wideshut._model.checks import opening_prices
 from wideshut._model.errors import warn
 from wideshut._model.instance import Instance
+from wideshut._model.prices import opening_prices
 from wideshut._model.types import Items, Stages
 from wideshut._optimum.ascent import Mask
 from wideshut._optimum.deadline import Deadline

@@ -10,7 +10,7 @@ import numpy as np
 
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK, sites_of
-from wideshut._ledger.ledger import name_of
+from wideshut._model.blame import name_of
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance
 from wideshut._model.types import Floats, Indices

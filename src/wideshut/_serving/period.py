@@ -6,8 +6,9 @@ from typing import Any, Generic
 
 from attrs import asdict
 
-from wideshut._ledger.ledger import Cost, Ledger, Step, checked_items
+from wideshut._ledger.ledger import Cost, Ledger, Step
 from wideshut._ledger.result import step_to_dict
+from wideshut._model.blame import checked_items
 from wideshut._model.errors import WideshutError
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Decision, Guarantee

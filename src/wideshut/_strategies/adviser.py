@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Generic
 
-from wideshut._ledger.ledger import Step, name_of
+from wideshut._ledger.ledger import Step
+from wideshut._model.blame import name_of
 from wideshut._model.errors import explain, warn
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal
 
 from attrs import evolve, frozen
 
-from wideshut._ledger.ledger import name_of
 from wideshut._ledger.mock import mock_run
+from wideshut._model.blame import name_of
 from wideshut._model.conformity import check_made
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import P_contra, Problem

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import evolve, frozen
 
-from wideshut._ledger.ledger import Ledger, name_of
+from wideshut._ledger.ledger import Ledger
+from wideshut._model.blame import name_of
 from wideshut._model.errors import PluginError
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import FreeOrderAlgorithm, Opening, Strategy

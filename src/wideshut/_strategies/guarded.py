@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import define, evolve, field, frozen
 
-from wideshut._ledger.ledger import Step, name_of
+from wideshut._ledger.ledger import Step
+from wideshut._model.blame import name_of
 from wideshut._model.checks import positive
 from wideshut._model.conformity import check_strategies
 from wideshut._model.problem import P, P_contra, Problem

@@ -13,10 +13,12 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 from attrs import define, evolve, field, frozen
 
-from wideshut._ledger.ledger import Ledger, checked_items, name_of
+from wideshut._ledger.ledger import Ledger
+from wideshut._model.blame import checked_items, name_of
 from wideshut._model.checks import positive
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import Unservable
+from wideshut._model.prices import with_owned
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
 from wideshut._model.types import Items, Prices, R
@@ -82,7 +84,7 @@ class _HeadStart(Generic[P_contra]):
         proposal = Adviser(problem, self.adviser, prices, others, proposal_rng)
         budget = self.gamma * self._budget(problem, prices, others, budget_rng)
         accepted = _within_budget(proposal.early, prices, budget)
-        head_prices = _owning(prices, accepted)
+        head_prices = with_owned(prices, accepted)
         if proposal.shadow is None or not isinstance(self.fallback, TwoStageStrategy):
             opening = self.fallback.start(problem, head_prices, aside, rng)
             return evolve(
@@ -100,7 +102,7 @@ class _HeadStart(Generic[P_contra]):
         else:
             early = accepted
             allowance = budget - tested + mock.cost / advice.markup + mock.cost / mates
-        adviser = Adviser(problem, self.adviser, _owning(prices, early), advice, adviser_rng)
+        adviser = Adviser(problem, self.adviser, with_owned(prices, early), advice, adviser_rng)
         further = _within_budget(adviser.early, prices, allowance)
         policy = AllowancePolicy(problem, adviser, max(allowance - _price(further, prices), 0.0))
         return Opening(policy, upfront=(*early, *further), core=(*early, *further))
@@ -138,20 +140,13 @@ class _HeadStart(Generic[P_contra]):
 
 
 def _split(advice: Advice[Any]) -> tuple[Advice[Any], Advice[Any]]:
-    """The older runs and the runs set aside: by position, since the proof forbids looking."""
+    """The older runs, and the latest. The proof needs a split that ignores their content."""
     aside = math.ceil(advice.markup)
     return evolve(advice, runs=advice.runs[:-aside]), evolve(advice, runs=advice.runs[-aside:])
 
 
 def _price(items: Items, prices: Prices) -> float:
     return float(prices[list(items)].sum())
-
-
-def _owning(prices: Prices, items: Items) -> Prices:
-    owning = np.array(prices)
-    owning[list(items)] = 0.0
-    owning.flags.writeable = False
-    return owning
 
 
 def _waiting_cost(problem: Problem[Any], prices: Prices, advice: Advice[Any]) -> float:

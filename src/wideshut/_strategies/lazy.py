@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import frozen
 
-from wideshut._ledger.ledger import name_of
+from wideshut._model.blame import name_of
 from wideshut._model.conformity import check_strategies
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Strategy

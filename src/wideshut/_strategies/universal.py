@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import frozen
 
-from wideshut._ledger.ledger import checked_items
 from wideshut._ledger.wrapper import Wrapper
+from wideshut._model.blame import checked_items
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError
+from wideshut._model.prices import with_owned
 from wideshut._model.problem import P, Problem
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices
@@ -36,14 +37,6 @@ def universal(strategy: Strategy[P]) -> Strategy[P]:
     return _Universal(strategy)
 
 
-def map_prices(prices: Prices, markup: float, owned: Iterable[int]) -> Prices:
-    """The prices once requests come, with `owned` at 0."""
-    late = prices * markup
-    late[list(owned)] = 0.0
-    late.flags.writeable = False
-    return late
-
-
 @frozen
 class _Universal(Wrapper):
     def objection(self, problem: Any, advice: Advice[Any], /) -> str | None:
@@ -60,7 +53,7 @@ class _Universal(Wrapper):
         if core is None:
             raise InputError(_NO_MAP)
         core = checked_items(core, prices, self.strategy)
-        policy = _MapPolicy(problem, map_prices(prices, advice.markup, core))
+        policy = _MapPolicy(problem, with_owned(prices * advice.markup, core))
         if advice.markup > 1:
             return Opening(policy, upfront=core, core=core)
         return Opening(policy, planned=core, core=core)

@@ -7,19 +7,24 @@ from typing import Any
 
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import Sites, sites_of
+from wideshut._model.blame import name_of
 from wideshut._model.copies import Copied
 from wideshut._model.instance import Instance
 from wideshut._model.views import Finite
 
 
 class WrappedProblem:
-    """A subclass stands for each set of views, since a problem has a view if it has its members."""
+    """There is a subclass for each set of views, since having a view's members is having it."""
 
     def __init__(self, inner: Any) -> None:
         self.inner = inner
         self.sites = sites_of(inner)
         if isinstance(inner, Copied):
             self.copy_of = self._copy_of
+
+    @property
+    def _display_name(self) -> str:
+        return name_of(self.inner)
 
     def universe(self) -> Sequence[Any] | None:
         return self.inner.universe() if isinstance(self.inner, Finite) else None

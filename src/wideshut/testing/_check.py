@@ -1,4 +1,4 @@
-"""The kit's one entrance."""
+"""`check`: from the user's arguments to a report."""
 
 from __future__ import annotations
 

@@ -22,13 +22,13 @@ from wideshut._strategies.settings import (
 )
 from wideshut._wrappers.penalty import with_penalty
 from wideshut.testing._brute_force import BruteForce
-from wideshut.testing._formulation import solver_rule
 from wideshut.testing._instance_rules import LOADER_RULE, TEXT_RULES
+from wideshut.testing._optimum_rules import solver_rule
 from wideshut.testing._problem_rules import PROBLEM_RULES
 from wideshut.testing._report import Finding
 from wideshut.testing._rules import Rule, Violation, abridged, apply, blaming, failure
-from wideshut.testing._run_rules import RUN_RULES, Contest
-from wideshut.testing._scenarios import Dice, Unwrapped, Viewless
+from wideshut.testing._run_rules import RUN_RULES, Pairing
+from wideshut.testing._scenarios import BareAlgorithm, RandomBuyer, Viewless
 from wideshut.testing._setting_rules import SETTING_RULES, stagings
 from wideshut.testing._subject import Subject
 from wideshut.testing._view_rules import VIEW_RULES
@@ -108,22 +108,22 @@ class Checker:
         elif subject.kind == "algorithm":
             settings = [RandomOrderSetting()] * 2
         builders: dict[str, Callable[[], Any]] = {
-            "algorithm": lambda: Unwrapped(make()),
+            "algorithm": lambda: BareAlgorithm(make()),
             "free-order algorithm": lambda: free_order(make()),
-            "reduction": lambda: make().compose(Dice()),
+            "reduction": lambda: make().compose(RandomBuyer()),
             "strategy": make,
         }
         compose = (lambda inner: make().compose(inner)) if subject.kind == "reduction" else None
         examples, notes = (given, []) if (given := self.given(subject)) else self._all_examples
-        contests = [
-            Contest(example, builders[subject.kind], settings, known, compose)
+        pairings = [
+            Pairing(example, builders[subject.kind], settings, known, compose)
             for example in [*examples, *self._viewless(examples)]
         ]
-        excuse = cache(lambda contest: _fault_of(contest.example))
-        findings = apply(title, RUN_RULES, contests, excuse)
+        excuse = cache(lambda pairing: _fault_of(pairing.example))
+        findings = apply(title, RUN_RULES, pairings, excuse)
         if not _failures(findings) and not any(f.check == "serves" and f.cases for f in findings):
             findings.append(
-                failure(title, "examples", _why_never(contests, excuse), _NEEDS_INSTANCE)
+                failure(title, "examples", _why_never(pairings, excuse), _NEEDS_INSTANCE)
             )
         elif notes:
             left_out = abridged(notes)
@@ -178,11 +178,11 @@ def _fault_of(
     return None
 
 
-def _why_never(contests: Sequence[Contest], excuse: Callable[[Contest], str | None]) -> str:
-    for contest in contests:
-        if reason := excuse(contest):
+def _why_never(pairings: Sequence[Pairing], excuse: Callable[[Pairing], str | None]) -> str:
+    for pairing in pairings:
+        if reason := excuse(pairing):
             return f"it never ran: {reason}"
-        for scenario in contest.offered:
-            objection = scenario.objection(contest.make())
-            return f"it objects to every instance, so it never ran. On {contest}: {objection}"
+        for scenario in pairing.offered:
+            objection = scenario.objection(pairing.make())
+            return f"it objects to every instance, so it never ran. On {pairing}: {objection}"
     return "there is no instance with requests to check it on"

@@ -15,7 +15,7 @@ from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._rules import Cases, Rule, Violation, blaming
 
 _MOST_ROWS = 500
-_OF_SERVE = ("key", "command")
+_RESERVED_FOR_SERVE = ("key", "command")
 
 
 def _instance(example: BruteForce) -> Cases:
@@ -48,7 +48,7 @@ def _round_trip(example: BruteForce) -> Cases:
         if not all(isinstance(cell, str) for cell in cells):
             raise Violation(f"on {example}, row({request!r}) gave {row!r}, which is not all text")
         for column in row:
-            if column != column.strip().lower() or column in _OF_SERVE:
+            if column != column.strip().lower() or column in _RESERVED_FOR_SERVE:
                 raise Violation(
                     f"on {example}, row gave the column {column!r}, which parse never gets"
                 )

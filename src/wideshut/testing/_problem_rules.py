@@ -13,8 +13,8 @@ from wideshut._model.errors import Unservable
 from wideshut._model.problem import Problem
 from wideshut._model.types import Prices
 from wideshut.testing._brute_force import BruteForce
-from wideshut.testing._history import HISTORY_RULE
 from wideshut.testing._instance_rules import INSTANCE_RULE
+from wideshut.testing._memory_rule import MEMORY_RULE
 from wideshut.testing._rules import PICKLE_MEND, Cases, Rule, Violation, blaming, through_pickle
 from wideshut.testing._test_instance import differ, exceeds, with_price
 
@@ -205,7 +205,7 @@ PROBLEM_RULES: tuple[Rule[BruteForce], ...] = (
         "remember nothing from one call to the next: the prices change in place.",
         needs=("feasible",),
     ),
-    HISTORY_RULE,
+    MEMORY_RULE,
     Rule(
         "monotone",
         _monotone,

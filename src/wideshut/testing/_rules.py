@@ -10,7 +10,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 from attrs import frozen
 
-from wideshut._model.conformity import located
+from wideshut._model.blame import located
 from wideshut.testing._report import Finding
 
 T = TypeVar("T")

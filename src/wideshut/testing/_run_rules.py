@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from attrs import define, evolve
 
-from wideshut._model.conformity import located, root_cause
+from wideshut._model.blame import located, root_cause
 from wideshut._model.errors import did_you_mean
 from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.values import Guarantee
@@ -24,7 +24,7 @@ from wideshut.testing._rules import (
     shrink,
     through_pickle,
 )
-from wideshut.testing._scenarios import Dice, Scenario, scenarios
+from wideshut.testing._scenarios import RandomBuyer, Scenario, scenarios
 
 _MOST_REPLAYED = 4
 _SHUFFLES = 30
@@ -32,7 +32,7 @@ _STANDARD_ERRORS = 4
 
 
 @define(slots=False, eq=False)
-class Contest:
+class Pairing:
     """One plugin on one example. `make` gives a new strategy, and `compose` is a reduction's."""
 
     example: BruteForce
@@ -70,40 +70,43 @@ class Contest:
             return error
 
 
-def _objection(contest: Contest) -> Cases:
-    for scenario in contest.offered:
+def _objection(pairing: Pairing) -> Cases:
+    for scenario in pairing.offered:
         with blaming(f"{scenario}, objection"):
-            answers: list[object] = [scenario.objection(contest.make()) for _ in range(2)]
+            answers: list[object] = [scenario.objection(pairing.make()) for _ in range(2)]
         if answers[0] == "" or not isinstance(answers[0], str | None):
             raise Violation(f"{scenario}, objection gave {answers[0]!r}, not a reason or None")
         if answers[0] != answers[1]:
             raise Violation(f"{scenario}, objection gave {answers[0]!r}, and then {answers[1]!r}")
-        if contest.compose and scenario.objection(contest.compose(Dice("it never runs"))) is None:
+        if (
+            pairing.compose
+            and scenario.objection(pairing.compose(RandomBuyer("it never runs"))) is None
+        ):
             raise Violation(
                 f"{scenario}, the algorithm objects, and the composed strategy does not"
             )
         yield None
-    for _, play in contest.first_plays:
+    for _, play in pairing.first_plays:
         cause = root_cause(play) if isinstance(play, BaseException) else None
-        if isinstance(cause, AttributeError) and cause.obj is contest.example.problem:
+        if isinstance(cause, AttributeError) and cause.obj is pairing.example.problem:
             raise Violation(
-                f"on {contest}, objection gave None, and then the run needed the problem's "
+                f"on {pairing}, objection gave None, and then the run needed the problem's "
                 f"{cause.name!r}, which it lacks: {located(cause)}"
             )
 
 
-def _serves(contest: Contest) -> Cases:
-    for scenario, play in contest.first_plays:
+def _serves(pairing: Pairing) -> Cases:
+    for scenario, play in pairing.first_plays:
         if isinstance(play, BaseException):
-            raise Violation(_smallest_crash(contest, scenario, play))
+            raise Violation(_smallest_crash(pairing, scenario, play))
         yield None
 
 
-def _smallest_crash(contest: Contest, scenario: Scenario, error: BaseException) -> str:
+def _smallest_crash(pairing: Pairing, scenario: Scenario, error: BaseException) -> str:
     def fails(smaller: Scenario) -> bool:
-        if smaller.objection(contest.make()) is not None:
+        if smaller.objection(pairing.make()) is not None:
             return False
-        again = contest.attempt(smaller)
+        again = pairing.attempt(smaller)
         return isinstance(again, BaseException) and type(root_cause(again)) is kind
 
     def with_runs(runs: Sequence[Sequence[Any]]) -> Scenario:
@@ -113,7 +116,7 @@ def _smallest_crash(contest: Contest, scenario: Scenario, error: BaseException) 
     small = with_runs(shrink(scenario.advice.runs, lambda runs: fails(with_runs(runs))))
     fewer = shrink(small.requests, lambda requests: fails(evolve(small, requests=requests)))
     small = evolve(small, requests=fewer)
-    if isinstance(again := contest.attempt(small), BaseException):
+    if isinstance(again := pairing.attempt(small), BaseException):
         scenario, error = small, again
     return f"{scenario}: {located(error)}"
 
@@ -124,15 +127,15 @@ def _same(scenario: Scenario, first: list[Any], second: list[Any], otherwise: st
         raise Violation(f"{scenario}, it {before}; {otherwise}, it {after}")
 
 
-def _one_seed(contest: Contest) -> Cases:
-    for scenario, first in contest.replayed:
-        _same(scenario, first, scenario.play(contest.make()), "with a new object and the same seed")
+def _one_seed(pairing: Pairing) -> Cases:
+    for scenario, first in pairing.replayed:
+        _same(scenario, first, scenario.play(pairing.make()), "with a new object and the same seed")
         yield None
 
 
-def _fresh_start(contest: Contest) -> Cases:
+def _fresh_start(pairing: Pairing) -> Cases:
     """One object plays the scenarios, two at a time and turn by turn, as wrappers make it do."""
-    used, played = contest.make(), contest.replayed
+    used, played = pairing.make(), pairing.replayed
     for pair in zip(played[::2], [*played[1::2], *played[:1]], strict=False):
         with blaming(f"{pair[0][0]}, on an object that has other runs too, it"):
             turns = list(zip(*(scenario.steps(used) for scenario, _ in pair), strict=False))
@@ -143,67 +146,67 @@ def _fresh_start(contest: Contest) -> Cases:
             yield None
 
 
-def _advice_untouched(contest: Contest) -> Cases:
-    for scenario, _ in contest.replayed:
+def _advice_untouched(pairing: Pairing) -> Cases:
+    for scenario, _ in pairing.replayed:
         if scenario.advice.runs:
             advice = scenario.fresh_advice()
-            list(scenario.steps(contest.make(), advice))
+            list(scenario.steps(pairing.make(), advice))
             if advice != scenario.fresh_advice():
                 raise Violation(f"{scenario}, the past runs were changed")
             yield None
 
 
-def _pickles(contest: Contest) -> Cases:
-    for scenario, first in contest.replayed[:1]:
-        copy = through_pickle(contest.make(), "it")
+def _pickles(pairing: Pairing) -> Cases:
+    for scenario, first in pairing.replayed[:1]:
+        copy = through_pickle(pairing.make(), "it")
         _same(scenario, first, scenario.play(copy), "after pickling")
         yield None
 
 
-def _guarantee(contest: Contest) -> Cases:
-    problem = contest.example.problem
-    for at, (scenario, _) in enumerate(contest.played):
+def _guarantee(pairing: Pairing) -> Cases:
+    problem = pairing.example.problem
+    for at, (scenario, _) in enumerate(pairing.played):
         with blaming(f"{scenario}, guarantee"):
-            claim: object = contest.make().guarantee(problem, scenario.prices, scenario.advice)
+            claim: object = pairing.make().guarantee(problem, scenario.prices, scenario.advice)
         if not isinstance(claim, Guarantee | None):
             raise Violation(f"{scenario}, guarantee gave {claim!r}, not a Guarantee or None")
-        if claim and claim.setting not in (names := [*contest.setting_names, "any-order"]):
+        if claim and claim.setting not in (names := [*pairing.setting_names, "any-order"]):
             raise Violation(
                 f"{scenario}, its guarantee assumes {claim.setting!r}, which is no registered "
                 f"setting.{did_you_mean(claim.setting, names)}"
             )
-        if claim and contest.compose:
+        if claim and pairing.compose:
             raise Violation(
                 f"{scenario}, it claims {claim.bound} for an algorithm with no guarantee"
             )
         if claim and not at:
-            _try_to_refute(contest, scenario, claim)
+            _try_to_refute(pairing, scenario, claim)
         yield None
 
 
-def _try_to_refute(contest: Contest, scenario: Scenario, claim: Guarantee) -> None:
+def _try_to_refute(pairing: Pairing, scenario: Scenario, claim: Guarantee) -> None:
     """A bound with no hidden constant, which holds for any one multiset, can be measured."""
     measurable = claim.growth is None and claim.against == "optimum"
     shuffled = claim.holds_in("random-order") and scenario.advice.markup == 1
-    if not (measurable and shuffled and contest.example.is_small):
+    if not (measurable and shuffled and pairing.example.is_small):
         return
-    rng, prices, costs = contest.example.rng(4), scenario.prices, []
-    requests = [*contest.example.servable, *scenario.requests]
+    rng, prices, costs = pairing.example.rng(4), scenario.prices, []
+    requests = [*pairing.example.servable, *scenario.requests]
     for seed in range(_SHUFFLES):
         order = [requests[at] for at in rng.permutation(len(requests)).tolist()]
-        early, *steps = evolve(scenario, requests=order, seed=seed).play(contest.make())
+        early, *steps = evolve(scenario, requests=order, seed=seed).play(pairing.make())
         costs.append(prices[list(early)].sum() + sum(s.paid + s.service_cost for s in steps))
-    least = contest.example.optimum(requests, prices)[1]
-    doubt = _STANDARD_ERRORS * np.std(costs, ddof=1) / math.sqrt(_SHUFFLES)
-    if np.mean(costs) - doubt > claim.factor * least * (1 + 1e-9):
+    least = pairing.example.optimum(requests, prices)[1]
+    margin = _STANDARD_ERRORS * np.std(costs, ddof=1) / math.sqrt(_SHUFFLES)
+    if np.mean(costs) - margin > claim.factor * least * (1 + 1e-9):
         raise Violation(
-            f"on {contest} it claims a ratio of {claim.bound}, but {_SHUFFLES} shuffles of "
-            f"{contest.example.show_requests(requests)} cost {np.mean(costs):g} on average, "
+            f"on {pairing} it claims a ratio of {claim.bound}, but {_SHUFFLES} shuffles of "
+            f"{pairing.example.show_requests(requests)} cost {np.mean(costs):g} on average, "
             f"and the optimum is {least:g}"
         )
 
 
-RUN_RULES: tuple[Rule[Contest], ...] = (
+RUN_RULES: tuple[Rule[Pairing], ...] = (
     Rule(
         "objection",
         _objection,

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import evolve, frozen
 
-from wideshut._ledger.ledger import Ledger, Step, checked_items, name_of
-from wideshut._model.checks import opening_prices
+from wideshut._ledger.ledger import Ledger, Step
+from wideshut._model.blame import checked_items, name_of
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Policy, Setting, Strategy
 from wideshut._model.types import Items, Prices
@@ -103,7 +104,7 @@ def scenarios(example: BruteForce, settings: Sequence[Setting]) -> list[Scenario
     return [*found, bare, evolve(bare, advice=evolve(bare.advice, runs=()))]
 
 
-class Unwrapped(RandomOrderStrategy[Any]):
+class BareAlgorithm(RandomOrderStrategy[Any]):
     """An algorithm as a strategy, with its objection passed on exactly as it gave it."""
 
     @property
@@ -132,7 +133,7 @@ class Viewless:
 
 
 @frozen
-class Dice:
+class RandomBuyer:
     """An algorithm that buys at random, which shows whether a reduction hands its `rng` on."""
 
     refusal: str | None = None
@@ -141,14 +142,14 @@ class Dice:
         return self.refusal
 
     def start(self, problem: Problem[Any], prices: Prices, rng: Generator, /) -> Policy[Any]:
-        return _DicePolicy(rng.random)
+        return _RandomBuyerPolicy(rng.random)
 
     def guarantee(self, problem: Problem[Any], prices: Prices, /) -> Guarantee | None:
         return None
 
 
 @frozen
-class _DicePolicy:
+class _RandomBuyerPolicy:
     roll: Callable[[], float]
 
     def serve(self, request: Hashable, prices: Prices, /) -> Decision:

@@ -16,7 +16,7 @@ from wideshut._registry.registry import Fault, Registry, stem
 from wideshut.testing._rules import copy_of
 
 # The member that gives away the kind of a bare object.
-_TELLING = {
+_KIND_BY_MEMBER = {
     "load": "problem",
     "compose": "reduction",
     "stage": "setting",
@@ -97,10 +97,10 @@ def bare(plugin: object) -> Subject:
 def _kind(plugin: Any) -> str:
     if callable(getattr(plugin, "start", None)):
         return "strategy" if len(inspect.signature(plugin.start).parameters) > 3 else "algorithm"
-    for member, kind in _TELLING.items():
+    for member, kind in _KIND_BY_MEMBER.items():
         if hasattr(plugin, member):
             return kind
     raise InputError(
         f"{type(plugin).__name__} is no problem, instance, loader, algorithm, reduction, "
-        f"strategy, solver or setting: it has none of start, {', '.join(_TELLING)}"
+        f"strategy, solver or setting: it has none of start, {', '.join(_KIND_BY_MEMBER)}"
     )

@@ -1,4 +1,4 @@
-"""Each view must tell the same story as `service_cost`. A rule passes over other problems."""
+"""Each view must agree with `service_cost`. A rule skips a problem that lacks its view."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from wideshut._model.conformity import members, mismatch
 from wideshut._model.types import Floats, Prices
 from wideshut._model.views import Covering, Finite, Locating, Metric, MetricTraits, Narrowable
 from wideshut.testing._brute_force import BruteForce
-from wideshut.testing._formulation import formulation_cases, solver_rule
+from wideshut.testing._optimum_rules import formulation_cases, solver_rule
 from wideshut.testing._rules import Cases, Rule, Violation
 from wideshut.testing._test_instance import differ
 
@@ -21,10 +21,10 @@ _ROUNDING = 1e-7
 
 
 def _whole(example: BruteForce) -> Cases:
-    """Half a view is silently no view, which is never what its author meant."""
+    """A problem with only some members of a view is treated as having none, with no warning."""
     problem = example.problem
-    for view, telling in ((Covering, 2), (MetricTraits, 1)):
-        if sum(hasattr(problem, name) for name in members(view)) >= telling:
+    for view, least_members in ((Covering, 2), (MetricTraits, 1)):
+        if sum(hasattr(problem, name) for name in members(view)) >= least_members:
             if wrong := mismatch(problem, view):
                 raise Violation(f"on {example}, {wrong}")
             yield None

@@ -114,3 +114,8 @@ def test_wrong_numbers_are_refused(wrong):
     for make in (ws.with_penalty, ws.Weighted, lambda c, w: ws.with_weights(c, {"u": w})):
         with pytest.raises(ws.InputError, match="must be a finite number"):
             make(cover, wrong)
+
+
+def test_a_wrapped_problem_goes_by_the_name_of_the_inner_one():
+    instance = ws.with_weights(ws.with_penalty(SetCover.from_sets({"A": ["u"]}), 2))
+    assert ws.compare(instance, strategy="cheapest", trials=1).rows[0].instance == "SetCover"

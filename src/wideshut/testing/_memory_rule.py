@@ -28,7 +28,7 @@ def _cases(example: BruteForce) -> Cases:
             yield None
 
 
-HISTORY_RULE: Rule[BruteForce] = Rule(
+MEMORY_RULE: Rule[BruteForce] = Rule(
     "no-memory",
     _cases,
     "a method's result may depend only on its arguments. Do not count or store the requests "

@@ -9,9 +9,9 @@ from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT
 from wideshut._experiments.measure import running_cost
 from wideshut._experiments.results import RunRecord
 from wideshut._ledger.result import RunResult
-from wideshut._model.checks import opening_prices
 from wideshut._model.errors import InputError, counted
 from wideshut._model.instance import Instance, all_owned
+from wideshut._model.prices import opening_prices
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 
@@ -30,7 +30,7 @@ def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | N
     return solve(instance, requests, owned=owned, time_limit=DEFAULT_TIME_LIMIT)
 
 
-def run_scene(
+def run_record(
     result: RunResult[Any],
     instance: Instance[Any, Any] | None,
     owned: Iterable[int],

@@ -12,8 +12,8 @@ from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.errors import InputError
 
 Group: TypeAlias = Sequence[ComparisonRow]
-"""Rows that ran under the same conditions, cheapest first."""
-Rows: TypeAlias = Iterable[ComparisonRow] | None
+"""_Rows that ran under the same conditions, cheapest first."""
+_Rows: TypeAlias = Iterable[ComparisonRow] | None
 
 _MOST_LINES = 5
 _VISIBLE = 0.02
@@ -41,12 +41,14 @@ def shortlist(group: Group) -> list[ComparisonRow]:
     chosen = list(dict.fromkeys([best, *(row for row in rows if row.strategy == "cheapest")]))
     for row in [rows[0], *plain, *rows]:
         # Guided rows all follow one planner, and their lines would lie on top of each other.
-        if row not in chosen and (len(rows) <= _MOST_LINES or all(apart(row, c) for c in chosen)):
+        if row not in chosen and (
+            len(rows) <= _MOST_LINES or all(_visibly_differ(row, c) for c in chosen)
+        ):
             chosen.append(row)
     return chosen[:_MOST_LINES]
 
 
-def apart(row: ComparisonRow, other: ComparisonRow) -> bool:
+def _visibly_differ(row: ComparisonRow, other: ComparisonRow) -> bool:
     """Whether two rows differ in cost by enough to see."""
     return not math.isclose(row.mean_cost or 0.0, other.mean_cost or 0.0, rel_tol=_VISIBLE)
 
@@ -64,7 +66,7 @@ def split_headings(rows: Group) -> tuple[str, list[str]]:
     return ", ".join(shared), own
 
 
-def whole_groups(comparison: Comparison, rows: Rows) -> list[Group]:
+def whole_groups(comparison: Comparison, rows: _Rows) -> list[Group]:
     """One group for each panel: those of `rows`, or else the featured ones. None has failed."""
     if not isinstance(comparison, Comparison):
         raise InputError("this plot needs the result of a compare or a backtest")
@@ -81,7 +83,7 @@ def whole_groups(comparison: Comparison, rows: Rows) -> list[Group]:
     return groups
 
 
-def short_groups(comparison: Comparison, rows: Rows) -> list[Group]:
+def short_groups(comparison: Comparison, rows: _Rows) -> list[Group]:
     """The same, for plots with a line to a row: unless `rows` are given, a few of each group."""
     if rows is None:
         return [shortlist(group) for group in whole_groups(comparison, None)]

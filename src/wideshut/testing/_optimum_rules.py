@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from wideshut._model.checks import opening_prices
 from wideshut._model.errors import PluginError
+from wideshut._model.prices import opening_prices
 from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import Formulated, JointlyFormulated
