@@ -52,8 +52,7 @@ def picks_table(groups: Sequence[Group]) -> PageTable:
 
 
 def _scores(row: ComparisonRow) -> list[str]:
-    interval = "–".join(map(verdict.ratio_text, row.interval or (None,)))
-    return [verdict.ratio_text(row.ratio), interval, number(row.mean_cost)]
+    return [*verdict.ratio_cells(row, "–"), number(row.mean_cost)]
 
 
 def _guarantee(row: ComparisonRow) -> str:
