@@ -109,10 +109,10 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
 
 
 def _show(selection: ws.Selection, given: Mapping[str, Any]) -> None:
-    from wideshut._report.select_words import Words
+    from wideshut._report.select_words import SelectionWords
     from wideshut._tables.printing import printable, text_table
 
-    words = Words(selection)
+    words = SelectionWords(selection)
     click.echo(printable(words.headline()))
     for table in (words.order_table(), words.frontier_table()):
         if table.lines:

@@ -19,7 +19,7 @@ def comparison_tables(
 ) -> RenderableType:
     parts: list[RenderableType] = []
     for group in verdict.groups(rows):
-        parts += [Text(verdict.heading(group[0]), "bold"), Text(verdict.yardstick(group[0]))]
+        parts += [Text(verdict.heading(group[0]), "bold"), Text(verdict.optimum_in_words(group[0]))]
         folded = fold(group, all_rows=all_rows)
         parts += [_table(folded.rows, within), *(Text(note, "dim") for note in folded.notes)]
         if (best := verdict.recommended(group)) is not None:

@@ -48,7 +48,7 @@ def trial_word(row: ComparisonRow) -> str:
     return "period" if row.arrivals is None else "trial"
 
 
-def yardstick(row: ComparisonRow) -> str:
+def optimum_in_words(row: ComparisonRow) -> str:
     """What a group's ratios are taken against, in words."""
     trials = trials_in_words(row)
     if row.optimum_proven:

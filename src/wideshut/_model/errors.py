@@ -56,7 +56,7 @@ def did_you_mean(wrong: str, names: Iterable[str]) -> str:
 
 
 def explain(error: BaseException) -> str:
-    """An error in one line. A stranger's exception keeps its type, which is often the news."""
+    """An error in one line. Any other than a `WideshutError` starts with its type."""
     if isinstance(error, WideshutError):
         return str(error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -10,7 +10,7 @@ import numpy as np
 from wideshut._model.errors import Unservable
 from wideshut._plans.plan import Plan
 from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed, places_of
-from wideshut._report.select_words import Words
+from wideshut._report.select_words import SelectionWords
 from wideshut._selection.result import Selection
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def plot_network(result: Selection | Plan[Any]) -> Figure:
 
 
 def _selection_map(selection: Selection) -> Map:
-    assignment, words = selection._assignment, Words(selection)
+    assignment, words = selection._assignment, SelectionWords(selection)
     layers = [Layer("owned", selection.owned, "owned"), Layer("chosen", selection.items, "new")]
     kinds = words.within.strip() or ("reached" if assignment.covered is None else "covered")
     return Map(

@@ -10,7 +10,7 @@ from wideshut._model.errors import counted
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.network_map import plot_network
 from wideshut._report.select_plots import plot_frontier, plot_loads
-from wideshut._report.select_words import Words
+from wideshut._report.select_words import SelectionWords
 from wideshut._selection.result import Selection
 from wideshut._tables.printing import number
 
@@ -19,7 +19,7 @@ _MOST_ZONES, _MOST_MISSED = 400, 15
 
 
 def select_page(selection: Selection) -> Page:
-    words, name = Words(selection), getattr(selection._instance, "name", None)
+    words, name = SelectionWords(selection), getattr(selection._instance, "name", None)
     score, noun = words.scores.honest, words.noun
     interval = " to ".join(map(words.value, score.interval or ()))
     card = Card(
@@ -68,7 +68,7 @@ def select_page(selection: Selection) -> Page:
     )
 
 
-def _zones(selection: Selection, words: Words) -> list[PageTable]:
+def _zones(selection: Selection, words: SelectionWords) -> list[PageTable]:
     assignment, ids = selection._assignment, [*selection._instance.item_ids, "none"]
     missed, count = assignment.heaviest_missed(), len(assignment.item)
     shown, title = missed[:_MOST_MISSED], f"The heaviest of {len(missed):,} that are missed"

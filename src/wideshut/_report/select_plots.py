@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
 from wideshut._report.lettering import legible
-from wideshut._report.select_words import Words, percent
+from wideshut._report.select_words import SelectionWords, percent
 from wideshut._selection.result import Selection
 
 if TYPE_CHECKING:
@@ -35,7 +35,11 @@ def plot_frontier(selection: Selection) -> Figure:
 def _draw_frontier(axes: Axes, selection: Selection) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    words, objective, points = Words(selection), selection.objective, selection.frontier or ()
+    words, objective, points = (
+        SelectionWords(selection),
+        selection.objective,
+        selection.frontier or (),
+    )
     by_price = words.priced and selection._question.at_most is None
     sizes = [point.price if by_price else len(point.items) for point in points]
     scores = [(point.fit, point.held_out) for point in points]

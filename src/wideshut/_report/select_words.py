@@ -18,7 +18,9 @@ _UNITS_OF_TIME = ("s", "sec", "seconds", "min", "mins", "minutes", "h", "hours")
 _IDLE = 0.01
 
 
-class Words:
+class SelectionWords:
+    """The sentences and tables that describe one selection."""
+
     def __init__(self, selection: Selection) -> None:
         self._it, self._assignment = selection, selection._assignment
         self._target, self._ids = selection._question.target, selection._instance.item_ids

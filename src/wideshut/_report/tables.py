@@ -24,7 +24,7 @@ def group_table(group: Group, within: float | None, *, all_rows: bool) -> PageTa
     ]
     return PageTable(
         title=verdict.heading(group[0]),
-        caption=verdict.yardstick(group[0]),
+        caption=verdict.optimum_in_words(group[0]),
         headers=["strategy", *_SCORES, ">items", *(f">{name}" for name in service), "guarantee"],
         lines=lines,
         marked=None if best is None else folded.rows.index(best),
