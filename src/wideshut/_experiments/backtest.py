@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 
 from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
 from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
-from wideshut._experiments.measure import has_distances
+from wideshut._experiments.measure import can_measure_service
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
@@ -113,7 +113,7 @@ def backtest(
     runs = [*periods.runs(oldest, first, unservable="skip"), *tested]
     problem = narrow(named.problem, itertools.chain.from_iterable(runs))
     draws = _Window(runs, periods.labels[first:stop])
-    measurable = has_distances(named, itertools.chain.from_iterable(tested))
+    measurable = can_measure_service(named, itertools.chain.from_iterable(tested))
     if within is not None and not measurable:
         raise InputError(
             "within needs distances, but this covering problem has no coordinates for its sites "

@@ -76,7 +76,7 @@ def running_cost(result: RunResult[Any]) -> list[tuple[int, float]]:
     return list(zip(kept.tolist(), totals[kept].tolist(), strict=True))
 
 
-def has_distances(instance: Instance[Any, Any], requests: Iterable[Any]) -> bool:
+def can_measure_service(instance: Instance[Any, Any], requests: Iterable[Any]) -> bool:
     """Whether service can be measured. In a covering, that takes coordinates for every request."""
     if not isinstance(unwrapped(instance.problem), Covering):
         return True

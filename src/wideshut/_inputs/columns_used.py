@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from attrs import field, frozen
 
 from wideshut._inputs.roles import ROLES, columns_called, plain, usual_role
-from wideshut._model.errors import InputError, did_you_mean
+from wideshut._model.errors import InputError, abridged, did_you_mean
 from wideshut._tables.sheet import shown
 
 _MOST_LISTED = 30
@@ -78,12 +78,11 @@ def _summary(reads: Sequence[ColumnsUsed]) -> str:
         likely = {name: flag for each in reads for name, flag in each._flags.items()}
         unused.sort(key=lambda name: name not in likely)
         flags = [likely[name] for name in unused[:3] if name in likely]
-        listed = ", ".join(map(_quoted, unused[:_MOST_LISTED]))
-        more = f" and {len(unused) - _MOST_LISTED:,} more" if unused[_MOST_LISTED:] else ""
+        listed = abridged(list(map(_quoted, unused)), _MOST_LISTED)
         if not flags and not all(map(usual_role, unused)):
             flags = ["--column ROLE=NAME"]
         how = f" (to use {'one' if unused[1:] else 'it'}, give {' or '.join(flags)})"
-        parts.append(f"unused: {listed}{more}{how if flags else ''}")
+        parts.append(f"unused: {listed}{how if flags else ''}")
     return "; ".join(parts)
 
 

@@ -12,7 +12,7 @@ from attrs import frozen
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.places import axes_of, read_places
 from wideshut._inputs.table import Table, shown
-from wideshut._model.errors import InputError, did_you_mean, warn
+from wideshut._model.errors import InputError, abridged, did_you_mean, warn
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
@@ -133,5 +133,4 @@ def _column_of(table: Table, role: str, ids: Sequence[str]) -> int | None:
 
 
 def _some(role: str, ids: Sequence[str]) -> str:
-    more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-    return f"the {role}{'s' * (len(ids) > 1)} {', '.join(map(shown, ids[:_MOST_NAMED]))}{more}"
+    return f"the {role}{'s' * (len(ids) > 1)} {abridged(list(map(shown, ids)), _MOST_NAMED)}"

@@ -35,7 +35,7 @@ class Sighting(NamedTuple):
     row: int
 
 
-def latest_runs(runs: Sequence[Sequence[R]]) -> dict[int, list[R]]:
+def runs_by_age(runs: Sequence[Sequence[R]]) -> dict[int, list[R]]:
     """The latest runs that are not empty, oldest first, by how many periods ago they were."""
     read: dict[int, list[R]] = {}
     requests = 0

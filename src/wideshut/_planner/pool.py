@@ -16,7 +16,7 @@ from wideshut._model.errors import Unservable
 from wideshut._model.types import R
 from wideshut._model.values import Advice
 from wideshut._planner.forecast import Forecast
-from wideshut._planner.history import History, Sighting, latest_runs
+from wideshut._planner.history import History, Sighting, runs_by_age
 from wideshut._planner.outlook import Outlook, smoothed
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Pool(Generic[R, T]):
         self._by_key: dict[Hashable, int] = {}
         self._by_request: dict[R, int] = {}
         self._room = 1.0
-        by_age = latest_runs(advice.runs)
+        by_age = runs_by_age(advice.runs)
         runs = list(by_age.values())
         sightings, is_whole = self._read(runs)
         self._listed = listed = np.array(self._list(universe), dtype=np.intp)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from wideshut._model.errors import counted
+from wideshut._model.errors import abridged, counted
 from wideshut._model.views import Covering
 from wideshut._report.content import PageTable
 from wideshut._selection.result import Selection
@@ -115,7 +115,8 @@ class SelectionWords:
             for merit in it.order
             if merit.stand_in is not None and not it._is_firm(merit)
         ]:
-            facts.append(("Stand-ins", f"{_some(swaps)}. Any one swap does nearly as well."))
+            listed = abridged(swaps, _MOST_NAMED)
+            facts.append(("Stand-ins", f"{listed}. Any one swap does nearly as well."))
         return [*facts, ("Proof", self._proof())]
 
     def _scored(self, score: Score) -> str:
@@ -199,7 +200,7 @@ class SelectionWords:
         return " ".join(sentences)
 
     def _named(self, items: Sequence[int]) -> str:
-        return _some([self._ids[item] for item in items])
+        return abridged([self._ids[item] for item in items], _MOST_NAMED)
 
     def _loss(self, loss: float | None) -> str:
         if loss is None:
@@ -264,11 +265,6 @@ class SelectionWords:
             lines=lines,
             marked=len(lines) - 1,
         )
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def percent(share: float, decimals: int) -> str:

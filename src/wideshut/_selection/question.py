@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from numbers import Real
 from typing import Any
 
@@ -12,7 +11,7 @@ from attrs.validators import optional
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import sites_of
 from wideshut._model.blame import name_of
-from wideshut._model.checks import check_count, positive, share
+from wideshut._model.checks import check_count, check_not_negative, positive, share
 from wideshut._model.errors import InputError, warn
 from wideshut._model.instance import Instance
 from wideshut._model.views import Covering, Locating
@@ -54,8 +53,8 @@ class Question:
         if self.at_most is not None:
             check_count("at_most", self.at_most, 0)
         for name, value in (("budget", self.budget), ("within", self.within)):
-            if value is not None and not (isinstance(value, Real) and 0 <= value < math.inf):
-                raise InputError(f"{name} must be a finite number, 0 or more, not {value!r}")
+            if value is not None:
+                check_not_negative(name, value)
         if self.objective not in ("", *OBJECTIVES):
             raise InputError(
                 f"objective must be one of {', '.join(OBJECTIVES)}, not {self.objective!r}"

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import copy
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from numbers import Real
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -25,7 +23,7 @@ from wideshut._inputs.roles import plain
 from wideshut._inputs.source import Input, open_input
 from wideshut._inputs.table import Table, read_table
 from wideshut._inputs.time_columns import time_columns
-from wideshut._model.checks import check_hashable
+from wideshut._model.checks import check_hashable, check_not_negative
 from wideshut._model.errors import InputError, UnknownId, counted, warn
 from wideshut._model.instance import Instance, all_owned, label
 from wideshut._model.problem import Problem
@@ -188,10 +186,7 @@ def _check_listed(requests: Sequence[Any], instance: Instance[Any, Any]) -> None
 def _of_values(demand: Any) -> History:
     if isinstance(demand, Mapping):
         for request, weight in demand.items():
-            if not (isinstance(weight, Real) and 0 <= float(weight) < math.inf):
-                raise InputError(
-                    f"the weight of {request!r} must be a finite number, 0 or more, not {weight!r}"
-                )
+            check_not_negative(f"the weight of {request!r}", weight)
         return History.of(demand, np.array([*demand.values()], dtype=np.float64))
     if not isinstance(demand, Iterable):
         raise InputError(

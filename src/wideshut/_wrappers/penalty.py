@@ -157,7 +157,8 @@ class _PenaltyFormulated(PenaltyProblem):
     ) -> tuple[Sequence[Constraint], Any]:
         from pulp import lpSum
 
-        constraints, costs = [], []
+        constraints: list[Constraint] = []
+        costs = []
         for request, count in demand.items():
             served = variables.fresh(binary=True)
             constraints.append(served + variables.bought(self.refusal) >= 1)

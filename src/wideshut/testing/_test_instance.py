@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wideshut._geometry.instances import Placed, as_instance
-from wideshut._model.errors import Unservable
+from wideshut._model.errors import Unservable, abridged
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items, Prices
@@ -230,5 +230,4 @@ def differ(first: float, second: float, share: float = 1e-9) -> bool:
 
 
 def _listed(words: Sequence[str]) -> str:
-    more = f" and {len(words) - _MOST_SHOWN:,} more" if len(words) > _MOST_SHOWN else ""
-    return ", ".join(words[:_MOST_SHOWN]) + more
+    return abridged(words, _MOST_SHOWN)
