@@ -38,7 +38,7 @@ def period_of(time: str, period: str, options: ReadOptions) -> tuple[int, str]:
 
 @lru_cache(maxsize=64)
 def _period_at(day: date, hour: int, offset: timedelta, period: str) -> tuple[int, str]:
-    calendar, times = Calendar(period), np.array([day], "datetime64[h]") + hour
+    calendar, times = Calendar(period), np.array([np.datetime64(day) + np.timedelta64(hour, "h")])
     steady = calendar.steady(times, np.array([offset / timedelta(minutes=1)]))
     return calendar.numbers(steady).item(), calendar.labels(calendar.numbers(times))[0]
 
@@ -130,7 +130,8 @@ def grain(times: Times) -> str | None:
     days = times.astype("datetime64[D]")
     if (times - days != times[0] - days[0]).any() or len(days := np.unique(days)) < 2:
         return None
-    for dates in (days, days + 1):  # the last days of months are followed by first ones
+    # The last days of months are followed by first ones.
+    for dates in (days, days + np.timedelta64(1, "D")):
         if len(np.unique(dates - dates.astype("datetime64[M]"))) == 1:
             return "month"
     return "day" if (np.diff(days).astype(int) % 7).any() else "week"

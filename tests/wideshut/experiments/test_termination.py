@@ -12,7 +12,9 @@ import wideshut as ws
 class Stuck(ws.Cheapest):
     def start(self, *arguments):
         print("started", file=sys.stderr, flush=True)
-        time.sleep(100)
+        # Python would not see a signal that came just before one long sleep.
+        for _ in range(2000):
+            time.sleep(0.05)
 
 @ws.hookimpl
 def wideshut_strategies():
