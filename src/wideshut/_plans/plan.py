@@ -108,7 +108,7 @@ class Plan(Tabular, Generic[R]):
         Args:
             path: The file to write.
         """
-        stored = self._stored or plan_format.plan_to_dict(self._id, self._recipe, self._outline)
+        stored = self._stored or plan_format.plan_to_dict(self._recipe, self._outline)
         write_document(Path(path), stored)
 
     def to_dict(self) -> dict[str, Any]:

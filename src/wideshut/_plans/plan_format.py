@@ -32,13 +32,16 @@ _TIME_FIELDS = ("time_format", "timezone")
 
 def plan_id(recipe: Recipe[Any]) -> str:
     """Of the inputs alone, so that planning again after an upgrade keeps the journal."""
-    inputs = _recipe_to_dict(recipe)
-    if isinstance(recipe.instance, LoadedInstance):
-        inputs["instance"] = as_given(recipe.instance)
+    return _id_of(_recipe_to_dict(recipe), recipe.instance)
+
+
+def _id_of(inputs: dict[str, Any], instance: Instance[Any, Any]) -> str:
+    if isinstance(instance, LoadedInstance):
+        inputs = inputs | {"instance": as_given(instance)}
     return digest(inputs)
 
 
-def plan_to_dict(identity: str, recipe: Recipe[Any], outline: Outline) -> dict[str, Any]:
+def plan_to_dict(recipe: Recipe[Any], outline: Outline) -> dict[str, Any]:
     instance = recipe.instance
     if not isinstance(instance, LoadedInstance):
         raise InputError(
@@ -48,12 +51,13 @@ def plan_to_dict(identity: str, recipe: Recipe[Any], outline: Outline) -> dict[s
     known = recipe.advice.demand and recipe.advice.demand.support
     for request in {request for run in (*recipe.advice.runs, known or ()) for request in run}:
         check_storable(instance, request)
+    inputs = _recipe_to_dict(recipe)
     return {
-        "id": identity,
+        "id": _id_of(inputs, instance),
         "release": version("wideshut"),
         "plugins": _plugins_used(recipe, instance.spec),
         "planned": outline_to_dict(outline, instance),
-        **_recipe_to_dict(recipe),
+        **inputs,
         "period": recipe.period,
         "times": _fields(recipe.time_options, _TIME_FIELDS),
         "instance": instance_to_dict(instance, recipe.registry),
