@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from wideshut._model.types import Floats, Indices, R
 from wideshut._planner.resemblance import (
     LEAST_TESTS,
+    cycle_in,
     evidence,
     lag_weights,
     likelihood_power,
@@ -25,6 +27,8 @@ _STANDARD_ERRORS = 2.5
 # Shares of a usual run, after which the rest of it is foretold.
 _CHECKPOINTS = np.array([0.0, 0.25, 0.5])
 _MOST_TRUST = 0.99
+# A cycle shows in the commonest requests, among some of each run.
+_COMMONEST, _SOME = 200, 1_000
 
 
 class Sighting(NamedTuple):
@@ -46,6 +50,19 @@ def runs_by_age(runs: Sequence[Sequence[R]]) -> dict[int, list[R]]:
         if len(past):
             read[age] = list(past)
     return dict(reversed(read.items()))
+
+
+def cycle_of(runs: Sequence[Sequence[R]]) -> int:
+    """After how many periods the requests, or else their number, recur: 1 with no cycle."""
+    read = runs_by_age(runs)
+    ages = np.array(list(read), dtype=np.intp)
+    tallies = [Counter(past[:: len(past) // _SOME + 1]) for past in read.values()]
+    pooled = Counter(request for tally in tallies for request in tally)
+    common = [request for request, _ in pooled.most_common(_COMMONEST)]
+    counts = np.array([[tally[request] for request in common] for tally in tallies], np.float64)
+    if (cycle := cycle_in(ages, counts)) > 1:
+        return cycle
+    return cycle_in(ages, np.array([[len(past)] for past in read.values()], np.float64))
 
 
 class History:

@@ -33,17 +33,26 @@ def lag_weights(ages: Indices, counts: Floats) -> Floats:
 
     The last row is for this run, which has age 0. Those before it are for the latest past runs.
     """
+    return _best_rule(ages, counts)[1]
+
+
+def cycle_in(ages: Indices, counts: Floats) -> int:
+    """How many periods apart the runs are that foretell each other's `counts`: 1 with no cycle."""
+    return _best_rule(ages, counts)[0]
+
+
+def _best_rule(ages: Indices, counts: Floats) -> tuple[int, Floats]:
     lags = np.abs(np.append(ages[-_MOST_TESTS:], 0)[:, None] - ages)
     even = _normalised((lags > 0).astype(np.float64))
     if len(ages) <= LEAST_TESTS:
-        return even
-    favoured = [lags % cycle == 0 for cycle in _CYCLES if (ages % cycle == 0).any()]
-    favoured += [fading**lags for fading in _FADINGS]
-    rules = [even]
-    for each in favoured:
+        return 1, even
+    favoured = [(cycle, lags % cycle == 0) for cycle in _CYCLES if (ages % cycle == 0).any()]
+    favoured += [(1, fading**lags) for fading in _FADINGS]
+    rules = [(1, even)]
+    for cycle, each in favoured:
         placed = _normalised(each * even)
-        rules += [_normalised(share * placed + (1 - share) * even) for share in _STRENGTHS]
-    return rules[_clearly_best([rule[:-1] for rule in rules], counts)]
+        rules += [(cycle, _normalised(share * placed + (1 - share) * even)) for share in _STRENGTHS]
+    return rules[_clearly_best([weights[:-1] for _, weights in rules], counts)]
 
 
 def likelihood_power(priors: Floats, counts: Floats, openings: Floats) -> float:

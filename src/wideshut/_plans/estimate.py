@@ -11,8 +11,9 @@ import numpy as np
 from attrs import evolve, frozen
 
 from wideshut._model.errors import Unservable
-from wideshut._model.types import Items, R
+from wideshut._model.types import Items, R, Stages
 from wideshut._model.values import latest_runs
+from wideshut._planner.history import cycle_of
 from wideshut._plans.recipe import Recipe
 from wideshut._wrappers.weights import unweighted
 
@@ -39,8 +40,14 @@ class Rehearsal:
     later_cost: float
 
 
+def cycle_to_follow(history: Sequence[Sequence[R]]) -> int:
+    """The history's cycle, so that a Monday is rehearsed on Mondays, if one can be held out."""
+    cycle = cycle_of(history)
+    return cycle if _later_half(history, cycle) else 1
+
+
 def estimate_cost(
-    recipe: Recipe[R], history: Sequence[Sequence[R]], upfront: float
+    recipe: Recipe[R], history: Sequence[Sequence[R]], cycle: int, upfront: float, progress: Stages
 ) -> tuple[Estimate, list[Rehearsal]]:
     """The plan's own `upfront` cost, plus what the strategy pays later on the latest past runs.
 
@@ -48,16 +55,17 @@ def estimate_cost(
     """
     if not any(len(past) for past in history):
         return Estimate(None, "there is no past demand to estimate it from"), []
-    tests = _held_out(recipe, history)
+    tests = _held_out(recipe, history, cycle)
+    latest = _latest(len(tests), cycle)
     if not tests:
         fitted = [past for past in (*history, *recipe.advice.runs) if len(past)][-1]
         tests = [(recipe, fitted)]
         method = "the cost on the very requests that the plan was made from, so likely too low"
     elif not recipe.advice.runs:
-        method = f"the cost on {_latest(len(tests))}, of which the plan knows nothing"
+        method = f"the cost on {latest}, of which the plan knows nothing"
     else:
-        method = f"the cost on {_latest(len(tests))}, planned from earlier runs only"
-    if not all(map(len, history[-len(tests) :])):
+        method = f"the cost on {latest}, planned from earlier runs only"
+    if not all(map(len, history[len(history) % cycle :: cycle][-len(tests) :])):
         method += "; runs with no requests are passed over"
     if recipe.advice.demand is not None or recipe.sampled:
         method += "; the past runs are drawn from the known demand"
@@ -65,18 +73,23 @@ def estimate_cost(
         method += "; only part of each run is known, and the rest may need more items"
     if any(len(requests) > _MOST_REQUESTS for _, requests in tests):
         method += f"; {_MOST_REQUESTS:,} requests of a run were tried, and the rest may need more"
-    rehearsals = [_rehearse(*test) for test in tests]
+    rehearsals = _rehearse_each(tests, "estimating the cost", progress)
     return Estimate(upfront + fmean(each.later_cost for each in rehearsals), method), rehearsals
 
 
-def with_other_seeds(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> list[Rehearsal]:
+def with_other_seeds(
+    recipe: Recipe[R], history: Sequence[Sequence[R]], cycle: int, progress: Stages
+) -> list[Rehearsal]:
     """The latest past runs, each served by a plan from the whole history and a seed of its own."""
     busy = [past for past in (*history, *recipe.advice.runs) if len(past)]
+    if cycle > 1:
+        busy = [history[position] for position in _busy(history, cycle)]
     count = 1 if sum(map(len, recipe.advice.runs)) * MOST_TESTS > _HISTORY_BUDGET else _OTHER_SEEDS
-    return [
-        _rehearse(evolve(recipe, seed=recipe.seed + step), busy[-min(step, len(busy))])
+    tests = [
+        (evolve(recipe, seed=recipe.seed + step), busy[-min(step, len(busy))])
         for step in range(1, count + 1 if busy else 0)
     ]
+    return _rehearse_each(tests, "trying other seeds", progress)
 
 
 def demand_shares(
@@ -99,22 +112,42 @@ def demand_shares(
     return {item: uses[item] / total for item in (*items, *free)} if past else {}
 
 
+def _busy(history: Sequence[Sequence[R]], cycle: int) -> list[int]:
+    """The positions of the runs that are not empty, and lie whole cycles before the next one."""
+    return [at for at in range(len(history) % cycle, len(history), cycle) if len(history[at])]
+
+
+def _later_half(history: Sequence[Sequence[R]], cycle: int) -> list[int]:
+    """Those of `_busy` that leave at least half of the runs to plan from."""
+    busy = _busy(history, 1)
+    return sorted({*busy[(len(busy) + 1) // 2 :]} & {*_busy(history, cycle)})
+
+
 def _held_out(
-    recipe: Recipe[R], history: Sequence[Sequence[R]]
+    recipe: Recipe[R], history: Sequence[Sequence[R]], cycle: int
 ) -> list[tuple[Recipe[R], Sequence[R]]]:
-    busy = [position for position, past in enumerate(history) if len(past)]
     if not recipe.advice.runs:
-        return [(recipe, history[position]) for position in busy[-MOST_TESTS:]]
+        return [(recipe, history[position]) for position in _busy(history, cycle)[-MOST_TESTS:]]
     if recipe.setting.reveals_sample:
         return []
     size = sum(map(len, recipe.advice.runs))
-    count = min(len(busy) // 2, MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))
+    count = min(MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))
     tests = []
-    for position in busy[len(busy) - count :]:
+    for position in _later_half(history, cycle)[-count:]:
         advice = evolve(recipe.advice, runs=latest_runs(history[:position], recipe.samples))
         if (earlier := evolve(recipe, advice=advice)).objection() is None:
             tests.append((earlier, history[position]))
     return tests
+
+
+def _rehearse_each(
+    tests: Sequence[tuple[Recipe[R], Sequence[R]]], task: str, progress: Stages
+) -> list[Rehearsal]:
+    rehearsals = []
+    for done, test in enumerate(tests):
+        progress(task, done, len(tests))
+        rehearsals.append(_rehearse(*test))
+    return rehearsals
 
 
 def _rehearse(recipe: Recipe[R], requests: Sequence[R]) -> Rehearsal:
@@ -137,5 +170,10 @@ def _thinned(requests: Sequence[R], seed: int) -> Sequence[R]:
     return [requests[position] for position in np.sort(kept).tolist()]
 
 
-def _latest(count: int) -> str:
-    return "the latest past run" if count == 1 else f"the latest {count} past runs, on average"
+def _latest(count: int, cycle: int) -> str:
+    at = f" at the same point in a cycle of {cycle}" * (cycle > 1)
+    return (
+        f"the latest past run{at}"
+        if count == 1
+        else f"the latest {count} past runs{at}, on average"
+    )

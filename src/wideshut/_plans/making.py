@@ -16,7 +16,7 @@ from wideshut._model.distributions import KnownDemand
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
-from wideshut._model.types import R
+from wideshut._model.types import R, Stages
 from wideshut._model.values import with_samples
 from wideshut._plans.estimate import MOST_TESTS
 from wideshut._plans.outline import draw_up
@@ -44,6 +44,7 @@ class _Keywords(TypedDict, total=False):
     owned: Iterable[int]
     seed: int
     registry: Registry | None
+    progress: Stages | None
 
 
 @overload
@@ -75,6 +76,7 @@ def make_plan(
     owned: Iterable[int] = (),
     seed: int = 0,
     registry: Registry | None = None,
+    progress: Stages | None = None,
 ) -> Plan[Any]:
     """Work out what to buy, as a plan that can be saved and served.
 
@@ -88,6 +90,7 @@ def make_plan(
             stored, so the runs that are drawn from it become the history.
         problem: The problem to load a path or frame as, as in `load_instance`.
         period: How to cut a path or frame of history, as in `read_log`.
+        progress: A function that is told how the work goes, as in `select`.
     """
     check_count("seed", seed, 0)
     registry = registry or Registry.installed()
@@ -132,7 +135,7 @@ def make_plan(
         time_options=options
         or (named.options if isinstance(named, LoadedInstance) else ReadOptions()),
     )
-    return Plan(recipe, draw_up(recipe, runs))
+    return Plan(recipe, draw_up(recipe, runs, progress or (lambda *_: None)))
 
 
 def _past_runs(history: Sequence[Any] | Log[R], samples: int | None) -> Sequence[Sequence[R]]:

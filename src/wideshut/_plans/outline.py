@@ -8,9 +8,15 @@ from collections.abc import Mapping, Sequence
 from attrs import evolve, frozen
 
 from wideshut._model.blame import checked_items
-from wideshut._model.types import Items, R
+from wideshut._model.types import Items, R, Stages
 from wideshut._model.values import Guarantee
-from wideshut._plans.estimate import Estimate, demand_shares, estimate_cost, with_other_seeds
+from wideshut._plans.estimate import (
+    Estimate,
+    cycle_to_follow,
+    demand_shares,
+    estimate_cost,
+    with_other_seeds,
+)
 from wideshut._plans.recipe import Recipe
 from wideshut._strategies.shadow import Shadow
 
@@ -30,12 +36,15 @@ class Outline:
     map_guarantee: Guarantee | None
 
 
-def draw_up(recipe: Recipe[R], history: Sequence[Sequence[R]]) -> Outline:
+def draw_up(recipe: Recipe[R], history: Sequence[Sequence[R]], progress: Stages) -> Outline:
+    progress("planning", 0, None)
     started = recipe.start()
     upfront = tuple(started.ledger.bought)
     planned = checked_items(started.opening.planned, recipe.prices, recipe.strategy)
-    estimate, rehearsals = estimate_cost(recipe, history, started.ledger.cost.upfront)
-    rehearsals += with_other_seeds(recipe, history)
+    cycle, paid = cycle_to_follow(history), started.ledger.cost.upfront
+    estimate, rehearsals = estimate_cost(recipe, history, cycle, paid, progress)
+    rehearsals += with_other_seeds(recipe, history, cycle, progress)
+    progress("sharing out the demand", 0, None)
     times = Counter(item for each in rehearsals for item in each.bought)
     # A strategy may leave out of its plan what it is sure to buy once the request comes.
     usual = [item for item in times if 2 * times[item] > len(rehearsals)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
@@ -47,7 +47,7 @@ def refusals(plan: Plan[Any]) -> str:
 
 def items_table(plan: Plan[Any]) -> PageTable:
     summary = plan.to_dict()
-    items, count = _copies_together(plan.instance, summary["items"]), summary["rehearsals"]
+    items, count = _copies_together(plan.instance, summary), summary["rehearsals"]
     if not items:
         return PageTable(
             title="Nothing is planned: items are bought as requests need them.",
@@ -75,14 +75,17 @@ def items_table(plan: Plan[Any]) -> PageTable:
 
 
 def _copies_together(
-    instance: Instance[Any, Any], items: Sequence[Mapping[str, Any]]
+    instance: Instance[Any, Any], summary: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
-    """One line for the copies that are bought at one time, with the share of the most used."""
-    lines = []
+    """One line for the copies that are as firm and bought at one time, with their top share."""
+    lines, items = [], summary["items"]
     positions = item_positions(instance, [item["item"] for item in items])
     for _, same in groupby(zip(positions, items, strict=True), lambda pair: pair[1]["when"]):
         listed = dict(same)
-        for name, group in labelled_items(instance, listed).items():
-            price = sum(listed[item]["price"] for item in group)
-            lines.append({**listed[group[0]], "name": name, "price": price})
+        for copies in labelled_items(instance, listed).values():
+            firm = {item: summary["firmness"].get(listed[item]["item"]) for item in copies}
+            for _, alike in groupby(copies, firm.get):
+                ((name, group),) = labelled_items(instance, alike).items()
+                price = sum(listed[item]["price"] for item in group)
+                lines.append({**listed[group[0]], "name": name, "price": price})
     return lines

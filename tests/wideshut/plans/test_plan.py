@@ -139,6 +139,18 @@ def test_closed_days_do_not_lower_the_expected_cost(lengths):
     assert "passed over" in plan.expected_cost_method
 
 
+@pytest.mark.parametrize(("days", "cost", "firm"), [(40, 5, "mid"), (42, 25, "top")])
+def test_a_day_of_the_week_is_rehearsed_on_days_like_it(days, cost, firm):
+    tiers = SetCover.from_sets({"mid": ["usual"], "top": ["rush"]}, [5, 25])
+    history = [["rush"] * 3 if day % 7 < 5 else ["usual"] * 3 for day in range(days)]
+    told = []
+    plan = ws.make_plan(tiers, history, progress=lambda *stage: told.append(stage))
+    assert plan.expected_cost == cost
+    assert "cycle of 7" in plan.expected_cost_method
+    assert plan.to_dict()["firmness"][firm] == 1
+    assert ("trying other seeds", 1, 2) in told
+
+
 def test_an_estimate_with_nothing_held_out_says_so(tmp_path):
     instance = ws.load_instance(write_cover(tmp_path))
     assert "too low" in ws.make_plan(instance, cover_history(instance, 1)).expected_cost_method
