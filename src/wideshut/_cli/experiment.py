@@ -119,3 +119,4 @@ def deliver(comparison: ws.Comparison, given: Mapping[str, Any]) -> None:
         raise ws.PluginError(
             f"{len(failed)} of {len(comparison.rows)} rows failed: {failed[0].error}"
         )
+    options.report_outputs()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import wideshut as ws
-from wideshut._cli.output import keep_stdout_for_json
+from wideshut._cli.output import keep_stdout_for_json, show
 
 if TYPE_CHECKING:
     from wideshut._model.types import Items
@@ -54,6 +54,17 @@ def check_outputs() -> None:
                 other = taken.setdefault(Path(each).resolve(), str(flag))
                 if parameter.type is OUTPUT and other != flag:
                     raise ws.InputError(f"{each}: {flag} would overwrite the file of {other}")
+
+
+def report_outputs() -> None:
+    """Name the files that this command wrote, unless standard output is kept for JSON."""
+    from wideshut._tables.printing import printable
+
+    context = click.get_current_context()
+    outputs = [each.name or "" for each in context.command.params if each.type is OUTPUT]
+    written = [str(context.params[name]) for name in outputs if context.params[name]]
+    if written and not context.params["as_json"]:
+        show(f"Wrote {printable(', '.join(written))}.")
 
 
 def together(*flags: Callable[[Any], Any]) -> Callable[[Command], Command]:

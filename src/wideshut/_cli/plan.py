@@ -13,8 +13,6 @@ from wideshut._cli import options
 from wideshut._cli.output import print_json, show, strict_json, waiting
 from wideshut._cli.pictures import report_flag, write_pictures
 
-_OUTPUTS = ("out", "map_file", "geojson", "report")
-
 
 @click.command(short_help="Work out what to buy from history, and save it for serving.")
 @click.argument("instance_file", metavar="INSTANCE", type=options.FILE)
@@ -72,16 +70,18 @@ def plan(**given: Any) -> None:
     )
     options.report_columns(reading)
     names = {key: given[key] for key in options.CHOICE_KEYS}
-    with waiting("planning"):
+    with waiting("planning") as progress:
         made = ws.make_plan(
             instance, () if log is None else log, owned=owned, seed=given["seed"],
-            demand=demand, period=given["period"], options=reading, registry=registry, **names,
+            demand=demand, period=given["period"], options=reading, registry=registry,
+            progress=progress, **names,
         )  # fmt: skip
     # All that can be refused comes before the first file is written.
     skip = given["unservable"] == "skip"
     rows = given["map_file"] and made.universal_map().rows(requests, skip_unservable=skip)
     sites = given["geojson"] and strict_json(made.to_geojson())
-    made.save(given["out"])
+    with waiting("saving"):
+        made.save(given["out"])
     if given["map_file"]:
         ws.write_csv(given["map_file"], ["request", "item"], rows)
     if given["geojson"]:
@@ -102,7 +102,7 @@ def _check_files(given: Mapping[str, Any]) -> None:
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
     from wideshut._report.plan_words import firmness, items_table, purchases, refusals
-    from wideshut._tables.printing import number, printable, text_table
+    from wideshut._tables.printing import number, text_table
 
     table = items_table(made)
     show(text_table(table.headers, table.lines) if table.lines else table.title)
@@ -124,5 +124,4 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
                 "there, and it usually costs more. --strategy planner maps the planner's items, "
                 "with no guarantee."
             )
-    written = ", ".join(str(given[name]) for name in _OUTPUTS if given[name])
-    show(f"Wrote {printable(written)}.")
+    options.report_outputs()

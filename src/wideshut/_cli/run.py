@@ -91,6 +91,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     else:
         _show(result, setup, instance, record)
     write_pictures(result, given, instance=instance, choice=setup.choice, owned=owned)
+    options.report_outputs()
 
 
 def _show(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,6 @@ _PASSED_ON = (
     "at_most", "budget", "target", "within", "objective", "period", "holdout", "time_limit", "unit",
     "problem", "sites", "zones",
 )  # fmt: skip
-_OUTPUTS = ("report", "figure", "geojson", "csv")
 
 
 @click.command(short_help="The best fixed set of items under a limit, scored on later demand.")
@@ -105,10 +103,10 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
     if given["as_json"]:
         print_json(selection.to_dict())
     else:
-        _show(selection, given)
+        _show(selection)
 
 
-def _show(selection: ws.Selection, given: Mapping[str, Any]) -> None:
+def _show(selection: ws.Selection) -> None:
     from wideshut._report.select_words import SelectionWords
     from wideshut._tables.printing import printable, text_table
 
@@ -118,5 +116,4 @@ def _show(selection: ws.Selection, given: Mapping[str, Any]) -> None:
         if table.lines:
             show("", text_table(table.headers, table.lines), printable(table.caption))
     show("", *(printable(f"{topic}: {sentence}") for topic, sentence in words.facts()))
-    if written := [str(given[name]) for name in _OUTPUTS if given[name]]:
-        show(f"Wrote {printable(', '.join(written))}.")
+    options.report_outputs()

@@ -34,14 +34,14 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
     alike: dict[object, list[ComparisonRow]] = {}
     for row in ordered:
         alike.setdefault(row._costs or row, []).append(row)
-    rows, notes, hidden = [], [], 0
+    rows, notes, is_cut = [], [], False
     # The strategies that fold only with other modes of their own, by those modes.
     by_modes: dict[str, list[str]] = {}
     for same in alike.values():
         # The verdict names the pick and the cheapest row, so the table has them too.
         first = pick if pick in same else same[0]
         if not (first._named or first.error or {*same} & {*leads, pick, group[0]}):
-            hidden += len(same)
+            is_cut = True
             continue
         rows.append(first)
         if not (others := [row for row in same if row is not first]):
@@ -55,8 +55,8 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
         f"The {modes} modes have the same costs for: {', '.join(names)}."
         for modes, names in by_modes.items()
     ]
-    if hidden:
-        notes.append(f"--all-rows shows {counted(hidden, 'more row')}.")
+    if is_cut:
+        notes.append(f"--all-rows shows {counted(len(ordered) - len(rows), 'more row')}.")
     return Folded(rows, notes)
 
 

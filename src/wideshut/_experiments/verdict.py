@@ -133,9 +133,10 @@ def caveat(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
         is_close = pick.trials < _FEW_TRIALS and len(group) > 1
         return f"{too_few} to tell close rows apart." if is_close else ""
     cheaper = f"The cost was lower with {name_in_words(rival)}: {cost_in_words(rival)}."
-    if rival.guarantee is None and _is_clearly_cheaper(rival, pick, group):
-        return f"{cheaper} It has no guarantee."
-    return f"{cheaper} But {too_few} to rule out chance."
+    if rival.guarantee is not None:
+        return f"{cheaper} But {too_few} to rule out chance."
+    doubt = "" if _is_clearly_cheaper(rival, pick, group) else f", and {too_few} to rule out chance"
+    return f"{cheaper} It has no guarantee{doubt}."
 
 
 def leads(group: Sequence[ComparisonRow]) -> list[ComparisonRow]:

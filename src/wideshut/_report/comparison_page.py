@@ -88,7 +88,7 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
     return [
         Exhibit(
             "Cost against the optimum",
-            f"Further left is cheaper, and 1 is {one}.{bars} The recommended strategy is in blue.",
+            f"Further left is cheaper, and 1 is {one}.{bars} The recommended name is in blue.",
             partial(plot_ratios, comparison, rows=group),
         ),
         Exhibit(

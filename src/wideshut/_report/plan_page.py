@@ -38,7 +38,7 @@ def plan_page(plan: Plan[Any]) -> Page:
     exhibits = [
         Exhibit(
             "Past demand, and the planned sites",
-            "A cross marks a request that would need a site that is not listed.",
+            "Any request that would need a site that is not listed is marked with a cross.",
             partial(plot_network, plan),
         ),
         Exhibit(

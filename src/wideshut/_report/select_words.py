@@ -159,7 +159,8 @@ class SelectionWords:
         share = percent(weights[missed].sum() / weights.sum(), 1)
         names = "; ".join(map(self._assignment.name, missed[:3].tolist()))
         more = f"; and {len(missed) - 3:,} more" if len(missed) > 3 else ""
-        return f"{share} of all the {self.demand}, heaviest first: {names}{more}."
+        order = ", heaviest first" * bool(weights[missed[0]] > weights[missed[-1]])
+        return f"{share} of all the {self.demand}{order}: {names}{more}."
 
     def _idle(self) -> str:
         """The sites that a few far requests force on a distance objective."""

@@ -71,7 +71,7 @@ def test_a_target_that_cannot_be_met_gives_the_best_share_and_what_is_missed(cli
     assert (found["target_met"], found["value"], found["items"]) == (False, 0.95, ["B", "C"])
     text = " ".join(cli(*words).stdout.split())
     assert text.startswith("The target is not met. 2 sites reach 95%")
-    assert "100% cannot be met" in text and "heaviest first: far." in text
+    assert "100% cannot be met" in text and "demand: far." in text
 
 
 def test_it_writes_a_report_a_figure_the_sites_and_the_assignment(cli, select):

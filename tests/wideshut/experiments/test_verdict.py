@@ -88,7 +88,8 @@ def test_tables_lead_with_the_default_and_fold_equal_rows(comparison):
     assert table(comparison)[:3] == leads
     text = " ".join(str(comparison).split())
     assert re.search(r"as learn-or-cover \(guided\) in every trial: planner, [^.]*\d more\.", text)
-    assert "--all-rows shows" in text
+    more = len(table(comparison.with_all_rows())) - len(table(comparison))
+    assert f"--all-rows shows {more} more rows" in text
 
 
 def test_all_rows_shows_what_json_always_has(comparison):
