@@ -80,7 +80,6 @@ def test_a_steinlib_file_is_read(registry, write):
         ws.load_instance(write("cut.stp", text), "steiner", registry=registry)
 
 
-@pytest.mark.once
 @pytest.mark.parametrize("name, optimum", [("b04", 59), ("b12", 174), ("b18", 218)])
 def test_the_published_optima_of_steinlib(registry, data, name, optimum):
     solution = ws.solve(ws.load_instance(data / "steiner" / f"{name}.stp", registry=registry))

@@ -72,7 +72,6 @@ def test_a_tie_goes_to_the_logarithmic_guarantee(cli, write):
     assert "Use learn-or-cover" in cli("compare", pairs, *rows).stdout
 
 
-@pytest.mark.once
 def test_a_report_on_the_uber_log_stays_under_5_mb(cli, write, data):
     log = data / "logs" / "uber_nyc_april_2014.csv.zip"
     sites = write("sites.csv", cli("sites", log, "--grid", 1).stdout.encode())

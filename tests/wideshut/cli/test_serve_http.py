@@ -112,7 +112,6 @@ def send_some(port, lines, answered, count, then):
     return outcome
 
 
-@pytest.mark.once
 @pytest.mark.filterwarnings("ignore:.*sets every price")
 def test_no_answer_is_lost_to_kills_rolls_a_new_plan_or_a_full_disk(nursery, tmp_path):
     first = cover_plan(tmp_path, period="day", seed=3)

@@ -25,7 +25,6 @@ def cost(problem, requests, strategy=None, seed=0, **advice):
 @VIEWS
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("markup", [1, 3])
-@pytest.mark.once
 def test_with_a_history_that_repeats_it_comes_near_the_optimum(kind, view, markup):
     paid = optimum = 0
     for seed in range(12):

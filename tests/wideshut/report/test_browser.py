@@ -56,7 +56,6 @@ def selected():
     ],
     ids=["backtest", "run", "select"],
 )
-@pytest.mark.once
 def test_a_report_is_drawn_offline_and_reads_well(browser, tmp_path, result, count, named):
     path = tmp_path / "report.html"
     write = ws.write_network_report if result is selected else ws.write_report

@@ -103,7 +103,6 @@ for number in range(40):
 """
 
 
-@pytest.mark.once
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_kill_during_migration_and_adoption_leaves_all_or_nothing(write, tmp_path):
     write("pairs.csv", "item,request ⏎ A,ash")

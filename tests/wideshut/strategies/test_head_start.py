@@ -189,7 +189,6 @@ def test_an_adviser_that_fails_leaves_plain_two_stage():
 
 @pytest.mark.parametrize("kind", ["set-cover", "multicover", "nmfl", "metric-points"])
 @pytest.mark.parametrize("adviser", [ws.Planner(), buying(*range(5))], ids=["planner", "terrible"])
-@pytest.mark.once
 def test_the_bound_against_the_best_online_policy(kind, adviser):
     markup, rng = 2, np.random.default_rng(0)
     case, late = tiny(kind, 6, items=5), tiny(kind, 6, items=5)

@@ -156,7 +156,6 @@ def test_with_sample_costs_at_most_the_algorithm_over_alpha(kind, algorithm):
 
 @pytest.mark.parametrize(("kind", "algorithm"), CASES)
 @pytest.mark.parametrize(("markup", "runs"), [(3, 3), (1.5, 2), (4, 1), (0.5, 1)])
-@pytest.mark.once
 def test_two_stage_against_the_best_online_policy(kind, algorithm, markup, runs):
     case = tiny(kind, 5, items=4)
     supports, rng = steps(case, 2)

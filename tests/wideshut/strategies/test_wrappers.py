@@ -51,7 +51,6 @@ def test_lazy_never_costs_more_and_often_less(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("gamma", [0.25, 1, 4])
-@pytest.mark.once
 def test_guided_is_within_a_factor_of_both_sides(kind, gamma):
     for _, paper, cost in scenarios(kind):
         paid = cost(ws.guided(paper, gamma=gamma))
