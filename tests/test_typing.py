@@ -11,8 +11,6 @@ import pytest
 from support.data import ROOT
 from wideshut.testing import new_plugin
 
-pytestmark = pytest.mark.xdist_group("mypy")
-
 CASES = ROOT / "tests" / "typing_cases"
 EXAMPLES = ROOT / "docs" / "examples"
 KINDS = ("problem", "algorithm", "reduction")
