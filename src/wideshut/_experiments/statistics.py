@@ -49,8 +49,12 @@ def is_surely_less(costs: Sequence[float], others: Sequence[float], contenders: 
 
 def weighted_mean(weighed: Iterable[tuple[float | None, float]]) -> float | None:
     """The mean of (value, weight) pairs, leaving out values of None. None if no value is left."""
-    known = [(value, weight) for value, weight in weighed if value is not None]
-    return fmean(*zip(*known, strict=True)) if known else None
+    values, weights = [], []
+    for value, weight in weighed:
+        if value is not None:
+            values.append(value)
+            weights.append(weight)
+    return fmean(values, weights) if values else None
 
 
 def weakest(guarantees: Sequence[Guarantee | None]) -> Guarantee | None:

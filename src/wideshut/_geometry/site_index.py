@@ -35,13 +35,15 @@ class Spot:
     Each finding is one tuple, replaced whole, so that threads never see half of one.
     """
 
-    __slots__ = ("measured", "point", "searched", "vector")
+    __slots__ = ("measured", "point", "scanned", "searched", "vector")
 
     def __init__(self, point: Point, vector: Vector) -> None:
         self.point = point
         self.vector = vector
         # A site, and its distance.
         self.measured = -1, math.inf
+        # The distance to every site.
+        self.scanned: Floats | None = None
         # A radius, and the sites around it.
         self.searched: tuple[float, Indices] | None = None
 

@@ -24,7 +24,9 @@ _INTEGERS = (int, np.integer)
 # So that a point on the boundary is not lost to rounding.
 BOUNDARY_SLACK = 1e-9
 # Below this many sites, a scan is as quick as a search.
-_INDEX_FROM = 3000
+_INDEX_FROM = 1000
+# Below this many, distances that were scanned already are quicker to use than a search.
+_REUSE_BELOW = 3000
 # Each memory of recent places holds about this many numbers at most.
 _REMEMBERED_NUMBERS = 2**19
 
@@ -69,7 +71,6 @@ class Sites:
         # One request asks about its place several times, once for each ledger that serves it.
         recent = lru_cache(min(max(_REMEMBERED_NUMBERS // len(points), 4), 4096), typed=True)
         self._recent_spot = recent(self._locate)
-        self._recent_distances = recent(self._scan)
         self._recent_within = recent(self._search)
         self._latest: tuple[Place, Spot] = 0, self._recent_spot(0)
 
@@ -108,7 +109,7 @@ class Sites:
 
     def distances(self, place: Place, /) -> Floats:
         """The distance from `place` to every site."""
-        return self._recent_distances(self._spot(place))
+        return self._scan(self._spot(place))
 
     def within(self, place: Place, radius: float, /) -> Indices:
         """The sites within a distance of `place`, in ascending order of position.
@@ -125,9 +126,10 @@ class Sites:
     def cheapest(self, place: Place, prices: Prices, /) -> int:
         """The site with the least price plus distance. A tie goes to the first."""
         spot = self._spot(place)
-        if self._index is not None and (site := self._index.cheapest(spot, prices)) is not None:
+        index = self._index_for(spot)
+        if index is not None and (site := index.cheapest(spot, prices)) is not None:
             return site
-        site = int((prices + self._recent_distances(spot)).argmin())
+        site = int((prices + self._scan(spot)).argmin())
         if prices.item(site) == math.inf:
             raise Unservable("no site is for sale")
         return site
@@ -154,16 +156,21 @@ class Sites:
         return Spot(point, self._surface.embed(point))
 
     def _scan(self, spot: Spot) -> Floats:
-        distances = self._surface.distances(spot.vector, self._surface.columns)
-        distances.setflags(write=False)
+        if (distances := spot.scanned) is None:
+            distances = self._surface.distances(spot.vector, self._surface.columns)
+            distances.setflags(write=False)
+            spot.scanned = distances
         return distances
 
+    def _index_for(self, spot: Spot) -> SiteIndex | None:
+        return None if spot.scanned is not None and len(self.ids) < _REUSE_BELOW else self._index
+
     def _search(self, spot: Spot, radius: float) -> Indices:
-        index = self._index
+        index = self._index_for(spot)
         if index and radius >= 0 and (near := index.around(spot.point, radius)) is not None:
             sites = np.sort(near[index.distances(spot.vector, near) <= radius])
         else:
-            sites = (self._recent_distances(spot) <= radius).nonzero()[0]
+            sites = (self._scan(spot) <= radius).nonzero()[0]
         sites.setflags(write=False)
         return sites
 

@@ -124,6 +124,18 @@ def test_within_equals_a_scan_and_keeps_the_boundary(layout):
             assert np.array_equal(sites.within(place, radius), expected)
 
 
+def test_fewer_sites_answer_alike_before_and_after_a_scan(layout):
+    many, places, step = layout
+    sites = ws.Sites(many.coordinates[:1500], geographic=many.geographic)
+    assert sites._index is not None
+    live = LivePrices(sites, np.where(np.arange(1500) % 50, 3 * step, 0.0))
+    prices = live.view
+    for place in places:
+        searched, within = sites.cheapest(place, prices), sites.within(place, step)
+        assert searched == scan(sites, place, prices) == sites.cheapest(place, prices)
+        assert np.array_equal(within, np.flatnonzero(sites.distances(place) <= step * (1 + 1e-9)))
+
+
 def test_nothing_for_sale(layout):
     sites, places, _ = layout
     prices = np.full(COUNT, math.inf)
