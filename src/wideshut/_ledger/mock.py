@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
-from wideshut._ledger.ledger import Ledger
+from wideshut._ledger.ledger import Ledger, Step
 from wideshut._model.errors import Unservable, counted, warn
 from wideshut._model.problem import P
 from wideshut._model.strategy import RandomOrderAlgorithm
@@ -45,14 +45,26 @@ def mock_run(
         requests: The past requests, repeats included.
     """
     ledger = Ledger(problem, prices)
+    for _ in mock_steps(ledger, problem, algorithm, requests, rng):
+        pass
+    return MockRun(tuple(ledger.bought), ledger.total)
+
+
+def mock_steps(
+    ledger: Ledger[Any],
+    problem: P,
+    algorithm: RandomOrderAlgorithm[P],
+    requests: Sequence[Any],
+    rng: Generator,
+) -> Iterator[Step[Any]]:
+    """The steps of a mock run on `ledger`, one by one."""
     order = rng.permutation(len(requests)).tolist()
     policy = algorithm.start(problem, ledger.prices, rng)
     skipped = 0
     for position in order:
         try:
-            ledger.serve(policy, requests[position])
+            yield ledger.serve(policy, requests[position])
         except Unservable:
             skipped += 1
     if skipped:
         warn(f"skipped {counted(skipped, 'past request')} that nothing can serve")
-    return MockRun(tuple(ledger.bought), ledger.total)

@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
-from itertools import chain
+from statistics import fmean
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 from attrs import define, evolve, field, frozen
 
-from wideshut._ledger.ledger import Ledger
 from wideshut._model.blame import checked_items, name_of
 from wideshut._model.checks import positive
 from wideshut._model.conformity import check_strategies
-from wideshut._model.errors import Unservable
 from wideshut._model.prices import with_owned
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
@@ -25,12 +21,16 @@ from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Advice, Decision, Guarantee
 from wideshut._strategies.adviser import Adviser
 from wideshut._strategies.allowance import ALLOWANCE_RATE, AllowancePolicy
+from wideshut._strategies.composed import latest
 from wideshut._strategies.guarded import Guarded
-from wideshut._strategies.shadow import cost_of
+from wideshut._strategies.held_out import check_on_held_out, mates_in
 from wideshut._strategies.two_stage import TwoStageStrategy
 
 if TYPE_CHECKING:
     from numpy.random import Generator
+
+# One lucky mock run would make the budget too small. The mean of several has the same expectation.
+_MOST_TRIES, _TRIED_REQUESTS = 4, 2_000
 
 
 def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.0) -> Strategy[P]:
@@ -39,10 +39,10 @@ def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.
     λ is the markup, α the fraction and Δ the algorithm's guarantee. With `TwoStage` as fallback:
 
     1. The latest k = ⌈λ⌉ past runs are set aside. The adviser sees only the others.
-    2. The budget is γ/λ times the cost of a mock run on up to k of those others. The adviser's
+    2. The budget is γ/λ times the mean cost of a mock run on up to k of those others. The adviser's
        early items are taken, in its order, while they fit.
-    3. Those items are tested on the runs set aside. If they fail, the mock run of `TwoStage` is
-       bought as well. If they pass, what that would have cost becomes an allowance.
+    3. Those items are tested on the runs set aside, in the mock run of `TwoStage`. Once the budget
+       is spent, the items that it goes on to use are bought too. The rest becomes an allowance.
     4. The adviser buys more items and serves requests within the allowance. Each request adds ε =
        1/8 of its cheapest way's cost to it.
 
@@ -93,15 +93,10 @@ class _HeadStart(Generic[P_contra]):
                 upfront=(*accepted, *opening.upfront),
                 core=None if opening.core is None else (*accepted, *opening.core),
             )
-        mock = self.fallback.rehearse(problem, head_prices, aside, rng)
-        # The runs set aside hold this many requests for each real one.
-        mates = len(aside.runs) * advice.fraction
-        tested = _price(accepted, prices) + _waiting_cost(problem, head_prices, aside) / mates
-        if tested > budget:
-            early, allowance = (*accepted, *mock.items), 0.0
-        else:
-            early = accepted
-            allowance = budget - tested + mock.cost / advice.markup + mock.cost / mates
+        left = max(budget - _price(accepted, prices), 0.0)
+        algorithm = self.fallback.algorithm
+        needed, allowance = check_on_held_out(problem, algorithm, head_prices, aside, left, rng)
+        early = (*accepted, *needed)
         adviser = Adviser(problem, self.adviser, with_owned(prices, early), advice, adviser_rng)
         further = _within_budget(adviser.early, prices, allowance)
         policy = AllowancePolicy(problem, adviser, max(allowance - _price(further, prices), 0.0))
@@ -117,8 +112,7 @@ class _HeadStart(Generic[P_contra]):
         if isinstance(self.fallback, TwoStageStrategy):
             spent = self.fallback.rehearsal_bound(problem, prices, others)
             # The allowance grows by ε·(B + T/kα), and `spent` bounds both B/γ and T/λ.
-            mates = len(aside.runs) * advice.fraction
-            times = self.gamma + ALLOWANCE_RATE * (self.gamma + advice.markup / mates)
+            times = self.gamma + ALLOWANCE_RATE * (self.gamma + advice.markup / mates_in(aside))
         else:
             spent, times = self.fallback.guarantee(problem, prices, others), self.gamma
         if earned is None or spent is None or evolve(spent, factor=earned.factor) != earned:
@@ -134,7 +128,10 @@ class _HeadStart(Generic[P_contra]):
         self, problem: P_contra, prices: Prices, others: Advice[Any], rng: Generator
     ) -> float:
         if isinstance(self.fallback, TwoStageStrategy):
-            return self.fallback.rehearse(problem, prices, others, rng).cost / others.markup
+            size = len(latest(others, math.ceil(others.markup)))
+            tries = range(min(_TRIED_REQUESTS // (size + 1) + 1, _MOST_TRIES))
+            costs = (self.fallback.rehearse(problem, prices, others, rng).cost for _ in tries)
+            return fmean(costs) / others.markup
         early = self.fallback.start(problem, prices, others, rng).upfront
         return _price(checked_items(early, prices, self.fallback), prices)
 
@@ -147,16 +144,6 @@ def _split(advice: Advice[Any]) -> tuple[Advice[Any], Advice[Any]]:
 
 def _price(items: Items, prices: Prices) -> float:
     return float(prices[list(items)].sum())
-
-
-def _waiting_cost(problem: Problem[Any], prices: Prices, advice: Advice[Any]) -> float:
-    """Each request's cheapest way at the marked-up prices, with nothing bought in between."""
-    # A ledger's prices, since those are the ones that a spatial index is quick on.
-    late, total = Ledger(problem, prices * advice.markup).prices, 0.0
-    for request, count in Counter(chain.from_iterable(advice.runs)).items():
-        with suppress(Unservable):
-            total += count * cost_of(problem, request, problem.cheapest(request, late), late)
-    return total
 
 
 def _within_budget(items: Items, prices: Prices, budget: float) -> Items:

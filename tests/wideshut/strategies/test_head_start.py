@@ -47,8 +47,8 @@ def run(adviser, runs, markup=2, spy=None, gamma=1.0, requests="a", fraction=1):
 
 def test_the_adviser_sees_the_runs_set_aside_only_once_its_plan_is_tested():
     adviser = Twice(())
-    result = run(adviser, "abcde", markup=1.5)
-    assert adviser.starts == [([["a"], ["b"], ["c"]], []), ([[each] for each in "abcde"], [3, 4])]
+    result = run(adviser, "baade", markup=1.5)
+    assert adviser.starts == [([["b"], ["a"], ["a"]], []), ([[each] for each in "baade"], [3, 4])]
     assert sorted(result.upfront) == [3, 4]
 
 
@@ -61,6 +61,28 @@ def test_a_plan_that_fails_its_test_is_bought_within_the_budget_with_the_mock_ru
     assert [item for item, price in enumerate(spy.prices) if price == 0] == sorted(accepted)
 
 
+@pytest.mark.parametrize(("further", "taken"), [((4, 2), (4,)), ((5, 2), (2,))])
+def test_a_plan_that_falls_short_adds_only_what_the_rest_of_the_mock_run_uses(further, taken):
+    # B = 3, and "b" is charged 2. "d" does not fit, so the tail is "da": U = 2·(4 + 1), T = 14,
+    # and S = 3 − 2 + 4/2 + 4/2 = 5.
+    strategy = ws.head_start(Twice((), buying(*further)), ws.TwoStage().compose(Spy()))
+    advice = ws.Advice(runs=[["c"], ["b"], ["d", "a"]], markup=2)
+    opening = ws.Ledger(COVER, COVER.costs).open(strategy, advice, Unshuffled())
+    assert opening.upfront == (3, 0, *taken)
+
+
+def test_the_budget_is_the_mean_of_several_mock_runs():
+    # The mock runs buy "a" for 2, and every other one "f" too, for 12. So B = 4.
+    starts = itertools.count()
+
+    class Erratic(Spy):
+        def start(self, problem, prices, rng):
+            extra = (5,) * (next(starts) in (0, 2))
+            return Scripted(lambda request, prices: ws.Decision(extra=extra))
+
+    assert run(Twice((4, 3)), "aadd", spy=Erratic()).upfront == (3,)
+
+
 @pytest.mark.parametrize(("further", "taken"), [((5, 2), (5,)), ((2, 3, 0), (2, 3)), ((), ())])
 def test_a_plan_that_passes_is_bought_alone_and_leaves_an_allowance(further, taken):
     # B = 4 + 5 and T = 2·1. M = 2 + (2 + 2)/2 = 4, so S = 9 − 4 + 2/2 + 2/2 = 7.
@@ -69,9 +91,9 @@ def test_a_plan_that_passes_is_bought_alone_and_leaves_an_allowance(further, tak
 
 @pytest.mark.parametrize(("requests", "followed", "paid"), [("c", 0, 6), ("fc", 2, 12 + 6 + 2)])
 def test_requests_add_to_the_allowance_and_extras_count_against_it(requests, followed, paid):
-    # The plan fails, so S = 0. Item 0 costs 2 late, which takes cheapest ways of 16 to allow.
+    # The plan fails at once, so S = B = 1. Item 0 costs 2 late, so cheapest ways must come to 8.
     adviser = Scripted(lambda request, prices: ws.Decision(extra=(0,) * (request == "c")))
-    result = run(Twice((), adviser), "bbdd", requests=requests)
+    result = run(Twice((), adviser), "aadd", requests=requests)
     assert (result.followed["adviser"], result.cost.online) == (followed, paid)
 
 
