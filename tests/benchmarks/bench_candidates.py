@@ -13,7 +13,8 @@ PROBLEMS = {
     "set-cover:radius=7": lambda sites: RadiusCover(sites, 7),
     "metric-fl:cost=100": lambda sites: PointLocation(sites, np.full(len(sites), 100.0)),
 }
-TRIALS = 3
+# One trial moves by a twentieth, which is more than the sites change.
+TRIALS = 20
 
 
 def cost_and_seconds(problem, past, requests, seed):
