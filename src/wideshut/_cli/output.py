@@ -55,7 +55,7 @@ def show(*renderables: object) -> None:
 
     console = Console(markup=False, emoji=False, highlight=False)
     for renderable in renderables:
-        console.print(renderable)
+        console.print(renderable, crop=False)
 
 
 @contextmanager

@@ -101,10 +101,11 @@ def _check_files(given: Mapping[str, Any]) -> None:
 
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
+    from wideshut._registry.choice_words import guarantee_in_words, unguided_note
     from wideshut._report.plan_words import firmness, items_table, purchases, refusals
     from wideshut._tables.printing import number, text_table
 
-    table = items_table(made)
+    table, recipe, advice = items_table(made), made._recipe, made._recipe.advice
     show(text_table(table.headers, table.lines) if table.lines else table.title)
     cost = "unknown" if made.expected_cost is None else number(made.expected_cost)
     show(
@@ -112,7 +113,8 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
         purchases(made),
         *filter(None, [firmness(made), refusals(made)]),
         f"Expected cost of a period: {cost} ({made.expected_cost_method}).",
-        f"Guarantee: {made.guarantee or 'none'}.",
+        f"Guarantee: {guarantee_in_words(made.guarantee, made.choice, recipe.setting, advice)}.",
+        *filter(None, [unguided_note(made.choice, advice.markup, len(advice.runs))]),
     )
     if given["map_file"]:
         frozen = made.universal_map()

@@ -103,6 +103,8 @@ def _show(
     from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
     from wideshut._model.instance import label
+    from wideshut._model.values import with_samples
+    from wideshut._registry.choice_words import guarantee_in_words, unguided_note
     from wideshut._tables.printing import number, printable, text_table
 
     def listed(items: ws.Items) -> str:
@@ -129,26 +131,20 @@ def _show(
     if not every:
         show("Only the requests that bought something are shown; --json has every decision.")
     cost = {part: number(amount, 7) for part, amount in record["cost"].items()}
+    choice, advice = setup.choice, setup.advice
     show(
-        f"\nStrategy: {setup.choice}, in the {setup.choice.setting} setting.",
+        f"\nStrategy: {choice}, in the {choice.setting} setting.",
         f"Cost: {cost['total']} = {cost['upfront']} early + {cost['online']} online + "
         f"{cost['service']} service, for {counted(len(result.decisions), 'request')} and "
         f"{counted(len(result.bought), 'item')}.",
-        f"Guarantee: {result.guarantee or _why_none(setup)}.",
+        f"Guarantee: {guarantee_in_words(result.guarantee, choice, setup._traits, advice)}.",
     )
     if result.refused is not None:
         show(f"Refused: {counted(result.refused, 'request')}, whose penalties count as service.")
-    if result.followed and setup.advice.markup > 1:
-        show("In two-stage the planner advises only on what is bought early.")
-    elif result.followed:
+    if note := unguided_note(choice, advice.markup, len(with_samples(advice, result.seed).runs)):
+        show(note)
+    if result.followed:
         show(
             f"Followed the planner on {counted(result.followed['adviser'], 'request')}, and the "
             f"guaranteed side on {result.followed['guaranteed']:,}."
         )
-
-
-def _why_none(setup: ws.Setup[Any]) -> str:
-    has_sample = setup.advice.demand is not None or any(setup.advice.runs[-1:])
-    if setup.choice.reduction and setup._traits.takes_history and not has_sample:
-        return "none, because the latest past run or the sample is missing or empty"
-    return "none"

@@ -18,13 +18,14 @@ def ratio_of_means(
     """Mean cost over mean optimum, and its 95% interval, which is cut off at `floor`.
 
     A guarantee bounds this ratio, not the mean of ratios. The interval is Student's, on the
-    paired residuals cost − ratio·optimum (the delta method), so it needs two trials.
+    paired residuals cost − ratio·optimum (the delta method), so it needs two trials that are
+    not empty.
     """
     count, scale = len(costs), math.fsum(optima) / len(costs)
     if scale == 0:
         return (None, None) if any(costs) else (1.0, (1.0, 1.0) if count > 1 else None)
     ratio = math.fsum(costs) / math.fsum(optima)
-    if count == 1:
+    if sum(map(any, zip(costs, optima, strict=True))) == 1:
         return ratio, None
     from scipy.special import stdtrit
 

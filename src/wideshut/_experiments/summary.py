@@ -17,6 +17,7 @@ from wideshut._experiments.statistics import ratio_of_means, weakest, weighted_m
 from wideshut._experiments.sweeps import Option, options_in
 from wideshut._experiments.trial import Job, Outcome
 from wideshut._registry.choice import Choice
+from wideshut._registry.choice_words import unguided_note
 
 
 def summarise(
@@ -63,7 +64,8 @@ def summarise(
                 notes.append(_PARTLY_EARNED)
             if no_sample is not None and runs_as_cheapest(job, choice, no_sample):
                 row = evolve(row, runs_as="cheapest")
-                notes.append(_NO_SAMPLE)
+                notes.append(_NO_SAMPLE + _BACKS_UP * (setting.markup <= 1))
+            notes += filter(None, [unguided_note(choice, setting.markup, stage.samples)])
             rows.append(row)
             trials += [_trial(row, *pair) for pair in zip(measured, outcomes, strict=True)]
             last_runs[row] = RunRecord(
@@ -87,13 +89,14 @@ def summarise(
 
 _PARTLY_EARNED = (
     "A row shows a guarantee only if every trial earned it. Some trials here had no sample, "
-    "because the latest past run was missing or empty. A reduction with no sample does not run "
+    "because the latest past runs were missing or empty. A reduction with no sample does not run "
     "its algorithm."
 )
 _NO_SAMPLE = (
     'A reduction with no sample does not run its algorithm, so its row is named "cheapest". That '
-    "rule takes the cheapest option for each request. In guided mode it backs up the planner."
+    "rule takes the cheapest option for each request."
 )
+_BACKS_UP = " In guided mode it backs up the planner."
 
 
 def _options(problem: Mapping[str, Option], stage: Stage, choice: Choice) -> dict[str, Option]:

@@ -84,8 +84,10 @@ def _copies_together(
         listed = dict(same)
         for copies in labelled_items(instance, listed).values():
             firm = {item: summary["firmness"].get(listed[item]["item"]) for item in copies}
-            for _, alike in groupby(copies, firm.get):
+            for at, (_, alike) in enumerate(groupby(copies, firm.get)):
                 ((name, group),) = labelled_items(instance, alike).items()
                 price = sum(listed[item]["price"] for item in group)
-                lines.append({**listed[group[0]], "name": name, "price": price})
+                lines.append(
+                    {**listed[group[0]], "name": name + " more" * bool(at), "price": price}
+                )
     return lines

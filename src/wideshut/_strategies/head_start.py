@@ -122,7 +122,7 @@ class _HeadStart(Generic[P_contra]):
     def _simpler(self, advice: Advice[Any]) -> Strategy[P_contra] | None:
         if advice.markup <= 1:
             return Guarded(self.adviser, self.fallback, self.gamma)
-        return self.fallback if len(advice.runs) <= math.ceil(advice.markup) else None
+        return self.fallback if len(advice.runs) < runs_for_a_head_start(advice.markup) else None
 
     def _budget(
         self, problem: P_contra, prices: Prices, others: Advice[Any], rng: Generator
@@ -134,6 +134,11 @@ class _HeadStart(Generic[P_contra]):
             return fmean(costs) / others.markup
         early = self.fallback.start(problem, prices, others, rng).upfront
         return _price(checked_items(early, prices, self.fallback), prices)
+
+
+def runs_for_a_head_start(markup: float) -> int:
+    """Those that are set aside, and one to plan from."""
+    return math.ceil(markup) + 1
 
 
 def _split(advice: Advice[Any]) -> tuple[Advice[Any], Advice[Any]]:

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 _TERMINAL_WIDTH = 80
 _LONGEST_NAME = 20
+# A longer word, such as a path, is broken to fit. A table grows past the width for shorter ones.
+_LONGEST_WORD = 24
 # Shown as escapes, so that an id cannot move the cursor or recolour a terminal.
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
@@ -47,7 +49,11 @@ def text_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
         numeric = header.startswith(">")
         justify: Any = "right" if numeric else "left"
         whole = numeric or width <= (_LONGEST_NAME if at == 0 else 8)
-        table.add_column(title, justify=justify, no_wrap=whole, overflow="fold")
+        words = (word for row in (titles, *cells) for word in row[at].split())
+        least = max(
+            (size for word in words if (size := cell_len(word)) <= _LONGEST_WORD), default=0
+        )
+        table.add_column(title, justify=justify, no_wrap=whole, overflow="fold", min_width=least)
     for row in cells:
         table.add_row(*map(Text, row))
     return table

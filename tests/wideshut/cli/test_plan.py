@@ -180,3 +180,18 @@ def test_a_third_party_problem_is_served_once_its_plugin_is_given(cli, write):
     assert not Path("journal.db").exists()
     served = cli(*serve, *plugin, stdin='{"request": "h2"}')
     assert json.loads(served.stdout)["buy"] == ["H2"]
+
+
+@pytest.mark.parametrize(("markup", "is_paper"), [(2, False), (2.5, True)])
+def test_plan_and_run_say_when_guided_has_too_few_runs(cli, plan, write, markup, is_paper):
+    run = ["run", *plan[1:4], "--requests", write("r.csv", "request ⏎ u")]
+    planned, ran = (" ".join(cli(*verb, "--markup", markup).stdout.split()) for verb in (plan, run))
+    note = "With 3 past runs, the guided mode runs as paper: at markup 2.5 the planner needs 4"
+    assert (note in planned, note in ran, "Followed the planner" in ran) == (
+        (is_paper, is_paper, not is_paper)
+    )
+
+
+def test_it_says_why_there_is_no_guarantee(cli, plan):
+    shown = cli(*plan, "--markup", 2, "--samples", 0).stdout
+    assert "Guarantee: none, because the latest 2 past runs are missing or empty." in shown

@@ -273,3 +273,7 @@ def test_a_universal_row_changes_no_row_that_shares_its_strategy(first):
 def test_a_demand_model_takes_no_list_of_values():
     with pytest.raises(ws.InputError, match="one value for each option"):
         ws.compare(hub(4).problem, demand="zipf:exponent=1,2")
+
+
+def test_one_trial_that_is_not_empty_gives_no_interval():
+    assert ratio_of_means([0, 15, 0], [0, 10, 0], floor=1) == (1.5, None)
