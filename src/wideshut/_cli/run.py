@@ -49,6 +49,8 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     """
     from attrs import asdict
 
+    from wideshut._model.values import with_samples
+
     options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
@@ -78,8 +80,9 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         instance, past, requests=requests, demand=demand, owned=owned, registry=registry, **names
     )
     with waiting("serving"):
+        advice = with_samples(setup.advice, given["seed"])
         result = ws.run(
-            instance, setup.strategy, requests, advice=setup.advice, owned=owned, seed=given["seed"]
+            instance, setup.strategy, requests, advice=advice, owned=owned, seed=given["seed"]
         )
     record = {"format": 1, "problem": instance.problem_name, **asdict(setup.choice)}
     record |= result.to_dict() | {"skipped": requests.skipped}
@@ -89,7 +92,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     if given["as_json"]:
         print_json(record)
     else:
-        _show(result, setup, instance, record)
+        _show(result, setup, advice, instance, record)
     write_pictures(result, given, instance=instance, choice=setup.choice, owned=owned)
     options.report_outputs()
 
@@ -97,13 +100,13 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
 def _show(
     result: ws.RunResult[Any],
     setup: ws.Setup[Any],
+    advice: ws.Advice[Any],
     instance: ws.Instance[Any, Any],
     record: dict[str, Any],
 ) -> None:
     from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
     from wideshut._model.instance import label
-    from wideshut._model.values import with_samples
     from wideshut._registry.choice_words import guarantee_in_words, unguided_note
     from wideshut._tables.printing import number, printable, text_table
 
@@ -131,7 +134,7 @@ def _show(
     if not every:
         show("Only the requests that bought something are shown; --json has every decision.")
     cost = {part: number(amount, 7) for part, amount in record["cost"].items()}
-    choice, advice = setup.choice, setup.advice
+    choice = setup.choice
     show(
         f"\nStrategy: {choice}, in the {choice.setting} setting.",
         f"Cost: {cost['total']} = {cost['upfront']} early + {cost['online']} online + "
@@ -141,7 +144,7 @@ def _show(
     )
     if result.refused is not None:
         show(f"Refused: {counted(result.refused, 'request')}, whose penalties count as service.")
-    if note := unguided_note(choice, advice.markup, len(with_samples(advice, result.seed).runs)):
+    if note := unguided_note(choice, advice.markup, len(advice.runs)):
         show(note)
     if result.followed:
         show(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from wideshut._model.errors import counted
@@ -10,13 +9,14 @@ from wideshut._model.values import Advice, Guarantee
 from wideshut._registry.choice import Choice
 from wideshut._strategies.head_start import runs_for_a_head_start
 from wideshut._strategies.setting_traits import SettingTraits
+from wideshut._strategies.two_stage import runs_in_sample
 
 
 def guarantee_in_words(
     guarantee: Guarantee | None, choice: Choice, traits: SettingTraits, advice: Advice[Any]
 ) -> str:
     """The guarantee, or "none", with the reason if that is a missing sample."""
-    count = max(math.ceil(advice.markup), 1)
+    count = runs_in_sample(advice.markup)
     has_sample = advice.demand is not None or any(advice.runs[-count:])
     if guarantee or has_sample or not (choice.reduction and traits.takes_history):
         return str(guarantee or "none")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Mapping
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, Generic
@@ -24,7 +23,7 @@ from wideshut._strategies.allowance import ALLOWANCE_RATE, AllowancePolicy
 from wideshut._strategies.composed import latest
 from wideshut._strategies.guarded import Guarded
 from wideshut._strategies.held_out import check_on_held_out, mates_in
-from wideshut._strategies.two_stage import TwoStageStrategy
+from wideshut._strategies.two_stage import TwoStageStrategy, runs_in_sample
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -128,7 +127,7 @@ class _HeadStart(Generic[P_contra]):
         self, problem: P_contra, prices: Prices, others: Advice[Any], rng: Generator
     ) -> float:
         if isinstance(self.fallback, TwoStageStrategy):
-            size = len(latest(others, math.ceil(others.markup)))
+            size = len(latest(others, runs_in_sample(others.markup)))
             tries = range(min(_TRIED_REQUESTS // (size + 1) + 1, _MOST_TRIES))
             costs = (self.fallback.rehearse(problem, prices, others, rng).cost for _ in tries)
             return fmean(costs) / others.markup
@@ -138,12 +137,12 @@ class _HeadStart(Generic[P_contra]):
 
 def runs_for_a_head_start(markup: float) -> int:
     """Those that are set aside, and one to plan from."""
-    return math.ceil(markup) + 1
+    return runs_in_sample(markup) + 1
 
 
 def _split(advice: Advice[Any]) -> tuple[Advice[Any], Advice[Any]]:
     """The older runs, and the latest. The proof needs a split that ignores their content."""
-    aside = math.ceil(advice.markup)
+    aside = runs_in_sample(advice.markup)
     return evolve(advice, runs=advice.runs[:-aside]), evolve(advice, runs=advice.runs[-aside:])
 
 

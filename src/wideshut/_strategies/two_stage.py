@@ -39,6 +39,11 @@ class TwoStage:
         return TwoStageStrategy(algorithm)
 
 
+def runs_in_sample(markup: float) -> int:
+    """k: how many of the latest past runs a mock run serves."""
+    return math.ceil(markup)
+
+
 @frozen
 class TwoStageStrategy(Composed[P_contra]):
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
@@ -56,7 +61,7 @@ class TwoStageStrategy(Composed[P_contra]):
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /
     ) -> Guarantee | None:
         markup = max(advice.markup, 1.0)
-        runs = min(math.ceil(markup), len(advice.runs))
+        runs = min(runs_in_sample(markup), len(advice.runs))
         if not has_sample(problem, prices, advice, runs):
             return None
         factor = max(markup, runs) * (1 / markup + 1 / (runs * advice.fraction))
@@ -65,14 +70,14 @@ class TwoStageStrategy(Composed[P_contra]):
     def rehearse(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator
     ) -> MockRun:
-        sample = latest(advice, math.ceil(advice.markup))
+        sample = latest(advice, runs_in_sample(advice.markup))
         return mock_run(problem, self.algorithm, prices * advice.markup, sample, rng)
 
     def rehearsal_bound(
         self, problem: P_contra, prices: Prices, advice: Advice[Any]
     ) -> Guarantee | None:
         """The bound on the whole cost of `rehearse`, over λ."""
-        factor = math.ceil(advice.markup) / advice.markup
+        factor = runs_in_sample(advice.markup) / advice.markup
         return self._against_online(problem, prices, advice, factor)
 
     def _against_online(
