@@ -10,7 +10,6 @@ import click
 import wideshut as ws
 from wideshut._cli import experiment, options
 from wideshut._cli.output import progress
-from wideshut._cli.pictures import check_plot_applies
 
 
 @click.command(short_help="Compare strategies on a real log, period by period.")
@@ -18,7 +17,11 @@ from wideshut._cli.pictures import check_plot_applies
 @click.argument("log_file", metavar="LOG", type=options.FILE)
 @options.period
 @click.option(
-    "--from", "start", metavar="PERIOD", help="The first period to test, such as 2016-03-01."
+    "--start",
+    "--from",
+    "start",
+    metavar="PERIOD",
+    help="The first period to test, such as 2016-03-01.",
 )
 @click.option(
     "--count", type=click.IntRange(min=1), help="How many periods to test. Default: the latest 10."
@@ -40,29 +43,12 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
       wideshut backtest sites.csv calls.csv --problem set-cover:radius=6 \\
         --period week --from 2016-03-07 --count 8 --samples 1,4,14
     """
-    from wideshut._experiments.results import joined
+    from wideshut._experiments.backtest import cases_with_log
 
-    options.check_outputs()
-    registry = ws.Registry.installed(given["plugin_files"])
-    reading = options.read_options(given)
-    cases = []
-    for problem, labels in experiment.problems(given["problem"]):
-        instance = ws.load_instance(
-            instance_file,
-            problem,
-            options=reading,
-            registry=registry,
-            **options.joined_files(given),
-        )
-        check_plot_applies(given, instance)
-        owned = options.owned_items(instance, given["owned"])
-        log = ws.read_log(instance, log_file, period=given["period"], options=reading)
-        cases.append((instance, log, labels, owned))
-    options.report_columns(reading)
-    passed = experiment.arguments(given) | {key: given[key] for key in ("start", "count", "within")}
-    parts = []
-    for instance, log, labels, owned in cases:
-        with progress("periods") as report:
-            passed |= {"owned": owned, "problem_options": labels, "progress": report}
-            parts.append(ws.backtest(instance, log, registry=registry, **passed))
-    experiment.deliver(joined(parts), given)
+    loading = experiment.loading(given)
+    cases = cases_with_log(loading, instance_file, log_file, given["period"])
+    experiment.review(cases, loading, given)
+    passed = experiment.arguments(given, "start", "count", "within")
+    with progress("periods") as report:
+        found = ws.backtest(cases, log_file, registry=loading.registry, progress=report, **passed)
+    experiment.deliver(found, given)

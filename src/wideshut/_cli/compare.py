@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,6 @@ import click
 import wideshut as ws
 from wideshut._cli import experiment, options
 from wideshut._cli.output import progress
-from wideshut._cli.pictures import check_plot_applies
 
 
 @click.command(short_help="Compare strategies on simulated demand.")
@@ -52,42 +50,12 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
       wideshut compare MO1 --markup 2,3,5 --jobs 2 --csv trials.csv
       wideshut compare sites.csv --problem metric-fl:cost=5,10 --figure s.svg
     """
-    from wideshut._experiments.demand import MODELS
-    from wideshut._experiments.results import joined
-    from wideshut._inputs.demand import read_any_demand
+    from wideshut._experiments.compare import cases_with_demand
 
-    options.check_outputs()
-    registry = ws.Registry.installed(given["plugin_files"])
-    reading = options.read_options(given)
-    is_model = demand.partition(":")[0] in MODELS
-    is_table = not is_model and (Path(demand).exists() or bool(Path(demand).suffix))
-    names = [path.name for path in instance_files]
-    cases = []
-    for path, (problem, labels) in product(instance_files, experiment.problems(given["problem"])):
-        instance = ws.load_instance(
-            path, problem, options=reading, registry=registry, **options.joined_files(given)
-        )
-        table = is_table and read_any_demand(instance, Path(demand), reading, given["unservable"])
-        name = path.name if names.count(path.name) == 1 else str(path)
-        owned = options.owned_items(instance, given["owned"])
-        cases.append((instance, name, labels, table or demand, owned))
-    options.report_columns(reading)
-    check_plot_applies(given, *(case[0] for case in cases))
-    parts = []
-    for instance, name, labels, weights, owned in cases:
-        with progress(f"trials on {name}") as report:
-            part = ws.compare(
-                instance,
-                demand=weights,
-                arrivals=given["arrivals"],
-                order=given["order"],
-                trials=given["trials"],
-                owned=owned,
-                registry=registry,
-                name=name,
-                problem_options=labels,
-                progress=report,
-                **experiment.arguments(given),
-            )
-        parts.append(part)
-    experiment.deliver(joined(parts), given)
+    loading = experiment.loading(given)
+    cases = cases_with_demand(loading, instance_files, demand, given["unservable"])
+    experiment.review(cases, loading, given)
+    passed = experiment.arguments(given, "arrivals", "order", "trials")
+    with progress("trials") as report:
+        found = ws.compare(cases, registry=loading.registry, progress=report, **passed)
+    experiment.deliver(found, given)

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show
-from wideshut._cli.pictures import picture_flags, write_pictures
+from wideshut._cli.pictures import check_plot_applies, picture_flags, write_pictures
 from wideshut._experiments.termination import exit_on_sigterm
+
+if TYPE_CHECKING:
+    from wideshut._experiments.cases import Case, Loading
 
 
 class _NumberList(click.ParamType[Any]):
@@ -69,6 +72,7 @@ flags = options.together(
     click.option(
         "--time-limit", type=float, metavar="SECONDS", help="Limit for each optimum. Default: 30."
     ),
+    click.option("--solver", metavar="NAME", help="A plugin's solver, for each optimum."),
     click.option("--jobs", type=click.IntRange(min=1), default=1, help="Processes. Default: 1."),
     click.option("--scheduler", metavar="ADDRESS", help="Run the trials on this Dask cluster."),
     click.option("--all-rows", is_flag=True, help="Show every row, in the tables and the report."),
@@ -85,28 +89,37 @@ flags = options.together(
     exit_on_sigterm(),
 )
 
-_PASSED_ON = (*options.CHOICE_KEYS, "unservable", "seed", "time_limit", "jobs", "scheduler")
+_PASSED_ON = ("unservable", "seed", "time_limit", "solver", "jobs", "scheduler", "all_rows")
 
 
-def arguments(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The flags that the Python functions take as they are."""
-    return {key: given[key] for key in _PASSED_ON if given[key] is not None}
+def arguments(given: Mapping[str, Any], *own: str) -> dict[str, Any]:
+    """The flags that the Python functions take as they are, with the verb's `own`."""
+    keys = (*options.CHOICE_KEYS, *_PASSED_ON, *own)
+    return {key: given[key] for key in keys if given[key] is not None}
 
 
-def problems(spec: str | None) -> list[tuple[str | None, Mapping[str, Any]]]:
-    """Each problem that `--problem` sweeps over, with the options that label its rows."""
-    from wideshut._experiments.sweeps import options_in, swept
+def loading(given: Mapping[str, Any]) -> Loading:
+    from wideshut._experiments.cases import Loading
 
-    if spec is None or len(specs := swept(spec)) == 1:
-        return [(spec and swept(spec)[0], {})]
-    return [(each, options_in(each)) for each in specs]
+    options.check_outputs()
+    return Loading(
+        registry=ws.Registry.installed(given["plugin_files"]),
+        problem=given["problem"],
+        options=options.read_options(given),
+        owned=tuple(options.owned_ids(given["owned"])),
+        **options.joined_files(given),
+    )
+
+
+def review(cases: Sequence[Case], loading: Loading, given: Mapping[str, Any]) -> None:
+    """What is said or refused once the files are read, and before the work begins."""
+    options.report_columns(loading.options or ws.ReadOptions())
+    check_plot_applies(given, *(case.instance for case in cases))
 
 
 def deliver(comparison: ws.Comparison, given: Mapping[str, Any]) -> None:
     from wideshut._experiments.results import trial_records
 
-    if given["all_rows"]:
-        comparison = comparison.with_all_rows()
     # Printed first, so that a file that cannot be written does not lose the result.
     if given["as_json"]:
         print_json(comparison.to_dict())

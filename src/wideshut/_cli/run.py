@@ -47,8 +47,6 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         --history calls.csv --period day --json
       wideshut run scp41.txt --requests today.csv --strategy cheapest
     """
-    from attrs import asdict
-
     from wideshut._model.values import with_samples
 
     options.check_outputs()
@@ -84,11 +82,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         result = ws.run(
             instance, setup.strategy, requests, advice=advice, owned=owned, seed=given["seed"]
         )
-    record = {"format": 1, "problem": instance.problem_name, **asdict(setup.choice)}
-    record |= result.to_dict() | {"skipped": requests.skipped}
-    for decision, name in zip(record["decisions"], requests.names, strict=True):
-        if name is not None:
-            decision["request"] = {"request": name} | decision["request"]
+    record = result.to_dict()
     if given["as_json"]:
         print_json(record)
     else:

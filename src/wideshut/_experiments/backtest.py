@@ -9,20 +9,23 @@ from typing import Any, Literal, Protocol, cast, runtime_checkable
 
 from attrs import evolve, frozen
 
-from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
-from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
+from wideshut._experiments.cases import Case, Loading, Subject
+from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress, part_of
+from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.measure import can_measure_service
-from wideshut._experiments.results import Comparison
+from wideshut._experiments.results import Comparison, joined
 from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw
-from wideshut._geometry.instances import as_instance
 from wideshut._geometry.sites import sites_of
+from wideshut._inputs.log import read_log
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count, check_not_negative, check_runs
 from wideshut._model.errors import InputError, counted, warn
-from wideshut._model.instance import Instance, all_owned
-from wideshut._model.problem import Problem
+from wideshut._model.instance import Instance
 from wideshut._model.servable import servable
+from wideshut._model.solver import Solver
 from wideshut._model.views import Covering, narrow
 from wideshut._registry.registry import Registry
 from wideshut._wrappers.penalty import unwrapped
@@ -49,8 +52,8 @@ class Periods(Protocol):
 
 
 def backtest(
-    instance: Instance[Any, Any] | Problem[Any],
-    log: Periods | Sequence[Sequence[Any]],
+    instance: Subject | Sequence[Subject],
+    log: Periods | Sequence[Sequence[Any]] | Source,
     *,
     start: str | None = None,
     count: int | None = None,
@@ -59,11 +62,11 @@ def backtest(
     algorithm: Names = None,
     mode: Names = None,
     strategy: Names = None,
-    samples: int | Sequence[int] = DEFAULT_SAMPLES,
+    samples: int | Sequence[int] | None = None,
     markup: float | Sequence[float] | None = None,
     fraction: float | Sequence[float] | None = None,
     unservable: Literal["fail", "skip"] = "fail",
-    owned: Iterable[int] = (),
+    owned: Iterable[int | str] = (),
     seed: int = 0,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     jobs: int = 1,
@@ -73,6 +76,13 @@ def backtest(
     progress: Progress | None = None,
     problem_options: Mapping[str, Option] | None = None,
     within: float | None = None,
+    period: str | None = None,
+    problem: str | None = None,
+    sites: Source | None = None,
+    zones: Source | None = None,
+    options: ReadOptions | None = None,
+    solver: Solver | str | None = None,
+    all_rows: bool = False,
 ) -> Comparison:
     """Serve each period of a log with only earlier periods as history, and score the result.
 
@@ -80,36 +90,66 @@ def backtest(
     parameters are as in `compare`.
 
     Args:
-        log: A log from `read_log`. It may also be a list of runs, oldest first, which are labelled
-            "1", "2" and so on.
+        log: A log from `read_log`, or a path or frame to read. It may also be a list of runs,
+            oldest first, which are labelled "1", "2" and so on.
         start: The label or date of the first period to test. By default the latest are tested.
         count: How many periods to test. The default is 10.
         within: A distance. Each row then has the share of requests served within it.
+        period: How to cut a path or frame, as in `read_log`.
     """
-    if not isinstance(log, Periods):
-        check_runs("log", log)
-    named = as_instance(instance)
     if within is not None:
         check_not_negative("within", within)
+    registry = registry or Registry.installed()
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
-    registry, owned = registry or Registry.installed(), all_owned(named, owned)
-    experiment = Experiment(
-        named,
-        name,
-        lineup,
-        registry,
-        owned,
-        seed,
-        time_limit,
-        jobs,
-        scheduler,
-        problem_options,
-        within,
+    experiment = Experiment(lineup, registry, seed, time_limit, solver, jobs, scheduler, within)
+    loading = Loading(
+        registry=registry,
+        problem=problem,
+        sites=sites,
+        zones=zones,
+        options=options,
+        owned=tuple(owned),
+        name=name,
+        problem_options=problem_options,
     )
-    periods = log if isinstance(log, Periods) else _ListedPeriods(named, log)
+    cases = cases_with_log(loading, instance, log, period)
+    parts = [
+        _replay(experiment, case, start, count, unservable, part_of(progress, at, len(cases)))
+        for at, case in enumerate(cases)
+    ]
+    return evolve(joined(parts), all_rows=all_rows)
+
+
+def cases_with_log(loading: Loading, instance: Any, log: Any, period: str | None) -> list[Case]:
+    """Every file is read here, before any period is served."""
+
+    def periods(named: Instance[Any, Any]) -> Periods:
+        if isinstance(log, str) or not isinstance(log, Periods | Sequence):
+            return read_log(named, log, period=period, options=loading.options)
+        if period is not None:
+            raise InputError("period says how to cut a file or frame, and this log is cut already")
+        if isinstance(log, Periods):
+            return log
+        check_runs("log", log)
+        return _ListedPeriods(named, log)
+
+    return loading.cases(instance, periods)
+
+
+def _replay(
+    experiment: Experiment,
+    case: Case,
+    start: str | None,
+    count: int | None,
+    unservable: Literal["fail", "skip"],
+    progress: Progress | None,
+) -> Comparison:
+    named, periods, within = case.instance, case.requests, experiment.within
     first, stop = _window(periods, start, count)
-    oldest = max(first - max(lineup.samples), 0)
+    oldest = max(first - experiment.lineup.most_samples(experiment.registry), 0)
     tested = periods.runs(first, stop, unservable=unservable)
+    if not any(map(len, tested)):
+        raise InputError("no tested period has a request: choose another period or start")
     runs = [*periods.runs(oldest, first, unservable="skip"), *tested]
     problem = narrow(named.problem, itertools.chain.from_iterable(runs))
     draws = _Window(runs, periods.labels[first:stop])
@@ -117,17 +157,17 @@ def backtest(
     if within is not None and not measurable:
         raise InputError(
             "within needs distances, but this covering problem has no coordinates for its sites "
-            "or for some requests. Give them with --sites and --zones"
+            "or for some requests. Give them as sites and zones"
         )
-    found = experiment.conduct(problem, draws, progress, simulated=False, with_distances=measurable)
+    found = experiment.conduct(
+        case, problem, draws, progress, simulated=False, with_distances=measurable
+    )
     notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
     notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
     if measurable and isinstance(unwrapped(problem), Covering) and sites_of(problem) is None:
         notes.append(_STRAIGHT_LINES.format(" in km" * cast("Any", named).sites.geographic))
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, 'period')} of these had no requests.")
-    if empty == len(tested):
-        warn("no tested period has a request, so nothing is compared. Change --period or --from")
     if 0 < (short := max(row.samples for row in found.rows)) > first:
         notes.append(
             f"The first has only {counted(first, 'earlier period')} as history, not {short}."

@@ -4,24 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal, TypedDict, Unpack, cast, overload
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
 
 from attrs import evolve, frozen
 
-from wideshut._experiments.demand import SimulatedDemand, StepDemand, model_demand, weighted_demand
-from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress
-from wideshut._experiments.lineup import DEFAULT_SAMPLES, Lineup, Names, listed
+from wideshut._experiments.cases import Case, Loading, Subject
+from wideshut._experiments.demand import (
+    MODELS,
+    SimulatedDemand,
+    StepDemand,
+    model_demand,
+    weighted_demand,
+)
+from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress, part_of
+from wideshut._experiments.lineup import Lineup, Names, listed
 from wideshut._experiments.results import Comparison, joined
 from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw, stream
-from wideshut._geometry.instances import as_instance
+from wideshut._inputs.demand import read_any_demand
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count
 from wideshut._model.distributions import Distributions, KnownDemand
 from wideshut._model.errors import InputError, Unservable
-from wideshut._model.instance import Instance, all_owned
-from wideshut._model.problem import Problem
+from wideshut._model.instance import Instance
 from wideshut._model.servable import servable
+from wideshut._model.solver import Solver
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry
 
@@ -29,63 +40,23 @@ from wideshut._registry.registry import Registry
 _MOST_REQUESTS = 200_000_000
 
 
-class _Keywords(TypedDict, total=False):
-    """Those of `compare`, so that its overloads need not repeat them."""
-
-    setting: Names
-    reduction: Names
-    algorithm: Names
-    mode: Names
-    strategy: Names
-    arrivals: int | Sequence[int] | None
-    order: Literal["random", "given"] | None
-    trials: int
-    samples: int | Sequence[int]
-    markup: float | Sequence[float] | None
-    fraction: float | Sequence[float] | None
-    unservable: Literal["fail", "skip"]
-    owned: Iterable[int]
-    seed: int
-    time_limit: float | None
-    jobs: int
-    scheduler: str | None
-    registry: Registry | None
-    name: str | None
-    progress: Progress | None
-    problem_options: Mapping[str, Option] | None
-
-
-@overload
 def compare(
-    instance: Instance[Any, Any] | Problem[Any],
-    *,
-    demand: str | Mapping[Any, float] = "uniform",
-    **keywords: Unpack[_Keywords],
-) -> Comparison: ...
-@overload
-def compare(
-    instance: Instance[Any, Any] | Problem[Any],
-    *,
-    demand: KnownDemand[Any],
-    **keywords: Unpack[_Keywords],
-) -> Comparison: ...
-def compare(  # type: ignore[misc]  # The released annotation of `demand` stays as it is.
-    instance: Instance[Any, Any] | Problem[Any],
+    instance: Subject | Sequence[Subject],
     *,
     setting: Names = None,
     reduction: Names = None,
     algorithm: Names = None,
     mode: Names = None,
     strategy: Names = None,
-    demand: str | Mapping[Any, float] = "uniform",
+    demand: str | Source | Mapping[Any, float] | KnownDemand[Any] = "uniform",
     arrivals: int | Sequence[int] | None = None,
     order: Literal["random", "given"] | None = None,
     trials: int = 20,
-    samples: int | Sequence[int] = DEFAULT_SAMPLES,
+    samples: int | Sequence[int] | None = None,
     markup: float | Sequence[float] | None = None,
     fraction: float | Sequence[float] | None = None,
     unservable: Literal["fail", "skip"] = "fail",
-    owned: Iterable[int] = (),
+    owned: Iterable[int | str] = (),
     seed: int = 0,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     jobs: int = 1,
@@ -94,6 +65,12 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
     name: str | None = None,
     progress: Progress | None = None,
     problem_options: Mapping[str, Option] | None = None,
+    problem: str | None = None,
+    sites: Source | None = None,
+    zones: Source | None = None,
+    options: ReadOptions | None = None,
+    solver: Solver | str | None = None,
+    all_rows: bool = False,
 ) -> Comparison:
     """Simulate demand, and score every strategy that applies against each trial's optimum.
 
@@ -104,18 +81,20 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
     lists.
 
     Args:
+        instance: An instance or a problem, a path or frame to load, or a list of these.
         setting: The settings to run, or "all".
         reduction: The reductions to run.
         algorithm: The algorithms to run.
         mode: The modes to run.
         strategy: The baselines to run.
-        demand: "uniform", "zipf", "drift", "all", or a mapping of weights. It may also be known
-            distributions, in any form that `Distributions` takes, which supply the past runs too.
+        demand: "uniform", "zipf", "drift", "all", a mapping of weights, or a path or frame of
+            them. It may also be known distributions, in any form that `Distributions` takes or as a
+            table with a `step` column. They supply the past runs too.
         arrivals: The number of requests in a run. The default is the number of distinct requests.
         order: "random" or "given". The default is random, except for "drift", known distributions
             and the any-order setting.
         trials: The number of trials.
-        samples: How many past runs a strategy gets.
+        samples: How many past runs a strategy gets. The default is as in `choose`.
         markup: λ, the factor by which prices are multiplied once requests arrive.
         fraction: α, the share of a run that the advice shows.
         time_limit: The seconds allowed for each optimum, or None for no limit.
@@ -123,18 +102,63 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
         scheduler: The address of a Dask scheduler to run on. It does not change the result.
         name: The instance's name in the rows.
         progress: A function that is called with (done, total).
-        problem_options: The problem's options as labels for the rows, such as `{"radius": 2}`. To
-            sweep one, run a comparison for each value and add them with `+`.
+        problem_options: Labels for the rows of a problem built in Python, such as `{"radius": 2}`.
+            To sweep one, run a comparison for each value and add them with `+`.
+        problem: The problem to load a path or frame as. "metric-fl:cost=5,10" tries each value.
+        sites: As in `load_instance`.
+        zones: As in `load_instance`.
+        solver: A `Solver`, or its name, for each optimum. The default is as in `solve`.
+        all_rows: Whether tables and reports show every row.
     """
-    named = as_instance(instance)
+    registry = registry or Registry.installed()
     lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
-    registry, owned = registry or Registry.installed(), all_owned(named, owned)
-    experiment = Experiment(
-        named, name, lineup, registry, owned, seed, time_limit, jobs, scheduler, problem_options
+    experiment = Experiment(lineup, registry, seed, time_limit, solver, jobs, scheduler)
+    loading = Loading(
+        registry=registry,
+        problem=problem,
+        sites=sites,
+        zones=zones,
+        options=options,
+        owned=tuple(owned),
+        name=name,
+        problem_options=problem_options,
     )
     check_count("trials", trials, 1)
     if order not in (None, "random", "given"):
         raise InputError(f"order must be random or given, not {order!r}")
+    cases = cases_with_demand(loading, instance, demand, unservable)
+    parts = [
+        _simulate(
+            experiment, case, arrivals, order, trials, unservable, part_of(progress, at, len(cases))
+        )
+        for at, case in enumerate(cases)
+    ]
+    return evolve(joined(parts), all_rows=all_rows)
+
+
+def cases_with_demand(loading: Loading, instance: Any, demand: Any, unservable: str) -> list[Case]:
+    """Every file is read here, before any trial runs."""
+    if isinstance(demand, str) and demand.partition(":")[0] not in MODELS:
+        demand = Path(demand) if Path(demand).exists() or Path(demand).suffix else demand
+    is_table = isinstance(demand, PathLike) or hasattr(demand, "columns")
+    options = loading.options or ReadOptions()
+    return loading.cases(
+        instance,
+        lambda named: read_any_demand(named, demand, options, unservable) if is_table else demand,
+    )
+
+
+def _simulate(
+    experiment: Experiment,
+    case: Case,
+    arrivals: int | Sequence[int] | None,
+    order: str | None,
+    trials: int,
+    unservable: str,
+    progress: Progress | None,
+) -> Comparison:
+    named, demand, seed = case.instance, case.requests, experiment.seed
+    past_runs = experiment.lineup.most_samples(experiment.registry)
     model: SimulatedDemand | StepDemand
     if isinstance(demand, str) or hasattr(demand, "items"):
         model = _demand(named, demand, unservable, seed)
@@ -142,26 +166,20 @@ def compare(  # type: ignore[misc]  # The released annotation of `demand` stays 
         fixed = len(requests) if model.cumulative is None else None
         lengths = _lengths(listed(arrivals) or (len(requests),), fixed, "the demand 'all'")
     else:
-        model = _known_demand(named, Distributions(cast("Any", demand)), unservable)
+        model = _known_demand(named, Distributions(demand), unservable)
         requests, in_order = model.distributions.support or (), True
         fixed = len(model.draw(0, False, stream(seed, "model")))
         if arrivals is not None and model.distributions.steps is None:
             raise InputError("a sampler decides how long a run is, so it takes no arrivals")
         lengths = _lengths(listed(arrivals) or (fixed or 1,), fixed or 1, "the known demand")
-    _check_size(max(lengths), max(lineup.samples))
+    _check_size(max(lengths), past_runs)
     shuffled = order == "random" if order else not in_order
     problem = narrow(named.problem, requests) if requests else named.problem
-    parts: list[Comparison] = []
-
-    def report(done: int, _: int) -> None:
-        if progress:
-            progress(len(parts) * trials + done, len(lengths) * trials)
-
-    for length in lengths:
-        draws = _Simulation(
-            model, length, shuffled, max(lineup.samples), trials, seed, order is None
-        )
-        parts.append(experiment.conduct(problem, draws, report, simulated=True))
+    parts = []
+    for at, length in enumerate(lengths):
+        draws = _Simulation(model, length, shuffled, past_runs, trials, seed, order is None)
+        report = part_of(progress, at, len(lengths))
+        parts.append(experiment.conduct(case, problem, draws, report, simulated=True))
     found = joined(parts)
     shuffling = shuffling_settings(found.rows) if order == "given" else ()
     notes = [f"The {setting} setting shuffles every run." for setting in shuffling]
@@ -209,7 +227,7 @@ def _demand(
     if isinstance(demand, str):
         universe = instance.universe()
         if not universe:
-            raise InputError("the instance lists no requests, so give --demand a table of weights")
+            raise InputError("the instance lists no requests, so give demand a table of weights")
         if not (requests := servable(instance, universe, unservable)):
             raise Unservable("nothing can serve any request of the instance")
         return model_demand(demand, requests, stream(seed, "model"))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -68,8 +67,6 @@ def model_demand(spec: str, universe: Sequence[Any], rng: Generator) -> Simulate
     if len(swept(spec)) > 1:
         raise InputError(f"a demand model takes one value for each option, not a list: {spec!r}")
     name, options = split_spec(spec)
-    if name not in MODELS and PurePath(spec).suffix and not options:
-        raise InputError(f"to use the file {spec!r}, call read_demand or read_distributions on it")
     if name not in MODELS:
         raise InputError(
             f"there is no demand model {name!r}.{did_you_mean(name, MODELS)} "

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
+from wideshut._experiments.cases import Case
 from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.results import Comparison
 from wideshut._experiments.side_by_side import Failure
 from wideshut._experiments.summary import summarise
-from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draws, Job, staged
 from wideshut._experiments.workers import run_trials
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError, explain, warn
-from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
+from wideshut._model.solver import Solver
 from wideshut._model.strategy import Strategy
-from wideshut._model.types import Items
 from wideshut._model.values import Advice
 from wideshut._registry.choice import Choice, check_applies, default_algorithm
 from wideshut._registry.registry import Registry
@@ -34,28 +33,31 @@ Progress: TypeAlias = Callable[[int, int], None]
 DEFAULT_TIME_LIMIT = 30.0
 
 
+def part_of(progress: Progress | None, part: int, parts: int) -> Progress | None:
+    """`progress` for one of several `parts` of equal size."""
+    return progress and (lambda done, total: progress(part * total + done, parts * total))
+
+
 @frozen
 class Experiment:
-    instance: Instance[Any, Any]
-    name: str | None
     lineup: Lineup
     registry: Registry
-    owned: Items
     seed: int
     time_limit: float | None
+    solver: Solver | str | None
     jobs: int
     scheduler: str | None
-    problem_options: Mapping[str, Option] | None
     within: float | None = None
 
     def __attrs_post_init__(self) -> None:
         check_count("seed", self.seed, 0)
         check_count("jobs", self.jobs, 1)
         if self.time_limit is not None:
-            check_positive("time limit", self.time_limit)
+            check_positive("time_limit", self.time_limit)
 
     def conduct(
         self,
+        case: Case,
         problem: Problem[Any],
         draws: Draws,
         progress: Progress | None,
@@ -63,7 +65,7 @@ class Experiment:
         simulated: bool,
         with_distances: bool = False,
     ) -> Comparison:
-        job = self._job(problem, draws, with_distances)
+        job = self._job(case, problem, draws, with_distances)
         outcomes = []
         progress = progress or (lambda done, total: None)
         progress(0, len(draws))
@@ -74,7 +76,7 @@ class Experiment:
         outcomes.sort(key=lambda outcome: outcome.index)
         for message in dict.fromkeys(text for outcome in outcomes for text in outcome.warnings):
             warn(message)
-        name = self.name or getattr(self.instance, "name", type(unwrapped(problem)).__name__)
+        name = case.name or getattr(case.instance, "name", type(unwrapped(problem)).__name__)
         # A backtest's periods have lengths of their own. A sampler's runs may vary too.
         arrivals = round(fmean(outcome.requests for outcome in outcomes)) if simulated else None
         return summarise(
@@ -82,17 +84,17 @@ class Experiment:
             outcomes,
             str(name),
             arrivals,
-            self.problem_options or {},
+            case.options,
             named=self.lineup.names_rows,
         )
 
-    def _job(self, problem: Problem[Any], draws: Draws, with_distances: bool) -> Job:
+    def _job(self, case: Case, problem: Problem[Any], draws: Draws, with_distances: bool) -> Job:
         for algorithm in self.lineup.algorithms:
             check_applies(self.registry, algorithm, problem)
         latest, stages = draws[len(draws) - 1], []
         built: dict[Choice, Strategy[Any] | Failure] = {}
         objections: dict[Choice, str] = {}
-        strategies, prices = {}, opening_prices(problem.costs, self.owned)
+        strategies, prices = {}, opening_prices(problem.costs, case.owned)
         for stage in self.lineup.stages(self.registry, has_past=bool(latest.past)):
             advice = None
             # A setting that raises keeps its rows, which then fail with the reason.
@@ -113,14 +115,17 @@ class Experiment:
             stages.append(evolve(stage, choices=willing, default_algorithm=usual))
         self._check_named_rows_run(stages, objections)
         return Job(
-            instance=self.instance,
+            instance=case.instance,
             problem=problem,
             draws=draws,
             stages=stages,
             strategies=strategies,
-            owned=self.owned,
+            owned=case.owned,
             seed=int(self.seed),
             time_limit=self.time_limit,
+            solver=self.registry.create("solver", self.solver)
+            if isinstance(self.solver, str)
+            else self.solver,
             with_distances=with_distances,
             within=self.within,
         )

@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from wideshut._experiments.sweeps import Option, options_in, swept
 from wideshut._model.checks import check_count, check_names
+from wideshut._model.distributions import usual_samples
 from wideshut._model.errors import InputError
 from wideshut._model.strategy import Setting
 from wideshut._registry.choice import Choice, check_fits, create_setting, fits, reductions_for
@@ -21,8 +22,6 @@ from wideshut._strategies.setting_traits import SettingTraits
 from wideshut._strategies.settings import default_setting
 
 Names: TypeAlias = str | Sequence[str] | None
-
-DEFAULT_SAMPLES = 14
 
 
 def listed(value: Any) -> tuple[Any, ...]:
@@ -65,8 +64,6 @@ class Lineup:
     fractions: tuple[float, ...] = field(converter=listed)
 
     def __attrs_post_init__(self) -> None:
-        if not self.samples:
-            raise InputError("samples needs at least one value")
         for count in self.samples:
             check_count("samples", count, 0)
         for mode in self.modes:
@@ -75,6 +72,10 @@ class Lineup:
     @property
     def names_rows(self) -> bool:
         return bool(self.reductions or self.algorithms or self.modes or self.strategies)
+
+    def most_samples(self, registry: Registry) -> int:
+        """How many past runs a trial needs."""
+        return max(stage.samples for stage in self.stages(registry, has_past=True))
 
     def stages(self, registry: Registry, has_past: bool) -> list[Stage]:
         """Each setting, built for every value of the parameters that reach it."""
@@ -95,7 +96,8 @@ class Lineup:
             unused -= sweep.keys()
             for values in itertools.product(*sweep.values()):
                 made = create_setting(registry, spec, **dict(zip(sweep, values, strict=True)))
-                for samples in self.samples if setting.uses_past else (0,):
+                counts = self.samples or (usual_samples(made[1].markup),)
+                for samples in counts if setting.uses_past else (0,):
                     stage = Stage(*made, samples, options)
                     stages.setdefault((stage.setting, samples, *options.items()), stage)
         if key := max(unused, default=None):
@@ -130,7 +132,7 @@ class Lineup:
             ]
             return [*usual, *named]
         made_for = listed(registry.create("reduction", name).setting for name in self.reductions)
-        past_runs = max(self.samples) if has_past else 0
+        past_runs = max(self.samples, default=1) if has_past else 0
         default = default_setting(past_runs, self.markups or None, self.fractions or None)
         return self.settings or made_for or (default,)
 

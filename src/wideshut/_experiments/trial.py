@@ -20,6 +20,7 @@ from wideshut._model.errors import PluginError, WideshutWarning, counted
 from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
+from wideshut._model.solver import Solver
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
 from wideshut._model.values import Advice, Guarantee, latest_runs
@@ -109,6 +110,7 @@ class Job:
     owned: Items
     seed: int
     time_limit: float | None
+    solver: Solver | None
     with_distances: bool
     within: float | None
     # Where trials have the same requests, as with the demand `all`, one solve serves them all.
@@ -140,7 +142,13 @@ class Job:
         if self._solved is None or self._solved[0] != counts:
             # In one order, so that it does not matter which trial a worker met first.
             ordered = sorted(requests, key=repr)
-            found = solve(self.problem, ordered, owned=self.owned, time_limit=self.time_limit)
+            found = solve(
+                self.problem,
+                ordered,
+                owned=self.owned,
+                time_limit=self.time_limit,
+                solver=self.solver,
+            )
             self._solved = counts, found
         return self._solved[1]
 

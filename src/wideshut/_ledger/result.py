@@ -19,6 +19,8 @@ from wideshut._wrappers.penalty import is_refused, refusal_item
 if TYPE_CHECKING:
     import polars as pl
 
+_NAMES = ("setting", "strategy", "reduction", "algorithm", "mode")
+
 
 @frozen(kw_only=True)
 class RunResult(Tabular, Generic[R_co]):
@@ -34,6 +36,7 @@ class RunResult(Tabular, Generic[R_co]):
         followed: For a guarded strategy, how many requests followed the "adviser" and how many the
             "guaranteed" side. Otherwise None.
         seed: The seed of the run.
+        skipped: How many requests were left out, since nothing can serve them.
     """
 
     _subject: Instance[Any, Any] | Problem[Any] = field(repr=False, eq=False)
@@ -43,6 +46,9 @@ class RunResult(Tabular, Generic[R_co]):
     guarantee: Guarantee | None
     followed: Mapping[str, int] | None
     seed: int
+    skipped: int = 0
+    _names: Mapping[str, Any] = field(factory=dict, repr=False, eq=False)
+    _request_ids: Sequence[str | None] = field(default=(), repr=False, eq=False)
 
     @property
     def bought(self) -> Items:
@@ -60,19 +66,25 @@ class RunResult(Tabular, Generic[R_co]):
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
         """The result as `run --json` gives it.
 
+        The strategy's names are null unless it came from `choose`.
+
         Args:
             instance: The source of the ids. The default is what the run was given.
         """
         named = self._named(instance)
         return {
             "format": 1,
+            "problem": getattr(named, "problem_name", None),
+            **dict.fromkeys(_NAMES),
+            **self._names,
             "seed": self.seed,
             "guarantee": self.guarantee and self.guarantee.to_dict(),
             "followed": self.followed and dict(self.followed),
             "cost": self.cost.to_dict(),
             **({} if self.refused is None else {"refused": self.refused}),
             "upfront": [named.item_ids[item] for item in self.upfront],
-            "decisions": [step_to_dict(step, named) for step in self.decisions],
+            "decisions": self._decisions(named),
+            "skipped": self.skipped,
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:
@@ -83,10 +95,10 @@ class RunResult(Tabular, Generic[R_co]):
         """
         import polars as pl
 
-        named = self._named(instance)
         rows = []
-        for step in self.decisions:
-            record = step_to_dict(step, named)
+        for step, record in zip(
+            self.decisions, self._decisions(self._named(instance)), strict=True
+        ):
             rows.append(record.pop("request") | record | {"paid": step.paid})
         if self.refused is not None:
             rows = [row | {"refused": "refused" in row} for row in rows]
@@ -94,6 +106,13 @@ class RunResult(Tabular, Generic[R_co]):
         if not rows:
             return pl.DataFrame(schema=lists | {"service_cost": pl.Float64, "paid": pl.Float64})
         return pl.DataFrame(rows, schema_overrides=lists, infer_schema_length=None)
+
+    def _decisions(self, named: Instance[Any, Any]) -> list[dict[str, Any]]:
+        records = [step_to_dict(step, named) for step in self.decisions]
+        for record, name in zip(records, self._request_ids, strict=False):
+            if name is not None:
+                record["request"] = {"request": name} | record["request"]
+        return records
 
     def _named(self, instance: Instance[Any, Any] | None = None) -> Instance[Any, Any]:
         """What gives the ids: `instance`, or else what the run was on."""

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Generic, NoReturn
+from typing import Any, Generic, Literal, NoReturn
 
 import numpy as np
+from attrs import evolve
 
+from wideshut._geometry.instances import as_instance
 from wideshut._ledger.earned import earned
 from wideshut._ledger.ledger import Ledger, Step
 from wideshut._ledger.result import RunResult
-from wideshut._ledger.wrapper import Narrowed
+from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_count, check_read
 from wideshut._model.conformity import check_strategies
@@ -18,6 +20,7 @@ from wideshut._model.errors import InputError, PluginError
 from wideshut._model.instance import Instance, all_owned
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import P, ProblemOf
+from wideshut._model.servable import servable
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import R
 from wideshut._model.values import Advice, with_samples
@@ -34,6 +37,7 @@ def run(
     advice: Advice[R] = NO_ADVICE,
     owned: Iterable[int] = (),
     seed: int = 0,
+    unservable: Literal["fail", "skip"] = "fail",
 ) -> RunResult[R]:
     """Serve requests in order with a strategy, and count the cost.
 
@@ -51,8 +55,16 @@ def run(
     if not isinstance(advice, Advice):
         raise InputError(f"advice must be an Advice(runs=...), not a {type(advice).__name__}")
     running: Running[R] = Running(problem, strategy, advice, owned, seed)
+    # What `read_requests` gives knows each row's id, and how many rows it left out.
+    ids, skipped = getattr(requests, "names", None), getattr(requests, "skipped", 0)
+    if unservable != "fail":
+        offered = list(requests)
+        requests = servable(as_instance(problem), offered, unservable)
+        skipped += len(offered) - len(requests)
+        kept = set(requests)
+        ids = ids and [name for name, each in zip(ids, offered, strict=True) if each in kept]
     running.serve(requests)
-    return running.result()
+    return evolve(running.result(), skipped=skipped, request_ids=ids or ())
 
 
 class Running(Generic[R]):
@@ -68,8 +80,9 @@ class Running(Generic[R]):
     ) -> None:
         advice = with_samples(advice, seed)
         problem = subject.problem if isinstance(subject, Instance) else subject
-        if isinstance(strategy, Narrowed):
-            problem, strategy = narrow(problem, strategy.requests), strategy.strategy
+        self._names = strategy.names if isinstance(strategy, Chosen) else {}
+        if isinstance(strategy, Chosen) and strategy.requests is not None:
+            problem = narrow(problem, strategy.requests)
         self._subject, self._problem, self._strategy = subject, problem, strategy
         self._advice, self._seed = advice, int(seed)
         self._prices = opening_prices(problem.costs, all_owned(subject, owned))
@@ -101,6 +114,7 @@ class Running(Generic[R]):
             ),
             followed=getattr(self._policy, "followed", None),
             seed=self._seed,
+            names=self._names,
         )
 
     def _stop(self, error: PluginError) -> NoReturn:

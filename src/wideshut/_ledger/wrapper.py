@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from attrs import field, frozen
@@ -39,7 +39,11 @@ class Wrapper:
 
 
 @frozen
-class Narrowed(Wrapper):
-    """A strategy to which `run` gives the problem as it stands for `requests`."""
+class Chosen(Wrapper):
+    """A strategy with the `names` that it was chosen by, which its results then show.
 
-    requests: Sequence[Any] = field(repr=False, eq=False)
+    If `requests` are known, `run` gives it the problem as it stands for them.
+    """
+
+    names: Mapping[str, Any] = field(repr=False, eq=False)
+    requests: Sequence[Any] | None = field(repr=False, eq=False)

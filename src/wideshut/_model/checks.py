@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError
 
 if TYPE_CHECKING:
     from attrs import Attribute
@@ -46,9 +46,9 @@ def check_runs(name: str, runs: Iterable[object]) -> None:
         if isinstance(run, str) or not isinstance(run, Sized):
             raise InputError(f"{name} must be a list of lists of requests, and one is {run!r}")
         if isinstance(run, Mapping):
-            warn(
-                f"a run in {name} is a mapping: its keys count once each, and its values are not "
-                "used. For known distributions, pass them as demand=[...]"
+            raise InputError(
+                f"a run in {name} is a mapping, and must be a list of requests, repeats included. "
+                "For known distributions, pass them as demand=[...]"
             )
 
 

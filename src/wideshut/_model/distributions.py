@@ -20,8 +20,8 @@ KnownDemand: TypeAlias = (
 )
 """Known distributions as users give them: the weights of each step's requests, or a sampler."""
 
-# Enough for the planner to see the shape of the demand, unless the runs are very long.
-_USUAL_SAMPLES, _USUAL_REQUESTS = 32, 1_000_000
+# Two weeks of days: enough to show the shape of the demand, and each weekday twice.
+_USUAL_SAMPLES = 14
 _MOST_REQUESTS = 50_000_000
 
 
@@ -33,8 +33,7 @@ class Distributions(Generic[R_co]):
     Args:
         source: One `{request: weight}` for each step, or a sampler. A sampler is a function that
             takes a numpy generator and returns one run.
-        samples: How many runs to draw. The default is 32. It is 2⌈λ⌉ if the markup λ makes that
-            larger, and it is smaller for very long runs.
+        samples: How many runs to draw. The default is 14, or 2⌈λ⌉ if the markup λ makes that more.
     """
 
     def __init__(self, source: KnownDemand[R_co], samples: int | None = None) -> None:
@@ -67,12 +66,16 @@ class Distributions(Generic[R_co]):
         return f"<Distributions of {f'{len(self.steps)} steps' if self.steps else 'a sampler'}>"
 
 
+def usual_samples(markup: float) -> int:
+    """How many past runs every verb uses, unless it is told."""
+    # Two-stage makes its mock run on ⌈λ⌉ runs, and its head start plans on as many others.
+    return max(_USUAL_SAMPLES, 2 * math.ceil(markup))
+
+
 def draw_samples(demand: Distributions[R], markup: float, rng: Generator) -> list[list[R]]:
     first = demand.draw(rng)
     length = max(len(first), 1)
-    # Two-stage makes its mock run on ⌈λ⌉ runs, and its head start plans on as many others.
-    needed = min(2 * math.ceil(markup), _MOST_REQUESTS // length)
-    count = demand.samples or max(min(_USUAL_SAMPLES, _USUAL_REQUESTS // length), needed, 1)
+    count = demand.samples or max(min(usual_samples(markup), _MOST_REQUESTS // length), 1)
     if count > 1 and count * length > _MOST_REQUESTS:
         raise InputError(
             f"{count:,} samples of {length:,} requests is past the limit of "

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Generic, cast
 
-from attrs import field, frozen
+from attrs import asdict, field, frozen
 
-from wideshut._ledger.wrapper import Narrowed
+from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import located
 from wideshut._model.checks import check_count, check_names, check_read, check_runs
 from wideshut._model.distributions import Distributions, KnownDemand
@@ -118,7 +118,8 @@ def choose(
         algorithm: The algorithm's name. The default has a guarantee on this problem, if any has.
         mode: "guided" (the default), "lazy", "paper" or "universal".
         strategy: A baseline's name, in place of a reduction, algorithm and mode.
-        samples: How many of the latest past runs to use, or how many to draw from `demand`.
+        samples: How many of the latest past runs to use, or how many to draw from `demand`. The
+            default is 14, or 2⌈λ⌉ if that is more.
         markup: λ, the factor by which prices are multiplied once requests arrive.
         fraction: α, the random share of a whole run that each past run or the sample holds.
     """
@@ -145,7 +146,7 @@ def choose(
     made_for = None if reduction is None else registry.create("reduction", reduction).setting
     spec = setting or made_for or default_setting(past_runs, markup, fraction)
     _, traits = create_setting(registry, spec)
-    advice = traits.advice(history, requests, markup, fraction, demand)
+    advice = traits.advice(history, requests, markup, fraction, demand, samples)
     sampled = with_samples(advice, 0)
     if reduction is not None:
         check_fits(registry, reduction, [traits])
@@ -170,9 +171,7 @@ def choose(
     built = choice.build(registry)
     if (objection := built.objection(problem, sampled)) is not None:
         raise InputError(f"{choice} cannot run here: {objection}")
-    return Setup(
-        choice, built if expected is None else Narrowed(built, expected), advice, traits=traits
-    )
+    return Setup(choice, Chosen(built, asdict(choice), expected), advice, traits=traits)
 
 
 def _with_sample_count(demand: KnownDemand[R], samples: int | None) -> Distributions[R]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from wideshut._ledger.wrapper import Wrapper
-from wideshut._model.distributions import Distributions
+from wideshut._model.distributions import Distributions, usual_samples
 from wideshut._model.errors import InputError
 from wideshut._model.types import Prices, R
-from wideshut._model.values import Advice, Guarantee
+from wideshut._model.values import Advice, Guarantee, latest_runs
 
 # Each parameter of a setting, with the value at which it has no effect.
 NEUTRAL = {"samples": 0, "markup": 1, "fraction": 1}
@@ -74,6 +74,7 @@ class SettingTraits:
         markup: float | None,
         fraction: float | None,
         demand: Distributions[R] | None,
+        samples: int | None,
     ) -> Advice[R]:
         """What a strategy is told. Where sample and run are both known, so is the fraction."""
         if self.reveals_sample and demand is not None:
@@ -82,12 +83,15 @@ class SettingTraits:
             history = [[request for part in history for request in part]]
         if self.reveals_sample and fraction is None and requests is not None:
             fraction = min(sum(map(len, history)) / max(len(requests), 1), 1.0) or None
-        return Advice(
+        advice = Advice(
             runs=history if self.takes_history else (),
             markup=self.markup if markup is None else markup,
             fraction=self.fraction if fraction is None else fraction,
             demand=demand if self.uses_past else None,
         )
+        if samples is not None:
+            return advice
+        return evolve(advice, runs=latest_runs(advice.runs, usual_samples(advice.markup)))
 
 
 @frozen

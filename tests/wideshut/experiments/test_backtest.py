@@ -88,7 +88,7 @@ def test_a_covering_table_has_distances_only_if_its_requests_have_coordinates(cl
     given = ["backtest", table, log, "--problem", "set-cover:radius=8", "--strategy", "cheapest"]
     given += ["--sites", sites]
     assert cli.json(*given)["rows"][0]["mean_distance"] is None
-    assert "--zones" in cli(*given, "--within", 8).stderr
+    assert "zones" in cli(*given, "--within", 8).stderr
     record = cli.json(*given, "--zones", zones)
     assert record["rows"][0]["mean_distance"] == 2
     assert any("straight lines" in note for note in record["notes"])

@@ -123,7 +123,7 @@ def test_workers_change_nothing_and_take_plugins_registered_in_this_process():
         ({"arrivals": 10**12}, "past the limit"),
         ({"markup": -1}, "markup must be"),
         ({"fraction": 2}, "fraction must be"),
-        ({"time_limit": math.nan}, "time limit must be"),
+        ({"time_limit": math.nan}, "time_limit must be"),
         ({"setting": "prophet", "markup": 3}, "prophet has no markup"),
         ({"setting": "two-stage", "mode": "lazy"}, "does not apply in two-stage"),
         ({"setting": "any-order", "mode": "universal"}, "no items to freeze"),

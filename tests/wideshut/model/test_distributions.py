@@ -87,7 +87,7 @@ def test_the_commands_decide_as_python_does_and_a_plan_keeps_the_demand(cli, wri
     record = cli.json("run", *given, "--requests", write("r.csv", "request ⏎ u ⏎ w"), "--seed", 3)
     setup = ws.choose(COVER, demand=STEPS, markup=2)
     result = ws.run(COVER, setup.strategy, ["u", "w"], advice=setup.advice, seed=3)
-    assert result.to_dict().items() <= record.items() and "C" in record["upfront"]
+    assert result.to_dict() | {"problem": "set-cover"} == record and "C" in record["upfront"]
 
     planned = cli.json("plan", *given, "--out", "plan.json", "--seed", 3)
     assert (planned["upfront"], planned["guarantee"]) == (record["upfront"], record["guarantee"])
@@ -152,8 +152,3 @@ def test_compare_states_the_assumption_that_run_does():
 def test_any_order_says_when_no_adversary_chose_the_order(demand, is_random):
     found = ws.compare(COVER, demand=demand, setting="any-order", strategy="cheapest", trials=1)
     assert any("their order is random" in note for note in found.notes) == is_random
-
-
-def test_compare_names_the_readers_of_a_demand_file():
-    with pytest.raises(ws.InputError, match="read_demand or read_distributions"):
-        ws.compare(COVER, demand="steps.csv")

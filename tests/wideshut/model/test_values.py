@@ -75,6 +75,6 @@ def test_numbers_are_shown_plainly(value, text):
 
 
 def test_a_mapping_as_a_past_run_is_told_where_a_distribution_goes():
-    with pytest.warns(ws.WideshutWarning, match=r"values are not used.*demand=\["):
+    with pytest.raises(ws.InputError, match=r"is a mapping.*demand=\["):
         ws.Advice(runs=[{"u": 1.0, "v": 0.0}])
     assert list(ws.Advice(demand=[{"u": 1.0, "v": 0.0}]).demand.support) == ["u"]

@@ -1,0 +1,100 @@
+"""The instances that an experiment runs on: one for each file and each value of a swept option."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from attrs import frozen
+
+from wideshut._experiments.sweeps import Option, options_in, swept
+from wideshut._geometry.instances import as_instance, item_positions
+from wideshut._inputs.instances import load_instance
+from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.source import Source
+from wideshut._model.errors import InputError, UnknownId
+from wideshut._model.instance import Instance, all_owned
+from wideshut._model.problem import Problem
+from wideshut._model.types import Items
+from wideshut._registry.registry import Registry
+
+Subject: TypeAlias = "Instance[Any, Any] | Problem[Any] | Source | Case"
+
+
+@frozen(eq=False)
+class Case:
+    """One instance, with the `name` and the problem's `options` that label its rows.
+
+    `requests` is the demand or the log, as read for this instance.
+    """
+
+    instance: Instance[Any, Any]
+    name: str | None
+    options: Mapping[str, Option]
+    owned: Items
+    requests: Any
+
+
+@frozen(kw_only=True, eq=False)
+class Loading:
+    """The keywords of `compare` and `backtest` that say how to make their cases."""
+
+    registry: Registry
+    problem: str | None = None
+    sites: Source | None = None
+    zones: Source | None = None
+    options: ReadOptions | None = None
+    owned: tuple[int | str, ...] = ()
+    name: str | None = None
+    problem_options: Mapping[str, Option] | None = None
+
+    def cases(self, given: Any, read: Callable[[Instance[Any, Any]], Any]) -> list[Case]:
+        """`given` is an instance, a problem, a path, a frame or a case, or a list of them."""
+        sources = given if isinstance(given, list | tuple) else [given]
+        if not sources:
+            raise InputError("instance is an empty list")
+        names = [Path(each).name for each in sources if isinstance(each, str | PathLike)]
+        cases = []
+        for source in sources:
+            if isinstance(source, Case):
+                cases.append(source)
+                continue
+            # Files of one name are told apart by their folders.
+            is_twin = isinstance(source, str | PathLike) and names.count(Path(source).name) > 1
+            for instance, labels in self._instances(source):
+                name = self.name or (str(source) if is_twin else None)
+                labels = {**labels, **(self.problem_options or {})}
+                owned = _owned(instance, self.owned)
+                cases.append(Case(instance, name, labels, owned, read(instance)))
+        return cases
+
+    def _instances(self, source: Any) -> Iterator[tuple[Instance[Any, Any], dict[str, Option]]]:
+        if isinstance(source, Instance | Problem):
+            for keyword in ("problem", "sites", "zones"):
+                if getattr(self, keyword) is not None:
+                    raise InputError(
+                        f"{keyword} says how to load a file or frame, and this is loaded already"
+                    )
+            yield as_instance(source), {}
+            return
+        specs = swept(self.problem or "")
+        for spec in specs:
+            instance = load_instance(
+                source,
+                spec or None,
+                sites=self.sites,
+                zones=self.zones,
+                options=self.options,
+                registry=self.registry,
+            )
+            yield instance, options_in(spec) if len(specs) > 1 else {}
+
+
+def _owned(instance: Instance[Any, Any], owned: Iterable[int | str]) -> Items:
+    try:
+        named = item_positions(instance, [each for each in owned if isinstance(each, str)])
+    except UnknownId as error:
+        raise UnknownId(f"owned: {error}") from None
+    return all_owned(instance, [*named, *(each for each in owned if not isinstance(each, str))])
