@@ -18,7 +18,7 @@ LAYERS = [
     {"_geometry"},
     {"_wrappers"},
     {"_ledger"},
-    {"_search"},
+    {"_engine"},
     {"_planner"},
     {"_strategies"},
     {"_optimum"},
@@ -33,7 +33,7 @@ LAYERS = [
 ]
 # Layers below it that a layer may not use either.
 KNOWS_NOTHING_OF = {
-    "_search": {"_ledger"},
+    "_engine": {"_ledger"},
     "_tables": {"_geometry", "_ledger", "_strategies", "_optimum", "_registry"},
 }
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}

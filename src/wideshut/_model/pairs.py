@@ -128,6 +128,10 @@ class DensePairs(Pairs[R]):
             return items, np.zeros(len(items))
         return items, self._matrix[row] if self._is_full[row] else self._matrix[row, items]
 
+    def cells(self, requests: Sequence[R]) -> tuple[Floats, Indices]:
+        """The matrix itself, and the row of each of `requests` in it, or -1."""
+        return self._matrix, np.array([self._rows.get(each, -1) for each in requests], np.intp)
+
     def service_cost(self, request: R, items: Sequence[int], /) -> float:
         if (row := self._rows.get(request)) is None:
             return math.inf

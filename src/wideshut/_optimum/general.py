@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from wideshut._engine.answer import PRECISION, Answer
+from wideshut._engine.deadline import Deadline
 from wideshut._model.types import Floats
-from wideshut._optimum.answer import PRECISION, Answer
-from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.task import Purchase, Task
 
 # With no more priced items than this, the enumeration always runs to its end.

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wideshut._engine.answer import AGREEMENT
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.highs import Program, minimise
 from wideshut._model.errors import InputError
 from wideshut._model.types import Indices
-from wideshut._optimum.answer import AGREEMENT
-from wideshut._optimum.deadline import Deadline
-from wideshut._optimum.highs import minimise
-from wideshut._optimum.program import Program
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

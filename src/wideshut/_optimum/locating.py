@@ -1,183 +1,147 @@
-"""The optimum of a `Locating` problem: bound it, find good sites, and prove on what is left."""
+"""A `Locating` problem as a model for the engine: each request's nearest candidates, never all.
+
+A request may pay a cap instead, which is never more than a candidate that is not listed. So no
+bound is above the optimum. A row is read again, wider, when a bound or a choice leans on its cap.
+"""
 
 from __future__ import annotations
 
 import math
-from functools import partial
-from typing import Any, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import evolve
 
-from wideshut._model.formulations import formulate_locating
-from wideshut._model.types import Floats, Indices
+from wideshut._engine.answer import Answer
+from wideshut._engine.bound import ascend, first_charges
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.demand import Demand, lists_of
+from wideshut._engine.driver import Depth, optimise
+from wideshut._engine.kernels.arrays import Mask, Positions
+from wideshut._engine.memory import MOST_PRICED_PAIRS
+from wideshut._engine.model import Model
+from wideshut._engine.search import improved, rounded
+from wideshut._model.types import Floats
 from wideshut._model.views import Locating
-from wideshut._optimum.answer import Answer, CostStep
-from wideshut._optimum.ascent import Dual, Mask, ascend
-from wideshut._optimum.branching import branch
-from wideshut._optimum.deadline import Deadline
-from wideshut._optimum.highs import minimise
-from wideshut._optimum.location_table import LocationTable, Neighbours
-from wideshut._optimum.program import write_program
 from wideshut._optimum.task import Task
-from wideshut._search.demand import Demand
-from wideshut._search.search import search
 
-_FIRST_WIDTH = 16
+# Rows begin as wide as so many pairs allow, within these widths.
+_FIRST_PAIRS, _LEAST_WIDTH, _MOST_WIDTH = 1_000_000, 16, 1024
 _GROWTH = 3
-_BURSTS = 30
-_BRANCHING_EFFORT = 20_000_000
-# Rows are made complete before a proof, as far as this many pairs go.
-_PROOF_PAIRS = 400_000
-_MOST_PAIRS = 6_000_000
+# Each pair is also held as it was read.
+_MOST_PAIRS = MOST_PRICED_PAIRS // 2
 
 
-def solve_locating(problem: Locating[Any], task: Task, deadline: Deadline, quick: bool) -> Answer:
-    near = Neighbours(problem, task)
-    if not near.widen(near.widths + _FIRST_WIDTH, deadline):
+def solve_locating(problem: Locating[Any], task: Task, deadline: Deadline, depth: Depth) -> Answer:
+    near = _Neighbours(problem, task, deadline)
+    if not near.widen(np.ones(len(task.requests), dtype=bool)):
         return Answer(bound=near.floor)
-    return _SiteSearch(near, deadline, quick).run()
-
-
-class _SiteSearch:
-    """The best purchase and bound so far, both without the service cost that is paid anyway."""
-
-    def __init__(self, near: Neighbours, deadline: Deadline, quick: bool) -> None:
-        self.near, self.deadline, self.quick = near, deadline, quick
-        self.best: Indices = near.own_items
-        self.cost, self.bound = math.inf, 0.0
-        self.cost_step, self.too_wide = self.table_cost_step(), False
-        self.multipliers = 5 * near.table.units
-        self.offer(np.isin(near.items, near.own_items))
-
-    @property
-    def goal(self) -> float:
-        return self.cost_step.below(self.cost)
-
-    @property
-    def over(self) -> bool:
-        return self.bound > self.goal or self.deadline.passed
-
-    def run(self) -> Answer:
-        near = self.near
-        while not self.over:
-            self.raise_bound(rounds=120, stall=1e-3)
-            if not self.widen_where(self.multipliers >= 0.9 * near.table.caps):
-                break
-        if not self.over:
-            self.raise_bound(rounds=600, stall=1e-5)
-        if not self.over and not self.too_wide:
-            self.widen(np.maximum(near.widths, _PROOF_PAIRS // len(near.widths)))
-        while not self.over and not self.too_wide and self.widen_where(self.prove()):
-            pass
-        items, in_time = tuple(self.best.tolist()), not self.deadline.passed
-        finished = in_time and self.bound > self.goal
-        gave_up = in_time and (self.too_wide or self.quick)
-        return Answer(items, near.floor + self.cost, near.floor + self.bound, finished, gave_up)
-
-    def raise_bound(self, rounds: int, stall: float) -> None:
-        table, deadline = self.near.table, self.deadline
-        dual = ascend(table, self.multipliers, self.goal, deadline, rounds=rounds, stall=stall)
-        self.multipliers = dual.multipliers
-        self.bound = max(self.bound, self.cost_step.round_up(dual.bound))
-        self.offer(self.improved(table.rounded(dual)))
-
-    def improved(self, bought: Mask) -> Mask:
-        """`bought` after the planner's local search, in short bursts so as to heed the deadline."""
-        table = self.near.table
-        demand = Demand(
-            rows=table.rows,
-            items=table.columns,
-            service=table.service,
-            weight=table.needs,
-            fallback=self.near.own_costs,
-            need=table.needs.astype(np.intp),
+    charges, likely = None, near.best
+    near.trusts(likely)
+    while near.is_cut.any() and not near.too_wide:
+        # The relaxation alone shows most of the rows that are too narrow.
+        model = near.model
+        near.trusts(improved(near.uncapped, likely, deadline))
+        charges = first_charges(model, near.best) if charges is None else charges
+        dual = ascend(model, charges, near.cost, deadline, rounds=120, stall=1e-3)
+        charges, likely = dual.charges, rounded(model, dual.usage, dual.reduced)
+        if not near.widen(near.is_cut & (charges >= 0.9 * model.demand.fallback)):
+            break
+    bound = 0.0
+    while True:
+        found = optimise(
+            near.model, near.best, deadline, depth, charges=charges, trusts=near.trusts
         )
-        cost = math.inf
-        for _ in range(_BURSTS):
-            if (
-                self.deadline.passed
-                or (plan := search(demand, table.costs, bought, 3)).cost >= cost
-            ):
-                break
-            bought, cost = plan.chosen, plan.cost
-        return bought
-
-    def prove(self) -> Mask:
-        """Solve the table exactly. The rows that then pay their cap may be too narrow."""
-        table, chosen = self.near.table, np.isin(self.near.items, self.best)
-        chosen, finished = branch(
-            table, chosen, self.multipliers, self.cost_step, _BRANCHING_EFFORT, self.deadline
-        )
-        self.offer(chosen)
-        if not (finished or self.over or self.quick):
-            answer = self.ask_highs(chosen)
-            self.bound = max(self.bound, min(answer.bound, self.cost))
-            if answer.items is not None:
-                chosen, finished = np.isin(np.arange(len(chosen)), answer.items), answer.finished
-                self.offer(chosen)
-        narrow = (table.paid(chosen) >= table.caps) & (table.caps < self.near.own_costs)
-        if finished:
-            self.bound = max(self.bound, table.cost(chosen)) if narrow.any() else self.cost
-        return narrow
-
-    def ask_highs(self, chosen: Mask) -> Answer:
-        table = self.near.table
-        dual = ascend(table, self.multipliers, self.goal, self.deadline, rounds=0, stall=0)
-        core = _Core(table, dual, self.goal, chosen)
-        program = write_program(
-            partial(formulate_locating, cast("Locating[int]", core)),
-            ((row, 1) for row in range(len(table.caps))),
-            core.costs,
-            self.deadline,
-        )
-        start = (*np.flatnonzero(chosen).tolist(), len(chosen))
-        return Answer() if program is None else minimise(program, start, self.cost, self.deadline)
-
-    def offer(self, bought: Mask) -> None:
-        """Keep `bought` if it is the best yet, with their own items for requests it leaves out."""
-        near = self.near
-        table = evolve(near.table, caps=near.own_costs)
-        left_out = table.paid(bought) >= near.own_costs
-        if (cost := table.cost(bought)) < self.cost:
-            self.best, self.cost = np.union1d(near.items[bought], near.own_items[left_out]), cost
-
-    def widen_where(self, rows: Mask) -> bool:
-        near = self.near
-        rows = rows & (near.table.caps < near.own_costs)
-        if self.over or not rows.any():
-            return False
-        added = (_GROWTH - 1) * int(near.widths[rows].sum())
-        self.too_wide = near.table.entries + added > _MOST_PAIRS
-        return not self.too_wide and self.widen(np.where(rows, _GROWTH, 1) * near.widths)
-
-    def widen(self, widths: Indices) -> bool:
-        done = self.near.widen(widths, self.deadline)
-        self.cost_step = self.table_cost_step()
-        return done
-
-    def table_cost_step(self) -> CostStep:
-        table = self.near.table
-        return CostStep.of(
-            np.concatenate([table.costs, table.service, table.caps, self.near.own_costs])
-        )
+        bound, charges, narrow = max(bound, found.bound), found.charges, near.narrow(found.chosen)
+        if not near.widen(narrow):
+            break
+    items, finished = tuple(np.flatnonzero(near.best).tolist()), found.finished and not narrow.any()
+    return Answer(items, near.floor + near.cost, near.floor + bound, finished, not deadline.passed)
 
 
-class _Core:
-    """The pairs that a purchase within `goal` could use, and those of the items `chosen`.
+class _Row(NamedTuple):
+    """Service costs are those of all repeats, less the `floor` that is paid in any case."""
 
-    One more item, which is free, serves each request at its cap.
+    items: Positions
+    service: Floats
+    floor: float
+    cap: float
+    own_item: int
+    own_cost: float
+
+
+class _Neighbours:
+    """The rows read so far, and the `best` items with their true `cost`, less the `floor`.
+
+    On its own, request i would buy `own_items[i]` and pay `own_costs[i]`, so it has no use for a
+    candidate that costs more than that to reach. A row that lacks some of the others `is_cut`.
     """
 
-    def __init__(self, table: LocationTable, dual: Dual, goal: float, chosen: Mask) -> None:
-        in_use = chosen[table.columns] & (table.service <= table.paid(chosen)[table.rows])
-        self._table = table.restricted(table.affordable(dual, goal - dual.bound) | in_use)
-        self._starts = self._table.rows.searchsorted(np.arange(len(table.caps) + 1))
-        self.costs = np.append(table.costs, 0.0)
+    model: Model
 
-    def candidates(self, row: int, /) -> tuple[Indices, Floats]:
-        table, pairs = self._table, slice(self._starts[row], self._starts[row + 1])
-        return (
-            np.append(table.columns[pairs], len(table.costs)),
-            np.append(table.service[pairs], table.caps[row]),
+    def __init__(self, problem: Locating[Any], task: Task, deadline: Deadline) -> None:
+        self._problem, self._task, self._deadline = problem, task, deadline
+        self._rows: dict[int, _Row] = {}
+        width = min(max(_FIRST_PAIRS // len(task.requests), _LEAST_WIDTH), _MOST_WIDTH)
+        self._widths, self.too_wide = np.full(len(task.requests), width), False
+        self.best, self.cost = task.prices == 0, math.inf
+
+    @property
+    def floor(self) -> float:
+        """The service cost that the rows read so far pay whatever is bought."""
+        return math.fsum(row.floor for row in self._rows.values())
+
+    def narrow(self, chosen: Mask) -> Mask:
+        """The rows that may pay more with these items than the model says."""
+        return self.is_cut & (self.model.demand.served(chosen)[0] > 0)
+
+    def trusts(self, chosen: Mask) -> bool:
+        """Keep `chosen` if it is the best yet, with their own items for requests it leaves out."""
+        whole = chosen.copy()
+        whole[self.own_items[self.uncapped.demand.served(chosen)[0] > 0]] = True
+        if (cost := self.uncapped.cost(whole)) < self.cost:
+            self.best, self.cost = whole, cost
+        return not self.narrow(chosen).any()
+
+    def widen(self, rows: Mask) -> bool:
+        """Read these rows, wider than before. False if there are none, or no time or room."""
+        if self._rows and rows.any():
+            self._widths[rows] *= _GROWTH
+            self.too_wide = self.model.demand.pairs + self._widths[rows].sum() > _MOST_PAIRS
+        if self.too_wide or not rows.any():
+            return False
+        for row in np.flatnonzero(rows).tolist():
+            if self._deadline.passed:
+                return False
+            self._rows[row] = self._read(row, self._widths.item(row))
+        items, service, _, caps, own_items, own_costs = zip(*self._rows.values(), strict=True)
+        demand = Demand(
+            rows=lists_of(list(map(len, items)), np.concatenate(items), np.concatenate(service)),
+            width=len(self._task.prices),
+            weight=np.ones(len(caps)),
+            fallback=np.array(caps),
+            need=np.ones(len(caps), np.intp),
         )
+        self.model, self.own_items = Model(demand, self._task.prices), np.array(own_items)
+        self.uncapped = evolve(self.model, demand=demand.at(demand.weight, np.array(own_costs)))
+        self.is_cut: Mask = demand.fallback < self.uncapped.demand.fallback
+        return True
+
+    def _read(self, row: int, width: int) -> _Row:
+        request = self._task.requests[row]
+        items, distances = self._problem.candidates(request)
+        if not len(items):
+            raise self._task.fault(f"serves request {self._task.name(request)} with no candidate")
+        service = np.asarray(distances, dtype=np.float64) * self._task.counts[row]
+        floor = float(service.min())
+        service -= floor
+        totals = self._task.prices[items] + service
+        own = totals.argmin()
+        cap = own_cost = float(totals[own])
+        if len(service) > width:
+            cap = min(cap, float(np.partition(service, width)[width]))
+        near = np.flatnonzero(service < cap)
+        near = near[service[near].argsort(kind="stable")]
+        # A negative position would be read from the end here, and far beyond it by a kernel.
+        listed = (items[near] % len(self._task.prices)).astype(np.uint32)
+        return _Row(listed, service[near], floor, cap, int(items[own]), own_cost)

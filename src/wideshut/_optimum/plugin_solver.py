@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from numbers import Real
 
+from wideshut._engine.answer import AGREEMENT, Answer
+from wideshut._engine.deadline import Deadline
 from wideshut._model.blame import blame, checked_items, name_of
 from wideshut._model.errors import PluginError
 from wideshut._model.solver import Solver, SolverAnswer
-from wideshut._optimum.answer import AGREEMENT, Answer
-from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.general import improve_by_trial
 from wideshut._optimum.task import Purchase, Task
 

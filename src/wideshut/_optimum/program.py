@@ -11,37 +11,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
 
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.highs import FRESH, FRESH_BINARY, Program
 from wideshut._model.formulations import formulated_parts
-from wideshut._model.types import Floats, Indices, Prices
-from wideshut._optimum.deadline import Deadline
+from wideshut._model.types import Prices
 
 Formulate: TypeAlias = Callable[
     [Any, Callable[[int], Any], Callable[[], Any]], tuple[Sequence[Any], Any]
 ]
 """`Formulated.formulate`, bound to its problem."""
-
-FRESH, FRESH_BINARY = -1, -2
-
-
-@frozen(eq=False, kw_only=True)
-class Program:
-    """minimise constant + costs·x  subject to  lower ≤ Ax ≤ upper,  0 ≤ x ≤ limits
-
-    Column k counts the item `items[k]`, or is `FRESH_BINARY`, or is `FRESH` and continuous.
-    Row i of A has `values` at `columns`, both from `starts[i]` up to `starts[i + 1]`.
-    """
-
-    items: Indices
-    costs: Floats
-    constant: float
-    starts: Indices
-    columns: Indices
-    values: Floats
-    lower: Floats
-    upper: Floats
-    limits: Floats | float = 1.0
 
 
 def write_program(

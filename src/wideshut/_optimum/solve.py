@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterable
 from typing import Any, Literal
 
+from wideshut._engine.answer import AGREEMENT, Answer
+from wideshut._engine.deadline import Deadline, now
+from wideshut._engine.driver import Depth
+from wideshut._engine.highs import minimise
+from wideshut._engine.memory import refusing_past_memory
 from wideshut._geometry.instances import as_instance
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_positive, check_read
@@ -19,11 +23,8 @@ from wideshut._model.servable import servable
 from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import R
 from wideshut._model.views import Covering, Formulated, JointlyFormulated, Locating
-from wideshut._optimum.answer import AGREEMENT, Answer
 from wideshut._optimum.covering import solve_covering
-from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.general import improve_by_trial, solve_general
-from wideshut._optimum.highs import minimise
 from wideshut._optimum.locating import solve_locating
 from wideshut._optimum.needed import needed_items
 from wideshut._optimum.plugin_solver import ask_solver
@@ -77,7 +78,8 @@ def solve(
             raise InputError(f"{name_of(solver)} cannot solve this: {objection}")
     elif not quick:
         solver = solver_of(task.problem)
-    status, best, bound = _search(task, solver, deadline, quick)
+    with refusing_past_memory():
+        status, best, bound = _search(task, solver, deadline, quick)
     items = needed_items(task, best.items, owned)
     ids = tuple(instance.item_ids[item] for item in items)
     return Solution(status, best.cost, bound, items, refused=task.refused(items), ids=ids)
@@ -95,12 +97,12 @@ def why_unproven(problem: Problem[Any], solver: Solver | None) -> str:
 def _search(
     task: Task, solver: Solver | None, deadline: Deadline, quick: bool
 ) -> tuple[Status, Purchase, float]:
-    began = time.monotonic()
+    began = now()
     best, bound = task.in_turn()
     if bound >= best.cost:
         return "optimal", best, best.cost
     # Checking the answer takes another pass over the requests.
-    deadline = deadline.earlier(1.5 * (time.monotonic() - began))
+    deadline = deadline.earlier(1.5 * (now() - began))
     if solver is not None:
         answer, best = ask_solver(solver, task, best, deadline)
     else:
@@ -122,11 +124,11 @@ def _ask(
     task: Task, start: Purchase, deadline: Deadline, quick: bool
 ) -> tuple[str, Answer, Purchase]:
     """What the best method for the problem relies on, its answer, and a purchase to rival it."""
-    problem = task.problem
+    problem, depth = task.problem, Depth.BRANCH if quick else Depth.PROOF
     if isinstance(problem, Covering):
-        return "`Covering` view", solve_covering(problem, task, deadline, quick), start
+        return "`Covering` view", solve_covering(problem, task, deadline, depth), start
     if isinstance(problem, Locating):
-        return "`Locating` view", solve_locating(problem, task, deadline, quick), start
+        return "`Locating` view", solve_locating(problem, task, deadline, depth), start
     if quick or not isinstance(problem, Formulated | JointlyFormulated):
         return "`cheapest`", solve_general(task, start, deadline), start
     # A good rival both starts the solver and shows up a formulation that is too strict.

@@ -1,55 +1,40 @@
-"""The rows of a pool as flat arrays, kept up to date as the pool grows."""
+"""The rows of a pool in the engine's sparse form."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from wideshut._model.types import Floats, Indices
-from wideshut._planner.pool import Pool
-
-_MOST_ROWS = 4_000
-_MOST_ENTRIES = 400_000
+from wideshut._engine.demand import Demand, lists_of
+from wideshut._engine.kernels.arrays import Positions
+from wideshut._model.types import Floats
+from wideshut._planner.settings import SETTINGS
 
 
 class Choices(NamedTuple):
     """The items that can serve a request, by rising service cost, and how many it needs."""
 
-    items: Indices
+    items: Positions
     service: Floats
     need: int
 
     @property
     def size(self) -> float:
         """The share of a pool's room that it takes."""
-        return max(1 / _MOST_ROWS, len(self.items) / _MOST_ENTRIES)
+        return max(1 / SETTINGS.most_rows, len(self.items) / SETTINGS.most_pairs)
 
 
-class ChoiceTable:
-    """`rows`, `items` and `service` have one value for each entry, and `need` one for each row."""
-
-    rows: Indices
-    items: Indices
-    service: Floats
-    need: Indices
-
-    def __init__(self, pool: Pool[Any, Choices]) -> None:
-        self._pool = pool
-        self._clear()
-
-    def update(self) -> None:
-        """Take in the rows that the pool has gained."""
-        if self._thinnings != self._pool.thinnings:
-            self._clear()
-        if new := self._pool.rows[len(self.need) :]:
-            numbers = np.arange(len(self.need), len(self._pool.rows))
-            self.rows = np.append(self.rows, np.repeat(numbers, [len(row.items) for row in new]))
-            self.items = np.concatenate([self.items, *(row.items for row in new)])
-            self.service = np.concatenate([self.service, *(row.service for row in new)])
-            self.need = np.append(self.need, [row.need for row in new])
-
-    def _clear(self) -> None:
-        self._thinnings = self._pool.thinnings
-        self.rows = self.items = self.need = np.empty(0, dtype=np.intp)
-        self.service = np.empty(0)
+def demand_of(rows: Sequence[Choices], width: int) -> Demand:
+    """With weights and fallbacks of 1, which a plan replaces."""
+    items = np.concatenate([np.empty(0, np.uint32), *(row.items for row in rows)])
+    service = np.concatenate([np.empty(0), *(row.service for row in rows)])
+    return Demand(
+        rows=lists_of([len(row.items) for row in rows], items, service),
+        width=width,
+        weight=np.ones(len(rows)),
+        fallback=np.ones(len(rows)),
+        need=np.array([row.need for row in rows]),
+        pays_once=False,
+    )

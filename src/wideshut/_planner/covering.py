@@ -7,40 +7,26 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Generic
 
 import numpy as np
-from attrs import evolve
 
+from wideshut._engine.demand import Demand
+from wideshut._engine.search import SwapSearch
 from wideshut._geometry.sites import sites_of
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Indices, Prices, R
 from wideshut._model.values import CHEAPEST_WAY, Advice, Decision
 from wideshut._model.views import Covering
-from wideshut._planner.choices import Choices, ChoiceTable
+from wideshut._planner.choices import Choices, demand_of
 from wideshut._planner.effort import Allowance
 from wideshut._planner.pool import Described, Pool
 from wideshut._planner.regret import Regret
-from wideshut._planner.routes import LEAST_SHARE
+from wideshut._planner.searching import most_valuable_first, search
+from wideshut._planner.settings import SETTINGS
 from wideshut._planner.thinning import draw_lots, least
 from wideshut._planner.uncovered import Uncovered
 from wideshut._planner.waiting import Waiting
-from wideshut._search.anneal import anneal
-from wideshut._search.demand import Demand
-from wideshut._search.search import ItemChoice, most_valuable_first, search
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-_MOST_REMEMBERED = 20_000
-# Requests that a plan misses come to share items too, so each costs less than its own cheapest.
-_SHARING = 0.85
-_ENTRIES_PER_STEP, _LEAST_STEPS, _MOST_STEPS = 12, 32, 600
-_FIRST_EFFORT, _REFINING_ROUNDS = 8, 4
-# Among sites, a row keeps so many holders for each that it needs.
-_KEPT_SITES = 128
-# With more items than this, annealing moves among so many for each row, and those of the request.
-_MANY_ITEMS, _COARSE_ITEMS = 2_500, 20
-_LARGEST_ANNEALED = 2_000_000
-# Counted in entries that a new plan reads, with a charge for each plan and each annealing step.
-_LUMP, _EACH, _PER_PLAN, _PER_STEP = 80_000_000, 2_000, 10_000, 500
 
 
 class CoveringPlanner(Generic[R]):
@@ -61,20 +47,20 @@ class CoveringPlanner(Generic[R]):
         self._problem, self._rng, self._markup = problem, rng, advice.markup
         self._opening_prices, self._for_sale = np.array(prices), prices < math.inf
         self._has_sites, self._lots = sites_of(problem) is not None, draw_lots(prices, rng)
-        self._coarse = np.zeros(len(prices), dtype=bool)
         # At one price, nothing is lost by choosing for a long run, unless sites only stand in for
         # the requests: a long run of those reaches places that no real request does.
         one_price = len(np.unique(prices[self._for_sale & (prices > 0)])) == 1
         self._long_run = one_price and not self._has_sites
         self._pool = Pool(self._describe, advice, universe, rng)
         # Arrivals are covered once served, so only the rows of the history are planned for.
-        self._uncovered = Uncovered(ChoiceTable(self._pool), prices, max(advice.markup, 1.0))
+        cover = demand_of(self._pool.rows, len(prices))
+        self._uncovered = Uncovered(cover, prices, max(advice.markup, 1.0))
         self._covered: set[R] = set()
-        self._regret, self._allowance = Regret(len(prices)), Allowance(_LUMP, _EACH)
+        self._regret, self._allowance = Regret(len(prices)), Allowance(*SETTINGS.cover_allowance)
         self._chosen = np.zeros(len(prices), dtype=bool)
         self._worth = np.zeros(len(prices))
         # Ties fall at random: the first of equal sites is often at the edge of them all.
-        self._ties = 1 + LEAST_SHARE * rng.random(len(prices))
+        self._ties = 1 + SETTINGS.least_share * rng.random(len(prices))
 
     def plan(self, prices: Prices) -> tuple[Indices, Indices]:
         """The items to buy early, and those to buy when needed; most valuable first."""
@@ -86,12 +72,9 @@ class CoveringPlanner(Generic[R]):
             # What is likelier than not to be needed belongs in a plan that people read.
             chances[chances > 0.5] = 1.0
         demand, items = self._uncovered.demand(prices, chances)
-        start = search(demand, prices[items], self._chosen[items], 100).chosen
-        found = self._improve(demand, items, prices[items], start, _FIRST_EFFORT)
-        found = self._adopt(search(demand, prices[items], found.chosen, _REFINING_ROUNDS), items)
-        late = evolve(
-            demand, weight=demand.weight / self._markup, fallback=demand.fallback * self._markup
-        )
+        found = self._improve(demand, items, prices, SETTINGS.first_effort)
+        weight, fallback = demand.weight / self._markup, demand.fallback * self._markup
+        late = demand.at(weight, fallback, pays_once=False)
         waiting = Waiting(
             late, prices[items] * self._markup, found.chosen, forecast, self._uncovered.rows
         )
@@ -103,7 +86,7 @@ class CoveringPlanner(Generic[R]):
         row = self._pool.add(request)
         if request in self._covered:
             return CHEAPEST_WAY
-        if len(self._covered) >= _MOST_REMEMBERED:
+        if len(self._covered) >= SETTINGS.most_remembered:
             self._covered.clear()
         self._covered.add(request)
         holders = self._problem.holders(request)
@@ -123,16 +106,16 @@ class CoveringPlanner(Generic[R]):
         """Planned items first, then those that best repay their price."""
         asked, worth = prices[offered], self._worth[offered]
         net = asked * self._ties[offered] - np.minimum(worth, asked)
-        net = np.where(self._chosen[offered], -LEAST_SHARE * worth, net)
+        net = np.where(self._chosen[offered], -SETTINGS.least_share * worth, net)
         return offered[(net - self._regret.credit(offered, asked)).argsort(kind="stable")[:lacking]]
 
     def _replan(self, offered: Indices, lacking: int, prices: Prices) -> Indices:
         """Plan again, and give the best items for a request that lacks some of `offered`."""
         forecast = self._pool.forecast(long_run=self._long_run)
         kept = self._thinned(offered, lacking)
-        chances = 1 - (1 - forecast.chances()) ** _SHARING
+        chances = 1 - (1 - forecast.chances()) ** SETTINGS.sharing
         demand, items = self._uncovered.demand(prices, chances, (kept, lacking))
-        found = self._improve(demand, items, prices[items], self._chosen[items], 1)
+        found = self._improve(demand, items, prices, 1)
         best = self._best(offered, lacking, prices)
         # The request's own row is last. No rival leaves it uncovered, so any forecast does for it.
         rows = np.append(self._uncovered.rows, 0)
@@ -150,43 +133,21 @@ class CoveringPlanner(Generic[R]):
         if len(holders) < need:
             raise Unservable(f"too few items hold {request!r}")
         holders = self._thinned(holders, need)
-        if len(self._coarse) > _MANY_ITEMS:
-            self._coarse[holders[least(self._lots[holders], _COARSE_ITEMS * need)]] = True
-        row = Choices(holders, np.zeros(len(holders)), need)
+        row = Choices(holders.astype(np.uint32), np.zeros(len(holders)), need)
         return Described((holders.tobytes(), need), row, row.size)
 
     def _thinned(self, holders: Indices, need: int) -> Indices:
         """`holders`, or among very many sites the cheapest and those of the lowest lots."""
-        if not self._has_sites or len(holders) <= _KEPT_SITES * need:
+        if not self._has_sites or len(holders) <= SETTINGS.kept_holders * need:
             return holders
-        drawn = holders[least(self._lots[holders], _KEPT_SITES * need)]
+        drawn = holders[least(self._lots[holders], SETTINGS.kept_holders * need)]
         prices = self._opening_prices
         cheapest = holders[least(prices[holders], need)]
         return np.union1d(drawn, cheapest[prices[cheapest] < prices[drawn].max()])
 
-    def _improve(
-        self, demand: Demand, items: Indices, prices: Prices, start: np.ndarray, effort: int
-    ) -> ItemChoice:
-        moved = demand
-        if len(items) > _MANY_ITEMS:
-            among = self._coarse[items] | start
-            among[demand.items[demand.rows >= len(self._uncovered.rows)]] = True
-            moved = demand.only(np.flatnonzero(among[demand.items]))
-        moved, movable = moved.compact()
-        entries = len(moved.items)
-        if 0 < len(moved.need) * np.bincount(moved.rows).max(initial=0) <= _LARGEST_ANNEALED:
-            steps = effort * min(max(entries // _ENTRIES_PER_STEP, _LEAST_STEPS), _MOST_STEPS)
-            chosen = np.zeros(len(items), dtype=bool)
-            chosen[movable] = anneal(moved, prices[movable], start[movable], steps, self._rng)
-            found = search(demand, prices, chosen, 0)
-            self._allowance.spend(steps * (_PER_STEP + len(movable) // 8))
-        else:
-            found = search(demand, prices, start, 2)
-            self._allowance.spend(2 * len(demand.items))
-        self._allowance.spend(_PER_PLAN + len(demand.items) + len(self._chosen) // 8)
-        return self._adopt(found, items)
-
-    def _adopt(self, found: ItemChoice, items: Indices) -> ItemChoice:
+    def _improve(self, demand: Demand, items: Indices, prices: Prices, effort: int) -> SwapSearch:
+        found = search(demand, prices[items], self._chosen[items], effort, self._rng)
+        self._allowance.spend(SETTINGS.plan_charge + found.work + 15 * demand.pairs + len(prices))
         self._chosen[:], self._worth[:] = False, 0.0
         self._chosen[items], self._worth[items] = found.chosen, found.worth
         return found

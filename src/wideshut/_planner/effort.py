@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-_LONGEST_WAIT = 10_000
+from wideshut._planner.settings import SETTINGS
 
 
 class Schedule:
@@ -16,7 +16,7 @@ class Schedule:
         """Whether to plan now. Each yes moves the next one further off."""
         if served < self._next:
             return False
-        self._next = min(served * self._growth + 1, served + _LONGEST_WAIT)
+        self._next = min(served * self._growth + 1, served + SETTINGS.longest_wait)
         return True
 
 

@@ -14,19 +14,12 @@ from wideshut._planner.effort import Allowance, Schedule
 from wideshut._planner.forecast import Forecast
 from wideshut._planner.pool import Described, Pool
 from wideshut._planner.regret import Regret
-from wideshut._planner.routes import LEAST_SHARE, Route, Routes, options
+from wideshut._planner.routes import Route, Routes, options
+from wideshut._planner.settings import SETTINGS
 from wideshut._planner.waiting import later_costs, repays_buying_early
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-_MOST_ROWS = 200
-# Effort is counted in calls of `cheapest`.
-_FIRST_CALLS, _LATER_CALLS = 800, 150
-_LUMP, _EACH = 1_000, 2
-_GROWTH = 2.0
-_MOST_RIVALS = 2
-_SUREST = 1 - 1e-3
 
 
 class GeneralPlanner(Generic[R]):
@@ -47,7 +40,8 @@ class GeneralPlanner(Generic[R]):
         self._opening_prices = np.array(prices)
         self._pool = Pool(self._describe, advice, universe, rng)
         self._regret = Regret(len(prices))
-        self._schedule, self._allowance = Schedule(_GROWTH), Allowance(_LUMP, _EACH)
+        self._schedule = Schedule(SETTINGS.route_growth)
+        self._allowance = Allowance(*SETTINGS.route_allowance)
         self._load = np.zeros(len(prices))
         self._own: dict[R, tuple[Items, float, float]] = {}
         self._horizon = 1.0
@@ -78,7 +72,7 @@ class GeneralPlanner(Generic[R]):
         way = self._shared(request, prices)
         if not prices[list(way)].any():
             return CHEAPEST_WAY
-        ways = options(problem, request, prices, _MOST_RIVALS)
+        ways = options(problem, request, prices, SETTINGS.rival_options)
         if forecast and not self._regret.credit(np.array(way), prices[list(way)]).any():
             way = self._best_now(request, way, ways, forecast, prices)
         rivals = np.setdiff1d(next((other for other in ways if other != way), ()), way)
@@ -88,7 +82,7 @@ class GeneralPlanner(Generic[R]):
 
     def _describe(self, request: R) -> Described[Route[R]]:
         ways = options(self._problem, request, self._opening_prices)
-        return Described(request, Route(request, ways[0], ways), 1 / _MOST_ROWS)
+        return Described(request, Route(request, ways[0], ways), 1 / SETTINGS.most_routes)
 
     def _outlay(self, request: R, way: Items, prices: Prices) -> float:
         return float(prices[list(way)].sum()) + self._problem.service_cost(request, way)
@@ -100,8 +94,8 @@ class GeneralPlanner(Generic[R]):
         load[list(own_way)] -= rate
         # Its own repeats share every item alike, but each of them pays for service again.
         left = self._pool.outlook.remaining(self._pool.served) / self._horizon
-        net = prices * np.maximum(np.exp(-load * left) / (1 + count * left), LEAST_SHARE)
-        net = np.maximum(net - self._regret.credit(slice(None), prices), net * LEAST_SHARE)
+        net = prices * np.maximum(np.exp(-load * left) / (1 + count * left), SETTINGS.least_share)
+        net = np.maximum(net - self._regret.credit(slice(None), prices), net * SETTINGS.least_share)
         return tuple(self._problem.cheapest(request, net))
 
     def _best_now(
@@ -146,10 +140,10 @@ class GeneralPlanner(Generic[R]):
         if present is not None:
             chances[present], counts[present] = 1.0, counts[present] + 1
         rows = np.flatnonzero(chances > 0)
-        rates: Floats = -np.log1p(-np.minimum(chances[rows], _SUREST))
+        rates: Floats = -np.log1p(-np.minimum(chances[rows], SETTINGS.surest))
         routes, counts = [pool.rows[row] for row in rows], counts[rows]
         found = Routes(self._problem, prices, markup, routes, counts, rates)
-        found.improve(_LATER_CALLS if pool.served else _FIRST_CALLS, afresh=afresh)
+        found.improve(SETTINGS.later_calls if pool.served else SETTINGS.first_calls, afresh=afresh)
         self._allowance.spend(found.calls + 1)
         self._load = found.load
         self._own = {

@@ -11,7 +11,6 @@ import numpy as np
 
 from wideshut._model.types import Floats, Indices, R
 from wideshut._planner.resemblance import (
-    LEAST_TESTS,
     cycle_in,
     evidence,
     lag_weights,
@@ -19,16 +18,7 @@ from wideshut._planner.resemblance import (
     log_likelihoods,
     posterior,
 )
-
-# Two weeks of days are always read, and over two weeks of hours if they are short.
-_LEAST_RUNS, _MOST_RUNS, _MOST_REQUESTS = 14, 400, 60_000
-_OPENING_SHARE = 0.25
-_STANDARD_ERRORS = 2.5
-# Shares of a usual run, after which the rest of it is foretold.
-_CHECKPOINTS = np.array([0.0, 0.25, 0.5])
-_MOST_TRUST = 0.99
-# A cycle shows in the commonest requests, among some of each run.
-_COMMONEST, _SOME = 200, 1_000
+from wideshut._planner.settings import SETTINGS
 
 
 class Sighting(NamedTuple):
@@ -45,7 +35,9 @@ def runs_by_age(runs: Sequence[Sequence[R]]) -> dict[int, list[R]]:
     requests = 0
     for age, past in enumerate(reversed(runs), 1):
         requests += len(past)
-        if len(read) >= (_MOST_RUNS if requests <= _MOST_REQUESTS else _LEAST_RUNS):
+        if len(read) >= (
+            SETTINGS.most_runs if requests <= SETTINGS.most_requests else SETTINGS.least_runs
+        ):
             break
         if len(past):
             read[age] = list(past)
@@ -56,9 +48,9 @@ def cycle_of(runs: Sequence[Sequence[R]]) -> int:
     """After how many periods the requests, or else their number, recur: 1 with no cycle."""
     read = runs_by_age(runs)
     ages = np.array(list(read), dtype=np.intp)
-    tallies = [Counter(past[:: len(past) // _SOME + 1]) for past in read.values()]
+    tallies = [Counter(past[:: len(past) // SETTINGS.cycle_sample + 1]) for past in read.values()]
     pooled = Counter(request for tally in tallies for request in tally)
-    common = [request for request, _ in pooled.most_common(_COMMONEST)]
+    common = [request for request, _ in pooled.most_common(SETTINGS.cycle_requests)]
     counts = np.array([[tally[request] for request in common] for tally in tallies], np.float64)
     if (cycle := cycle_in(ages, counts)) > 1:
         return cycle
@@ -80,7 +72,7 @@ class History:
         run, position, row = np.array(sightings, dtype=np.intp).reshape(-1, 3).T
         self._counts, openings = np.zeros((2, len(runs), rows))
         np.add.at(self._counts, (run, row), 1.0)
-        np.add.at(openings, (run, row), position < _OPENING_SHARE * self.lengths[run])
+        np.add.at(openings, (run, row), position < SETTINGS.opening_share * self.lengths[run])
         # The last column stands for every row that the pool gains later.
         self._firsts = np.full((len(runs), rows + 1), np.inf)
         np.minimum.at(self._firsts, (run, row), position)
@@ -114,11 +106,11 @@ class History:
         `shares_of` turns counts into each row's share of the demand.
         """
         tested = range(len(self.lengths) - len(self._by_lag), len(self.lengths))
-        if not self._is_whole or len(tested) < LEAST_TESTS:
+        if not self._is_whole or len(tested) < SETTINGS.least_tests:
             return
         firsts, products, squares = self._firsts[:, :-1], np.zeros(len(tested)), 0.0
         shares = np.array([shares_of(self._counted(weights)) for weights in self._by_lag])
-        for served in np.floor(_CHECKPOINTS * np.median(self.lengths)):
+        for served in np.floor(np.array(SETTINGS.checkpoints) * np.median(self.lengths)):
             lasting = self.lengths >= served
             waiting = (firsts >= served) & lasting[:, None]
             came = waiting & (firsts < np.inf)
@@ -132,7 +124,7 @@ class History:
             products += (gaps * (came[tested] - chances)).sum(axis=1)
             squares += float((gaps**2).sum())
         doubt = products.std(ddof=1) * math.sqrt(len(tested))
-        self._trust = min(max(products.sum() - doubt, 0.0) / (squares or 1), _MOST_TRUST)
+        self._trust = min(max(products.sum() - doubt, 0.0) / (squares or 1), SETTINGS.most_trust)
 
     def checked(self, chances: Floats, firsts: Floats, served: int) -> Floats:
         """`chances` that some events are still to come, corrected by the runs' own record.
@@ -150,7 +142,7 @@ class History:
         seen = _share((weights * (firsts < np.inf)).sum(axis=0), total, chances)
         variance = (chances * (1 - chances) + 0.25 / runs) / runs
         trust = self._trust * total / (self._trust * total + 1 - self._trust)
-        trust[(seen - chances) ** 2 > _STANDARD_ERRORS**2 * variance] = 1.0
+        trust[(seen - chances) ** 2 > SETTINGS.record_errors**2 * variance] = 1.0
         checked: Floats = chances + trust * (seen - chances)
         return checked
 

@@ -12,16 +12,7 @@ import numpy as np
 from wideshut._model.types import Floats, Indices
 from wideshut._model.values import Advice
 from wideshut._planner.history import History
-
-# With no history, it expects these shares of the requests so far and of those listed. They are
-# modest, since what is bought ahead of need makes a guard turn to the other side.
-_SERVED_SHARE, _LISTED_SHARE = 0.6, 0.25
-# A long list is no sign of a long run, until requests bear that out.
-_MOST_FOR_EACH = 5
-# Stand-ins count, all together, as so many past requests.
-_STAND_IN_WEIGHT = 1.0
-# Independent draws that share so many requests between runs would seldom repeat none within one.
-_LEAST_SHARED = 4
+from wideshut._planner.settings import SETTINGS
 
 
 class Outlook:
@@ -43,8 +34,10 @@ class Outlook:
         if not len(self._lengths):
             if long_run:
                 return served + self._kinds
-            listed = min(_LISTED_SHARE * self._kinds, _MOST_FOR_EACH * (served + 1))
-            return _SERVED_SHARE * served + listed
+            listed = min(
+                SETTINGS.listed_share * self._kinds, SETTINGS.listed_for_each * (served + 1)
+            )
+            return SETTINGS.served_share * served + listed
         weights = self._history.length_weights * (self._lengths >= served)
         if weights.any():
             return float(np.average(self._lengths - served, weights=weights))
@@ -60,7 +53,7 @@ def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
     sets = [set(past) for past in runs]
     repeats = sum(map(len, runs)) - sum(map(len, sets))
     shared = sum(len(first & second) for first, second in pairwise(sets))
-    if repeats or shared < _LEAST_SHARED:
+    if repeats or shared < SETTINGS.least_shared:
         return 1.0
     share = min(shared / sum(map(len, sets[1:])), 0.999)
     return -math.log1p(-share) / share
@@ -80,7 +73,7 @@ def smoothed(counts: Floats, listed: Indices) -> Floats:
     if not total:
         return even
     if counts[even == 0].any():
-        trust = total / (total + _STAND_IN_WEIGHT)
+        trust = total / (total + SETTINGS.stand_in_weight)
     else:
         spread = ((counts - total * even) ** 2).sum()
         trust = 1 - total / spread if spread > total else 0.0

@@ -18,16 +18,12 @@ from wideshut._model.values import Advice
 from wideshut._planner.forecast import Forecast
 from wideshut._planner.history import History, Sighting, runs_by_age
 from wideshut._planner.outlook import Outlook, smoothed
+from wideshut._planner.settings import SETTINGS
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 T = TypeVar("T")
-
-_MOST_PAST_REQUESTS = 20_000
-_MOST_REMEMBERED = 20_000
-# That a request is listed says this much of what one arrival of it would.
-_LISTED_EVIDENCE = 0.1
 
 
 class Described(NamedTuple, Generic[T]):
@@ -74,7 +70,7 @@ class Pool(Generic[R, T]):
         self._history.calibrate(partial(smoothed, listed=listed), self.outlook.regularity)
         past = self._history.counts()
         self._past: list[float] = smoothed(past, listed).tolist()
-        self._evidence = float(past.sum()) + _LISTED_EVIDENCE * len(listed)
+        self._evidence = float(past.sum()) + SETTINGS.listed_evidence * len(listed)
         self._arrived = [0.0] * self._fixed
         self._promised: Counter[R] = Counter(runs[0] if self.outlook.is_revealed else ())
         self._due = past * self._promised.total() / max(past.sum(), 1)
@@ -163,7 +159,7 @@ class Pool(Generic[R, T]):
     def _read(self, runs: list[list[R]]) -> tuple[list[Sighting], bool]:
         """The rows of a random part of the requests in `runs`, and whether that is all of them."""
         ends = np.cumsum([0, *map(len, runs)])
-        drawn = self._rng.permutation(ends[-1])[:_MOST_PAST_REQUESTS]
+        drawn = self._rng.permutation(ends[-1])[: SETTINGS.most_sampled]
         numbers = ends.searchsorted(drawn, "right") - 1
         sightings: list[Sighting] = []
         for run, position in zip(numbers.tolist(), (drawn - ends[numbers]).tolist(), strict=True):
@@ -188,7 +184,7 @@ class Pool(Generic[R, T]):
         if row is None:
             if self._key is None or (row := self._by_key.get(self._key(request))) is None:
                 row = self._admit(self._describe(request))
-            if len(self._by_request) >= _MOST_REMEMBERED:
+            if len(self._by_request) >= SETTINGS.most_remembered:
                 self._by_request.clear()
             self._by_request[request] = row
         return row

@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wideshut._model.types import Floats, Indices
-
-# An item is among the rivals of a few purchases by chance alone.
-_PATIENCE = 3.0
+from wideshut._planner.settings import SETTINGS
 
 
 class Regret:
@@ -25,5 +23,5 @@ class Regret:
 
     def credit(self, items: Indices | slice | int, prices: Floats) -> Floats:
         """What to take off the price of each of `items`, which `prices` lists in that order."""
-        credit: Floats = np.maximum(self._saved[items] - _PATIENCE * prices, 0.0)
+        credit: Floats = np.maximum(self._saved[items] - SETTINGS.regret_patience * prices, 0.0)
         return credit

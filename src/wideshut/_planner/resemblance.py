@@ -12,20 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wideshut._model.types import Floats, Indices
-
-# Cycles that calendars have, in periods: a week of days, a day or a week of hours, a year.
-_CYCLES = (2, 3, 4, 5, 6, 7, 12, 24, 52, 168)
-# What a run counts for, against the one after it, where the latest runs foretell best.
-_FADINGS = (0.25, 0.75)
-# The share of the weight that a rule places. The rest is spread evenly.
-_STRENGTHS = (0.3, 0.7, 0.97)
-# Powers of the likelihood. Those below 1 are for arrivals that are not independent evidence.
-_POWERS = (0.0, 0.1, 0.3, 1.0)
-# The share of the pooled demand in each run's own, since one run misses much by chance.
-_POOLED = 0.25
-LEAST_TESTS, _MOST_TESTS = 4, 48
-# Two runs test each other, so the tests are worth only half their number.
-_STANDARD_ERRORS = 3.0
+from wideshut._planner.settings import SETTINGS
 
 
 def lag_weights(ages: Indices, counts: Floats) -> Floats:
@@ -42,16 +29,21 @@ def cycle_in(ages: Indices, counts: Floats) -> int:
 
 
 def _best_rule(ages: Indices, counts: Floats) -> tuple[int, Floats]:
-    lags = np.abs(np.append(ages[-_MOST_TESTS:], 0)[:, None] - ages)
+    lags = np.abs(np.append(ages[-SETTINGS.most_tests :], 0)[:, None] - ages)
     even = _normalised((lags > 0).astype(np.float64))
-    if len(ages) <= LEAST_TESTS:
+    if len(ages) <= SETTINGS.least_tests:
         return 1, even
-    favoured = [(cycle, lags % cycle == 0) for cycle in _CYCLES if (ages % cycle == 0).any()]
-    favoured += [(1, fading**lags) for fading in _FADINGS]
+    favoured = [
+        (cycle, lags % cycle == 0) for cycle in SETTINGS.cycles if (ages % cycle == 0).any()
+    ]
+    favoured += [(1, fading**lags) for fading in SETTINGS.fadings]
     rules = [(1, even)]
     for cycle, each in favoured:
         placed = _normalised(each * even)
-        rules += [(cycle, _normalised(share * placed + (1 - share) * even)) for share in _STRENGTHS]
+        rules += [
+            (cycle, _normalised(share * placed + (1 - share) * even))
+            for share in SETTINGS.strengths
+        ]
     return rules[_clearly_best([weights[:-1] for _, weights in rules], counts)]
 
 
@@ -61,18 +53,18 @@ def likelihood_power(priors: Floats, counts: Floats, openings: Floats) -> float:
     It is the power with which their `openings`, the counts of their first requests, best foretold
     the rest of them.
     """
-    if len(priors) < LEAST_TESTS:
+    if len(priors) < SETTINGS.least_tests:
         return 0.0
     scores = evidence(openings[-len(priors) :]) @ log_likelihoods(counts).T
-    rules = [posterior(priors, power * scores) for power in _POWERS]
-    return _POWERS[_clearly_best(rules, counts - openings)]
+    rules = [posterior(priors, power * scores) for power in SETTINGS.powers]
+    return SETTINGS.powers[_clearly_best(rules, counts - openings)]
 
 
 def log_likelihoods(counts: Floats) -> Floats:
     """For each run and row, how much likelier the row is in that run than in them all."""
     pooled = _normalised(counts.sum(axis=0))
     ratios = np.divide(_normalised(counts), pooled, out=np.ones_like(counts), where=pooled > 0)
-    logs: Floats = np.log(_POOLED + (1 - _POOLED) * ratios)
+    logs: Floats = np.log(SETTINGS.pooled_share + (1 - SETTINGS.pooled_share) * ratios)
     return logs
 
 
@@ -98,7 +90,7 @@ def _clearly_best(rules: Sequence[Floats], counts: Floats) -> int:
     gains = errors[0] - errors
     mean, spread = gains.mean(axis=1), gains.std(axis=1, ddof=1)
     # The last term keeps rounding from deciding among runs that are all the same.
-    clear = mean > _STANDARD_ERRORS * spread / math.sqrt(tests) + 1e-9
+    clear = mean > SETTINGS.rule_errors * spread / math.sqrt(tests) + 1e-9
     return int(np.where(clear, mean, 0.0).argmax())
 
 

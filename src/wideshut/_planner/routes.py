@@ -13,13 +13,7 @@ from attrs import define
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import Problem
 from wideshut._model.types import Floats, Items, Prices, R
-
-_SHARING_ROUNDS = 2
-_MOST_OPTIONS, _SHUNNED = 4, 16
-_MOST_TRIED = 64
-_LEAST_GAIN = 1e-9
-# So that an item that is owned always beats one that is merely sure to be bought.
-LEAST_SHARE = 1e-6
+from wideshut._planner.settings import SETTINGS
 
 
 @define(eq=False)
@@ -32,13 +26,13 @@ class Route(Generic[R]):
 
 
 def options(
-    problem: Problem[R], request: R, prices: Prices, most: int = _MOST_OPTIONS
+    problem: Problem[R], request: R, prices: Prices, most: int = SETTINGS.most_options
 ) -> list[Items]:
     """The cheapest way to serve `request`, then the best that shuns the ways before, and so on."""
     dearer, ways = np.array(prices), list[Items]()
     while len(ways) < most and (way := tuple(problem.cheapest(request, dearer))) not in ways:
         ways.append(way)
-        dearer[list(way)] *= _SHUNNED
+        dearer[list(way)] *= SETTINGS.shunning
     return ways
 
 
@@ -81,7 +75,7 @@ class Routes(Generic[R]):
             if cost < self._cost:
                 self._restore(enumerate(ways))
         before = math.inf
-        while self._cost < before * (1 - _LEAST_GAIN):
+        while self._cost < before * (1 - SETTINGS.least_gain):
             before = self._cost
             self._add_each()
             self._drop_each(calls)
@@ -109,7 +103,7 @@ class Routes(Generic[R]):
             if self._service[row]:
                 hopes.update(self._cheapest(row, self._prices / max(total, 1.0)))
             hoped[list(hopes)] += self._rates[row]
-        for _ in range(_SHARING_ROUNDS):
+        for _ in range(SETTINGS.sharing_rounds):
             for row, rate in enumerate(self._rates):
                 load = np.maximum(hoped, rate)
                 shares = self._paid(load) / load * (rate / self._counts[row])
@@ -123,7 +117,7 @@ class Routes(Generic[R]):
             others = self.load.copy()
             others[list(self._ways[row])] -= rate
             added = (self._paid(others + rate) - self._paid(others)) / count
-            prices = self._prices * np.maximum(added, LEAST_SHARE / (1 + count))
+            prices = self._prices * np.maximum(added, SETTINGS.least_share / (1 + count))
             prices[list(barred)] = math.inf
             self._assign(row, self._cheapest(row, prices))
 
@@ -136,7 +130,7 @@ class Routes(Generic[R]):
                     for item in way:
                         takers[item].setdefault(row, way)
         unused = [item for item in takers if len(takers[item]) > 1 and not self.load[item]]
-        for item in sorted(unused, key=lambda item: -len(takers[item]))[:_MOST_TRIED]:
+        for item in sorted(unused, key=lambda item: -len(takers[item]))[: SETTINGS.most_tried]:
             before, ways = self._cost, [(row, self._ways[row]) for row in takers[item]]
             self._restore(takers[item].items())
             if self._cost >= before:
@@ -174,7 +168,7 @@ class Routes(Generic[R]):
         old, rate = list(self._ways[row]), self._rates[row]
         # What rounding leaves of a load must not count as a use.
         left = self.load[old] - rate
-        self.load[old] = np.where(left > _LEAST_GAIN * rate, left, 0.0)
+        self.load[old] = np.where(left > SETTINGS.least_gain * rate, left, 0.0)
         self.load[list(way)] += rate
         self._ways[row], self._way_sets[row] = way, frozenset(way)
         if (row, way) not in self._service_costs:

@@ -12,21 +12,19 @@ import numpy as np
 
 from wideshut._geometry.sites import Place, Sites, nearest_sites
 from wideshut._model.types import Floats, Indices, Prices
+from wideshut._planner.settings import SETTINGS
 
 if TYPE_CHECKING:
     from numpy.random import Generator
     from numpy.typing import NDArray
 
-# An item at half the price is sixteen times as likely to be kept.
-_PRICE_POWER = 4
-# Each scale has a quarter of the items of the one before it.
-_SCALE_SHARE, _LEAST_SHARE = 0.25, 1e-6
-
 
 def draw_lots(prices: Prices, rng: Generator) -> Floats:
     """Lots that are spread evenly from 0 to 1: lower for cheap items, and 0 for owned ones."""
     with np.errstate(divide="ignore"):
-        order = (_PRICE_POWER * np.log(prices) - rng.exponential(size=len(prices))).argsort()
+        order = (
+            SETTINGS.price_power * np.log(prices) - rng.exponential(size=len(prices))
+        ).argsort()
     lots = np.empty(len(prices))
     lots[order] = np.arange(1, len(prices) + 1) / (len(prices) + 1)
     return np.where(prices == 0, 0.0, lots)
@@ -40,9 +38,9 @@ def least(values: Floats, count: int) -> Indices:
 def at_every_scale(service: Floats, lots: Floats, count: int) -> NDArray[np.bool_]:
     """Marks the `count` nearest, as many of a quarter of the items, of a sixteenth, and so on."""
     kept, among, share = np.zeros(len(service), dtype=bool), np.arange(len(service)), 1.0
-    while len(among) > count and share > _LEAST_SHARE:
+    while len(among) > count and share > SETTINGS.least_share:
         kept[among[least(service[among], count)]] = True
-        share *= _SCALE_SHARE
+        share *= SETTINGS.scale_share
         among = among[lots[among] < share]
     kept[among[:count]] = True
     return kept
@@ -66,8 +64,8 @@ class SiteScales:
         return distinct, np.concatenate(distances)[firsts]
 
     def _coarser(self, sites: Sites, lots: Floats) -> Iterator[tuple[Indices, Sites]]:
-        share = _SCALE_SHARE
-        while share * len(sites) > self._count * _SCALE_SHARE:
+        share = SETTINGS.scale_share
+        while share * len(sites) > self._count * SETTINGS.scale_share:
             members = np.flatnonzero(lots < share)
             yield members, Sites(sites.coordinates[members], geographic=sites.geographic)
-            share *= _SCALE_SHARE
+            share *= SETTINGS.scale_share

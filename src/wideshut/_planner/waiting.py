@@ -7,18 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wideshut._engine.demand import Demand
+from wideshut._engine.model import Model
+from wideshut._engine.search import SwapSearch
 from wideshut._model.types import Floats, Indices, Prices
 from wideshut._planner.forecast import Forecast
-from wideshut._search.demand import Demand, ranks
+from wideshut._planner.settings import SETTINGS
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-# A put-off item is bought for the first request that would lose over such a share of its price.
-_TRIGGERS = np.array([0.0, 0.2, 0.5])
-_MOST_RIVALS = 8
-# Whoever waits can also change the plan, which is worth about this share of a price.
-_FLEXIBILITY = 0.11
 
 
 class Waiting:
@@ -43,7 +40,9 @@ class Waiting:
 
         The present request would pay `outlay` with the first, and `outlays` with the others.
         """
-        cheaper = outlays.argsort(kind="stable")[: min((outlays < outlay).sum(), _MOST_RIVALS)]
+        cheaper = outlays.argsort(kind="stable")[
+            : min((outlays < outlay).sum(), SETTINGS.most_rivals)
+        ]
         if not len(cheaper):
             return item
         totals = outlays[cheaper] + self._later_costs(item, rivals[cheaper])
@@ -58,33 +57,27 @@ class Waiting:
         return items[early], items[~early]
 
     @cached_property
-    def _uses(self) -> tuple[Demand, Floats]:
-        """The entries that the plan uses, and what each row would pay without one of them."""
-        demand = self._demand
-        held = np.flatnonzero(self._chosen[demand.items])
-        spare = ranks(demand.rows[held]) - demand.need[demand.rows[held]]
-        reserves, reserve = demand.only(held[spare == 0]), demand.fallback.copy()
-        np.minimum.at(reserve, reserves.rows, reserves.service)
-        return demand.only(held[spare < 0]), reserve
+    def _reserve(self) -> Floats:
+        """What each row would pay in place of an item that it uses."""
+        return SwapSearch(Model(self._demand, self._prices), self._chosen).reserve
 
     def _later_costs(self, item: int, rivals: Indices) -> Floats:
         """What doing without `item` will cost, with each of `rivals` bought in its place."""
         demand, price = self._demand, self._prices[item]
-        used, reserve = self._uses
-        users = used.only(np.flatnonzero(used.items == item))
-        instead = np.tile(reserve, (len(rivals), 1))
+        uses = demand.service_of(item) < self._reserve[demand.rows_of(item)]
+        users, paid = demand.rows_of(item)[uses], demand.service_of(item)[uses]
+        instead = np.tile(self._reserve, (len(rivals), 1))
         for service, rival in zip(instead, rivals.tolist(), strict=True):
             if rival >= 0:
-                entries = np.flatnonzero(demand.items == rival)
-                np.minimum.at(service, demand.rows[entries], demand.service[entries])
-        losses = np.maximum(instead[:, users.rows] - users.service, 0.0)
-        weights, rows = demand.weight[users.rows], self._rows[users.rows]
+                np.minimum.at(service, demand.rows_of(rival), demand.service_of(rival))
+        losses = np.maximum(instead[:, users] - paid, 0.0)
+        weights, rows = demand.weight[users], self._rows[users]
         return later_costs(price, losses, weights, self._forecast, rows)
 
 
 def repays_buying_early(chances: Floats, markup: float) -> NDArray[np.bool_]:
     """Which chances of need repay an early purchase. A certain need does, at any markup over 1."""
-    return chances * markup > 1 + min(_FLEXIBILITY, abs(markup - 1) / 2)
+    return chances * markup > 1 + min(SETTINGS.flexibility, abs(markup - 1) / 2)
 
 
 def later_costs(
@@ -94,7 +87,7 @@ def later_costs(
 
     Until it is made, row `rows[i]` of the `forecast` loses `losses[:, i]`, `weights[i]` times.
     """
-    triggers = losses > price * _TRIGGERS[:, None, None]
+    triggers = losses > price * np.array(SETTINGS.triggers)[:, None, None]
     meanwhile = (~triggers * losses * weights).sum(axis=2)
     needed = forecast.chance_of_any(rows, triggers.reshape(meanwhile.size, len(rows)))
     costs: Floats = (price * needed.reshape(meanwhile.shape) + meanwhile).min(axis=0)

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wideshut._engine.kernels.arrays import Mask
 from wideshut._geometry.instances import Placed
 from wideshut._model.instance import label
 from wideshut._model.types import Indices
-from wideshut._optimum.ascent import Mask
-from wideshut._search.budgeted import holds
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.distances import nearest
 from wideshut._selection.service import Service
@@ -34,10 +33,9 @@ class Assignment:
         if service.distances is not None:
             self.item, self.apart, _ = nearest(service.distances, items)
         else:
-            by_item = holds(service.cover, len(chosen)).tocsc()
             first = np.full(len(service.cover.need), -1)
             for item in reversed(items):
-                first[by_item.indices[by_item.indptr[item] : by_item.indptr[item + 1]]] = item
+                first[service.cover.rows_of(item)] = item
             self.item = first[service.row_of]
         self.covered = service.covered(chosen, self.apart)
         if (refused := service.refused(self.covered, self.apart)) is not None:

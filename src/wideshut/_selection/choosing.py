@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import itertools
 import math
 from collections.abc import Iterator
@@ -9,39 +10,37 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import evolve, frozen
 
+from wideshut._engine.answer import PRECISION, CostStep
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.driver import Depth
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.model import Found, Limit, Quota
 from wideshut._model.errors import warn
 from wideshut._model.types import Floats, Stages
-from wideshut._optimum.answer import PRECISION, CostStep
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
+from wideshut._selection.cover import least_useful_first
 from wideshut._selection.coverage import Coverage
 from wideshut._selection.least_price import dearest_first, full_cover, least_price
-from wideshut._selection.limit import Found, Limit, Quota, cost_of
 from wideshut._selection.mean import Mean
 from wideshut._selection.objective import Objective
 from wideshut._selection.question import Question
-from wideshut._selection.scoring import Scorer, Scores
+from wideshut._selection.scoring import Scorer
 from wideshut._selection.worst import Worst
 
 # With unequal prices, a walk or a frontier has at most this many steps.
 _MOST_STEPS = 100
+# Once time is up, a frontier gets so many more points, which are only scored.
+_UNSOLVED_POINTS = 8
 
 
 @frozen(eq=False)
 class Outcome:
-    """What was `found` within a `limit`, its `scores`, and whether time ran out on it."""
+    """What was `found` within a `limit`, and whether time ran out on it."""
 
     found: Found
     limit: Limit
-    scores: Scores
     timed_out: bool
     target_met: bool | None = None
     price_bound: float | None = None
-
-    def meets(self, target: float) -> bool:
-        """Whether the interval of the held-out share starts at or above `target`."""
-        interval = self.scores.honest.covered_interval
-        return interval is not None and interval[0] >= target
 
 
 class Chooser:
@@ -53,7 +52,7 @@ class Chooser:
         self._question, self._scorer, self._progress = question, scorer, progress
         self._prices, self._owned = prices, owned
         self._sizes = prices if question.at_most is None else (~owned).astype(np.float64)
-        self._known: dict[float, Outcome] = {}
+        self._shares: dict[bytes, float] = {}
         service = scorer.service
         self.objective: Objective
         if question.objective == "coverage" or (distances := service.paid_distances) is None:
@@ -68,7 +67,9 @@ class Chooser:
         if question.target is not None:
             rule = self._walk if holds_out else self._cheapest
             return rule(question.target, deadline)
-        return self._best(float(question.at_most or question.budget or 0), deadline)
+        return self._solved(
+            Limit.of(self._sizes, question.at_most or question.budget or 0), deadline
+        )
 
     def _warn_of_limit(self) -> None:
         budget, for_sale = self._question.budget, self._prices[~self._owned]
@@ -84,41 +85,51 @@ class Chooser:
                 "Prices come from a 'cost' column, in the instance or in --sites"
             )
 
-    def frontier(self, answer: Outcome, deadline: Deadline) -> list[Outcome]:
-        """The best for each count up to the answer's; with unequal prices, for even budgets."""
-        bought = answer.found.chosen & ~self._owned
-        spent, count = float(self._sizes[bought].sum()), int(bought.sum())
+    def frontier(self, answer: Outcome, order: list[int], deadline: Deadline) -> Iterator[Outcome]:
+        """The best for each count under the answer's; with unequal prices, for even budgets.
+
+        When time is up, a few of the rest get the first items of the answer, in this `order`.
+        """
+        spent, count = self._sizes[order].cumsum(), len(order)
         if count and np.ptp(self._sizes[~self._owned]):
             count = min(count, _MOST_STEPS)
-        outcomes: dict[bytes, Outcome] = {}
+        seen, stride = {answer.found.chosen.tobytes(), self._owned.tobytes()}, 0
         for step in range(1, count):
             self._progress("solving the frontier", step - 1, count - 1)
-            outcome = self._best(spent * step / count, share_of(deadline, 2 / (count - step)))
-            outcomes.setdefault(outcome.found.chosen.tobytes(), outcome)
-        outcomes[answer.found.chosen.tobytes()] = answer
-        outcomes.pop(self._owned.tobytes(), None)
-        return list(outcomes.values())
+            limit = Limit.of(self._sizes, spent[-1] * step / count)
+            if not deadline.passed:
+                outcome = self._solved(limit, deadline.share(2 / (count - step)))
+            elif step % (stride := stride or (count - step) // _UNSOLVED_POINTS + 1):
+                continue
+            else:
+                beyond = order[spent.searchsorted(limit.left(self._owned), "right") :]
+                outcome = self._without(answer, beyond)
+            if (key := outcome.found.chosen.tobytes()) not in seen:
+                seen.add(key)
+                yield outcome
 
-    def _best(self, room: float, deadline: Deadline) -> Outcome:
-        limit = Limit.of(self._sizes, room)
-        if limit.room not in self._known:
-            self._known[limit.room] = self._solved(limit, deadline)
-        return self._known[limit.room]
-
-    def _solved(self, limit: Limit, deadline: Deadline, *, quick: bool = False) -> Outcome:
-        found = self.objective.best(limit, deadline, quick=quick)
+    def _solved(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF) -> Outcome:
+        found = self.objective.best(limit, deadline, depth)
         timed_out = deadline.passed
         doubted = dearest_first(found.chosen & ~self._owned, self._prices)
         chosen = self.objective.trimmed(found.chosen, doubted, limit)
-        return Outcome(evolve(found, chosen=chosen), limit, self._scorer(chosen), timed_out)
+        return Outcome(evolve(found, chosen=chosen), limit, timed_out)
+
+    def _without(self, outcome: Outcome, items: list[int]) -> Outcome:
+        """What is left of `outcome`, unsolved. The bound of the larger limit holds for it too."""
+        chosen, sizes = outcome.found.chosen.copy(), outcome.limit.sizes
+        chosen[items] = False
+        bound = 0.0 if outcome.limit.quota else outcome.found.bound
+        found = Found(chosen, math.nan, bound or float(isinstance(self.objective, Coverage)), False)
+        return Outcome(found, Limit(sizes, float(sizes[chosen].sum())), True)
 
     def _cheapest(self, target: float, deadline: Deadline) -> Outcome:
         """The least price that meets the target on the fit, and the best items at that price."""
         cover, total = self._scorer.service.cover, self._scorer.service.total
         missed, slack = (1 - target) * total, PRECISION * total
-        sooner = share_of(deadline, 0.8)
+        sooner = deadline.share(0.8)
         price = least_price(cover, self._prices, missed + slack, sooner)
-        timed_out, reached = sooner.passed, cost_of(cover, price.chosen)
+        timed_out, reached = sooner.passed, cover.cost(price.chosen)
         quota = Quota(cover, max(missed, reached) + slack, price.chosen)
         outcome = self._solved(Limit.of(self._prices, price.cost, quota), deadline)
         return evolve(
@@ -135,20 +146,23 @@ class Chooser:
         Stopping at the first failure keeps the 95% of each test for the whole walk.
         """
         *passed, last = self._descending(target, deadline)
-        if last.meets(target):
+        if self._meets(last, target):
             passed.append(last)
         if not passed:
             return evolve(last, target_met=False)
         answer = evolve(passed[-1], timed_out=False)
         for step in reversed(passed):
-            best = step if step.found.finished else self._solved(step.limit, deadline)
-            if best.meets(target):
-                answer = best
+            best = step
+            if not (step.found.finished or deadline.passed):
+                best = self._solved(step.limit, deadline)
+            if self._meets(best, target):
+                answer = evolve(best, timed_out=best.timed_out or deadline.passed)
                 break
             if not best.found.finished:
-                answer = evolve(step, timed_out=best.timed_out)
+                answer = step if self._meets(step, target) else answer
+                answer = evolve(answer, timed_out=best.timed_out)
                 break
-        if not (last.meets(target) or last.found.finished):
+        if not (self._meets(last, target) or last.found.finished):
             # A better selection of the size that failed might have passed.
             found, timed_out = evolve(answer.found, finished=False), answer.timed_out
             answer = evolve(answer, found=found, timed_out=timed_out or last.timed_out)
@@ -157,25 +171,41 @@ class Chooser:
     def _descending(self, target: float, deadline: Deadline) -> Iterator[Outcome]:
         """Selections down to the first that fails. Each is searched only until it passes."""
         cover = self._scorer.service.cover
-        largest = full_cover(cover, self._prices, share_of(deadline, 0.3), quick=True)
-        quota = Quota(cover, cost_of(cover, largest.chosen), largest.chosen)
+        largest = full_cover(cover, self._prices, deadline.share(0.1), Depth.BRANCH)
+        quota = Quota(cover, cover.cost(largest.chosen), largest.chosen)
         limit, step = Limit.of(self._prices, largest.cost, quota), CostStep.of(self._prices).step
         if step < self._prices.max():
             step = max(step, largest.cost / _MOST_STEPS)
+        by_coverage = isinstance(self.objective, Coverage)
+        outcome = Outcome(Found(largest.chosen, math.nan, float(by_coverage), False), limit, True)
         for done in itertools.count():
             self._progress("testing smaller selections", done, None)
-            outcome = self._solved(limit, Deadline.after(0), quick=True)  # Greedy alone.
-            for quick in (True, False):
-                if not (outcome.meets(target) or outcome.found.finished):
-                    outcome = self._solved(limit, share_of(deadline, 0.5), quick=quick)
+            tries = [(0.0, Depth.BOUND), (0.3, Depth.BOUND), (0.5, Depth.PROOF)]
+            for at, (share, depth) in enumerate(tries):
+                suffices = (at or (by_coverage and not done)) and self._meets(outcome, target)
+                if not (suffices or outcome.found.finished or deadline.passed):
+                    outcome = self._solved(limit, deadline.share(share), depth)
             yield outcome
-            price = float(self._prices[outcome.found.chosen].sum())
-            if not (price and outcome.meets(target)):
+            if not (outcome.limit.room and self._meets(outcome, target)):
                 return
-            limit = Limit.of(self._prices, max(price - step, 0.0))
+            order = least_useful_first(cover, outcome.found.chosen, self._prices)
+            spared = self._spared(outcome, order, target) if by_coverage or deadline.passed else 0
+            yield from (self._without(outcome, order[:count]) for count in range(1, spared + 1))
+            if spared == len(order):
+                return
+            limit = Limit.of(self._prices, max(self._prices[order[spared:]].sum() - step, 0.0))
+            outcome = self._without(outcome, order[: spared + 1])
 
+    def _spared(self, outcome: Outcome, order: list[int], target: float) -> int:
+        """How many of `order` can go. Fewer items never cover more, so bisection is a walk."""
 
-def share_of(deadline: Deadline, share: float) -> Deadline:
-    """The moment by which this share of the time that remains has gone."""
-    remaining = deadline.remaining
-    return deadline.earlier(max(1 - share, 0) * remaining) if remaining < math.inf else deadline
+        def fails(count: int) -> bool:
+            return not self._meets(self._without(outcome, order[:count]), target)
+
+        return bisect.bisect_left(range(1, len(order) + 1), True, key=fails)
+
+    def _meets(self, outcome: Outcome, target: float) -> bool:
+        """Whether the interval of the held-out share starts at or above `target`."""
+        if (key := outcome.found.chosen.tobytes()) not in self._shares:
+            self._shares[key] = self._scorer.surely_covered(outcome.found.chosen)
+        return self._shares[key] >= target

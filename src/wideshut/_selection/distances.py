@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from wideshut._engine.demand import Demand, lists_of
+from wideshut._engine.memory import BLOCK_PAIRS, check_cover_pairs
 from wideshut._geometry.sites import Sites
 from wideshut._geometry.surfaces import Globe, Plane
-from wideshut._model.errors import InputError
 from wideshut._model.types import Floats, Indices
 
-MOST_PAIRS = 60_000_000
-_BLOCK_PAIRS = 1_000_000
 _BLOCK_PLACES = 512
+_FEW_ITEMS = 24
 # Blocks look a little further than they must, for more than any rounding in a distance.
 _WIDER = 1 + 1e-7
 
@@ -76,7 +77,7 @@ class ListedDistances:
             items.append(np.asarray(reached, dtype=np.int32)[finite])
             distances.append(np.asarray(apart, dtype=np.float64)[finite])
             starts.append(starts[-1] + len(items[-1]))
-            check_pairs(starts[-1])
+            check_cover_pairs(starts[-1])
         parts = np.concatenate(distances), np.concatenate(items), np.array(starts, dtype=np.int32)
         matrix = csr_array(parts, shape)
         matrix.sort_indices()
@@ -97,7 +98,7 @@ class ListedDistances:
         return column
 
     def blocks(self, radii: Floats, /) -> Iterator[Block]:
-        count = self._matrix.nnz // _BLOCK_PAIRS + 1
+        count = self._matrix.nnz // BLOCK_PAIRS + 1
         for requests in np.array_split(np.arange(self.shape[0]), count):
             part = self._matrix[requests].tocoo()
             near = part.data <= radii[requests][part.row]
@@ -106,6 +107,51 @@ class ListedDistances:
 
     def only(self, requests: Indices, /) -> Distances:
         return ListedDistances(self._matrix[requests])
+
+
+class MatrixDistances:
+    """Some `rows` of a `matrix`, which is not copied. Row -1, and cells over `most`, are inf."""
+
+    cap = np.inf
+
+    def __init__(self, matrix: Floats, rows: Indices, most: float = sys.float_info.max) -> None:
+        self._matrix, self._rows, self._most = matrix, rows, most
+        self.shape = len(rows), matrix.shape[1]
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[Indices, Floats]], shape: tuple[int, int]) -> MatrixDistances:
+        matrix = np.full(shape, np.inf)
+        for row, (reached, apart) in zip(matrix, rows, strict=True):
+            row[reached] = apart
+        return cls(matrix, np.arange(len(matrix)))
+
+    @cached_property
+    def complete(self) -> bool:
+        return all(cells.max() < np.inf for _, cells in self._stretches())
+
+    @cached_property
+    def longest(self) -> float:
+        return max(float(each.max(initial=0, where=each < np.inf)) for _, each in self._stretches())
+
+    def to(self, item: int, /) -> Floats:
+        column = self._matrix[self._rows, item]
+        return np.where((column <= self._most) & (self._rows >= 0), column, np.inf)
+
+    def blocks(self, radii: Floats, /) -> Iterator[Block]:
+        for requests, cells in self._stretches():
+            inside = cells <= np.minimum(radii[requests, None], self._most)
+            rows, items = np.nonzero(inside)
+            yield Block(requests, rows, items, cells[inside])
+
+    def only(self, requests: Indices, /) -> Distances:
+        return MatrixDistances(self._matrix, self._rows[requests], self._most)
+
+    def _stretches(self) -> Iterator[tuple[Indices, Floats]]:
+        size = BLOCK_PAIRS // self.shape[1] + 1
+        for first in range(0, len(self._rows), size):
+            cells = self._matrix[rows := self._rows[first : first + size]]
+            cells[(cells > self._most) | (rows < 0)[:, None]] = np.inf
+            yield first + np.arange(len(rows)), cells
 
 
 class StraightDistances:
@@ -145,6 +191,22 @@ class StraightDistances:
     def only(self, requests: Indices, /) -> Distances:
         return StraightDistances(self._surface, self._places[:, requests])
 
+    def nearest(self, items: Indices) -> Nearest:
+        """As `nearest`, with each neighbourhood measured only to the items around it."""
+        measure, sites = self._surface.distances, self._surface.columns[:, items]
+        near = Nearest(np.empty(self.shape[0], np.intp), *np.empty((2, self.shape[0])))
+        for requests in self._neighbourhoods:
+            places = self._places[:, requests]
+            away = measure(centre := tuple(places[:, len(requests) // 2]), sites)
+            reach = (np.partition(away, 1)[1] + 2 * measure(centre, places).max()) * _WIDER
+            around = np.flatnonzero(away <= reach)
+            apart = measure(tuple(sites[:, around, None]), places)
+            cells = apart.argmin(axis=0), np.arange(len(requests))
+            near.item[requests], near.first[requests] = items[around[cells[0]]], apart[cells]
+            apart[cells] = np.inf
+            near.second[requests] = apart.min(axis=0)
+        return near
+
     def pooled(self, weights: Floats, count: int) -> tuple[StraightDistances, Indices]:
         """The centres of up to `count` pools of nearby requests, and the pool of each request."""
         from scipy.spatial import KDTree
@@ -159,11 +221,11 @@ class StraightDistances:
     def _neighbourhoods(self) -> list[Indices]:
         count, width = self.shape
         order = np.arange(count)
-        if count * width > _BLOCK_PAIRS:
+        if count * width > BLOCK_PAIRS:
             from scipy.spatial import KDTree
 
             order = KDTree(self._places.T).indices
-        size = max(min(_BLOCK_PLACES, 4 * _BLOCK_PAIRS // width), 1)
+        size = max(min(_BLOCK_PLACES, 8 * BLOCK_PAIRS // width), 1)
         return [order[start : start + size] for start in range(0, count, size)]
 
 
@@ -181,7 +243,7 @@ class CappedDistances:
 
     def blocks(self, radii: Floats, /) -> Iterator[Block]:
         count, width = self.shape
-        for requests in np.array_split(np.arange(count), count * width // _BLOCK_PAIRS + 1):
+        for requests in np.array_split(np.arange(count), count * width // BLOCK_PAIRS + 1):
             paid = np.minimum(matrix_of(self._inner, requests), self.cap)
             inside = paid <= radii[requests, None]
             rows, items = np.nonzero(inside)
@@ -202,6 +264,8 @@ class Nearest(NamedTuple):
 def nearest(distances: Distances, items: Sequence[int] | Indices) -> Nearest:
     """Among `items`; the earliest of them on a tie."""
     count, cap = distances.shape[0], distances.cap
+    if isinstance(distances, StraightDistances) and len(items) > _FEW_ITEMS:
+        return distances.nearest(np.asarray(items))
     near = Nearest(np.full(count, -1), np.full(count, cap), np.full(count, cap))
     for item in items:
         column = distances.to(item)
@@ -219,9 +283,29 @@ def matrix_of(distances: Distances, requests: Indices) -> Floats:
     return matrix
 
 
-def check_pairs(count: int) -> None:
-    if count > MOST_PAIRS:
-        raise InputError(
-            f"select holds at most {MOST_PAIRS:,} pairs of a distinct request and an item in its "
-            "range, and this has more. Use fewer candidates, or round the requests' coordinates"
+def rows_within(
+    distances: Distances, weights: Floats, radii: Floats, fallback: Floats
+) -> Iterator[Demand]:
+    """For each block, a row for each of its requests, with the items within its radius."""
+    for requests, rows, items, apart in distances.blocks(radii):
+        order = apart.argsort()
+        # A stable sort takes numpy linear time if the integers are narrow.
+        order = order[rows[order].astype(np.min_scalar_type(len(requests))).argsort(kind="stable")]
+        yield Demand(
+            rows=lists_of(np.bincount(rows, minlength=len(requests)), items[order], apart[order]),
+            width=distances.shape[1],
+            weight=weights[requests],
+            fallback=fallback[requests],
+            need=np.ones_like(requests),
         )
+
+
+def table_of(distances: Distances, weights: Floats, radii: Floats, fallback: Floats) -> Demand:
+    """All of `rows_within`, in the order of the blocks."""
+    parts = [
+        (part.lengths, *part.rows[1:], part.weight, part.fallback, part.need)
+        for part in rows_within(distances, weights, radii, fallback)
+    ]
+    lengths, items, service, weight, fallback, need = map(np.concatenate, zip(*parts, strict=True))
+    rows = lists_of(lengths, items, service)
+    return Demand(rows=rows, width=distances.shape[1], weight=weight, fallback=fallback, need=need)

@@ -9,22 +9,26 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.driver import Depth, optimise
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.memory import BLOCK_PAIRS, MOST_PRICED_PAIRS
+from wideshut._engine.model import Found, Limit, Model
+from wideshut._engine.search import improved
 from wideshut._model.types import Floats, Indices
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
-from wideshut._selection.distances import Nearest, StraightDistances, matrix_of, nearest
-from wideshut._selection.least_cost import improved, least_cost
-from wideshut._selection.limit import Found, Limit
+from wideshut._selection.distances import Nearest, StraightDistances, matrix_of, nearest, table_of
 from wideshut._selection.pooling import by_pools
-from wideshut._selection.travel import Travel, table_of
+from wideshut._selection.travel import Travel
 
-# Up to the first number of pairs, no radius is needed. The last keeps memory under 2 GB.
-_FEW_PAIRS, _MOST_PAIRS = 20_000, 11_000_000
-_POOLED_PAIRS = 5_000_000
+# Up to this many pairs, no radius is needed.
+_FEW_PAIRS = 20_000
+_MOST_PAIRS, _POOLED_PAIRS = MOST_PRICED_PAIRS, MOST_PRICED_PAIRS // 2
+# Where pairs are few, radii reach this much beyond the second nearest item, so that items can move.
+_ROOMY, _ROOMY_PAIRS = 1.25, MOST_PRICED_PAIRS // 8
 _MOST_NARROWINGS = 1
 # A request out of reach pays this many times the longest distance, and more if that is too little.
 _PENALTY, _PENALTY_GROWTH = 4.0, 32.0
@@ -34,7 +38,7 @@ class Mean(Travel):
     def summary(self, apart: Floats, weights: Floats) -> float:
         return float(weights @ apart / weights.sum())
 
-    def best(self, limit: Limit, deadline: Deadline, /, *, quick: bool = False) -> Found:
+    def best(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF, /) -> Found:
         reach = self.reach(limit, deadline)
         best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
         if rank[1] == math.inf:
@@ -43,28 +47,37 @@ class Mean(Travel):
             return Found(best, rank[1], rank[1], True)
         found = Found(self._first_guess(limit, deadline), 0.0, 0.0, False)
         radii = np.full(len(self.weights), 0.0 if self._pairs(np.inf) > _FEW_PAIRS else np.inf)
-        penalty, bound, narrowings = self._penalty, 0.0, 0
-        if (pooled := self._pooled(limit, found.chosen, deadline)) is not None:
+        penalty, bound, narrowings, pooled = self._penalty, 0.0, 0, None
+        if not deadline.passed and (pooled := self._pooled(limit, found.chosen, deadline)):
             found, bound = pooled, pooled.bound
+
+        def trusts(chosen: Mask) -> bool:
+            """Keep `chosen` if it is truly the best yet. Is every request inside its radius?"""
+            nonlocal best, rank
+            apart = self.apart(chosen)
+            if limit.admits(chosen) and self.loss(rank, self.rank(apart)) < 0:
+                best, rank = chosen, self.rank(apart)
+            return bool((apart <= radii).all())
+
         for attempt in itertools.count():
             near = nearest(self.distances, np.flatnonzero(found.chosen))
             new_rank = self.rank(near.first)
-            if limit.admits(found.chosen) and self.loss(rank, new_rank) < 0:
-                best, rank = found.chosen, new_rank
-            outside = (near.first > radii).any()
+            outside = not trusts(found.chosen)
             loses_reach = new_rank[0] > reach.cost + self.tolerance
             settled = attempt > 0 and not (outside or loses_reach)
             if settled or deadline.passed or narrowings > _MOST_NARROWINGS or not reach.finished:
                 break
             penalty *= _PENALTY_GROWTH if attempt and not outside else 1.0
+            if self._pairs(roomy := np.maximum(radii, _ROOMY * near.second)) <= _ROOMY_PAIRS:
+                radii = roomy
             if self._pairs(radii := np.maximum(radii, near.second)) > _MOST_PAIRS:
                 if pooled is not None:
                     break  # Narrow radii would give a weaker bound than the pools have.
                 radii, narrowings = self._narrowed(near), narrowings + 1
             table = table_of(self.distances, self.weights, radii, np.minimum(radii, penalty))
-            is_inside = partial(self._is_inside, radii)
-            found = least_cost(table, limit, best, deadline, quick=quick, worth_proving=is_inside)
-            del table
+            model, charges = Model.within(table, limit), found.charges
+            found = optimise(model, best, deadline, depth, charges=charges, trusts=trusts)
+            del table, model
             reached = float(self.weights.sum()) - reach.cost
             bound = max(bound, (found.bound - penalty * reach.cost) / reached)
         finished = settled and found.finished
@@ -94,9 +107,6 @@ class Mean(Travel):
             return None
         return by_pools(self.distances, self.weights, limit, start, pairs, deadline)
 
-    def _is_inside(self, radii: Floats, chosen: Mask) -> bool:
-        return bool((self.apart(chosen) <= radii).all())
-
     def _first_guess(self, limit: Limit, deadline: Deadline) -> Mask:
         """Local search on a sample with every item in range, then on a larger one with fewer."""
         chosen, width = limit.free, self.distances.shape[1]
@@ -105,8 +115,8 @@ class Mean(Travel):
             sample = self.distances.only(requests)
             radii = nearest(sample, np.flatnonzero(chosen)).second
             table = table_of(sample, weights, radii, np.minimum(radii, self._penalty))
-            chosen = improved(table, limit, chosen, deadline)
-            if len(requests) == len(self.weights):
+            chosen = improved(Model.within(table, limit), chosen, deadline)
+            if len(requests) == len(self.weights) or deadline.passed:
                 break
         return chosen
 
@@ -118,7 +128,7 @@ class Mean(Travel):
     def _probes(self) -> tuple[Indices, Floats]:
         """Requests at even steps, and their distances, to count pairs by."""
         count, width = self.distances.shape
-        requests = np.arange(0, count, max(count * width // 2_000_000, 1))
+        requests = np.arange(0, count, max(count * width // BLOCK_PAIRS, 1))
         return requests, matrix_of(self.distances, requests)
 
     def _pairs(self, radii: Floats | float) -> float:

@@ -22,13 +22,13 @@ class Network:
     """A `Locating` problem whose service costs are the distances of `routes`."""
 
     def __init__(self, routes: Sites | Pairs[Any], costs: Prices) -> None:
-        self._routes, self.costs = routes, costs
+        self.routes, self.costs = routes, costs
         self.sites = routes if isinstance(routes, Sites) else None
 
     def candidates(self, request: Any, /) -> tuple[Indices, Floats]:
-        if isinstance(self._routes, Sites):
-            return np.arange(len(self._routes)), self._routes.distances(request)
-        return self._routes.candidates(request)
+        if isinstance(self.routes, Sites):
+            return np.arange(len(self.routes)), self.routes.distances(request)
+        return self.routes.candidates(request)
 
     def cheapest(self, request: Any, prices: Prices, /) -> Items:
         items, distances = self.candidates(request)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.driver import Depth
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.model import Found, Limit
 from wideshut._model.types import Floats, Indices
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
-from wideshut._search.budgeted import Budget
-from wideshut._selection.limit import Found, Limit
 
 
 class Merit(NamedTuple):
@@ -25,13 +25,13 @@ class Merit(NamedTuple):
 
 
 class Objective(Protocol):
-    def best(self, limit: Limit, deadline: Deadline, /, *, quick: bool = False) -> Found:
+    def best(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF, /) -> Found:
         """The best items within `limit`, with the objective's value as their cost."""
 
     def trimmed(self, chosen: Mask, doubted: Indices, limit: Limit, /) -> Mask:
         """`chosen` without those of `doubted`, tried in turn, that are of no use."""
 
-    def merits(self, owned: Mask, items: Indices, budget: Budget, /) -> list[Merit]:
+    def merits(self, owned: Mask, items: Indices, budget: Limit, /) -> list[Merit]:
         """`items` in the order of their use. A stand-in must fit the `budget`."""
 
 

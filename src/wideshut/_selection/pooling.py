@@ -10,18 +10,23 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from attrs import evolve
 
+from wideshut._engine.bound import ascend, first_charges, lagrangian
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.driver import Depth, optimise
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.model import Found, Limit, Model
 from wideshut._model.types import Floats
-from wideshut._optimum.answer import PRECISION
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
-from wideshut._selection.distances import Distances, StraightDistances, nearest
-from wideshut._selection.least_cost import relaxed
-from wideshut._selection.limit import Found, Limit
-from wideshut._selection.travel import table_of
+from wideshut._selection.distances import (
+    StraightDistances,
+    nearest,
+    rows_within,
+    table_of,
+)
 
 _MOST_POOLS, _PAIRS = 12_000, 1_500_000
-_MOST_WIDENINGS = 5
+_MOST_WIDENINGS, _ROUNDS = 5, 1_000
 
 
 def by_pools(
@@ -37,34 +42,27 @@ def by_pools(
     centres, pools = distances.pooled(weights, count)
     totals = np.bincount(pools, weights).astype(np.float64)
     radii, near = np.zeros(len(totals)), nearest(centres, np.flatnonzero(start))
-    best, least = start, totals @ near.first
+    best, least, budget = start, totals @ near.first, evolve(limit, quota=None)
     for _ in range(_MOST_WIDENINGS):
         radii = np.maximum(radii, np.minimum(near.second, centres.longest))
         table = table_of(centres, totals, radii, radii)
-        chosen, multipliers = relaxed(table, limit, best, deadline)
+        found = optimise(Model.within(table, budget), best, deadline, Depth.BOUND)
+        chosen = found.chosen
         near = nearest(centres, np.flatnonzero(chosen))
         if totals @ near.first < least:
             best, least = chosen, totals @ near.first
         if (near.first <= radii).all() or deadline.passed:
             break
-    charges = np.empty(len(totals))
-    charges[np.concatenate([each.requests for each in centres.blocks(0 * radii)])] = multipliers
+    # The driver's own charges hold only for the pairs that it kept.
+    model, charges = Model.within(table, budget), np.empty(len(totals))
+    dual = ascend(
+        model, first_charges(model, best), found.cost, deadline, rounds=_ROUNDS, stall=1e-5
+    )
+    charges[np.concatenate([each.requests for each in centres.blocks(0 * radii)])] = dual.charges
     apart, pooled = (nearest(each, np.flatnonzero(best)).first for each in (distances, centres))
-    charges = np.maximum(apart + (charges / totals - pooled)[pools], 0)
-    shares = weights / weights.sum()
-    return Found(best, float(shares @ apart), _bound(distances, shares, limit, charges), False)
-
-
-def _bound(distances: Distances, shares: Floats, limit: Limit, charges: Floats) -> float:
-    """The Lagrangian of `budget_table`, with the multipliers `shares` times `charges`."""
+    charges = np.maximum(apart + (charges - pooled)[pools], 0)
     charges = np.minimum(charges, nearest(distances, np.flatnonzero(limit.free)).first)
-    worth = np.zeros(distances.shape[1])
-    for block in distances.blocks(charges):
-        requests = block.requests[block.rows]
-        gains = shares[requests] * (charges[requests] - block.distances)
-        worth += np.bincount(block.items, gains, len(worth))
-    fits = ~limit.free & (limit.sizes <= limit.left(limit.free))
-    order = (-worth[fits] / limit.sizes[fits]).argsort()
-    spent, gained = (np.append(0, each[fits][order].cumsum()) for each in (limit.sizes, worth))
-    refund = float(np.interp(limit.room, spent, gained))
-    return max(float(shares @ charges) * (1 - PRECISION) - refund, 0.0)
+    shares = weights / weights.sum()
+    parts = ((each, each.fallback) for each in rows_within(distances, shares, charges, charges))
+    bound = lagrangian(model.prices, budget, parts)
+    return Found(best, float(shares @ apart), max(bound, 0.0), False)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import asdict, evolve, frozen
 
+from wideshut._engine.kernels.arrays import Mask
 from wideshut._model.instance import Instance
 from wideshut._model.types import Floats
-from wideshut._optimum.ascent import Mask
 from wideshut._selection.demand import History
 from wideshut._selection.distances import nearest
 from wideshut._selection.interval import (
@@ -111,6 +111,20 @@ class Scorer:
         score = evolve(held.score, interval=interval, covered_interval=shares, periods=periods)
         return Scores(fit.score, score)
 
+    def surely_covered(self, chosen: Mask) -> float:
+        """Where the interval of the held-out share starts, or 0. It measures no distance."""
+        if self._held is None:
+            return 0.0
+        held, fit = (
+            _shares(history, service.cover.paid(chosen)[service.row_of] == 0)
+            for history, service in (self._held, (self._fit, self.service))
+        )
+        return (share_interval(held, fit) or (0.0,))[0]
+
+
+def _shares(history: History, covered: Mask) -> Rows:
+    return Rows(covered[history.codes].astype(float), history.weights, history.periods)
+
 
 def _serve(history: History, service: Service, chosen: Mask) -> _Served:
     score, apart = Score(requests=len(history.codes), weight=service.total), None
@@ -123,7 +137,7 @@ def _serve(history: History, service: Service, chosen: Mask) -> _Served:
         apart_rows = Rows(paid[history.codes[rows]], history.weights[rows], history.periods[rows])
     if (covered := service.covered(chosen, apart)) is not None:
         score = evolve(score, covered=float(service.weights[covered].sum()) / service.total)
-        covered_rows = Rows(covered[history.codes].astype(float), history.weights, history.periods)
+        covered_rows = _shares(history, covered)
     if (refused := service.refused(covered, apart)) is not None:
         score = evolve(score, refused=int(refused[history.codes].sum()))
     return _Served(score, covered_rows, apart_rows)

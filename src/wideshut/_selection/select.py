@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.memory import refusing_past_memory
 from wideshut._geometry.instances import item_positions
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Source
-from wideshut._model.errors import warn
+from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.types import Items, Stages
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
 from wideshut._optimum.solution import Status
 from wideshut._registry.registry import Registry
 from wideshut._selection.assignment import Assignment
-from wideshut._selection.choosing import Chooser, Outcome, share_of
+from wideshut._selection.choosing import Chooser, Outcome
 from wideshut._selection.demand import History
 from wideshut._selection.distances import nearest
 from wideshut._selection.question import Question
@@ -30,6 +31,7 @@ from wideshut._selection.scoring import Scorer
 from wideshut._selection.service import Service
 
 
+@refusing_past_memory()
 def select(
     instance: object,
     demand: object = None,
@@ -118,19 +120,22 @@ def _selection(
     progress("choosing", 0, None)
     scorer = Scorer(instance, fit, held, question)
     chooser = Chooser(question, scorer, prices, owned, progress)
-    answer = chooser.answer(share_of(deadline, 0.6 if with_frontier else 1), holds_out=bool(held))
+    answer = chooser.answer(deadline, holds_out=bool(held))
 
     def point(outcome: Outcome) -> FrontierPoint:
         chosen = outcome.found.chosen
         price = float(prices[chosen].sum())
-        return FrontierPoint(_items(chosen & ~owned), price, _status(outcome), *outcome.scores)
+        return FrontierPoint(_items(chosen & ~owned), price, _status(outcome), *scorer(chosen))
 
-    points = tuple(map(point, chooser.frontier(answer, deadline))) if with_frontier else None
     progress("looking for stand-ins", 0, None)
-    if answer.scores.fit.covered == 0:
-        _warn_of_radius(scorer.service, question.within)
-    chosen, found = point(answer), answer.found
+    chosen, found, points = point(answer), answer.found, None
+    if chosen.fit.covered == 0:
+        _check_radius(scorer.service, question.within)
     order = chooser.objective.merits(owned, np.array(chosen.items, dtype=np.intp), answer.limit)
+    if with_frontier:
+        # It has only the time that the answer left, so that asking for it changes nothing.
+        smaller = chooser.frontier(answer, [merit.item for merit in order], deadline)
+        points = (*map(point, smaller), chosen) if chosen.items else ()
     whole = scorer.service
     if history.requests != fit.requests or held:
         whole = Service(instance, history.requests, history.totals, question)
@@ -156,13 +161,13 @@ def _selection(
     )
 
 
-def _warn_of_radius(service: Service, within: float | None) -> None:
+def _check_radius(service: Service, within: float | None) -> None:
     """A radius that covers nothing is usually in the wrong unit, such as minutes for seconds."""
     if within is None or service.distances is None:
         return
     shortest = nearest(service.distances, np.arange(service.distances.shape[1])).first.min()
     if within < shortest < np.inf:
-        warn(
+        raise InputError(
             f"no request is within {within:g} of any item: the shortest distance is {shortest:g}. "
             "Give --within in the unit of the distances"
         )

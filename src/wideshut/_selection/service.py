@@ -8,23 +8,24 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._engine.demand import Demand, merged
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.memory import MOST_COVER_PAIRS
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK, sites_of
 from wideshut._model.blame import name_of
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance
+from wideshut._model.pairs import DensePairs
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Covering
-from wideshut._optimum.ascent import Mask
-from wideshut._search.budgeted import paid
-from wideshut._search.demand import Demand
-from wideshut._selection.cover import holders_within, merged
+from wideshut._selection.cover import holders_within
 from wideshut._selection.demand import Unlisted
 from wideshut._selection.distances import (
-    MOST_PAIRS,
     CappedDistances,
     Distances,
     ListedDistances,
+    MatrixDistances,
     StraightDistances,
 )
 from wideshut._selection.network import Network
@@ -89,7 +90,7 @@ class Service:
     def covered(self, chosen: Mask, apart: Floats | None) -> Mask | None:
         """Which requests are covered, given how far `apart` they are; None if that is undefined."""
         if self._is_covering:
-            return np.asarray(paid(self.cover, chosen)[self.row_of] == 0)
+            return np.asarray(self.cover.paid(chosen)[self.row_of] == 0)
         return None if apart is None or self._within is None else apart <= self._radius
 
     @property
@@ -100,9 +101,10 @@ class Service:
 
     @cached_property
     def _cover(self) -> tuple[Demand, Indices]:
+        width = len(self._problem.costs)
         if self._is_covering or self.distances is None:
-            return merged(self._holders(), self.weights)
-        return merged(holders_within(self.distances, self._radius), self.weights)
+            return merged(self._holders(), self.weights, width)
+        return merged(holders_within(self.distances, self._radius), self.weights, width)
 
     def _holders(self) -> Iterator[tuple[int, Indices, int]]:
         near: dict[int, Indices] = {}
@@ -119,8 +121,14 @@ class Service:
         sites = sites_of(self._problem)
         if sites is not None and not np.isnan(self.places).any() and self._measures_straight():
             return StraightDistances.of(sites, self.places)
-        shape = len(self.requests), len(self._problem.costs)
-        return ListedDistances.of(map(self._candidates, self.requests), shape)
+        if isinstance(self._problem, Network) and isinstance(self._problem.routes, DensePairs):
+            routes = self._problem.routes
+            return MatrixDistances(*routes.cells(self.requests), routes.within)
+        count, width = len(self.requests), len(self._problem.costs)
+        # A listed pair takes three times the memory of a cell.
+        some = [len(self._candidates(each)[0]) for each in self.requests[:: count // 100 + 1]]
+        kind = MatrixDistances if 3 * np.mean(some) > width else ListedDistances
+        return kind.of(map(self._candidates, self.requests), (count, width))
 
     def _measures_straight(self) -> bool:
         """Whether the problem hands on its sites' own distances, the very arrays, untouched."""
@@ -128,7 +136,7 @@ class Service:
             return True
         sites, every = self._problem.sites, np.arange(len(self._problem.costs))
         # Every request is checked, unless there are more pairs than could be listed.
-        step = len(self.requests) * len(every) // MOST_PAIRS + 1
+        step = len(self.requests) * len(every) // MOST_COVER_PAIRS + 1
         for request in self.requests[::step]:
             items, distances = self._candidates(request)
             if not isinstance(request, tuple | int) or not np.array_equal(items, every):

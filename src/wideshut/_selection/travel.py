@@ -9,16 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
+from wideshut._engine.answer import PRECISION
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.demand import Demand, merged
+from wideshut._engine.driver import optimise
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.model import Found, Limit, Model
 from wideshut._model.types import Floats, Indices
-from wideshut._optimum.answer import PRECISION
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
-from wideshut._search.budgeted import Budget, stable_order
-from wideshut._search.demand import Demand
-from wideshut._selection.cover import holders_within, merged
-from wideshut._selection.distances import Block, Distances, Nearest, nearest
-from wideshut._selection.least_cost import least_cost
-from wideshut._selection.limit import Found, Limit
+from wideshut._selection.cover import holders_within
+from wideshut._selection.distances import Distances, Nearest, nearest
 from wideshut._selection.objective import Merit
 
 # A sample, for starting and ordering, has about this many pairs.
@@ -59,7 +58,7 @@ class Travel(ABC):
     def reach(self, limit: Limit, deadline: Deadline) -> Found:
         """Items that leave the least weight out of reach, with that weight as their cost."""
         if not self.distances.complete:
-            return least_cost(self.routes[0], limit, limit.start, deadline)
+            return optimise(Model.within(self.routes[0], limit), limit.start, deadline)
         chosen = limit.start
         if not chosen.any():
             chosen[np.flatnonzero(limit.sizes <= limit.left(chosen))[:1]] = True
@@ -69,7 +68,9 @@ class Travel(ABC):
     @cached_property
     def routes(self) -> tuple[Demand, Indices]:
         """Which items reach which requests at all, as `merged` gives it."""
-        return merged(holders_within(self.distances, math.inf), self.weights)
+        return merged(
+            holders_within(self.distances, math.inf), self.weights, self.distances.shape[1]
+        )
 
     def sample(self, width: int) -> tuple[Indices, Floats]:
         """Requests at even steps of weight, and weights with which they stand for all."""
@@ -97,7 +98,7 @@ class Travel(ABC):
                     near.second[tied] = again.second
         return chosen
 
-    def merits(self, owned: Mask, items: Indices, budget: Budget, /) -> list[Merit]:
+    def merits(self, owned: Mask, items: Indices, budget: Limit, /) -> list[Merit]:
         chosen, so_far = owned.copy(), self.apart(owned)
         chosen[items] = True
         items = self._in_order(so_far, items)
@@ -130,28 +131,3 @@ class Travel(ABC):
             order.append(min(columns, key=merit))
             so_far = np.minimum(so_far, columns.pop(order[-1]))
         return np.array(order, dtype=np.intp)
-
-
-def _rows_of(block: Block, weights: Floats, fallback: Floats) -> Demand:
-    """The pairs of `block` for the local search, with each request's weight and fallback."""
-    order = block.distances.argsort()
-    order = order[stable_order(block.rows[order])]
-    return Demand(
-        rows=block.rows,
-        items=block.items[order],
-        service=block.distances[order],
-        weight=weights[block.requests],
-        fallback=fallback[block.requests],
-        need=np.ones(len(block.requests), dtype=np.intp),
-    )
-
-
-def table_of(distances: Distances, weights: Floats, radii: Floats, fallback: Floats) -> Demand:
-    """A row for each request, in the order of the blocks, with the items within its radius."""
-    parts = [_rows_of(block, weights, fallback) for block in distances.blocks(radii)]
-    offset = 0
-    for part in parts:
-        part.rows[:] += offset
-        offset += len(part.need)
-    fields = ("rows", "items", "service", "weight", "fallback", "need")
-    return Demand(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in fields})

@@ -11,14 +11,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.demand import merged
+from wideshut._engine.driver import Depth, optimise
+from wideshut._engine.kernels.arrays import Mask
+from wideshut._engine.model import Found, Limit, Model
+from wideshut._engine.search import improved
 from wideshut._model.types import Floats, Indices
-from wideshut._optimum.ascent import Mask
-from wideshut._optimum.deadline import Deadline
-from wideshut._selection.cover import merged
-from wideshut._selection.distances import Nearest, matrix_of, nearest
-from wideshut._selection.least_cost import improved, least_cost
-from wideshut._selection.limit import Found, Limit
-from wideshut._selection.travel import Travel, table_of
+from wideshut._selection.distances import Nearest, matrix_of, nearest, table_of
+from wideshut._selection.travel import Travel
 
 _POLISHES = 12
 
@@ -27,7 +28,7 @@ class Worst(Travel):
     def summary(self, apart: Floats, weights: Floats) -> float:
         return float(apart.max())
 
-    def best(self, limit: Limit, deadline: Deadline, /, *, quick: bool = False) -> Found:
+    def best(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF, /) -> Found:
         reach = self.reach(limit, deadline)
         best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
         if rank[1] == math.inf or not reach.finished:
@@ -88,15 +89,17 @@ class Worst(Travel):
         start: Mask,
         deadline: Deadline,
     ) -> tuple[Found, float]:
-        """The search for items that cover `requests` but for the weight `unreached`, and that."""
+        """A search for items that cover `requests` but for `unreached`, and the cost of such."""
         weights, allowed = self.weights[requests], unreached + self.tolerance
         if not self.distances.complete:
             allowed -= float(self.weights[self._routeless].sum())
-        if allowed < weights.min():
-            # None may be missed, and whole weights give quicker proofs.
-            weights, allowed = np.ones(len(requests)), 0.0
         rows = ((at, np.flatnonzero(row), 1) for at, row in enumerate(holds))
-        return least_cost(merged(rows, weights)[0], limit, start, deadline, enough=allowed), allowed
+        cover = merged(rows, weights, len(start))[0]
+        if allowed >= weights.min() or limit.quota or not cover.lengths.all():
+            return optimise(Model.within(cover, limit), start, deadline, enough=allowed), allowed
+        # None may be missed, so the question is whether the cheapest cover fits.
+        room = limit.left(limit.free)
+        return optimise(Model(cover.strict(), limit.sizes), start, deadline, enough=room), room
 
     def _farthest(self, chosen: Mask, radius: float, known: Indices) -> Indices:
         """For each item, the farthest of its requests that is beyond `radius`, and not `known`."""
@@ -113,7 +116,7 @@ class Worst(Travel):
     def _routeless(self) -> Mask:
         """The requests that no item reaches."""
         cover, row_of = self.routes
-        return np.asarray(np.bincount(cover.rows, minlength=len(cover.need))[row_of] == 0)
+        return np.asarray(cover.lengths[row_of] == 0)
 
     def _polished(
         self,
@@ -127,6 +130,8 @@ class Worst(Travel):
         sample, sample_weights = self.sample(self.distances.shape[1])
         total = float(self.weights.sum())
         for _ in range(_POLISHES):
+            if deadline.passed:
+                break
             extra = np.setdiff1d(critical, sample)
             weights = np.append(sample_weights, self.weights[extra])
             distances, radii = (
@@ -135,7 +140,7 @@ class Worst(Travel):
             )
             # Leaving one request outside costs more than all the travel.
             table = table_of(distances, weights, radii, 4 * (rank[1] or 1.0) * total / weights)
-            chosen = improved(table, limit, best, deadline)
+            chosen = improved(Model.within(table, limit), best, deadline)
             if self.loss(rank, self.rank(self.apart(chosen))) <= 0:
                 return chosen if limit.admits(chosen) else best
             if not len(added := self._farthest(chosen, rank[1], critical)):

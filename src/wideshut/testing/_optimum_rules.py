@@ -10,13 +10,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from wideshut._engine.deadline import Deadline
+from wideshut._engine.highs import minimise
 from wideshut._model.errors import PluginError
 from wideshut._model.prices import opening_prices
 from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import Formulated, JointlyFormulated
-from wideshut._optimum.deadline import Deadline
-from wideshut._optimum.highs import minimise
 from wideshut._optimum.plugin_solver import ask_solver
 from wideshut._optimum.program import write_problem, write_program
 from wideshut._optimum.task import Task

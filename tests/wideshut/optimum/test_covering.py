@@ -4,7 +4,7 @@ import pytest
 import wideshut as ws
 from support.data import published_optimum
 from support.optimum import hard_cover, recount, textbook_cover
-from wideshut._optimum import covering
+from wideshut._engine import driver
 from wideshut_multicover import Multicover
 from wideshut_set_cover import SetCover
 
@@ -22,8 +22,7 @@ def random_cover(seed):
 def test_every_way_to_a_proof_agrees_with_the_textbook_model(seed, monkeypatch):
     problem, optimum = random_cover(seed)
     solutions = [ws.solve(problem)]
-    monkeypatch.setattr(covering, "_EASY_ENTRIES", 0)
-    monkeypatch.setattr(covering, "_BRANCHING_EFFORT", 0)
+    monkeypatch.setattr(driver, "_BRANCHING_EFFORT", -1)
     solutions.append(ws.solve(problem))
     for solution in solutions:
         assert (solution.status, solution.cost) == ("optimal", pytest.approx(optimum))

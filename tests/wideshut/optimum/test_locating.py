@@ -5,6 +5,7 @@ import wideshut as ws
 from support.optimum import Only, recount, textbook_location
 from support.timing import peak_bytes
 from support.tiny import tiny
+from wideshut._engine import driver
 from wideshut._optimum import locating
 from wideshut_metric_fl import PointLocation
 from wideshut_nmfl import FacilityLocation
@@ -24,8 +25,8 @@ def random_location(seed):
 def test_every_way_to_a_proof_agrees_with_the_textbook_model(seed, monkeypatch):
     problem, requests, optimum = random_location(seed)
     solutions = [ws.solve(problem, requests)]
-    for setting, value in ("_FIRST_WIDTH", 1), ("_PROOF_PAIRS", 0), ("_BRANCHING_EFFORT", 0):
-        monkeypatch.setattr(locating, setting, value)
+    for setting in (locating, "_MOST_WIDTH", 1), (driver, "_BRANCHING_EFFORT", -1):
+        monkeypatch.setattr(*setting)
         solutions.append(ws.solve(problem, requests))
     for solution in solutions:
         assert (solution.status, solution.cost) == ("optimal", pytest.approx(optimum))
@@ -34,7 +35,7 @@ def test_every_way_to_a_proof_agrees_with_the_textbook_model(seed, monkeypatch):
 
 
 def test_with_no_room_for_wider_rows_the_bound_is_still_valid(monkeypatch):
-    monkeypatch.setattr(locating, "_FIRST_WIDTH", 2)
+    monkeypatch.setattr(locating, "_MOST_WIDTH", 2)
     monkeypatch.setattr(locating, "_MOST_PAIRS", 0)
     problem, requests, optimum = random_location(0)
     solution = ws.solve(problem, requests)
@@ -45,7 +46,7 @@ def test_with_no_room_for_wider_rows_the_bound_is_still_valid(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_candidates_that_all_tie(seed, monkeypatch):
-    monkeypatch.setattr(locating, "_FIRST_WIDTH", 1)
+    monkeypatch.setattr(locating, "_MOST_WIDTH", 1)
     case = tiny("set-cover", seed, items=8, requests=12)
     solution = ws.solve(Only("locating", case.problem), case.universe)
     assert (solution.status, solution.cost) == ("optimal", case.optimum(case.universe))

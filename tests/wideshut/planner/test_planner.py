@@ -8,8 +8,6 @@ import pytest
 import wideshut as ws
 from support.stubs import Bare
 from support.tiny import KINDS, tiny
-from wideshut._search.demand import Demand
-from wideshut._search.search import search
 from wideshut_examples import hub, hub_location, hub_multicover
 from wideshut_learn_or_cover import LearnOrCover
 from wideshut_set_cover import RadiusCover, SetCover
@@ -88,33 +86,3 @@ def test_scaling_prices_and_distances_scales_the_cost(kind, view):
         return cost(view(case.problem), requests, runs=runs) / scale
 
     assert paid(2.0**-40) == pytest.approx(paid(1)) == paid(2.0**70)
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_the_search_ends_where_no_add_drop_or_swap_helps(seed):
-    rng = np.random.default_rng(seed)
-    table = np.where(rng.random((9, 7)) < 0.5, rng.uniform(0, 5, (9, 7)), np.inf)
-    order = table.argsort(axis=1)
-    rows, ranks = np.isfinite(np.sort(table, axis=1)).nonzero()
-    demand = Demand(
-        rows=rows,
-        items=order[rows, ranks],
-        service=table[rows, order[rows, ranks]],
-        weight=rng.uniform(0, 2, 9),
-        fallback=rng.uniform(2, 8, 9),
-        need=rng.integers(1, 3, 9),
-    )
-    prices = rng.uniform(1, 6, 7)
-
-    def total(chosen):
-        paid = prices[chosen].sum()
-        for row, need in enumerate(demand.need):
-            options = sorted([*table[row, chosen], *[demand.fallback[row]] * need])
-            paid += demand.weight[row] * sum(options[:need])
-        return paid
-
-    plan = search(demand, prices, rng.random(7) < 0.5, 100)
-    assert plan.cost == pytest.approx(total(plan.chosen))
-    for moved in itertools.combinations_with_replacement(range(7), 2):
-        if moved[0] == moved[1] or plan.chosen[moved[0]] != plan.chosen[moved[1]]:
-            assert total(plan.chosen ^ np.isin(range(7), moved)) >= plan.cost - 1e-6

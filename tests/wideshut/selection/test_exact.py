@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import wideshut as ws
-from wideshut._selection import least_cost, mean, pooling, travel
+from wideshut._engine import driver
+from wideshut._selection import mean, pooling, travel
 from wideshut_metric_fl import PointLocation
 from wideshut_multicover import Multicover
 from wideshut_nmfl import FacilityLocation
@@ -127,12 +128,13 @@ def test_it_agrees_with_enumeration(kind, objective, limit):
 def test_each_proof_stands_alone_with_samples_radii_and_no_local_search(
     kind, objective, proof, monkeypatch
 ):
-    monkeypatch.setattr(least_cost._Search, "improve", lambda *_: None)
+    monkeypatch.setattr(driver._Driver, "_improve", lambda *_: None)
+    monkeypatch.setattr(driver.Explorer, "step", lambda *_: False)
     monkeypatch.setattr(mean, "_FEW_PAIRS", 0)
     monkeypatch.setattr(travel, "_SAMPLE_PAIRS", 0)
     monkeypatch.setattr(travel, "_LEAST_SAMPLE", 2)
     if proof == "highs":
-        monkeypatch.setattr(least_cost, "_BRANCHING_EFFORT", -1)
+        monkeypatch.setattr(driver, "_BRANCHING_EFFORT", -1)
     for seed in range(SEEDS // 2):
         check(Case(kind, seed, 9, 25), ["at_most", "budget"][seed % 2], objective)
 

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import threading
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from attrs import frozen
 
-from wideshut._model.types import Floats, Items
-from wideshut._optimum.answer import Answer
-from wideshut._optimum.child import call_in_child
-from wideshut._optimum.deadline import Deadline
-from wideshut._optimum.program import FRESH, Program
+from wideshut._engine.answer import Answer
+from wideshut._engine.child import call_in_child
+from wideshut._engine.compiled import KERNELS
+from wideshut._engine.deadline import Deadline
+from wideshut._model.types import Floats, Indices, Items
 
 # HiGHS's tolerances are absolute, so costs are scaled until a known purchase costs about 2^20.
 _SCALED_EXPONENT = 20
@@ -33,24 +35,60 @@ _SMALL_OPTIONS = _OPTIONS | {
 }
 
 
-def minimise(program: Program, start: Items, known_cost: float, deadline: Deadline) -> Answer:
+FRESH, FRESH_BINARY = -1, -2
+
+
+@frozen(eq=False, kw_only=True)
+class Program:
+    """minimise constant + costs·x  subject to  lower ≤ Ax ≤ upper,  0 ≤ x ≤ limits
+
+    Column k counts the item `items[k]`, or is `FRESH_BINARY`, or is `FRESH` and continuous.
+    Row i of A has `values` at `columns`, both from `starts[i]` up to `starts[i + 1]`.
+    """
+
+    items: Indices
+    costs: Floats
+    constant: float
+    starts: Indices
+    columns: Indices
+    values: Floats
+    lower: Floats
+    upper: Floats
+    limits: Floats | float = 1.0
+
+
+def minimise(
+    program: Program,
+    start: Items,
+    known_cost: float,
+    deadline: Deadline,
+    meanwhile: Callable[[], bool] = bool,
+) -> Answer:
     """Solve `program`, starting from the items `start`, which cost `known_cost` in all.
 
-    There and in the answer, an item is listed once for each copy.
+    There and in the answer, an item is listed once for each copy. While HiGHS works, this thread
+    calls `meanwhile` for as long as that returns True.
     """
     if not len(program.items):
         if (program.lower > 0).any() or (program.upper < 0).any():
             return Answer(bound=math.inf, finished=True)
         return Answer((), program.constant, program.constant, finished=True)
     if len(program.values) <= _LARGE_ENTRIES:
-        return _minimise(program, start, known_cost, deadline)
+        return _minimise(program, start, known_cost, deadline, meanwhile)
     # HiGHS is asked to stop a little early, so that its answer usually comes before the end.
-    sooner = deadline.earlier(min(0.1 * deadline.remaining, 1.0))
-    answer = call_in_child(_minimise, (program, start, known_cost, sooner), deadline)
+    # The child's clock has not stood still.
+    sooner = deadline.earlier(min(0.1 * deadline.remaining, 1.0) - KERNELS.compiling_seconds)
+    answer = call_in_child(_minimise, (program, start, known_cost, sooner), deadline, meanwhile)
     return answer or Answer()
 
 
-def _minimise(program: Program, start: Items, known_cost: float, deadline: Deadline) -> Answer:
+def _minimise(
+    program: Program,
+    start: Items,
+    known_cost: float,
+    deadline: Deadline,
+    meanwhile: Callable[[], bool] = bool,
+) -> Answer:
     import highspy
 
     shift = _SCALED_EXPONENT - math.frexp(known_cost)[1]
@@ -64,7 +102,7 @@ def _minimise(program: Program, start: Items, known_cost: float, deadline: Deadl
     first = np.array([copies[item] for item in program.items[bought].tolist()], dtype=np.float64)
     highs.setSolution(len(bought), bought, first)
     highs.setOptionValue("time_limit", deadline.remaining)
-    _run(highs)
+    _run(highs, meanwhile)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
         return Answer(bound=math.inf, finished=True)
@@ -107,7 +145,7 @@ def _load(highs: Any, program: Program, shift: int) -> None:
     )
 
 
-def _run(highs: Any) -> None:
+def _run(highs: Any, meanwhile: Callable[[], bool]) -> None:
     """Run HiGHS in a thread of its own, since Python sees no signal during a call to it.
 
     That also gives it a scheduler of its own, whatever thread count this process has used before.
@@ -124,7 +162,7 @@ def _run(highs: Any) -> None:
     thread = threading.Thread(target=work, name="highs")
     try:
         thread.start()
-        while not done.wait(0.1):
+        while not done.wait(0 if meanwhile() else 0.1):
             pass
     finally:
         cancelled.set()

@@ -11,8 +11,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from wideshut._engine.deadline import Deadline
 from wideshut._model.errors import WideshutError
-from wideshut._optimum.deadline import Deadline
 
 T = TypeVar("T")
 
@@ -30,9 +30,12 @@ answer_parent()
 
 
 def call_in_child(
-    function: Callable[..., T], arguments: tuple[Any, ...], deadline: Deadline
+    function: Callable[..., T],
+    arguments: tuple[Any, ...],
+    deadline: Deadline,
+    meanwhile: Callable[[], bool] = bool,
 ) -> T | None:
-    """`function(*arguments)`, or None if it is not back by the deadline.
+    """`function(*arguments)`, or None if it is not back by the deadline. See `minimise`.
 
     This is not `multiprocessing`, which imports the user's script again and is refused in workers.
     """
@@ -51,7 +54,7 @@ def call_in_child(
 
     try:
         threading.Thread(target=talk, daemon=True).start()
-        while not done.wait(0.02) and not deadline.passed:
+        while not done.wait(0 if meanwhile() else 0.02) and not deadline.passed:
             pass
     finally:
         child.kill()

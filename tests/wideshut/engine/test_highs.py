@@ -10,9 +10,9 @@ import wideshut as ws
 from support.data import ROOT
 from support.optimum import Only, hard_cover, recount
 from support.tiny import tiny
-from wideshut._optimum import highs
-from wideshut._optimum.child import call_in_child
-from wideshut._optimum.deadline import Deadline
+from wideshut._engine import highs
+from wideshut._engine.child import call_in_child
+from wideshut._engine.deadline import Deadline
 from wideshut_set_cover import SetCover
 
 CASE = tiny("nmfl", 3, items=8, requests=12)

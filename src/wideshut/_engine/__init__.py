@@ -1,0 +1,1 @@
+"""The one engine under `solve`, `select` and the planner: a model, its kernels, and a driver."""
