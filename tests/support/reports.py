@@ -98,5 +98,7 @@ class Parsed(html.parser.HTMLParser):
 
 
 def report_of(result, folder, **options):
-    ws.write_report(result, folder / "report.html", **options)
+    is_network = isinstance(result, ws.Selection | ws.Plan)
+    write = ws.write_network_report if is_network else ws.write_report
+    write(result, folder / "report.html", **options)
     return Parsed((folder / "report.html").read_text(encoding="utf-8"))

@@ -55,16 +55,15 @@ class Loading:
         sources = given if isinstance(given, list | tuple) else [given]
         if not sources:
             raise InputError("instance is an empty list")
-        names = [Path(each).name for each in sources if isinstance(each, str | PathLike)]
+        paths = [Path(each) for each in sources if isinstance(each, str | PathLike)]
         cases = []
         for source in sources:
             if isinstance(source, Case):
                 cases.append(source)
                 continue
-            # Files of one name are told apart by their folders.
-            is_twin = isinstance(source, str | PathLike) and names.count(Path(source).name) > 1
+            apart = _told_apart(Path(source), paths) if isinstance(source, str | PathLike) else None
             for instance, labels in self._instances(source):
-                name = self.name or (str(source) if is_twin else None)
+                name = self.name or apart
                 labels = {**labels, **(self.problem_options or {})}
                 owned = _owned(instance, self.owned)
                 cases.append(Case(instance, name, labels, owned, read(instance)))
@@ -90,6 +89,15 @@ class Loading:
                 registry=self.registry,
             )
             yield instance, options_in(spec) if len(specs) > 1 else {}
+
+
+def _told_apart(path: Path, paths: list[Path]) -> str | None:
+    """For files of one name, as few folders as tell them apart: the name goes into reports."""
+    if not (twins := [each.parts for each in paths if each.name == path.name and each != path]):
+        return None
+    counts = range(2, len(path.parts))
+    fewest = next((n for n in counts if all(path.parts[-n:] != t[-n:] for t in twins)), 0)
+    return str(Path(*path.parts[-fewest:]))
 
 
 def _owned(instance: Instance[Any, Any], owned: Iterable[int | str]) -> Items:

@@ -10,6 +10,7 @@ from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.values import Guarantee
 from wideshut._report.content import Card
 from wideshut._report.drawn_rows import Group
+from wideshut._report.redaction import redacted_message
 from wideshut._tables.printing import number
 
 
@@ -31,7 +32,8 @@ def headline(groups: Sequence[Group]) -> str:
 def card(group: Group, within: float | None) -> Card:
     conditions, best = verdict.heading(group[0]), verdict.recommended(group)
     if best is None:
-        return Card(conditions=conditions, title="Failed", facts=[("Why", group[0].error or "")])
+        why = redacted_message(group[0].error or "")
+        return Card(conditions=conditions, title="Failed", facts=[("Why", why)])
     facts = [("Cost", _cost(best)), promise(best.guarantee)]
     if best.share_within is not None:
         share = verdict.share_text(best.share_within)

@@ -5,8 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+import numpy as np
+
+from wideshut._model.errors import InputError, counted
 from wideshut._report.lettering import set_as_typed, wrapped
 from wideshut._tables.printing import number
 
@@ -14,8 +18,12 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
+    from matplotlib.text import Text
+    from numpy.typing import NDArray
 
 T = TypeVar("T")
+Panels: TypeAlias = "Axes | Sequence[Axes] | NDArray[Any] | None"
 
 # Okabe and Ito's palette, without its yellow, which is faint on white.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -32,20 +40,25 @@ _DASHES = ("-", (0, (5, 2)), (0, (1, 1.4)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5
 _TITLE_COLUMNS = 52
 _LEGEND_COLUMNS = 48
 _LOGARITHMIC_FROM = 4.0
+_OWN = "wideshut panel"
 
 
-def figure_of(subjects: Sequence[T], draw: Callable[[Axes, T], None], height: float) -> Figure:
+def figure_of(
+    subjects: Sequence[T], draw: Callable[[Axes, T], None], height: float, ax: Panels = None
+) -> Figure:
     """A panel for each subject, with `height` inches for what is between title and legend."""
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+    if ax is not None:
+        return _on_given_axes(subjects, draw, ax)
     columns = 1 if len(subjects) == 1 else 2 if len(subjects) <= 6 else 3
     rows = math.ceil(len(subjects) / columns)
     figure = Figure(layout=ConstrainedLayoutEngine(h_pad=0.06))
     panels = figure.subfigures(rows, columns, squeeze=False).ravel()
     most_lines = 0
     for panel, subject in zip(panels, subjects, strict=False):
-        axes = panel.add_subplot()
+        axes = panel.add_subplot(label=_OWN)
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[:].set_color(GREY)
         axes.tick_params(which="both", color=GREY, labelcolor=INK, labelsize=_FONT_SIZE, length=3)
@@ -61,9 +74,41 @@ def figure_of(subjects: Sequence[T], draw: Callable[[Axes, T], None], height: fl
     return figure
 
 
+def _on_given_axes(subjects: Sequence[T], draw: Callable[[Axes, T], None], ax: Panels) -> Figure:
+    """The user's figure keeps its size, its layout and its other axes."""
+    from matplotlib.axes import Axes
+
+    given = list(np.ravel(np.array(ax, dtype=object)))
+    if not all(isinstance(each, Axes) for each in given):
+        raise InputError(f"ax must be matplotlib axes, or several, not {type(ax).__name__}")
+    if len(given) != len(subjects):
+        raise InputError(
+            f"this plot has {counted(len(subjects), 'panel')}, so ax needs as many axes, "
+            f"not {len(given)}"
+        )
+    for axes, subject in zip(given, subjects, strict=True):
+        theirs = set(axes.findobj())
+        draw(axes, subject)
+        set_as_typed(axes, theirs - {axes.title, axes.xaxis.label, axes.yaxis.label, *_ticks(axes)})
+    figure: Figure = given[0].figure.figure
+    return figure
+
+
+def _ticks(axes: Axes) -> list[Text]:
+    return [*axes.get_xticklabels(), *axes.get_yticklabels()]
+
+
+def is_own(axes: Axes) -> bool:
+    """Whether `axes` has a panel to itself, in a figure that was made here."""
+    return axes.get_label() == _OWN
+
+
 def add_title(axes: Axes, *lines: str) -> None:
     text = "\n".join(wrapped(part, _TITLE_COLUMNS) for line in lines for part in _clauses(line))
-    axes.figure.suptitle(text, x=0.01, ha="left", fontsize=_FONT_SIZE, color=GREY)
+    if is_own(axes):
+        axes.figure.suptitle(text, x=0.01, ha="left", fontsize=_FONT_SIZE, color=GREY)
+    else:
+        axes.set_title(text, fontsize=_FONT_SIZE, color=GREY)
 
 
 def _clauses(line: str) -> list[str]:
@@ -77,11 +122,18 @@ def _clauses(line: str) -> list[str]:
 
 
 def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 1) -> None:
+    """Under the axes, where it hides nothing."""
+    from matplotlib.transforms import ScaledTranslation
+
+    add: Callable[..., Legend] = partial(axes.figure.legend, loc="outside lower left")
+    if not is_own(axes):
+        inches = 0.3 + LINE_HEIGHT * len(axes.get_xlabel().splitlines())
+        under = axes.transAxes + ScaledTranslation(0, -inches, axes.figure.dpi_scale_trans)
+        add = partial(axes.legend, loc="upper left", bbox_to_anchor=(0, 0), bbox_transform=under)
     # Labels are set afterwards, because a legend drops those that start with an underscore.
-    legend = axes.figure.legend(
+    legend = add(
         [handle for handle, _ in entries],
         ["-"] * len(entries),
-        loc="outside lower left",
         ncols=columns,
         frameon=False,
         fontsize=_FONT_SIZE,

@@ -34,6 +34,7 @@ def plot_costs(
     instance: Instance[Any, Any] | None = None,
     owned: Iterable[int] = (),
     optimum: Solution | None = None,
+    ax: canvas.Panels = None,
 ) -> Figure:
     """Plot the cost so far against the requests served, with the optimum as a level line.
 
@@ -49,7 +50,7 @@ def plot_costs(
         panels: list[_Panel] = [(record.label, {"this run": record})]
     else:
         panels = [_last_trial(result, group) for group in short_groups(result, rows)]
-    return canvas.figure_of(panels, _draw, 3.0)
+    return canvas.figure_of(panels, _draw, 3.0, ax)
 
 
 def _last_trial(comparison: Comparison, group: Group) -> _Panel:

@@ -15,8 +15,10 @@ from wideshut._geometry.instances import Placed
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
 from wideshut._optimum.solution import Solution
+from wideshut._report import canvas
 from wideshut._report.drawn_rows import short_groups
-from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed, places_of
+from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed
+from wideshut._report.pooled_demand import Requests
 from wideshut._report.run_record import run_record
 
 if TYPE_CHECKING:
@@ -32,12 +34,12 @@ def plot_map(
     instance: Instance[Any, Any] | None = None,
     owned: Iterable[int] = (),
     optimum: Solution | None = None,
+    ax: canvas.Panels = None,
 ) -> Figure:
     """Draw a map of the requests, the sites opened and the optimum's sites.
 
-    Both axes have one scale. A few far-off points are left off the map, and are counted under it.
-    Raises `InputError` if the instance has no coordinates. The other parameters are as in
-    `write_report`.
+    Requests that are points are pooled into squares. Raises `InputError` if the instance has no
+    coordinates. The other parameters are as in `write_report`.
 
     Args:
         result: A run, or a comparison, whose last trial is shown.
@@ -55,7 +57,7 @@ def plot_map(
             for row in (group[:1] if rows is None else group)
             if (last := result._last_runs.get(row)) and isinstance(last.instance, Placed)
         ]
-    return figure_of_maps(maps)
+    return figure_of_maps(maps, ax)
 
 
 def _run_map(title: Sequence[str], record: RunRecord) -> Map:
@@ -66,7 +68,7 @@ def _run_map(title: Sequence[str], record: RunRecord) -> Map:
         Layer("opened", record.bought, "new"),
         Layer(best, record.optimum.items, "ring"),
     ]
-    return Map(title, record.instance, layers, *places_of(demand, record.instance))
+    return Map(record.instance, layers, Requests.counted(demand, record.instance), title=title)
 
 
 def _with_free_sites_owned(record: RunRecord) -> RunRecord:

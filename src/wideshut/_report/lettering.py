@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING
 
 from wideshut._tables.printing import printable
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.figure import Figure
 
 # matplotlib ships a font that has a placeholder for every character.
@@ -32,11 +33,11 @@ def wrapped(text: str, columns: int) -> str:
     return "\n".join(textwrap.wrap(text, width, break_on_hyphens=must_split_a_word))
 
 
-def set_as_typed(figure: Figure) -> None:
-    """Keep every text of `figure` from being read as mathematics, and find fonts for it."""
+def set_as_typed(drawn: Artist, but: Container[Artist] = ()) -> None:
+    """Keep every text in `drawn` from being read as mathematics, and find fonts for it."""
     from matplotlib.text import Text
 
-    texts = figure.findobj(Text)
+    texts = [text for text in drawn.findobj(Text) if text not in but]
     families, _ = _fonts_for(text.get_text() for text in texts)
     for text in texts:
         text.set(parse_math=False, usetex=False)

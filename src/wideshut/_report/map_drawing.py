@@ -3,36 +3,42 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from attrs import evolve, field, frozen
 
 from wideshut._geometry.instances import Placed
-from wideshut._geometry.surfaces import EARTH_RADIUS_KM
 from wideshut._model.errors import InputError, counted
 from wideshut._model.types import Floats
 from wideshut._report import canvas
-from wideshut._report.map_frame import Frame, frame_around
+from wideshut._report.lettering import wrapped
+from wideshut._report.map_axes import add_scale_bar, set_edges
 from wideshut._report.map_labels import label_sites
-from wideshut._report.select_words import percent
-from wideshut._tables.printing import number
+from wideshut._report.pooled_demand import PooledDemand, Requests
+from wideshut._tables.printing import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from numpy.typing import NDArray
 
-# More marks than this become one image in SVG and PDF, so that size does not grow with the log.
+# More marks than this become one image in SVG and PDF, so that size does not grow with the data.
 _MOST_VECTOR_MARKS = 500
-_MOST_CANDIDATES_AMONG_MISSED = 100
-_MOST_REPEATS = 200
+_MOST_CANDIDATES = 100
+# A close-up is worth its room if it is this many times narrower.
+_CLOSER = 3
+_FOOTNOTE_COLUMNS = 52
+_SERVED = "#7C8DA6"
+_PALEST = 0.04
+# A square with this share of the demand has the deepest colour, however large it is.
+_TELLING_SHARE = 0.2
 _MARKS: dict[str, tuple[float, dict[str, Any]]] = {
-    "owned": (48, {"marker": "s", "color": canvas.GREEN, "edgecolors": "white"}),
-    "early": (48, {"marker": "D", "color": canvas.INK, "edgecolors": "white"}),
-    "new": (64, {"marker": "^", "color": canvas.BLUE, "edgecolors": "white"}),
+    "owned": (56, {"marker": "s", "color": canvas.GREEN, "edgecolors": "white"}),
+    "early": (52, {"marker": "D", "color": canvas.INK, "edgecolors": "white"}),
+    "new": (90, {"marker": "^", "color": canvas.BLUE, "edgecolors": "white"}),
     "ring": (150, {"facecolors": "none", "edgecolors": canvas.VERMILION}),
 }
 _NO_COORDINATES = "there is no map to plot: the instance has no coordinates"
@@ -46,11 +52,11 @@ class Layer(NamedTuple):
     mark: str
 
 
-def figure_of_maps(maps: Sequence[Map]) -> Figure:
+def figure_of_maps(maps: Sequence[Map], ax: canvas.Panels = None) -> Figure:
     if not maps:
         raise InputError(_NO_COORDINATES)
-    height = 0.4 + 3.8 * max(each.frame.height_to_width for each in maps)
-    return canvas.figure_of(maps, lambda axes, each: each.draw(axes), height)
+    height = 0.5 + 4.2 * max(each.pooled.frame.height_to_width for each in maps)
+    return canvas.figure_of(maps, lambda axes, each: each.draw(axes), height, ax)
 
 
 def placed(instance: Any) -> Any:
@@ -59,132 +65,159 @@ def placed(instance: Any) -> Any:
     return instance
 
 
-def places_of(demand: Counter[Any], instance: Any) -> tuple[Floats, Floats]:
-    places = np.array(list(map(instance.place, demand)), float).reshape(-1, 2)
-    return places, np.array(list(demand.values()), float)
-
-
+@frozen(eq=False, slots=False)
 class Map:
-    """Demand of so many `weights` at `places`. Where some is `missed`, `kinds` names both parts."""
+    """`kinds` names the demand that is served and that is missed. With one, it is all counted.
 
-    def __init__(
-        self,
-        title: Sequence[str],
-        instance: Any,
-        layers: Sequence[Layer],
-        places: Floats,
-        weights: Floats,
-        missed: NDArray[np.bool_] | None = None,
-        kinds: tuple[str, str] = ("requests", ""),
-    ) -> None:
-        self._title, self._sites, self._ids = title, instance.sites, instance.item_ids
-        self._layers, self._kinds, self._by_share = layers, kinds, missed is not None
-        # A travel table may have coordinates for its sites alone.
-        known = ~np.isnan(places[:, 0]) & (weights > 0)
-        self._places, self._weights = places[known], weights[known]
-        self._missed = np.zeros(known.sum(), dtype=bool) if missed is None else missed[known]
-        # Counts of requests stay as they are. Other weights become counts of about that size.
-        usual = np.median(self._weights) if self._by_share and known.any() else 1.0
-        self._counts = np.ceil(self._weights / usual).clip(max=_MOST_REPEATS).astype(int)
-        self._in_use = list(dict.fromkeys(item for layer in layers for item in layer.items))
-        sites = self._sites.coordinates
-        self.frame = frame_around(
-            np.repeat(self._places, self._counts, axis=0),
-            sites[self._in_use] if self._in_use or known.any() else sites,
-            geographic=self._sites.geographic,
-        )
+    Sites go by their `names`, or else their ids. Where those do not fit, they go by `numbers`.
+    """
+
+    instance: Any
+    layers: Sequence[Layer]
+    requests: Requests
+    kinds: Sequence[str] = ("requests",)
+    title: Sequence[str] = ()
+    names: Mapping[int, str] = field(factory=dict)
+    numbers: Mapping[int, str] = field(factory=dict)
+    is_close_up: bool = False
+
+    @cached_property
+    def pooled(self) -> PooledDemand:
+        sites = self.instance.sites
+        return PooledDemand(self.requests, sites, self._in_use, close_up=self.is_close_up)
+
+    def close_up(self) -> Map:
+        """The map of most of the demand, if a few far-off places make that small on this one."""
+        closer = evolve(self, is_close_up=True)
+        if _CLOSER * closer.pooled.frame.size[0] > self.pooled.frame.size[0]:
+            raise InputError("the map needs no close-up")
+        return closer
+
+    @cached_property
+    def _in_use(self) -> list[int]:
+        return list(dict.fromkeys(item for layer in self.layers for item in layer.items))
 
     def draw(self, axes: Axes) -> None:
-        sites, frame = self._sites.coordinates, self.frame
-        # Marks shrink as they multiply, so that a city's worth of sites stays apart.
-        scale = min(max(30 / max(len(self._in_use), 1), 0.12), 1.0)
-        key = self._draw_demand(axes)
-        most = _MOST_CANDIDATES_AMONG_MISSED if self._by_share else _MOST_VECTOR_MARKS
-        if np.count_nonzero(frame.holds(sites)) <= most:
-            marks = self._scatter(axes, sites, marker="+", s=10, color="#B8BFCA", linewidths=0.6)
-            key.append((marks, f"candidate sites ({len(sites):,})"))
-        for name, items, mark in self._layers:
-            if items or name != "owned":
-                area, look = _MARKS[mark]
-                width = 0.5 + area * scale / 170 if mark == "ring" else 0.6 * scale
-                marks = self._scatter(
-                    axes, sites[list(items)], s=area * scale, linewidths=width, **look
-                )
-                key.append((marks, f"{name} ({counted(len(items), 'site')})"))
-        shown = [item for item in self._in_use if frame.holds(sites[[item]])[0]]
-        names = [self._ids[item] for item in shown]
-        label_sites(axes, names, frame.shares(sites[shown]), frame.height_to_width)
-        _set_axes(axes, frame, self._off_the_map(len(self._in_use) - len(shown)))
-        if self._title:
-            canvas.add_title(axes, *self._title)
+        frame, flat = self.pooled.frame, self.pooled.flat
+        sites = flat.lengths(self.instance.sites.coordinates)
+        size = set_edges(axes, frame, flat)
+        self._draw_squares(axes)
+        self._draw_zones(axes)
+        key = [*self._demand_key(), *self._draw_sites(axes, sites)]
+        held = frame.holds(sites)
+        shown = [item for item in self._in_use if held[item]]
+        reserved = add_scale_bar(axes, frame, flat.unit, size)
+        notes = self._notes(len(self._in_use) - len(shown))
+
+        def label(texts: Mapping[int, str]) -> bool:
+            names = [texts.get(item, self.instance.item_ids[item]) for item in shown]
+            return label_sites(axes, names, frame.shares(sites[shown]), size, reserved)
+
+        if not label(self.names):
+            is_numbered = self.numbers and label(self.numbers)
+            notes.append(
+                "Sites have their numbers in the table."
+                if is_numbered
+                else "The sites are too many to name."
+            )
+        if self.title:
+            canvas.add_title(axes, *self.title)
+        axes.set_xlabel("\n".join(wrapped(note, _FOOTNOTE_COLUMNS) for note in notes), loc="left")
         canvas.add_legend(axes, key, columns=2)
 
-    def _draw_demand(self, axes: Axes) -> list[tuple[Artist, str]]:
-        from matplotlib.lines import Line2D
-
-        crowd, key = math.sqrt(max(len(self._places), 1)), list[tuple["Artist", str]]()
-        areas = min(max(200 / crowd, 1.5), 16) * np.sqrt(self._counts).clip(max=12)
-        opacity = min(max(12 / crowd, 0.25), 0.6)
-        for part, kind, marker, colour in (
-            (~self._missed, self._kinds[0], "o", canvas.GREY),
-            (self._missed, self._kinds[1], "X", canvas.VERMILION),
-        ):
-            if part.any() or not (key or self._by_share):
-                bolder = 1.6 if marker == "X" else 1.0
-                look = {
-                    "marker": marker,
-                    "color": colour,
-                    "alpha": opacity * bolder,
-                    "linewidths": 0,
-                }
-                self._scatter(axes, self._places[part], s=areas[part] * bolder, **look)
-                size: dict[str, Any] = {"markersize": 4.5 * bolder, "markeredgewidth": 0}
-                handle = Line2D([], [], linestyle="", marker=marker, color=colour, **size)
-                key.append((handle, f"{kind} ({self._amount(part)})"))
+    def _draw_sites(self, axes: Axes, sites: Floats) -> list[tuple[Artist, str]]:
+        # Marks shrink as they multiply, so that a city's worth of sites stays apart.
+        scale, key = min(max(30 / max(len(self._in_use), 1), 0.12), 1.0), []
+        if np.count_nonzero(self.pooled.frame.holds(sites)) <= _MOST_CANDIDATES:
+            marks = self._scatter(axes, sites, marker="+", s=12, color=canvas.GREY, linewidths=0.5)
+            key.append((marks, f"candidate sites ({len(sites):,})"))
+        for name, items, mark in self.layers:
+            if items or name != "owned":
+                area, look = _MARKS[mark]
+                width = 0.5 + area * scale / 170 if mark == "ring" else 0.8 * scale
+                marks = self._scatter(
+                    axes, sites[list(items)], s=area * scale, linewidths=width, zorder=5, **look
+                )
+                key.append((marks, f"{name} ({counted(len(items), 'site')})"))
         return key
 
-    def _amount(self, part: NDArray[np.bool_]) -> str:
-        weight = float(self._weights[part].sum())
-        return percent(weight / self._weights.sum(), 0) if self._by_share else f"{weight:,.0f}"
+    def _draw_squares(self, axes: Axes) -> None:
+        """The hue is the share that is missed, and the depth is how dense the demand is."""
+        from matplotlib.collections import PolyCollection
+        from matplotlib.colors import to_rgb
 
-    def _scatter(self, axes: Axes, points: Floats, *, s: float | Floats, **look: Any) -> Artist:
-        held = self.frame.holds(points)
-        east, north = self.frame.project(points[held]).T
+        frame, (centres, sides, weights, missed) = self.pooled.frame, self.pooled.squares
+        if not len(sides):
+            return
+        density = weights / sides**2
+        deepest = np.quantile(density, 0.85, weights=weights, method="inverted_cdf")
+        telling = weights / self.requests.weights.sum() / _TELLING_SHARE
+        depth = np.maximum(np.sqrt(density / deepest), telling).clip(_PALEST, 1)
+        hue = np.outer(missed / weights, to_rgb(canvas.VERMILION))
+        hue += np.outer(1 - missed / weights, to_rgb(_SERVED))
+        steps = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
+        corners = centres[:, None] + steps * sides[:, None, None]
+        seen = ((corners[:, 2] > frame.low) & (corners[:, 0] < frame.low + frame.size)).all(axis=1)
+        squares = PolyCollection(
+            list(self.pooled.flat.on_axes(corners[seen])),
+            facecolors=(1 - depth[:, None] * (1 - hue))[seen].clip(0, 1),
+            edgecolors="face",
+            linewidths=0.2,
+        )
+        axes.add_collection(squares, autolim=False)
+
+    def _draw_zones(self, axes: Axes) -> None:
+        centres, _, weights, missed = self.pooled.zones
+        if not len(weights):
+            return
+        crowd = math.sqrt(len(weights))
+        areas = min(max(300 / crowd, 1.5), 24) * (weights / np.median(weights)).clip(0.2, 12)
+        for part, marker, colour in (
+            (missed == 0, "o", _SERVED),
+            (missed > 0, "X", canvas.VERMILION),
+        ):
+            look = {"marker": marker, "color": colour, "alpha": 0.7, "linewidths": 0}
+            self._scatter(axes, centres[part], s=areas[part] * (1 + 0.5 * (marker == "X")), **look)
+
+    def _demand_key(self) -> list[tuple[Artist, str]]:
+        """Its shares are of all the demand, as those in the text are."""
+        from matplotlib.lines import Line2D
+
+        missed, key = self.requests.missed, list[tuple["Artist", str]]()
+        markers = "ss" if len(self.pooled.squares.sides) else "oX"
+        looks = zip(
+            self.kinds, (~missed, missed), markers, (_SERVED, canvas.VERMILION), strict=False
+        )
+        for kind, part, marker, colour in looks:
+            if part.any() and (markers == "ss" or len(self.pooled.zones.sides)):
+                handle = Line2D([], [], ls="", marker=marker, color=colour, ms=7, mew=0)
+                key.append((handle, f"{kind} ({self._amount(self.requests.weights[part].sum())})"))
+        return key
+
+    def _amount(self, weight: float) -> str:
+        is_share = len(self.kinds) > 1
+        return percent(weight / self.requests.weights.sum()) if is_share else f"{weight:,.0f}"
+
+    def _scatter(self, axes: Axes, lengths: Floats, *, s: float | Floats, **look: Any) -> Artist:
+        held = self.pooled.frame.holds(lengths)
+        east, north = self.pooled.flat.on_axes(lengths[held]).T
         areas = s[held] if isinstance(s, np.ndarray) else s
         return axes.scatter(east, north, areas, rasterized=len(east) > _MOST_VECTOR_MARKS, **look)
 
-    def _off_the_map(self, sites: int) -> str:
-        parts = [counted(sites, "site")] * bool(sites)
-        if (outside := ~self.frame.holds(self._places)).any():
-            share = f"{self._amount(outside)} of the demand"
-            parts.insert(
-                0,
-                share
-                if self._by_share
-                else counted(round(self._weights[outside].sum()), "request"),
-            )
-        return f"\nOff the map: {' and '.join(parts)}" if parts else ""
+    def _notes(self, sites_left_out: int) -> list[str]:
+        pooled, requests, notes = self.pooled, self.requests, []
+        if len(sides := pooled.squares.sides):
+            side = f"{number(sides.min())} {pooled.flat.unit}".rstrip()
+            notes.append(f"In squares of {side} or more. Darker is busier.")
 
+        def demand(weight: float) -> str:
+            if len(self.kinds) > 1:
+                return f"{self._amount(weight)} of the demand"
+            return counted(round(weight), "request")
 
-def _set_axes(axes: Axes, frame: Frame, footnote: str) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    axes.set(xlim=frame.limits(0), ylim=frame.limits(1), aspect=1 / frame.shrink)
-    axes.spines[:].set_visible(True)
-    axes.grid(False)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(lambda value, _: number(value, 10))
-    if frame.meridian is None:
-        axes.set(xlabel=f"x{footnote}", ylabel="y")
-        return
-    axes.xaxis.set_major_formatter(lambda value, _: _degrees((value + 180) % 360 - 180, "EW"))
-    axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "NS") * bool(abs(value) <= 90))
-    parallel = EARTH_RADIUS_KM * math.cos(math.radians(frame.centre[1]))
-    km = math.radians(min(frame.size[0], 360)) * parallel
-    axes.set_xlabel(f"{number(km, 2)} km from west to east{footnote}")
-
-
-def _degrees(value: float, sides: str) -> str:
-    size = round(abs(value), 7)
-    return f"{size:.10g}°{'' if size in (0, 180) else sides[int(value < 0)]}"
+        parts = [demand(pooled.off_the_map)] * bool(pooled.off_the_map)
+        if parts := parts + [counted(sites_left_out, "site")] * bool(sites_left_out):
+            notes.append(f"Off the map: {' and '.join(parts)}.")
+        if unplaced := float(requests.weights[np.isnan(requests.places[:, 0])].sum()):
+            notes.append(f"With no place to draw: {demand(unplaced)}.")
+        return notes

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from wideshut._model.errors import Unservable
 from wideshut._plans.plan import Plan
-from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed, places_of
+from wideshut._report import canvas
+from wideshut._report.content import Exhibit
+from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed
+from wideshut._report.pooled_demand import Requests
 from wideshut._report.select_words import SelectionWords
 from wideshut._selection.result import Selection
 
@@ -17,27 +19,39 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_network(result: Selection | Plan[Any]) -> Figure:
+def plot_network(result: Selection | Plan[Any], *, ax: canvas.Panels = None) -> Figure:
     """Draw the sites of a selection or a plan on a map, and mark the demand that they miss.
 
-    It raises `InputError` if the instance has no coordinates.
+    Requests that are points are pooled into squares. It raises `InputError` if the instance has no
+    coordinates.
 
     Args:
         result: What `select` or `make_plan` returned.
     """
-    return figure_of_maps(
-        [_selection_map(result) if isinstance(result, Selection) else _plan_map(result)]
-    )
+    return figure_of_maps([_map_of(result)], ax)
+
+
+def map_exhibits(result: Selection | Plan[Any], title: str, caption: str) -> list[Exhibit]:
+    whole = cache(partial(_map_of, result))
+    return [
+        Exhibit(title, caption, lambda: figure_of_maps([whole()])),
+        Exhibit(
+            "A close-up",
+            "Where most of the demand is.",
+            lambda: figure_of_maps([whole().close_up()]),
+        ),
+    ]
+
+
+def _map_of(result: Selection | Plan[Any]) -> Map:
+    return _selection_map(result) if isinstance(result, Selection) else _plan_map(result)
 
 
 def _selection_map(selection: Selection) -> Map:
     assignment, words = selection._assignment, SelectionWords(selection)
     layers = [Layer("owned", selection.owned, "owned"), Layer("chosen", selection.items, "new")]
-    kinds = words.within.strip() or ("reached" if assignment.covered is None else "covered")
-    return Map(
-        [], placed(assignment.instance), layers, assignment.places, assignment.weights,
-        assignment.missed, (kinds, "missed"),
-    )  # fmt: skip
+    served = words.within.strip() or ("reached" if assignment.covered is None else "covered")
+    return Map(placed(assignment.instance), layers, words.requests, (served, "missed"))
 
 
 def _plan_map(plan: Plan[Any]) -> Map:
@@ -54,8 +68,6 @@ def _plan_map(plan: Plan[Any]) -> Map:
     layers = [Layer("owned", plan._recipe.owned, "owned")]
     layers += [Layer("early", plan.upfront, "early")] * bool(plan.upfront)
     layers.append(Layer("when needed", plan.when_needed, "new"))
-    missed = np.array(list(map(needs_more, demand)), dtype=bool)
-    kinds = "past requests", "need another site"
-    return Map(
-        [], instance, layers, *places_of(demand, instance), missed if missed.any() else None, kinds
-    )
+    missed = list(map(needs_more, demand))
+    kinds = ("past requests", "need another site")[: 1 + any(missed)]
+    return Map(instance, layers, Requests.counted(demand, instance, missed), kinds)

@@ -23,6 +23,7 @@ from wideshut._report.comparison_page import comparison_page
 from wideshut._report.content import Page, Section
 from wideshut._report.lettering import legible
 from wideshut._report.plan_page import plan_page
+from wideshut._report.redaction import redacted_command, redacted_message
 from wideshut._report.run_page import run_page
 from wideshut._report.run_record import optimum_of
 from wideshut._report.saving import inline_svg
@@ -48,7 +49,7 @@ def write_report(
     """Write a result as one self-contained HTML page. The file is written whole or not at all.
 
     The page gives the answer in words, then every figure that applies, and the full tables. It ends
-    with the seed and the versions.
+    with the seed and the versions. It shows no point of a log, and no folder of an absolute path.
 
     Args:
         result: A run or a comparison. For a selection or a plan, use `write_network_report`.
@@ -105,8 +106,8 @@ def _write(
     seed: int | None,
 ) -> None:
     added = [cautions] if isinstance(cautions, str) else cautions
-    page = evolve(page, cautions=[*page.cautions, *added])
-    write_whole(Path(path), _html(page, command, seed))
+    page = evolve(page, cautions=[*page.cautions, *map(redacted_message, added)])
+    write_whole(Path(path), _html(page, command and redacted_command(command), seed))
 
 
 def _html(page: Page, command: str | None, seed: int | None) -> str:

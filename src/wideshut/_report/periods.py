@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 _MOST_MARKERS = 30
 
 
-def plot_periods(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None) -> Figure:
+def plot_periods(
+    comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None, ax: canvas.Panels = None
+) -> Figure:
     """Plot each period's cost over its optimum, or over its lower bound if that is unproven.
 
     There is a panel for each setting. A period whose optimum is 0 leaves a gap.
@@ -35,7 +37,7 @@ def plot_periods(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None
         raise InputError("only a backtest has periods to plot")
     if not any(trial.bound for trial in comparison.trials):
         raise InputError("there is no ratio to plot: in every period the optimum or its bound is 0")
-    return canvas.figure_of(groups, partial(_draw, comparison), 3.0)
+    return canvas.figure_of(groups, partial(_draw, comparison), 3.0, ax)
 
 
 def _draw(comparison: Comparison, axes: Axes, group: Group) -> None:

@@ -9,7 +9,7 @@ from wideshut._model.errors import counted
 from wideshut._plans.plan import Plan
 from wideshut._report.answer import promise
 from wideshut._report.content import Card, Exhibit, Page, Section
-from wideshut._report.network_map import plot_network
+from wideshut._report.network_map import map_exhibits
 from wideshut._report.plan_words import firmness, items_table, purchases, refusals
 from wideshut._report.select_plots import load_bars
 from wideshut._tables.printing import number
@@ -36,10 +36,10 @@ def plan_page(plan: Plan[Any]) -> Page:
     shares = {item["item"]: item["share"] for item in items if item["share"] is not None}
     owned = [item["item"] for item in items if item["when"] == "owned"]
     exhibits = [
-        Exhibit(
+        *map_exhibits(
+            plan,
             "Past demand, and the planned sites",
-            "Any request that would need a site that is not listed is marked with a cross.",
-            partial(plot_network, plan),
+            "Orange marks any demand that would need a site that is not listed.",
         ),
         Exhibit(
             "Each item's share of the load",

@@ -31,7 +31,9 @@ _NAME_COLUMNS = 22
 _AXIS_HEIGHT = 0.55
 
 
-def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None) -> Figure:
+def plot_ratios(
+    comparison: Comparison, *, rows: Iterable[ComparisonRow] | None = None, ax: canvas.Panels = None
+) -> Figure:
     """Plot mean cost over mean optimum, with 95% intervals, for each strategy and mode.
 
     There is a panel for each instance and setting. Raises `InputError` if no row has a ratio.
@@ -43,7 +45,7 @@ def plot_ratios(comparison: Comparison, *, rows: Iterable[ComparisonRow] | None 
     if not (groups := list(filter(_with_ratio, whole_groups(comparison, rows)))):
         raise InputError("there is no ratio to plot: the optimum, or its bound, is 0")
     lines = max(sum(map(_lines_high, _bands(_with_ratio(group)))) for group in groups)
-    return canvas.figure_of(groups, _draw, _AXIS_HEIGHT + canvas.LINE_HEIGHT * lines)
+    return canvas.figure_of(groups, _draw, _AXIS_HEIGHT + canvas.LINE_HEIGHT * lines, ax)
 
 
 def _with_ratio(group: Group) -> Group:

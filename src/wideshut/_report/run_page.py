@@ -12,13 +12,14 @@ from wideshut._ledger.result import RunResult
 from wideshut._model.copies import labelled_items
 from wideshut._model.errors import counted
 from wideshut._model.instance import Instance, label
-from wideshut._model.types import Items
+from wideshut._model.types import Items, Row
 from wideshut._optimum.solution import Solution
 from wideshut._registry.choice import Choice
 from wideshut._report.answer import promise, yardstick
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
+from wideshut._report.pooled_demand import is_point
 from wideshut._tables.printing import number
 
 
@@ -102,7 +103,7 @@ def _purchases(
     uses = Counter(item for step in result.decisions for item in step.use)
     payments = [(result.upfront, result.cost.upfront, "early", "")]
     payments += [
-        (step.buy, step.paid, f"request {position:,}", label(instance.row(step.request)))
+        (step.buy, step.paid, f"request {position:,}", _named(instance.row(step.request)))
         for position, step in enumerate(result.decisions, start=1)
         if step.buy
     ]
@@ -116,8 +117,13 @@ def _purchases(
             agreed = {0: "no", len(group): "yes"}.get(shared, f"{shared:,} of them")
             lines.append([name, when, share, f"{served:,}", agreed, request])
     best = "in the optimum" if optimum.status == "optimal" else "in the solver's best"
+    width = None if any(line[-1] for line in lines) else -1
     return PageTable(
         title=f"{counted(len(result.bought), 'item')}, in the order of purchase",
-        headers=["item", "bought", ">paid", ">requests served", best, "bought for"],
-        lines=lines,
+        headers=["item", "bought", ">paid", ">requests served", best, "bought for"][:width],
+        lines=[line[:width] for line in lines],
     )
+
+
+def _named(request: Row) -> str:
+    return "" if is_point(request) else label(request)

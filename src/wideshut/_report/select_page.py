@@ -8,13 +8,13 @@ import numpy as np
 
 from wideshut._model.errors import counted
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
-from wideshut._report.network_map import plot_network
+from wideshut._report.network_map import map_exhibits
 from wideshut._report.select_plots import plot_frontier, plot_loads
 from wideshut._report.select_words import SelectionWords
 from wideshut._selection.result import Selection
-from wideshut._tables.printing import number
+from wideshut._tables.printing import number, percent
 
-# A table of up to so many zones is given whole. Of more, only the heaviest that are missed.
+# Up to so many zones are listed whole.
 _MOST_ZONES, _MOST_MISSED = 400, 15
 
 
@@ -37,12 +37,7 @@ def select_page(selection: Selection) -> Page:
         else "goes to the first item that covers it"
     )
     exhibits = [
-        Exhibit(
-            "The map",
-            "All the demand."
-            + " Crosses mark what is missed." * bool(selection._assignment.missed.any()),
-            partial(plot_network, selection),
-        ),
+        *map_exhibits(selection, "The map", "All the demand."),
         Exhibit(
             f"Each {noun}'s share of the load",
             f"A request {served}.",
@@ -63,23 +58,31 @@ def select_page(selection: Selection) -> Page:
         subject=f"Selection from {name}" if name else "Selection",
         headline=words.headline(),
         cards=[card],
-        sections=[*sections, Section("Who is served from where", tables=_zones(selection, words))],
+        sections=[*sections, Section("Who is served", tables=_demand_tables(selection, words))],
         notes=_notes(selection, noun),
     )
 
 
-def _zones(selection: Selection, words: SelectionWords) -> list[PageTable]:
+def _demand_tables(selection: Selection, words: SelectionWords) -> list[PageTable]:
     assignment, ids = selection._assignment, [*selection._instance.item_ids, "none"]
-    missed, count = assignment.heaviest_missed(), len(assignment.item)
-    shown, title = missed[:_MOST_MISSED], f"The heaviest of {len(missed):,} that are missed"
-    caption = "--csv writes every one, with those that are served."
-    if count <= _MOST_ZONES:
-        shown = np.append(missed, np.setdiff1d(np.arange(count), missed))
-        title = counted(count, "distinct request")
-        caption = "Those that are missed come first." if len(missed) else ""
+    weights, areas, tables = assignment.weights, words.missed_areas[:_MOST_MISSED], []
+    if areas:
+        missed = weights[assignment.missed].sum() / weights.sum()
+        rest = missed - sum(area.share for area in areas)
+        lines = [[area.name, percent(area.share)] for area in areas]
+        tables.append(
+            PageTable(
+                title="What is missed, largest first",
+                caption="--csv writes every request, with those that are served.",
+                headers=["where", f">share of all the {words.demand}"],
+                lines=lines + [["elsewhere", percent(rest)]] * bool(rest > 1e-9),
+            )
+        )
+    if not 0 < len(zones := np.flatnonzero(words.requests.zones)) <= _MOST_ZONES:
+        return tables
     lines, is_missed = [], assignment.missed
-    for at in shown.tolist():
-        line = [assignment.name(at), number(assignment.weights.item(at)), ids[assignment.item[at]]]
+    for at in zones[(~is_missed[zones]).argsort(kind="stable")].tolist():
+        line = [assignment.name(at), number(weights.item(at)), ids[assignment.item[at]]]
         if assignment.apart is not None:
             line.append(
                 words.distance(assignment.apart.item(at) if assignment.item[at] >= 0 else None)
@@ -89,9 +92,8 @@ def _zones(selection: Selection, words: SelectionWords) -> list[PageTable]:
         )
     headers = ["request", ">weight", words.noun, *[">distance"] * words.has_distances]
     headers += ["covered"] * (assignment.covered is not None)
-    boxed = count <= _MOST_ZONES
-    table = PageTable(title=title, caption=caption, headers=headers, lines=lines, boxed=boxed)
-    return [table] if lines else []
+    title = f"{counted(len(zones), 'distinct request')}, and what serves each"
+    return [*tables, PageTable(title=title, headers=headers, lines=lines, boxed=True)]
 
 
 def _notes(selection: Selection, noun: str) -> list[str]:

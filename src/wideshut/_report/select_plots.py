@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
 from wideshut._report.lettering import legible
-from wideshut._report.select_words import SelectionWords, percent
+from wideshut._report.select_words import SelectionWords
 from wideshut._selection.result import Selection
+from wideshut._tables.printing import percent
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -21,7 +22,7 @@ _MOST_BARS = 25
 _LONGEST_NAME = 20
 
 
-def plot_frontier(selection: Selection) -> Figure:
+def plot_frontier(selection: Selection, *, ax: canvas.Panels = None) -> Figure:
     """Plot the objective at each size, on the periods used to choose and on those held out.
 
     Args:
@@ -29,7 +30,7 @@ def plot_frontier(selection: Selection) -> Figure:
     """
     if not selection.frontier:
         raise InputError("there is no frontier to plot: it needs frontier=True, and an item chosen")
-    return canvas.figure_of([selection], _draw_frontier, 3.0)
+    return canvas.figure_of([selection], _draw_frontier, 3.0, ax)
 
 
 def _draw_frontier(axes: Axes, selection: Selection) -> None:
@@ -78,7 +79,7 @@ def _plotted(value: float | None) -> float:
     return math.nan if value is None else value
 
 
-def plot_loads(selection: Selection) -> Figure:
+def plot_loads(selection: Selection, *, ax: canvas.Panels = None) -> Figure:
     """Plot the share of the demand that each item serves, the busiest first.
 
     Args:
@@ -86,10 +87,12 @@ def plot_loads(selection: Selection) -> Figure:
     """
     ids, loads = selection._instance.item_ids, selection._assignment.loads
     shares = {ids[item]: loads[item] for item in (*selection.owned, *selection.items)}
-    return load_bars(shares, [ids[item] for item in selection.owned])
+    return load_bars(shares, [ids[item] for item in selection.owned], ax)
 
 
-def load_bars(shares: Mapping[str, float], owned: Sequence[str]) -> Figure:
+def load_bars(
+    shares: Mapping[str, float], owned: Sequence[str], ax: canvas.Panels = None
+) -> Figure:
     if not shares:
         raise InputError("there is no load to plot: no item serves any demand")
     names = sorted(shares, key=lambda name: -shares[name])[:_MOST_BARS]
@@ -109,7 +112,7 @@ def load_bars(shares: Mapping[str, float], owned: Sequence[str]) -> Figure:
             kinds = (canvas.GREEN, "owned"), (canvas.BLUE, "new")
             canvas.add_legend(axes, [(bars[colours.index(c)], kind) for c, kind in kinds], 2)
 
-    return canvas.figure_of([None], draw, 0.5 + 1.2 * canvas.LINE_HEIGHT * len(names))
+    return canvas.figure_of([None], draw, 0.5 + 1.2 * canvas.LINE_HEIGHT * len(names), ax)
 
 
 def _shortened(name: str) -> str:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 from wideshut._model.errors import abridged, counted
 from wideshut._model.views import Covering
 from wideshut._report.content import PageTable
+from wideshut._report.missed_areas import MissedArea, missed_areas
+from wideshut._report.pooled_demand import Requests
 from wideshut._selection.result import Selection
 from wideshut._selection.scoring import Score, Scores
-from wideshut._tables.printing import number
+from wideshut._tables.printing import number, percent
 
 _MOST_NAMED = 12
 _UNITS_OF_TIME = ("s", "sec", "seconds", "min", "mins", "minutes", "h", "hours")
@@ -151,16 +154,21 @@ class SelectionWords:
             f"earlier ones, the 95% interval starts at {low}. This is that largest selection."
         )
 
+    @cached_property
+    def requests(self) -> Requests:
+        return Requests.assigned(self._assignment)
+
+    @cached_property
+    def missed_areas(self) -> list[MissedArea]:
+        return missed_areas(self._it, self.requests)
+
     def _missed(self) -> str:
-        missed = self._assignment.heaviest_missed()
-        if not len(missed):
-            return ""
         weights = self._assignment.weights
-        share = percent(weights[missed].sum() / weights.sum(), 1)
-        names = "; ".join(map(self._assignment.name, missed[:3].tolist()))
-        more = f"; and {len(missed) - 3:,} more" if len(missed) > 3 else ""
-        order = ", heaviest first" * bool(weights[missed[0]] > weights[missed[-1]])
-        return f"{share} of all the {self.demand}{order}: {names}{more}."
+        if not (missed := weights[self._assignment.missed].sum()):
+            return ""
+        sentence = f"{percent(missed / weights.sum())} of all the {self.demand}."
+        largest = [f"{area.name} ({percent(area.share)})" for area in self.missed_areas[:3]]
+        return f"{sentence} Largest first: {'; '.join(largest)}." if largest else sentence
 
     def _idle(self) -> str:
         """The sites that a few far requests force on a distance objective."""
@@ -266,10 +274,3 @@ class SelectionWords:
             lines=lines,
             marked=len(lines) - 1,
         )
-
-
-def percent(share: float, decimals: int) -> str:
-    """With more decimals where rounding would make it all or nothing."""
-    while 0 < share < 1 - 1e-12 and round(100 * share, decimals) in (0, 100) and decimals < 6:
-        decimals += 1
-    return f"{share:.{decimals}%}"

@@ -57,6 +57,7 @@ def plot_sweep(
     parameter: str | None = None,
     *,
     rows: Iterable[ComparisonRow] | None = None,
+    ax: canvas.Panels = None,
 ) -> Figure:
     """Plot ratios, with 95% intervals, against a parameter that was given several values.
 
@@ -102,7 +103,7 @@ def plot_sweep(
         )
         others += [row for row in fixed if row not in levels]
         sweeps.append(_Sweep(swept, named, levels, others))
-    return canvas.figure_of(sweeps, _draw, 3.0)
+    return canvas.figure_of(sweeps, _draw, 3.0, ax)
 
 
 def sweepable(comparison: Comparison) -> dict[str, str]:

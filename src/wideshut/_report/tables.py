@@ -9,6 +9,7 @@ from wideshut._experiments.folding import fold, service_columns
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._report.content import PageTable
 from wideshut._report.drawn_rows import Group, split_headings
+from wideshut._report.redaction import redacted_message
 from wideshut._tables.printing import number
 
 _SCORES = (">ratio", ">95% interval", ">mean cost")
@@ -29,7 +30,11 @@ def group_table(group: Group, within: float | None, *, all_rows: bool) -> PageTa
         lines=lines,
         marked=None if best is None else folded.rows.index(best),
         notes=folded.notes,
-        faults=[f"{verdict.full_name(row)} failed: {row.error}" for row in group if row.error],
+        faults=[
+            f"{verdict.full_name(row)} failed: {redacted_message(row.error)}"
+            for row in group
+            if row.error
+        ],
     )
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from wideshut._engine.kernels.arrays import Mask
 from wideshut._geometry.instances import Placed
 from wideshut._model.instance import label
-from wideshut._model.types import Indices
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.distances import nearest
 from wideshut._selection.service import Service
@@ -52,10 +51,6 @@ class Assignment:
     def missed(self) -> Mask:
         """The requests that are not covered, or where that is not defined, not reached."""
         return np.asarray(self.item < 0 if self.covered is None else ~self.covered)
-
-    def heaviest_missed(self) -> Indices:
-        missed = np.flatnonzero(self.missed & (self.weights > 0))
-        return missed[(-self.weights[missed]).argsort(kind="stable")]
 
     def name(self, position: int) -> str:
         request = self.history.requests[position]

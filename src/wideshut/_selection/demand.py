@@ -27,7 +27,9 @@ class History:
     """Row i is request `requests[codes[i]]`, weighs `weights[i]`, and is in period `periods[i]`.
 
     `labels` names the periods, oldest first. `names` has the file's own name for each request
-    that has one, and `weight_column` the title of the column that gave the weights.
+    that has one, and `weight_column` the title of the column that gave the weights. A table with
+    weights and no times `lists_zones`, whose names and places a report may show. `period` is the
+    length of a period, such as "week", if a log was cut by time.
     """
 
     requests: Sequence[Any]
@@ -37,6 +39,8 @@ class History:
     labels: Sequence[str]
     names: dict[Any, str]
     weight_column: str | None = None
+    lists_zones: bool = False
+    period: str | None = None
 
     @classmethod
     def of(

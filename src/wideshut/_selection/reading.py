@@ -229,7 +229,9 @@ def _of_log(log: Log[Any], instance: Instance[Any, Any]) -> History:
         history = evolve(history, names={request: name for request, name in named if name})
     elif weights is not None and not is_log:
         _warn_of_absent(table, history, instance)
-    return evolve(history, weight_column=column)
+    lists_zones = column is not None and not is_log
+    period = log._calendar.period if log._calendar else None
+    return evolve(history, weight_column=column, lists_zones=lists_zones, period=period)
 
 
 def _warn_of_absent(table: Table, history: History, instance: Instance[Any, Any]) -> None:

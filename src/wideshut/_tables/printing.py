@@ -27,6 +27,13 @@ def number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").removesuffix(".") if "." in text else text
 
 
+def percent(share: float, decimals: int = 1) -> str:
+    """With more decimals where rounding would make it all or nothing."""
+    while 0 < share < 1 - 1e-12 and round(100 * share, decimals) in (0, 100) and decimals < 6:
+        decimals += 1
+    return f"{share:.{decimals}%}"
+
+
 def printable(text: str) -> str:
     return text.translate(_CONTROLS)
 

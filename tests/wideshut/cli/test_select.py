@@ -71,7 +71,7 @@ def test_a_target_that_cannot_be_met_gives_the_best_share_and_what_is_missed(cli
     assert (found["target_met"], found["value"], found["items"]) == (False, 0.95, ["B", "C"])
     text = " ".join(cli(*words).stdout.split())
     assert text.startswith("The target is not met. 2 sites reach 95%")
-    assert "100% cannot be met" in text and "demand: far." in text
+    assert "100% cannot be met" in text and "first: far (5.0%)." in text
 
 
 def test_it_writes_a_report_a_figure_the_sites_and_the_assignment(cli, select):
@@ -86,8 +86,8 @@ def test_it_writes_a_report_a_figure_the_sites_and_the_assignment(cli, select):
     features = json.loads(Path("s.geojson").read_text("utf-8"))["features"]
     loads = {each["properties"]["item"]: each["properties"]["load"] for each in features}
     assert loads == {"B": 0.35, "C": 0.65}
-    assert Path("r.html").read_text("utf-8").count("<svg") == 3
-    assert "missed (5%)" in Path("f.svg").read_text("utf-8")
+    assert Path("r.html").read_text("utf-8").count("<svg") == 4
+    assert "missed (5.0%)" in Path("f.svg").read_text("utf-8")
 
 
 def test_ids_stay_text_in_the_report(cli, write):

@@ -7,6 +7,8 @@ import warnings
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import wideshut as ws
 from support.reports import (
@@ -183,3 +185,33 @@ def test_pyplot_is_never_imported(tmp_path):
 def test_a_name_is_broken_at_a_hyphen_only_if_it_fits_no_line():
     assert wrapped("learn-or-cover-weighted", 22) == "learn-or-cover-\nweighted"
     assert wrapped("prophet × learn-or-cover", 22) == "prophet ×\nlearn-or-cover"
+
+
+@pytest.mark.parametrize(
+    "name", ["ratios", "costs", "periods", "sweep", "map", "network", "frontier", "loads"]
+)
+def test_a_plot_draws_on_the_axes_that_it_is_given_and_on_nothing_else(name):
+    result = backtested()
+    if name in ("network", "frontier", "loads"):
+        result = ws.select(located(ids=ODD_IDS), near(CORNERS, 20), at_most=5, frontier=True)
+    plot, figure = getattr(ws, f"plot_{name}"), Figure(figsize=(10, 6))
+    other, axes = figure.subplots(1, 2)
+    theirs = axes.text(0, 0, "$x$")
+    assert plot(result, ax=axes) is figure
+    figure.draw_without_rendering()
+    own = plot(result).axes[0]
+    assert axes.has_data() and len(axes.get_children()) >= len(own.get_children())
+    assert not (other.has_data() or figure.texts or figure.legends or figure.subfigs)
+    assert figure.get_size_inches().tolist() == [10, 6] and theirs.get_parse_math()
+    typed = [text for text in axes.findobj(Text) if "$x^2$" in text.get_text()]
+    assert not any(text.get_parse_math() for text in typed if text.get_visible())
+
+
+def test_a_plot_of_several_panels_takes_as_many_axes():
+    comparison, axes = simulated(setting=["prophet", "two-stage"]), Figure().subplots(1, 2)
+    ws.plot_ratios(comparison, ax=axes)
+    assert ["prophet" in each.get_title() for each in axes] == [True, False]
+    with pytest.raises(ws.InputError, match="2 panels, so ax"):
+        ws.plot_ratios(comparison, ax=axes[0])
+    with pytest.raises(ws.InputError, match="ax must be"):
+        ws.plot_ratios(comparison, ax=Figure())

@@ -1,0 +1,126 @@
+"""Demand as it may be handed on: zones as they are, and a log's points only pooled into squares.
+
+A point of a log can be somebody's home. Every map and every list of places starts from here.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from attrs import frozen
+
+from wideshut._geometry.sites import Sites
+from wideshut._model.types import Floats, Row
+from wideshut._report.map_frame import Flattening, Frame, not_far_off, round_length
+from wideshut._selection.assignment import Assignment
+from wideshut._selection.demand import Unlisted
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_SQUARES_ACROSS = 44
+_LEAST_SIDE_KM = 0.25
+# A square with fewer distinct places gives them to one of twice its side, up to so many times.
+_LEAST_PLACES, _MOST_DOUBLINGS = 5, 3
+# The share of the demand that a map may leave out for being far off, and that a close-up may.
+_NEGLIGIBLE, _OUTSIDE_A_CLOSE_UP = 0.005, 0.1
+
+
+def is_point(row: Row) -> bool:
+    """Whether a request is known by its coordinates, and not as a zone or a site."""
+    return "request" not in row and not row.keys().isdisjoint(("lat", "lon", "x", "y"))
+
+
+@frozen(eq=False)
+class Requests:
+    """Distinct requests. `places` is NaN where it is not known, and `zones` marks the public."""
+
+    places: Floats
+    weights: Floats
+    missed: NDArray[np.bool_]
+    zones: NDArray[np.bool_]
+
+    @classmethod
+    def counted(cls, demand: Counter[Any], instance: Any, missed: Sequence[bool] = ()) -> Requests:
+        return cls(
+            np.array(list(map(instance.place, demand)), float).reshape(-1, 2),
+            np.array(list(demand.values()), float),
+            np.array(missed or [False] * len(demand), dtype=bool),
+            np.array(["request" in instance.row(each) for each in demand], dtype=bool),
+        )
+
+    @classmethod
+    def assigned(cls, assignment: Assignment) -> Requests:
+        history, instance = assignment.history, assignment.instance
+        zones = [
+            (history.lists_zones and each in history.names)
+            or not (isinstance(each, Unlisted) or is_point(instance.row(each)))
+            for each in history.requests
+        ]
+        return cls(assignment.places, assignment.weights, assignment.missed, np.array(zones))
+
+
+class Areas(NamedTuple):
+    """Each has a centre, in lengths east and north, and a `weight` of which some is `missed`.
+
+    A square has a side. A zone has none.
+    """
+
+    centres: Floats
+    sides: Floats
+    weights: Floats
+    missed: Floats
+
+
+class PooledDemand:
+    """The `squares` and `zones` of some requests, and a `frame` for them and the sites `in_use`.
+
+    `side` is that of the smallest squares. A `close_up` leaves out all that is far from the rest.
+    """
+
+    def __init__(
+        self, requests: Requests, sites: Sites, in_use: Sequence[int], *, close_up: bool = False
+    ) -> None:
+        # A travel table may have coordinates for its sites alone.
+        known = ~np.isnan(requests.places[:, 0]) & (requests.weights > 0)
+        places, weights = requests.places[known], requests.weights[known]
+        missed, is_zone = weights * requests.missed[known], requests.zones[known]
+        used = sites.coordinates[list(in_use)] if in_use or known.any() else sites.coordinates
+        self.flat = Flattening.around(places if len(places) else used, geographic=sites.geographic)
+        lengths, used = self.flat.lengths(places), self.flat.lengths(used)
+        left_out = _OUTSIDE_A_CLOSE_UP if close_up else _NEGLIGIBLE
+        near, near_sites = not_far_off(lengths, weights, used, left_out)
+        used = used[near_sites] if close_up else used
+        extent = Frame.around(np.concatenate([lengths[near], used])).size.max()
+        least = _LEAST_SIDE_KM if sites.geographic else 0.0
+        self.side = round_length(max(extent / _SQUARES_ACROSS, least) or 1.0)
+        # The frame follows the squares, so that its edge gives away no point.
+        corners = np.floor(lengths[near & ~is_zone] / self.side) * self.side
+        shown = [corners, corners + self.side, lengths[near & is_zone], used]
+        self.frame = Frame.around(np.concatenate(shown)).with_margin()
+        self.off_the_map = float(weights[~self.frame.holds(lengths)].sum())
+        self.zones = Areas(
+            lengths[is_zone], np.zeros(is_zone.sum()), weights[is_zone], missed[is_zone]
+        )
+        self.squares = _squares(lengths[~is_zone], weights[~is_zone], missed[~is_zone], self.side)
+
+
+def _squares(lengths: Floats, weights: Floats, missed: Floats, least_side: float) -> Areas:
+    """The largest come first. A larger square has only what the smaller ones in it do not."""
+    # Requests at one place count as one place, even where they differ in weight or in time.
+    places, place_of = np.unique(lengths @ np.array([1, 1j]), return_inverse=True)
+    amounts = np.array([np.bincount(place_of, each, len(places)) for each in (weights, missed)])
+    levels = []
+    for doublings in range(_MOST_DOUBLINGS + 1):
+        side = least_side * 2**doublings
+        corners = np.floor(places.real / side) + 1j * np.floor(places.imag / side)
+        corners, square, counts = np.unique(corners, return_inverse=True, return_counts=True)
+        kept = (counts >= _LEAST_PLACES) | (doublings == _MOST_DOUBLINGS)
+        centres = (np.column_stack([corners.real, corners.imag])[kept] + 0.5) * side
+        totals = (np.bincount(square, each, len(kept))[kept] for each in amounts)
+        levels.append((centres, np.full(len(centres), side), *totals))
+        places, amounts = places[~kept[square]], amounts[:, ~kept[square]]
+    return Areas(*map(np.concatenate, zip(*reversed(levels), strict=True)))
