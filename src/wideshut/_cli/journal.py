@@ -24,6 +24,14 @@ from wideshut._cli.output import print_json, show, waiting
     help="Write one row for each decision, as CSV.",
 )  # fmt: skip
 @click.option("--verify", is_flag=True, help="Check all of the file for damage first.")
+@click.option(
+    "--backup", type=options.OUTPUT, metavar="COPY",
+    help="Write a checked copy, also while a server runs.",
+)  # fmt: skip
+@click.option(
+    "--restore", type=options.FILE, metavar="COPY",
+    help="Put a backup in the journal's place. The journal that was there is kept beside it.",
+)  # fmt: skip
 @options.as_json
 @options.quiet
 def journal(
@@ -31,6 +39,8 @@ def journal(
     periods_file: Path | None,
     decisions_file: Path | None,
     verify: bool,
+    backup: Path | None,
+    restore: Path | None,
     as_json: bool,
     **_: bool,
 ) -> None:
@@ -42,10 +52,13 @@ def journal(
     Examples:
       wideshut journal journal.db
       wideshut journal journal.db --verify --csv periods.csv
+      wideshut journal journal.db --backup backup.db
     """
+    if backup and restore:
+        raise ws.InputError("give --backup or --restore, not both")
     options.check_outputs()
     with waiting("reading the journal"):
-        summary = ws.read_journal(file, verify=verify)
+        summary = ws.read_journal(file, verify=verify, backup=backup, restore=restore)
     wanted = ((periods_file, summary.to_frame), (decisions_file, summary.decisions_frame))
     for path, frame in [(path, make()) for path, make in wanted if path]:
         ws.write_csv(path, frame.columns, frame.iter_rows())
@@ -55,6 +68,12 @@ def journal(
     show(_table(summary.to_dict()))
     if verify:
         show("\nThe whole file was checked, and no damage was found.")
+    if backup:
+        show(f"\nWrote the backup {backup}, and checked it.")
+    if restore:
+        show(f"\nRestored {file} from {restore}. It lacks whatever was decided after that backup.")
+    if summary.replaced:
+        show(f"The journal that it replaced is kept as {summary.replaced}.")
 
 
 def _table(summary: Mapping[str, Any]) -> object:

@@ -29,6 +29,7 @@ from wideshut._cli.pictures import report_flag, write_pictures
 )
 @click.option("--requests", type=options.FILE, help="The requests to map. Default: all there are.")
 @click.option("--geojson", type=options.OUTPUT, help="Write the plan's sites for a map tool.")
+@click.option("--reach", type=float, metavar="D", help="Refuse points farther from every site.")
 @report_flag
 @options.one_strategy_flags
 @options.instance_flags
@@ -74,7 +75,7 @@ def plan(**given: Any) -> None:
         made = ws.make_plan(
             instance, () if log is None else log, owned=owned, seed=given["seed"],
             demand=demand, period=given["period"], options=reading, registry=registry,
-            progress=progress, **names,
+            progress=progress, reach=given["reach"], **names,
         )  # fmt: skip
     # All that can be refused comes before the first file is written.
     skip = given["unservable"] == "skip"

@@ -32,6 +32,11 @@ _WAIT_SECONDS = 0.2
     help="Serve HTTP, on 127.0.0.1 by default. Another host needs a token in WIDESHUT_TOKEN.",
 )  # fmt: skip
 @click.option("--roll", is_flag=True, help='Start a new period when a "time" is in a later one.')
+@click.option(
+    "--max-gap", type=click.IntRange(min=0), metavar="N",
+    help="With --roll, refuse a time over N periods ahead of both the clock and the latest time. "
+    "Default: 2.",
+)  # fmt: skip
 @click.option("--adopt", is_flag=True, help="Move another plan's journal to this plan.")
 @click.option("--strict", is_flag=True, help="Refuse a line with a field that is not used.")
 @options.plugin
@@ -42,7 +47,7 @@ def serve(
     address: str | None,
     plugin_files: tuple[Path, ...],
     quiet: bool,
-    **flags: bool,
+    **flags: Any,
 ) -> None:
     """Answer each JSON request on standard input with one line, or serve HTTP.
 
@@ -63,6 +68,8 @@ def serve(
       echo '{"command": "status"}' | wideshut serve plan.json --journal journal.db
       wideshut serve plan.json --journal journal.db --http 8000 --roll
     """
+    if flags["max_gap"] is not None and not flags["roll"]:
+        raise ws.InputError("--max-gap limits how far a time may roll, so it needs --roll")
 
     def start() -> ws.LiveRun[Any]:
         loaded = ws.load_plan(plan, registry=ws.Registry.installed(plugin_files))

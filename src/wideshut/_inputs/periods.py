@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from datetime import date, timedelta, timezone
-from functools import lru_cache
+from datetime import timedelta, timezone
 from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
 
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.times import read_time
 from wideshut._tables.zones import Times, shifted
 
 if TYPE_CHECKING:
@@ -28,19 +25,6 @@ _YEAR = np.timedelta64(366, "D")
 _TELLING_COUNT = 3
 _TELLING_SHARE = 0.9
 _SHORTEST_SILENCE = 1 / 24
-
-
-def period_of(time: str, period: str, options: ReadOptions) -> tuple[int, str]:
-    """The number and the label of the period that holds `time`. A later one has a higher number."""
-    moment = read_time(time, options)
-    return _period_at(moment.date(), moment.hour, moment.utcoffset() or timedelta(), period)
-
-
-@lru_cache(maxsize=64)
-def _period_at(day: date, hour: int, offset: timedelta, period: str) -> tuple[int, str]:
-    calendar, times = Calendar(period), np.array([np.datetime64(day) + np.timedelta64(hour, "h")])
-    steady = calendar.steady(times, np.array([offset / timedelta(minutes=1)]))
-    return calendar.numbers(steady).item(), calendar.labels(calendar.numbers(times))[0]
 
 
 @frozen

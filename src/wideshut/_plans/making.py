@@ -8,10 +8,10 @@ from typing import Any, TypedDict, Unpack, overload
 from attrs import evolve
 
 from wideshut._geometry.instances import as_instance
-from wideshut._inputs.instances import LoadedInstance, load_instance
+from wideshut._inputs.instances import LoadedInstance, landmarks_of, load_instance
 from wideshut._inputs.log import Log, read_log
 from wideshut._inputs.options import ReadOptions
-from wideshut._model.checks import check_count
+from wideshut._model.checks import check_count, check_positive
 from wideshut._model.distributions import KnownDemand
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance, all_owned
@@ -42,6 +42,7 @@ class _Keywords(TypedDict, total=False):
     markup: float | None
     fraction: float | None
     owned: Iterable[int]
+    reach: float | None
     seed: int
     registry: Registry | None
     progress: Stages | None
@@ -74,6 +75,7 @@ def make_plan(
     markup: float | None = None,
     fraction: float | None = None,
     owned: Iterable[int] = (),
+    reach: float | None = None,
     seed: int = 0,
     registry: Registry | None = None,
     progress: Stages | None = None,
@@ -90,6 +92,8 @@ def make_plan(
             stored, so the runs that are drawn from it become the history.
         problem: The problem to load a path or frame as, as in `load_instance`.
         period: How to cut a path or frame of history, as in `read_log`.
+        reach: Serving refuses a point farther than this from every site. The default follows from
+            the sites and the history.
         progress: A function that is told how the work goes, as in `select`.
     """
     check_count("seed", seed, 0)
@@ -99,6 +103,10 @@ def make_plan(
     elif problem is not None:
         raise InputError("`problem` says how to load a file or frame, and this is loaded already")
     named = as_instance(instance)
+    if reach is not None:
+        check_positive("reach", reach)
+        if landmarks_of(named) is None:
+            raise InputError("reach (--reach) needs sites or zones with coordinates")
     if isinstance(history, str) or not isinstance(history, Sequence | Log):
         history = read_log(named, history, period=period, options=options)
     runs = _past_runs(history, samples)
@@ -135,7 +143,9 @@ def make_plan(
         time_options=options
         or (named.options if isinstance(named, LoadedInstance) else ReadOptions()),
     )
-    return Plan(recipe, draw_up(recipe, runs, progress or (lambda *_: None)))
+    return Plan(
+        recipe, draw_up(recipe, runs, progress or (lambda *_: None)), None, reach and float(reach)
+    )
 
 
 def _past_runs(history: Sequence[Any] | Log[R], samples: int | None) -> Sequence[Sequence[R]]:

@@ -39,8 +39,13 @@ class Plan(Tabular, Generic[R]):
     """
 
     def __init__(
-        self, recipe: Recipe[R], outline: Outline, stored: Mapping[str, Any] | None = None
+        self,
+        recipe: Recipe[R],
+        outline: Outline,
+        stored: Mapping[str, Any] | None = None,
+        reach: float | None = None,
     ) -> None:
+        self._reach = reach
         self._recipe = recipe
         self._outline = outline
         self._stored = stored
@@ -109,7 +114,7 @@ class Plan(Tabular, Generic[R]):
             path: The file to write.
         """
         stored = self._stored or plan_format.plan_to_dict(self._recipe, self._outline)
-        write_document(Path(path), stored)
+        write_document(Path(path), {**stored, "reach": self._reach} if self._reach else stored)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that `plan --json` gives."""
@@ -187,7 +192,7 @@ def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) ->
         instance = instance_from_dict(stored["instance"], registry)
         recipe = plan_format.recipe_from_dict(stored, instance, registry)
         outline = plan_format.outline_from_dict(stored["planned"], instance)
-        return Plan(recipe, outline, stored)
+        return Plan(recipe, outline, stored, stored.get("reach"))
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     except (LookupError, TypeError, ValueError, AttributeError) as error:

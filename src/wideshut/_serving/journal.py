@@ -7,26 +7,32 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, Timeout
-
-from wideshut._serving.rolling import Date
+from wideshut._serving.checking import verify
+from wideshut._serving.rolling import Dating
+from wideshut._serving.side_files import (
+    FAILING,
+    check_place,
+    clear_mark,
+    is_marked,
+    make_room_for_mark,
+    set_mark,
+    take_lock,
+)
 from wideshut._tables.journal_file import (
     APPLICATION_ID,
     FORMAT,
-    IN_USE,
-    READ_ONLY,
-    UNOPENED,
     Entry,
     JournalError,
     JournalFile,
-    beside,
     check_length,
     check_without_touching,
+    connect,
     damaged,
-    is_writable,
+    has_log,
     plain_errors,
 )
 
@@ -48,7 +54,8 @@ _KEYS_NOT_INDEXED = (
     "SELECT 1 FROM entries AS this WHERE number >= ? AND key IS NOT NULL"
     " AND number IS NOT (SELECT number FROM entries WHERE key = this.key) LIMIT 1"
 )
-_PAGES_BETWEEN_CHECKPOINTS = 1000
+# In entries. A commit rewrites about as many pages as eight more entries would.
+_SELDOM, _COMMIT = 2000, 8
 _ROWS_AT_ONCE = 64
 
 
@@ -62,33 +69,39 @@ class Journal(JournalFile):
     def __init__(self, path: Path | None, plan_id: str) -> None:
         name = "the temporary journal" if path is None else str(path)
         self.own_plan, self._path = plan_id, path and path.absolute()
+        self._is_writing, self._checkpoint_after, self._logged = False, 0, 0
         with ExitStack() as opened, plain_errors(name):
             if path is not None:
-                opened.callback(_lock(path).release)
+                check_place(path)
+                if path.exists() and path.stat().st_size:
+                    check_without_touching(path)
+                opened.callback(take_lock(path).release)
+            self._until_writing = opened.enter_context(ExitStack())
+            if path is not None and path.exists() and has_log(path):
+                self._until_writing.enter_context(_log_kept_apart(path))
             connection = sqlite3.connect(
                 self._path or "", isolation_level=None, check_same_thread=False
             )
             opened.enter_context(closing(connection))
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("PRAGMA fullfsync = ON")
-            # So that the one file holds every answered decision, unless a reader is in the way.
-            connection.execute("PRAGMA wal_autocheckpoint = 1")
+            connection.execute("PRAGMA wal_autocheckpoint = 0")
             self._opened_as = path and path.stat()
             self._opened = opened.pop_all()
         super().__init__(connection, name)
 
     def load(self) -> None:
         """It checks what a start relies on. Closed periods are checked when they are read."""
-        if self._query("PRAGMA page_count") == [(0,)]:
+        if not self._page_count():
             self.format, self.plan, self.periods = 0, self.own_plan, []
             return
-        super().load()
         if self._path is not None:
             with plain_errors(self.name):
-                check_length(self._path, self._connection)
-        if self.format == 1:
-            self.verify()
-        elif self.periods and self._query(_KEYS_NOT_INDEXED, self.periods[-1].first):
+                check_length(self._path, self.connection, self.name)
+        super().load()
+        if self.format == 1 or self._may_have_stale_log():
+            verify(self)
+        elif self.periods and self.query(_KEYS_NOT_INDEXED, self.periods[-1].first):
             raise damaged(self.name, "its index lacks a key")
 
     def start_writing(self) -> None:
@@ -101,19 +114,23 @@ class Journal(JournalFile):
                 self._store_periods(range(1, len(self.periods) + 1))
             self.format = FORMAT
         # With a write-ahead log, no reader ever makes a commit wait.
-        self._query("PRAGMA journal_mode = WAL")
+        self.query("PRAGMA journal_mode = WAL")
+        self._is_writing = True
+        self._until_writing.close()
+        self.connection.rollback()
+        self._checkpoint()
         self._hold()
 
     def checkpoint_seldom(self) -> None:
         """A commit then takes one sync in place of four, and the -wal file holds the latest."""
-        self._query(f"PRAGMA wal_autocheckpoint = {_PAGES_BETWEEN_CHECKPOINTS}")
+        self._checkpoint_after = _SELDOM
 
     def find(self, keys: Sequence[str]) -> dict[str | None, Entry]:
         """The entries that have any of these keys."""
-        found = self._select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
+        found = self.select("key IN (SELECT value FROM json_each(?))", json.dumps(keys))
         return {entry[1]: entry for entry in found}
 
-    def append(self, entries: Sequence[Entry], dates: Mapping[int, Date]) -> None:
+    def append(self, entries: Sequence[Entry], dates: Mapping[int, Dating]) -> None:
         """Store all of `entries` and the `dates` of periods durably, or none."""
         if not entries:
             return
@@ -121,9 +138,7 @@ class Journal(JournalFile):
         before = len(self.periods)
         self._count(entries, self.own_plan)
         for period, date in dates.items():
-            self.periods[period - 1] = self.periods[period - 1]._replace(
-                label=date.label, time=date.time, length=date.length
-            )
+            self.periods[period - 1] = self.periods[period - 1]._replace(**date._asdict())
         self.plan = self.own_plan
         with self._transaction() as connection:
             # Not executemany: it hands Python's lock to the HTTP thread and back for every row.
@@ -135,23 +150,71 @@ class Journal(JournalFile):
                 "UPDATE head SET plan = ?, checksum = ?", (self.plan, self._checksum)
             )
             self._store_periods({*dates, *range(before + 1, len(self.periods) + 1)})
+            if self._path is not None:
+                with self._disk_errors():
+                    make_room_for_mark(self._path, self._page_size, self._page_count())
+        self._mark(is_whole=False)
+        self._logged += _COMMIT + len(entries)
+        if self._logged > self._checkpoint_after:
+            self._checkpoint()
         self._hold()
 
     def close(self) -> None:
         # A reader would keep SQLite from emptying the -wal file as it closes.
-        with suppress(sqlite3.Error):
-            self._connection.rollback()
-            self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        with suppress(sqlite3.Error, JournalError):
+            self.connection.rollback()
+            if self._is_writing:
+                self._check_in_place()
+                self._checkpoint()
         self._opened.close()
+
+    def _checkpoint(self) -> None:
+        """Bring the one file up to date, as far as readers and the disk allow."""
+        self._logged, is_whole = 0, False
+        with suppress(sqlite3.Error):
+            busy, frames, done = self.connection.execute("PRAGMA wal_checkpoint").fetchone()
+            is_whole = not busy and frames == done
+        self._mark(is_whole=is_whole)
+
+    def _mark(self, *, is_whole: bool) -> None:
+        """Before an answer goes out, so that a copy either has it or is known to lack it."""
+        if self._path is None:
+            return
+        with self._disk_errors():
+            if is_whole:
+                clear_mark(self._path, self._page_size)
+            elif has_log(self._path):
+                set_mark(self._path, self._page_size, self._page_count())
+
+    @contextmanager
+    def _disk_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise JournalError(f"{self.name}: {FAILING} ({error.strerror})") from error
+
+    def _page_count(self) -> int:
+        return int(self.query("PRAGMA page_count")[0][0])
+
+    @cached_property
+    def _page_size(self) -> int:
+        return int(self.query("PRAGMA page_size")[0][0])
+
+    def _may_have_stale_log(self) -> bool:
+        """A file that does not ask for its -wal may be a backup that was put beside an old one."""
+        path = self._path
+        if path is None or self._is_writing:
+            return False
+        return has_log(path) and not is_marked(path, self._page_size)
 
     def _hold(self) -> None:
         """Keep other programs from writing between commits. The next commit reports any fault."""
         with suppress(sqlite3.Error):
-            self._connection.execute("BEGIN IMMEDIATE")
+            self.connection.execute("BEGIN IMMEDIATE")
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with plain_errors(self.name), self._connection as connection:
+        with plain_errors(self.name), self.connection as connection:
             if not connection.in_transaction:
                 connection.execute("BEGIN IMMEDIATE")
             yield connection
@@ -160,7 +223,7 @@ class Journal(JournalFile):
         for number in numbers:
             period = self.periods[number - 1]
             row = (number, *period, period.checksum())
-            self._connection.execute("REPLACE INTO periods VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+            self.connection.execute("REPLACE INTO periods VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def _check_in_place(self) -> None:
         """SQLite would go on writing to a deleted file, which no restart could find."""
@@ -169,21 +232,10 @@ class Journal(JournalFile):
             raise JournalError(f"{self.name}: the journal was moved, replaced or deleted")
 
 
-def _lock(path: Path) -> BaseFileLock:
-    """SQLite's own lock is let go at each commit, and lost if its holder copies the file."""
-    if not path.parent.is_dir():
-        raise JournalError(f"{path}: the folder {str(path.parent)!r} does not exist")
-    if path.exists() and not path.is_file():
-        raise JournalError(f"{path}: a journal must be an ordinary file")
-    if not is_writable(path):
-        raise JournalError(f"{path}: {READ_ONLY}")
-    if path.exists() and path.stat().st_size:
-        check_without_touching(path)
-    lock = FileLock(beside(path, ".lock"), thread_local=False, fallback_to_soft=False)
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise JournalError(f"{path}: {IN_USE}") from None
-    except OSError as error:
-        raise JournalError(f"{path}: {UNOPENED} ({error.strerror})") from error
-    return lock
+@contextmanager
+def _log_kept_apart(path: Path) -> Iterator[None]:
+    """The last connection to close applies the -wal file, unless that connection is read-only."""
+    with closing(connect(path, "ro")) as connection:
+        with suppress(sqlite3.Error):  # The writer meets the same fault, and names it.
+            connection.execute("PRAGMA application_id")
+        yield

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import codecs
 import json
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from functools import lru_cache
 from itertools import chain
-from numbers import Integral
 from typing import Any, Generic
 
 from attrs import define
@@ -18,6 +16,7 @@ from wideshut._inputs.roles import assign_roles
 from wideshut._inputs.row_parser import Named, RowParser
 from wideshut._model.errors import InputError, PluginError, WideshutError, did_you_mean, explain
 from wideshut._model.types import R, Row
+from wideshut._serving.keys import Number, key_as_json, spellings, unquoted
 
 LONGEST_LINE = 65_536
 _CHUNK = 1 << 18
@@ -34,7 +33,7 @@ class Call(Generic[R]):
     """What a line asks for. With no `command`, it is a request to serve.
 
     `key` is JSON. A line with an `error` may still have its `row`, by which a retry is known
-    after a new plan has dropped its id.
+    after a new plan has dropped its id. `header` is the Idempotency-Key that gave the key, as JSON.
     """
 
     key: str | None = None
@@ -44,16 +43,16 @@ class Call(Generic[R]):
     time: str | None = None
     ignored: Sequence[str] = ()
     error: WideshutError | None = None
+    header: str | None = None
 
-
-class _Number(str):
-    """A number as it was typed, since it may be an id."""
-
-    __slots__ = ()
+    def spellings(self) -> tuple[str, ...]:
+        """What a journal may have its key as. It may have several, so the exact one is first."""
+        others = () if self.key is None else spellings(self.key)
+        return others if self.header is None else (self.header, *others)
 
 
 # Objects come as tuples of pairs, which shows a name given twice. Only NaN and Infinity are floats.
-_decode = json.JSONDecoder(object_pairs_hook=tuple, parse_int=_Number, parse_float=_Number).decode
+_decode = json.JSONDecoder(object_pairs_hook=tuple, parse_int=Number, parse_float=Number).decode
 
 
 def waiting_lines(read: Callable[[int], bytes]) -> Iterator[list[bytes]]:
@@ -80,20 +79,6 @@ def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
     return (text.encode() for text in texts)
 
 
-def key_as_json(key: object) -> str | None:
-    if key is None:
-        return None
-    if type(key) is _Number:
-        return str(key)
-    if isinstance(key, str) and key:
-        return json.dumps(key)
-    if isinstance(key, Integral) and not isinstance(key, bool):
-        return str(int(key))
-    if isinstance(key, float) and math.isfinite(key):
-        return repr(float(key))
-    raise InputError("a key must be a number, or text that is not empty")
-
-
 class LineReader(Generic[R]):
     """With `timed`, a request's time is used. With `strict`, a field that is not is an error."""
 
@@ -107,9 +92,12 @@ class LineReader(Generic[R]):
     def read_body(self, body: bytes, command: Command | None, key: str | None) -> Call[R]:
         """An HTTP route gives the `command`, a header may give the `key`, and it is strict."""
         call = self._read(body.strip() or b"{}", command, is_routed=True)
-        if key is not None and call.key is None:
-            call.key = json.dumps(key)
-        elif key is not None and call.key not in (key, json.dumps(key)):
+        if key is None:
+            return call
+        meant = json.dumps(unquoted(key))
+        if call.key is None:
+            call.key, call.header = meant, json.dumps(key)
+        elif call.key not in spellings(meant):
             return Call(call.key, error=InputError("the key and the Idempotency-Key differ"))
         return call
 

@@ -18,7 +18,8 @@ from wideshut._model.types import Items, R
 from wideshut._plans.plan import Plan
 from wideshut._plans.storable import check_storable
 from wideshut._serving.answers import with_fields, with_key
-from wideshut._serving.lines import Call, Command, LineReader, error_line, key_as_json, not_used
+from wideshut._serving.keys import key_as_json
+from wideshut._serving.lines import Call, Command, LineReader, error_line, not_used
 from wideshut._serving.session import Session
 from wideshut._tables.journal_file import Entry
 
@@ -36,6 +37,8 @@ class LiveRun(Generic[R]):
         plan: What `make_plan` or `load_plan` gave.
         journal: The file that stores the decisions. Without it, they end with this object.
         roll: Start a new period when a request's time is in a later period of the plan.
+        max_gap: With `roll`, refuse a time that is more than this many periods ahead of both the
+            clock and the latest time served. The default is 2.
         adopt: Move a journal of another plan to this one, in a new period.
         strict: Refuse a row or line that has a field that is not used.
     """
@@ -46,17 +49,22 @@ class LiveRun(Generic[R]):
         journal: str | PathLike[str] | None = None,
         *,
         roll: bool = False,
+        max_gap: int | None = None,
         adopt: bool = False,
         strict: bool = False,
     ) -> None:
         if not isinstance(plan, Plan):
             raise InputError(f"plan must be a Plan, as load_plan gives, not {plan!r}")
+        if max_gap is not None and not roll:
+            raise InputError("max_gap limits how far a time may roll, so it needs roll=True")
         self._instance, self._roll = plan.instance, roll
         self._reader = LineReader(plan._reader, timed=roll, strict=strict)
         self._journaled = journal is not None
         self._lock = threading.Lock()
         path = None if journal is None else Path(journal)
-        self._session: Session[R] | None = Session(plan, path, roll=roll, adopt=adopt)
+        self._session: Session[R] | None = Session(
+            plan, path, roll=roll, max_gap=max_gap, adopt=adopt
+        )
 
     def serve(
         self,
@@ -68,7 +76,8 @@ class LiveRun(Generic[R]):
         """Decide how to serve a `request` of the problem, or a row such as `{"request": "4"}`.
 
         A row may hold the key and the time, as a line does. A field that is not used gets a
-        warning. A call that raises changes nothing.
+        warning. A point beyond the plan's reach raises `Unservable`. A call that raises changes
+        nothing.
 
         Args:
             key: Makes a retry safe: the same key gets the same decision, and counts once.

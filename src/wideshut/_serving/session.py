@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Generic
 
@@ -12,10 +13,12 @@ from wideshut._model.types import R
 from wideshut._plans.plan import Plan
 from wideshut._plans.storable import Remembering
 from wideshut._serving.answers import Answers, StoredRun, with_fields, with_key
+from wideshut._serving.checking import check_period
 from wideshut._serving.journal import Journal
 from wideshut._serving.lines import Call, Command
 from wideshut._serving.period import Period
-from wideshut._serving.rolling import Date, Rolling
+from wideshut._serving.reach import Reach
+from wideshut._serving.rolling import Dating, Rolling
 from wideshut._serving.summary import cost_of
 from wideshut._tables.journal_file import Entry, JournalError
 
@@ -27,14 +30,17 @@ class KeyReused(InputError):
 class Session(Generic[R]):
     """After any failure the period in memory is dropped, and built again from the journal."""
 
-    def __init__(self, plan: Plan[R], path: Path | None, *, roll: bool, adopt: bool) -> None:
+    def __init__(
+        self, plan: Plan[R], path: Path | None, *, roll: bool, max_gap: int | None, adopt: bool
+    ) -> None:
         self._plan, self._adopt = plan, adopt
-        self._rolling = Rolling(plan._recipe) if roll else None
+        self._rolling = Rolling(plan._recipe, max_gap) if roll else None
+        self._reach = Reach(plan._recipe, plan._reach)
         self.journal = Journal(path, "" if path is None else plan._id)
         instance = Remembering(plan.instance) if path is None else plan.instance
         self.answers = Answers(instance, self.journal.name)
         self._unstored: list[Entry] = []
-        self._unstored_dates: dict[int, Date] = {}
+        self._unstored_dates: dict[int, Dating] = {}
         self._period: Period[R] | None = None
         self._first_own_period = 1
         try:
@@ -52,22 +58,31 @@ class Session(Generic[R]):
     def handle(self, calls: Sequence[Call[R]]) -> list[Entry | WideshutError]:
         """The outcome of each call. Whatever changed is stored by the time this returns."""
         try:
-            known = self.journal.find([call.key for call in calls if call.key is not None])
-            outcomes = [self._handle_one(call, known) for call in calls]
+            keys = [call.spellings() for call in calls]
+            known = self.journal.find([*chain(*keys)])
+            outcomes = [self._handle_one(*each, known) for each in zip(calls, keys, strict=True)]
             self._store()
         except BaseException:
             self._period, self._unstored, self._unstored_dates = None, [], {}
             raise
         return outcomes
 
+    def warm_up(self) -> None:
+        """For a server with many clients: do now what would hold them all up later."""
+        if self._rolling:
+            self._rolling.warm_up()
+
     def close(self) -> None:
         self.journal.close()
 
-    def _handle_one(self, call: Call[R], known: dict[str | None, Entry]) -> Entry | WideshutError:
+    def _handle_one(
+        self, call: Call[R], spellings: Sequence[str], known: dict[str | None, Entry]
+    ) -> Entry | WideshutError:
         key, command = call.key, call.command
         is_stored = command is None or command is Command.NEW_PERIOD
-        if is_stored and key in known:
-            return self._retried(known[key], call)
+        for spelling in spellings if is_stored else ():
+            if spelling in known:
+                return self._retried(known[spelling], call)
         if call.error is not None:
             return call.error
         period = self._period or self.period
@@ -75,6 +90,7 @@ class Session(Generic[R]):
             if call.named is None:
                 entry = self._status(period, key) if not is_stored else self._new_period(call)
             else:
+                self._reach.check(call.named[0], call.row or {})
                 entry = (self._serve if is_stored else self._quote)(period, call, *call.named)
         except JournalError:
             raise
@@ -92,7 +108,8 @@ class Session(Generic[R]):
         return entry
 
     def _retried(self, entry: Entry, call: Call[R]) -> Entry | WideshutError:
-        first = json.loads(entry[-1]).get("request")
+        stored = json.loads(entry[-1])
+        first, time = stored.get("request"), stored.get("time")
         if call.command is Command.NEW_PERIOD:
             same = first is None and call.error is None
         elif first is None or call.row is None:
@@ -100,9 +117,14 @@ class Session(Generic[R]):
         else:
             is_old = entry[0] < self._first_own_period
             same = self.answers.is_same(first, call, by_old_plan=is_old)
+        what = "new-period" if first is None else json.dumps(first)
+        if same and self._rolling and time and call.time:
+            try:
+                same, what = not self._rolling.are_apart(time, call.time), f"{what} at {time}"
+            except InputError as error:
+                return error
         if same:
             return entry
-        what = "new-period" if first is None else json.dumps(first)
         return call.error or KeyReused(f"this key was already used for a different request: {what}")
 
     def _status(self, period: Period[R], key: str | None, **more: object) -> Entry:
@@ -129,24 +151,20 @@ class Session(Generic[R]):
             if date and rolling.is_late(date):
                 more["late"] = True
                 rolling.review_late(date)
-            elif date and (not rolling.is_dated or rolling.has_passed(date)):
-                self._date(rolling, period, date)
+            elif date and rolling.is_dated_by(date):
+                self._unstored_dates[period.number] = rolling.move_to(date)
             answer = with_fields(answer, {"time": call.time, "period": period.number} | more)
         return period.number, call.key, float(step.paid), with_key(answer, call.key)
 
     def _new_period(self, call: Call[R]) -> Entry:
         rolling = self._rolling
-        date = rolling.date_of(call.time) if rolling and call.time else None
-        period, opening = self._next_period(call.key)
+        date = rolling.accepted_date(call.time) if rolling and call.time else None
+        period, opening = self._next_period(call.key, **({"time": call.time} if date else {}))
         if rolling and date:
-            self._date(rolling, period, date)
+            self._unstored_dates[period.number] = rolling.move_to(date)
         return opening
 
-    def _date(self, rolling: Rolling, period: Period[R], date: Date) -> None:
-        rolling.move_to(date)
-        self._unstored_dates[period.number] = date
-
-    def _next_period(self, key: str | None) -> tuple[Period[R], Entry]:
+    def _next_period(self, key: str | None, **more: object) -> tuple[Period[R], Entry]:
         self._store()
         finished = self.period
         period = self._period = self._open(finished.number + 1)
@@ -157,7 +175,7 @@ class Session(Generic[R]):
                 f"{self.journal.name}: period {finished.number} had no requests, so period "
                 f"{period.number} has no sample to learn from, and no guarantee"
             )
-        return period, self._status(period, key, closed=finished.cost.to_dict())
+        return period, self._status(period, key, closed=finished.cost.to_dict(), **more)
 
     def _store(self) -> None:
         self.journal.append(self._unstored, self._unstored_dates)
@@ -200,7 +218,7 @@ class Session(Generic[R]):
 
     def _replay(self) -> Period[R]:
         journal, number = self.journal, len(self.journal.periods)
-        journal.check(number)
+        check_period(journal, number)
         period = self._open(number)
         entries = journal.entries(number)
         _, _, paid, opening = next(entries)

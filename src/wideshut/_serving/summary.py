@@ -1,4 +1,4 @@
-"""What a journal says was served and paid. It needs no plan, and takes no lock."""
+"""What a journal says was served and paid. It needs no plan."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING, Any
 from attrs import field, frozen
 
 from wideshut._ledger.ledger import Cost
+from wideshut._model.errors import InputError
 from wideshut._model.tabular import Tabular
+from wideshut._serving import checking
+from wideshut._serving.backup import back_up, restore_from
 from wideshut._tables.journal_file import JournalFile, damaged, reading
 from wideshut._tables.journal_rows import decisions_in, encodable
 
@@ -27,16 +30,19 @@ class JournalSummary(Tabular):
 
     Attributes:
         periods: The objects that `wideshut journal --json` lists, oldest first.
+        replaced: After a restore, the file that keeps the journal that was replaced, if any.
     """
 
     periods: Sequence[Mapping[str, Any]] = field(repr=False)
     _path: Path
+    replaced: Path | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The periods and their totals, as `wideshut journal --json` gives them."""
         cost = {part: sum(period["cost"][part] for period in self.periods) for part in _COSTS}
         served = sum(period["served"] for period in self.periods)
-        return {"format": 1, "periods": list(self.periods), "served": served, "cost": cost}
+        summary = {"format": 1, "periods": list(self.periods), "served": served, "cost": cost}
+        return summary | ({"replaced": str(self.replaced)} if self.replaced else {})
 
     def to_frame(self) -> pl.DataFrame:
         """One row a period, with the ids that it `bought`, early ones first, as one text."""
@@ -69,7 +75,13 @@ class JournalSummary(Tabular):
         return pl.concat(frames, how="diagonal").select(pl.exclude(last), *last)
 
 
-def read_journal(path: str | PathLike[str], *, verify: bool = False) -> JournalSummary:
+def read_journal(
+    path: str | PathLike[str],
+    *,
+    verify: bool = False,
+    backup: str | PathLike[str] | None = None,
+    restore: str | PathLike[str] | None = None,
+) -> JournalSummary:
     """Read the journal at `path`, also while a server writes to it.
 
     Raises `InputError` for a file that is damaged, foreign or of a newer format.
@@ -77,15 +89,25 @@ def read_journal(path: str | PathLike[str], *, verify: bool = False) -> JournalS
     Args:
         path: The journal's file.
         verify: Check every entry against its checksum, and have SQLite check the file.
+        backup: First write a checked copy of the journal to this file, and then read that. It
+            replaces nothing but an earlier backup of the same journal.
+        restore: First put this backup in the journal's place. No server may be running. The
+            journal that was there is kept, under the name in `replaced`.
     """
+    if backup is not None and restore is not None:
+        raise InputError("give backup or restore, not both")
+    replaced = None if restore is None else restore_from(Path(restore), Path(path))
+    if backup is not None:
+        back_up(Path(path), Path(backup))
+        path = backup
     with reading(Path(path)) as journal:
         if verify:
-            journal.verify()
+            checking.verify(journal)
         try:
             periods = [_period(journal, number + 1) for number in range(len(journal.periods))]
         except (json.JSONDecodeError, LookupError, TypeError):
             raise damaged(path, "an entry cannot be read") from None
-    return JournalSummary(periods, Path(path))
+    return JournalSummary(periods, Path(path), replaced)
 
 
 def cost_of(journal: JournalFile, period: int) -> dict[str, float]:
@@ -99,8 +121,15 @@ def cost_of(journal: JournalFile, period: int) -> dict[str, float]:
 
 
 def _opening(journal: JournalFile, period: int) -> dict[str, Any]:
-    opening: dict[str, Any] = json.loads(journal.entry(journal.numbers(period).start)[-1])
+    entry = journal.select("number = ?", journal.numbers(period).start)[0]
+    opening: dict[str, Any] = json.loads(entry[-1])
     return opening
+
+
+def _bought(journal: JournalFile, period: int) -> list[str]:
+    numbers = journal.numbers(period)
+    paid = journal.select("number > ? AND number < ? AND paid > 0", numbers.start, numbers.stop)
+    return [item for entry in paid for item in json.loads(entry[-1])["buy"]]
 
 
 def _period(journal: JournalFile, number: int) -> dict[str, Any]:
@@ -115,9 +144,7 @@ def _period(journal: JournalFile, number: int) -> dict[str, Any]:
         "served": len(journal.numbers(number)) - 1,
         "cost": cost_of(journal, number),
         "upfront": opening["upfront"],
-        "bought": [
-            item for each in journal.purchases(number) for item in json.loads(each[-1])["buy"]
-        ],
+        "bought": _bought(journal, number),
     }
 
 

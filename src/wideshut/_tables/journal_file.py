@@ -11,22 +11,20 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
+from urllib.parse import quote
 
 from wideshut._model.errors import InputError
 
 FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"WSHJ")
-IN_USE = "the journal is in use by another process"
-READ_ONLY = "the journal or its folder is read-only, so no decision can be stored"
-UNOPENED = "the journal cannot be opened"
 _FOREIGN = "this is not a wideshut journal, or its start is damaged"
-_CAUSES = {
-    sqlite3.SQLITE_BUSY: IN_USE,
-    sqlite3.SQLITE_CANTOPEN: UNOPENED,
-    sqlite3.SQLITE_FULL: "the disk is full, so no decision can be stored",
-    sqlite3.SQLITE_IOERR: "the disk is full or failing, so no decision can be stored",
+CAUSES = {
+    sqlite3.SQLITE_BUSY: "the journal is in use by another process",
+    sqlite3.SQLITE_CANTOPEN: "the journal cannot be opened",
+    sqlite3.SQLITE_FULL: "the disk is full",
+    sqlite3.SQLITE_IOERR: "the disk is full or failing",
     sqlite3.SQLITE_NOTADB: _FOREIGN,
-    sqlite3.SQLITE_READONLY: READ_ONLY,
+    sqlite3.SQLITE_READONLY: "the journal or its folder is read-only",
 }
 _PAGE = 2000
 _UNTOUCHED = "ro&immutable=1"
@@ -57,7 +55,9 @@ class JournalError(InputError):
 
 
 def damaged(name: object, detail: object) -> JournalError:
-    return JournalError(f"{name}: the journal is damaged ({detail}); it was left as it is")
+    hint = ". If a backup was copied here, the -wal file beside it is stale: use --restore"
+    message = f"{name}: the journal is damaged ({detail}); it was left as it is"
+    return JournalError(message + hint * has_log(Path(str(name))))
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def plain_errors(name: object) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, UnicodeDecodeError) as error:
-        cause = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+        cause = CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         if cause is None:
             raise damaged(name, ascii(str(error))[1:-1][:100]) from error
         raise JournalError(f"{name}: {cause} ({error})") from error
@@ -76,7 +76,7 @@ class JournalFile:
     """The journal as it was at the last `load`. Entries and periods are numbered from 1."""
 
     def __init__(self, connection: sqlite3.Connection, name: str) -> None:
-        self._connection = connection
+        self.connection = connection
         self.name = name
         self.periods: list[StoredPeriod] = []
         self._end, self._checksum = 1, 0
@@ -84,13 +84,13 @@ class JournalFile:
     def load(self) -> None:
         """Find the periods. Only format 1, which has no table of them, is read whole for that."""
         self.periods, self._end, self._checksum = [], 1, 0
-        with plain_errors(self.name), self._connection as connection:
+        with plain_errors(self.name), self.connection as connection:
             if not connection.in_transaction:
                 connection.execute("BEGIN")
             self.format = format_of(connection, self.name)
-            heads = self._query("SELECT plan, checksum FROM head")
-            last = self._query("SELECT number, period FROM entries ORDER BY number DESC LIMIT 1")
-            rows = self._query("SELECT * FROM periods ORDER BY number") if self.format > 1 else []
+            heads = self.query("SELECT plan, checksum FROM head")
+            last = self.query("SELECT number, period FROM entries ORDER BY number DESC LIMIT 1")
+            rows = self.query("SELECT * FROM periods ORDER BY number") if self.format > 1 else []
         if len(heads) != 1 or any(len(row) != len(StoredPeriod._fields) + 2 for row in rows):
             raise damaged(self.name, "its head is missing")
         (self.plan, checksum), (count, last_period) = heads[0], last[0] if last else (0, 0)
@@ -123,38 +123,19 @@ class JournalFile:
         if checksum != expected:
             raise damaged(self.name, f"the entries of period {period} do not match their checksum")
 
-    def entry(self, number: int) -> Entry:
-        return next(self._pages(range(number, number + 1)))[0]
-
-    def purchases(self, period: int) -> list[Entry]:
-        """The decisions of `period` in which something was paid for."""
-        numbers = self.numbers(period)
-        return self._select("number > ? AND number < ? AND paid > 0", numbers.start, numbers.stop)
-
-    def check(self, period: int) -> None:
-        for _ in self.entries(period):
-            pass
-
-    def verify(self) -> None:
-        """Check all of the file, which takes time in step with its size."""
-        if self._query("PRAGMA integrity_check(1)") != [("ok",)]:
-            raise damaged(self.name, "it fails SQLite's integrity check")
-        for period in range(1, len(self.periods) + 1):
-            self.check(period)
-
-    def _query(self, query: str, *values: object) -> list[Any]:
+    def query(self, query: str, *values: object) -> list[Any]:
         with plain_errors(self.name):
-            return self._connection.execute(query, values).fetchall()
+            return self.connection.execute(query, values).fetchall()
 
-    def _select(self, condition: str, *values: object) -> list[Entry]:
+    def select(self, condition: str, *values: object) -> list[Entry]:
         query = f"SELECT period, key, paid, answer FROM entries WHERE {condition} ORDER BY number"
-        return self._query(query, *values)
+        return self.query(query, *values)
 
     def _pages(self, numbers: range) -> Iterator[list[Entry]]:
         """Entries never change, so each page is a short read, and holds up no checkpoint."""
         for start in numbers[::_PAGE]:
             stop = min(start + _PAGE, numbers.stop)
-            page = self._select("number >= ? AND number < ?", start, stop)
+            page = self.select("number >= ? AND number < ?", start, stop)
             if len(page) != stop - start:
                 raise damaged(self.name, "entries are missing")
             yield page
@@ -168,20 +149,20 @@ class JournalFile:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[JournalFile]:
+def reading(path: Path, name: str | None = None) -> Iterator[JournalFile]:
     """Open a journal without its lock, and leave no file beside it."""
     if not path.is_file():
         raise JournalError(f"{path}: there is no such file")
     # A read-only connection cannot remove the -wal file that it makes, and one that may write
     # could remove a server's.
-    mode = "ro" if beside(path, "-wal").exists() else "rw" if is_writable(path) else _UNTOUCHED
-    with plain_errors(path):
+    may_write = os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
+    mode = "ro" if beside(path, "-wal").exists() else "rw" if may_write else _UNTOUCHED
+    with plain_errors(name or path), closing(connect(path, mode)) as connection:
         check_without_touching(path)
-        with closing(_connect(path, mode)) as connection:
-            journal = JournalFile(connection, str(path))
-            journal.load()
-            check_length(path, connection)
-            yield journal
+        journal = JournalFile(connection, name or str(path))
+        check_length(path, connection, journal.name)
+        journal.load()
+        yield journal
 
 
 def is_journal(path: Path) -> bool:
@@ -189,7 +170,7 @@ def is_journal(path: Path) -> bool:
     try:
         if not path.is_file():
             return False
-        with closing(_connect(path, _UNTOUCHED)) as connection:
+        with closing(connect(path, _UNTOUCHED)) as connection:
             connection.execute("PRAGMA writable_schema = ON")  # Its length may not be final yet.
             return _pragma(connection, "application_id") == APPLICATION_ID
     except (sqlite3.Error, OSError):
@@ -202,7 +183,7 @@ def check_without_touching(path: Path) -> None:
     What cannot be read this way may be a commit that was cut short, and is judged after recovery.
     """
     try:
-        with closing(_connect(path, _UNTOUCHED)) as connection:
+        with closing(connect(path, _UNTOUCHED)) as connection:
             format_of(connection, path)
     except sqlite3.Error as error:
         if (
@@ -226,26 +207,33 @@ def format_of(connection: sqlite3.Connection, name: object) -> int:
     return version
 
 
-def check_length(path: Path, connection: sqlite3.Connection) -> None:
+def check_length(path: Path, connection: sqlite3.Connection, name: str) -> None:
     """SQLite misses a last page that is there in part. A -wal file may still hold that page."""
-    log = beside(path, "-wal")
-    is_torn = path.stat().st_size % _pragma(connection, "page_size")
-    if is_torn and not (log.exists() and log.stat().st_size):
-        raise damaged(path, "it is cut short")
+    _pragma(connection, "application_id")  # From this read on, no -wal file is taken away.
+    spare = path.stat().st_size % _pragma(connection, "page_size")
+    if spare == 1 and not has_log(path):  # A server's mark, until the file is whole.
+        raise JournalError(
+            f"{name}: the journal lacks its -wal file, which holds its latest decisions. Put that "
+            "beside it, or copy the original with `wideshut journal FILE --backup COPY`"
+        )
+    if spare and not has_log(path):
+        raise damaged(name, "it is cut short")
 
 
-def is_writable(path: Path) -> bool:
-    # The mode is read as well, since it says what was meant even where it does not bind.
-    places = filter(Path.exists, (path, path.resolve().parent))
-    return all(os.access(place, os.W_OK) and place.stat().st_mode & 0o222 for place in places)
+def has_log(path: Path) -> bool:
+    try:
+        return beside(path, "-wal").stat().st_size > 0
+    except OSError:
+        return False
 
 
 def beside(path: Path, ending: str) -> Path:
     return Path(f"{path.resolve()}{ending}")
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    address = f"{path.absolute().as_uri()}?mode={mode}"
+def connect(path: Path, mode: str) -> sqlite3.Connection:
+    # Every separator is escaped, since SQLite refuses the host that a UNC path would name.
+    address = f"file:{quote(os.fsencode(path.absolute()), safe='')}?mode={mode}"
     return sqlite3.connect(address, uri=True, isolation_level=None)
 
 

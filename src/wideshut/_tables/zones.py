@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
+from importlib.resources import files
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -25,20 +26,27 @@ _FIRST, _LAST = np.array(["0002", "9999"], _QUARTER)
 
 
 @cache
+def zone_names() -> dict[str, str]:
+    """From the `tzdata` package alone: `zoneinfo` prefers the system's, however old that is."""
+    names = files("tzdata").joinpath("zones").read_text("ascii").split()
+    return {name.casefold(): name for name in names}
+
+
+@cache
 def zone_named(name: str) -> tzinfo:
     """A zone of the IANA database, in any letter case, or a fixed offset such as +05:30."""
-    from zoneinfo import ZoneInfo, available_timezones
+    from zoneinfo import ZoneInfo
 
     if re.fullmatch(r"[-+][01]\d:?[0-5]\d", name):
         return timezone(offset_of(name, None) * _MINUTE)
-    known = {each.casefold(): each for each in available_timezones()}
-    if name.casefold() not in known:
+    if name.casefold() not in (known := zone_names()):
         in_city = (known[each] for each in sorted(known) if each.endswith(f"/{name.casefold()}"))
         raise InputError(
             f"--timezone {name!r} is not a zone such as America/New_York, UTC or +05:30."
             + did_you_mean(next(in_city, name), known.values())
         )
-    return ZoneInfo(known[name.casefold()])
+    with files("tzdata").joinpath(f"zoneinfo/{known[name.casefold()]}").open("rb") as file:
+        return ZoneInfo.from_file(file, known[name.casefold()])
 
 
 def offset_of(written: str, zone: tzinfo | None) -> float:

@@ -1,6 +1,5 @@
 import http.client
 import json
-import os
 import signal
 import socket
 import subprocess
@@ -8,80 +7,23 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
 
 import wideshut as ws
 from support.http import PATIENCE, send
+from support.nursery import nursery_in
 from support.serving import cover_history, cover_plan, draw_rows, keyed, timed
 
 CLIENTS = 8
 
-# Each line of input forks one server, which spares each restart the imports.
-NURSERY = """
-import json, os, resource, sys
-import polars
-import wideshut as ws
-import wideshut._cli.serve, wideshut._serving.http.server, uvicorn.protocols.http.auto
-from wideshut._cli.main import wideshut
-from wideshut_set_cover import SetCover
-
-ws.LiveRun(ws.make_plan(SetCover.from_sets({"A": [1], "B": [1, 2]}), [[1, 2]])).close()
-for line in iter(sys.stdin.readline, ""):
-    words, disk = json.loads(line)
-    if not (child := os.fork()):
-        print(os.getpid(), flush=True)
-        if disk:
-            resource.setrlimit(resource.RLIMIT_FSIZE, (disk, disk))
-        try:
-            wideshut(["serve", *words, "--journal", "journal.db", "--http", "127.0.0.1:0"])
-        except SystemExit as stop:
-            os._exit(stop.code)
-    print("status", os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
-"""
-
-
-class Nursery:
-    def __init__(self, process):
-        self._process, self.pid = process, None
-
-    def start(self, *words, disk=None):
-        self._process.stdin.write(json.dumps([words, disk]) + "\n")
-        self._process.stdin.flush()
-        self.pid = int(self._process.stdout.readline())
-
-    def port(self):
-        return int(self._until("Serving on http://127.0.0.1:")[1])
-
-    def stop(self, how=None):
-        """What the server said, and its exit status."""
-        if how is not None:
-            os.kill(self.pid, how)
-        said, status = self._until("status")
-        self.pid = None
-        return said, int(status)
-
-    def _until(self, mark):
-        said = ""
-        while mark not in (line := self._process.stdout.readline()):
-            assert line and not line.startswith("status"), said
-            said += line
-        return said, line.partition(mark)[2]
-
 
 @pytest.fixture
 def nursery(tmp_path):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    env = {name: value for name, value in os.environ.items() if name != "WIDESHUT_TOKEN"}
-    command = [sys.executable, "-c", NURSERY]
-    with subprocess.Popen(command, cwd=tmp_path, text=True, env=env, **pipes) as process:
-        nursery = Nursery(process)
+    with nursery_in(tmp_path, WEB_CONCURRENCY="not a number") as nursery:
         yield nursery
-        if nursery.pid is not None:
-            with suppress(ProcessLookupError):
-                os.kill(nursery.pid, signal.SIGKILL)
 
 
 def send_some(port, lines, answered, count, then):
@@ -129,14 +71,14 @@ def test_no_answer_is_lost_to_kills_rolls_a_new_plan_or_a_full_disk(nursery, tmp
         some = lines[: 40 * (life + 1)]
         if life in (3, 8):
             log = tmp_path / "journal.db-wal"
-            nursery.start(*plan, disk=max(journal.stat().st_size, log.stat().st_size) + 30_000)
+            nursery.serve(*plan, disk=max(journal.stat().st_size, log.stat().st_size) + 30_000)
             said, status = send_some(nursery.port(), some, answered, len(lines), nursery.stop)
             assert status == 2 and "error: journal.db: the disk is full" in said
         else:
-            nursery.start(*plan)
+            nursery.serve(*plan)
             _, status = send_some(nursery.port(), some, answered, rng.integers(10, 30), kill)
             assert status == -signal.SIGKILL
-    nursery.start(*plan)
+    nursery.serve(*plan)
     port = nursery.port()
     send_some(port, lines, answered, len(lines), lambda: None)
     assert [send(port, "POST", "/requests", line)[2] for line in lines[::7]] == [
@@ -163,6 +105,20 @@ def test_no_answer_is_lost_to_kills_rolls_a_new_plan_or_a_full_disk(nursery, tmp
         assert (period["served"], len(set(bought))) == (len(own), len(bought))
         assert {item for each in own for item in each["use"]} <= {*bought, *period["upfront"]}
         assert period["cost"]["online"] == sum(prices[item] if is_first else 4 for item in bought)
+
+
+def test_more_silent_connections_than_open_files_stop_nobody(nursery, tmp_path):
+    cover_plan(tmp_path, mode="lazy")
+    nursery.serve("plan.json", files=256)
+    port = nursery.port()
+    with ExitStack() as held:
+        for at in range(400):
+            silent = held.enter_context(socket.create_connection(("127.0.0.1", port), PATIENCE))
+            silent.sendall([b"", b"GET /hea", b"\0\r\n\r\n", b"", b""][at % 5])
+        assert send(port, "GET", "/health")[0] == 200
+        assert send(port, "POST", "/requests", {"request": "e1"})[0] == 200
+    said, status = nursery.stop(signal.SIGTERM)
+    assert status == 143 and len(said.splitlines()) == 1
 
 
 def test_a_port_in_use_starts_no_journal(cli, tmp_path):

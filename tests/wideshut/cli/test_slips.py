@@ -78,7 +78,7 @@ def test_a_lost_minus_sign_is_pointed_out_in_a_file_and_live(cli, write):
     assert "line 3: 48,-11.1 is 1,6" in result.stderr and "P, Q" in result.stdout
     cli("plan", "s.csv", *METRIC, "--out", "plan.json")
     served = cli("serve", "plan.json", "--journal", "j.db", stdin='{"lat": 11, "lon": 48}\n')
-    assert "mistyped or swapped" in served.stderr and json.loads(served.stdout)["buy"]
+    assert "swapped" in json.loads(served.stdout)["error"]
 
 
 def test_a_column_that_could_name_the_sites_is_pointed_out(cli, write):

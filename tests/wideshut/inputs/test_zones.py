@@ -2,7 +2,8 @@ import io
 import warnings
 from collections import Counter
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo
+from importlib.resources import files
+from zoneinfo import ZoneInfo, reset_tzpath
 
 import pandas as pd
 import polars as pl
@@ -10,7 +11,9 @@ import pytest
 
 import wideshut as ws
 from support.files import load, no_stray_warnings
-from wideshut._inputs.periods import period_of
+from wideshut._inputs.times import read_time
+from wideshut._serving.clock import period_label, period_number
+from wideshut._tables.zones import zone_named
 
 pytestmark = no_stray_warnings
 
@@ -82,10 +85,23 @@ def test_one_time_is_in_the_period_that_a_log_puts_it_in(line, zone, period):
     options, numbers = ws.ReadOptions(timezone=zone), []
     for label, rows in periods.items():
         unix = str(datetime.fromisoformat(texts[rows[0]]).timestamp())
-        (found,) = {period_of(text, period, options) for text in (unix, *(texts[r] for r in rows))}
-        assert label.startswith(found[1])
+        moments = [read_time(text, options) for text in (unix, *(texts[r] for r in rows))]
+        (found,) = {(period_number(at, period), period_label(at, period, None)) for at in moments}
+        assert label == found[1]
         numbers.append(found[0])
     assert numbers == list(range(numbers[0], numbers[0] + len(periods)))
+
+
+def test_the_zones_of_the_system_do_not_override_those_of_tzdata(tmp_path):
+    (tmp_path / "Asia").mkdir()
+    (tmp_path / "Asia/Tokyo").write_bytes(files("tzdata").joinpath("zoneinfo/UTC").read_bytes())
+    reset_tzpath([tmp_path])
+    ZoneInfo.clear_cache(only_keys=["Asia/Tokyo"])
+    try:
+        zone = zone_named.__wrapped__("Asia/Tokyo")
+    finally:
+        reset_tzpath()
+    assert zone.utcoffset(datetime(2024, 1, 1)) == 9 * HOUR
 
 
 @pytest.mark.parametrize("options", [{}, {"time_format": "%Y-%m-%d %H:%M%z"}])

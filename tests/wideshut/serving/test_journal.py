@@ -1,15 +1,21 @@
+import os
 import re
 import shutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import PureWindowsPath
+from types import SimpleNamespace
+from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pytest
 
 import wideshut as ws
 from support.serving import answer, cover_plan, draw_rows, keyed, start_server
+from wideshut._serving.side_files import check_place
+from wideshut._tables.journal_file import connect
 
 LINES = keyed(draw_rows(0, 200))
 
@@ -139,14 +145,28 @@ def test_a_forked_worker_does_not_keep_the_journal_of_a_parent_that_died(plan, j
             assert live.status()["served"] == len(LINES)
 
 
-@pytest.mark.parametrize("whole_folder", [False, True])
-def test_a_read_only_journal_is_refused(whole_folder, plan, journal):
-    place = journal.parent if whole_folder else journal
-    place.chmod(0o555)
+def test_a_read_only_journal_is_refused(plan, journal):
+    journal.chmod(0o444)
+    assert_refused(plan, journal, "read-only")
+
+
+def test_a_folder_is_judged_by_access_and_not_by_its_mode(plan, journal, monkeypatch):
+    """Windows marks many writable folders read-only, and `os.access` knows to ignore that."""
+    journal.parent.chmod(0o555)
     try:
-        assert_refused(plan, journal, "read-only")
+        monkeypatch.setattr(os, "access", lambda *_: True)
+        check_place(journal)
     finally:
-        place.chmod(0o755)
+        journal.parent.chmod(0o755)
+    monkeypatch.setattr(os, "access", lambda place, _: place != journal.parent)
+    assert_refused(plan, journal, "read-only")
+
+
+def test_a_unc_path_names_no_host_to_sqlite(monkeypatch):
+    share = PureWindowsPath(r"\\server\share\my journal.db")
+    monkeypatch.setattr(sqlite3, "connect", lambda address, **_: urlsplit(address))
+    address = connect(SimpleNamespace(absolute=lambda: share), "ro")
+    assert (address.netloc, unquote(address.path)) == ("", str(share))
 
 
 @pytest.mark.parametrize("name", ["missing/journal.db", "."])
@@ -178,7 +198,7 @@ def test_a_failed_commit_leaves_no_trace(fault, mended, reason, plan, tmp_path):
     with ws.LiveRun(plan, tmp_path / "journal.db") as live:
         answer(live, *lines[:3])
         before = live.status()
-        connection = live._session.journal._connection
+        connection = live._session.journal.connection
         connection.execute(f"PRAGMA {fault}")
         with pytest.raises(ws.InputError, match=f"journal.db: .*{reason}"):
             answer(live, *lines[3:])

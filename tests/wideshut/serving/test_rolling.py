@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -74,11 +74,100 @@ def test_a_period_turned_by_hand_is_dated_by_its_first_line_that_is_not_late(pla
     ]
 
 
-def test_a_new_period_with_a_time_mends_a_date_far_ahead(plan):
+def in_days(days):
+    return (datetime.now(UTC) + timedelta(days)).isoformat()
+
+
+@pytest.mark.parametrize("first", [[], [at("2024-03-01")]])
+def test_a_date_far_ahead_is_refused_and_changes_nothing(first, plan):
+    wrong = [at("2204-03-01") | {"key": "k"}, {"command": "new-period", "time": "2204-03-01"}]
+    with ws.LiveRun(plan, roll=True) as live:
+        answer(live, *first)
+        before = live.status()
+        for refusal in answer(live, *wrong):
+            assert refusal["code"] == 2 and "--max-gap" in refusal["error"]
+        assert live.status() == before
+        (right,) = answer(live, at("2024-03-01") | {"key": "k"})
+    assert (right["period"], "late" in right) == (1, False)
+
+
+@pytest.mark.parametrize(
+    ("max_gap", "days", "codes"),
+    [
+        (None, [-400, 0, 2, 4, 8], [None, None, None, None, 2]),
+        (None, [4], [2]),
+        (10, [0, 9, 21], [None, None, 2]),
+    ],
+)
+def test_a_time_must_be_near_the_clock_or_the_latest_time(max_gap, days, codes, plan):
+    with ws.LiveRun(plan, roll=True, max_gap=max_gap) as live:
+        lines = [at(time) for time in map(in_days, days)]
+        assert [each.get("code") for each in answer(live, *lines)] == codes
+
+
+def test_a_gap_needs_rolling_and_is_a_count(plan):
+    for keywords in ({"max_gap": 3}, {"max_gap": -1, "roll": True}):
+        with pytest.raises(ws.InputError, match="max_gap"):
+            ws.LiveRun(plan, **keywords)
+
+
+def test_a_journal_that_is_stuck_far_ahead_rolls_again(plan, tmp_path):
+    with ws.LiveRun(plan, tmp_path / "journal.db", roll=True, max_gap=10**6) as live:
+        answer(live, at("2024-03-01"), at("2204-03-01"))
+    with ws.LiveRun(plan, tmp_path / "journal.db", roll=True) as live:
+        answers = answer(live, at("2024-03-02"), at("2024-03-03"))
+    assert [(each["period"], "late" in each) for each in answers] == [(2, False), (3, False)]
+
+
+def test_a_new_period_with_a_time_mends_a_wrong_date_that_is_past(plan):
     mend = {"command": "new-period", "time": "2024-03-01"}
     with ws.LiveRun(plan, roll=True, strict=True) as live:
-        *_, first, second = answer(live, at("2204-03-01"), mend, at("2024-03-02"), at("2024-03-03"))
+        *_, first, second = answer(live, at("2025-03-01"), mend, at("2024-03-01"), at("2024-03-02"))
     assert (first["period"], second["period"], "late" in first) == (2, 3, False)
+
+
+def test_a_key_with_the_time_of_another_day_is_another_request(plan):
+    times = ["2024-03-01 08:00", "2024-03-01T08:00:05", "2024-03-02 08:00"]
+    with ws.LiveRun(plan, roll=True) as live:
+        first, restamped, other = answer(live, *(at(time) | {"key": "k"} for time in times))
+        assert (restamped, live.status()["served"]) == (first, 1)
+    assert other["code"] == 2 and "different request" in other["error"]
+
+
+def served_with_restarts(plan, journal, times):
+    answers = []
+    for time in times:
+        with ws.LiveRun(plan, journal, roll=True) as live:
+            answers += answer(live, at(time))
+    with ws.LiveRun(plan, roll=True) as live:
+        assert answer(live, *map(at, times)) == answers
+    assert not any("late" in each for each in answers)
+    return [(each["label"], each["served"]) for each in ws.read_journal(journal).periods]
+
+
+def test_mixed_offsets_are_put_on_the_clock_of_the_first(plan, tmp_path):
+    # In Chicago these are 17:00, 20:00, 21:00 and 23:30 of one day, and two hours of the next.
+    times = ["2024-06-01T17:00-05:00", "2024-06-02T01:00Z", "2024-06-01T21:00-05:00"]
+    times += ["2024-06-02T00:30-04:00", "2024-06-02T06:00Z", "2024-06-02T23:00-05:00"]
+    periods = served_with_restarts(plan, tmp_path / "journal.db", times)
+    assert periods == [("2024-06-01", 4), ("2024-06-02", 2)]
+
+
+def test_days_follow_daylight_saving_with_no_zone_given(plan, tmp_path):
+    times = ["2024-11-03T00:30-04:00", "2024-11-03T23:30-05:00", "2024-11-04T00:30-05:00"]
+    periods = served_with_restarts(plan, tmp_path / "journal.db", times)
+    assert periods == [("2024-11-03", 2), ("2024-11-04", 1)]
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+def test_the_hour_that_comes_twice_is_labelled_as_in_a_log(zone, write, tmp_path):
+    times = [f"2024-11-03T0{at}:00" for at in ("0:30-04", "1:30-04", "1:30-05", "2:30-05")]
+    options, pairs = ws.ReadOptions(timezone=zone), write("pairs.csv", "item,request ⏎ A,e1")
+    plan = ws.make_plan(pairs, period="hour", options=options)
+    labels = [label for label, _ in served_with_restarts(plan, tmp_path / "journal.db", times)]
+    calls = write("calls.csv", " ⏎ ".join(["time,request", *(f"{time},e1" for time in times)]))
+    log = ws.read_log(plan.instance, calls, period="hour", options=options)
+    assert labels == list(log.labels) and len(set(labels)) == 4
 
 
 def test_a_date_far_ahead_is_noticed_once(plan):

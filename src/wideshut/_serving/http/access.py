@@ -53,11 +53,13 @@ class Access:
 
     def check(self, path: str, headers: Mapping[str, str]) -> None:
         """A web page can point a name of its own at this machine, but cannot forge the Host."""
+        if path == "/health":  # It tells nothing, and load balancers send any Host, or none.
+            return
         if self.token is None:
             if not _names_loopback(headers.get("host", "")):
                 reason = f"with no {TOKEN_VARIABLE}, the Host must be localhost or 127.0.0.1"
                 raise Refusal(403, reason)
-        elif path != "/health":
+        else:
             scheme, _, given = headers.get("authorization", "").partition(" ")
             is_right = hmac.compare_digest(given.strip().encode(), self.token.encode())
             if scheme.lower() != "bearer" or not is_right:

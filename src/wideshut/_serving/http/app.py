@@ -14,13 +14,14 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from wideshut._serving.http.access import Access, Refusal
+from wideshut._serving.http.connections import IDLE_SECONDS
 from wideshut._serving.http.openapi import openapi
 from wideshut._serving.http.writer import Asked, Writer, unavailable
+from wideshut._serving.keys import unquoted
 from wideshut._serving.lines import LONGEST_LINE, Command
 
 _JSON = "application/json"
 _GET, _POST = ("GET", "HEAD"), ("POST",)
-_SECONDS_FOR_A_BODY = 30
 
 _Handler = Callable[[Request], Awaitable[Response]]
 
@@ -101,7 +102,7 @@ async def _body(request: Request) -> bytes:
     body, declared = b"", int(request.headers.get("content-length", 0))
     has_more = declared <= LONGEST_LINE
     try:
-        async with asyncio.timeout(_SECONDS_FOR_A_BODY):
+        async with asyncio.timeout(IDLE_SECONDS):
             while has_more and len(body) <= LONGEST_LINE:
                 message = await request.receive()
                 if message["type"] == "http.disconnect":
@@ -117,7 +118,7 @@ async def _body(request: Request) -> bytes:
 
 def _key(request: Request) -> str | None:
     keys = set(request.headers.getlist("idempotency-key"))
-    if len(keys) > 1 or "" in keys:
+    if len(keys) > 1 or "" in map(unquoted, keys):
         raise Refusal(400, "give one Idempotency-Key, which is not empty")
     try:
         # Starlette takes a header for Latin-1, and the keys of lines are UTF-8.

@@ -20,19 +20,19 @@ _REFUSALS = {
     503: f"{LONGEST_QUEUE} requests wait, or the server is stopping. Retry under the same key.",
 }
 _ERRORS = {
-    400: "The body is wrong or has a field that is not used, or there is a query string.",
+    400: "The body or its time is wrong, a field is not used, or there is a query string.",
     408: "The body did not come in time.",
     409: "The key was already used for something else.",
     413: f"The body has over {LONGEST_LINE} bytes.",
     415: "The Content-Type is not application/json.",
-    422: "Nothing can serve the request.",
+    422: "Nothing can serve the request, or it is beyond the plan's reach.",
     500: "A plugin failed.",
 }
 
 
 def openapi(*, has_token: bool, roll: bool) -> dict[str, Any]:
     health = _route("health", "Whether the server takes requests.", "Health")
-    del health["responses"]["401"]
+    del health["responses"]["401"], health["responses"]["403"]
     metrics = _route("metrics", "Metrics for Prometheus.", None)
     metrics["responses"]["200"]["content"] = {"text/plain": {"schema": _TEXT}}
     paths = {
@@ -72,7 +72,7 @@ def _schemas(time: _Schema) -> dict[str, _Schema]:
         "NewPeriod": _object({}, key=_KEY, **time),
         "Decision": _object(step, key=_KEY, refused=_FLAG, new_period=_named("Status"), **rolled),
         "Quote": _object(step | {"price": _NUMBER, "total": _NUMBER}, key=_KEY, refused=_FLAG),
-        "Status": _object(status, key=_KEY, closed=_named("Cost")),
+        "Status": _object(status, key=_KEY, closed=_named("Cost"), time=_TEXT),
         "Cost": _object(dict.fromkeys(("upfront", "online", "service", "total"), _NUMBER)),
         "Guarantee": _object(
             {"factor": _NUMBER, "growth": {"type": ["string", "null"]}}

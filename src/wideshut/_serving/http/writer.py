@@ -40,6 +40,7 @@ class Writer:
         self.metrics = Metrics(lambda: len(self._waiting))
         with live._turn() as session:
             session.journal.checkpoint_seldom()
+            session.warm_up()
             self.metrics.show(session.period)
 
     async def answer(self, asked: Asked) -> tuple[int, str]:

@@ -1,7 +1,9 @@
 import json
+import logging
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -9,7 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 import wideshut as ws
 from support.http import PATIENCE, send, serving
 from support.serving import answer, cover_plan, draw_rows, keyed, timed
-from wideshut._serving.http import writer
+from wideshut._serving.http import connections, writer
 from wideshut._serving.http.access import Access
 from wideshut._serving.lines import LONGEST_LINE
 
@@ -107,6 +109,77 @@ def test_a_key_is_the_same_in_a_header_and_in_a_body(client):
     assert first[1]["key"] == "é 1"
     spread = json.dumps(E1 | {"key": "é 1"}, indent=2).encode()
     assert client("POST", "/requests", spread, Host="[::1]:80") == first
+
+
+@pytest.mark.parametrize(
+    ("header", "key"), [('"k1"', "k1"), ("7", 7), ('"8"', 8), ("9", "9"), (r'"a\"\\"', 'a"\\')]
+)
+@pytest.mark.parametrize("header_first", [False, True])
+def test_each_spelling_of_a_key_is_one_key(header, key, header_first, plan):
+    ways = [(E1 | {"key": key}, None), (E1, header)][:: -1 if header_first else 1]
+    with ws.LiveRun(plan) as live, serving(live) as (_, client):
+        first, *retries = (
+            client("POST", "/requests", body, Idempotency_Key=given)
+            for body, given in [*ways, (E1 | {"key": key}, header)]
+        )
+        assert first[0] == 200 and retries == [first, first] and live.status()["served"] == 1
+
+
+def test_a_journal_with_both_spellings_gives_each_its_own_answer(plan):
+    with ws.LiveRun(plan) as live:
+        journal = live._session.journal
+        answer(live, *({"request": f"e{at}"} for at in range(5)))
+        # An earlier release kept these apart, and a header's quotes with it.
+        keys = [7, "7", "k1", '"k1"', '"k2"']
+        for number, key in enumerate(keys, 2):
+            journal.query("UPDATE entries SET key = ? WHERE number = ?", json.dumps(key), number)
+        with serving(live) as (_, client):
+            asked = [({"key": 7}, None), ({}, "7"), ({}, "k1"), ({}, '"k1"'), ({"key": "k2"}, None)]
+            for at, (body, header) in enumerate(asked):
+                request = {"request": f"e{at}"}
+                status, reply = client("POST", "/requests", body | request, Idempotency_Key=header)
+                assert (status, reply["request"]) == (200, request)
+        assert live.status()["served"] == 5
+
+
+def test_a_wrong_time_has_its_status(plan):
+    sent = [("a", "2024-03-01"), ("b", "2204-03-01"), ("a", "2024-03-02")]
+    with ws.LiveRun(plan, roll=True) as live, serving(live) as (_, client):
+        replies = [client("POST", "/requests", E1 | {"key": k, "time": t}) for k, t in sent]
+        assert [status for status, _ in replies] == [200, 400, 409]
+        assert (live.status()["period"], live.status()["served"]) == (1, 1)
+
+
+def test_health_needs_no_host(client):
+    with raw(client.port, "GET /health HTTP/1.0\r\n\r\n") as connection:
+        assert connection.recv(12) == b"HTTP/1.1 200"
+    with raw(client.port, "GET /status HTTP/1.0\r\n\r\n") as connection:
+        assert connection.recv(12) == b"HTTP/1.1 403"
+
+
+def test_idle_and_half_sent_connections_are_closed_but_none_that_waits(plan, monkeypatch):
+    assert connections._SECONDS_FOR_A_REQUEST < 10
+    whole = f"{HEAD}Content-Length: {len(json.dumps(E1))}\r\n\r\n{json.dumps(E1)}"
+    with ws.LiveRun(plan) as live, serving(live) as (server, client):
+        with live._lock:
+            waiting = raw(client.port, whole)
+            wait_until(lambda: server._writer._working)
+            texts = ["", whole[:30], whole[:-5], "GET /health HTTP/1.1\r\nHost: a\r\n\r\nGET /"]
+            idle = [raw(client.port, text) for text in texts]
+            monkeypatch.setattr(connections, "_SECONDS_FOR_A_REQUEST", 0.2)
+            for connection in idle:
+                with connection, suppress(ConnectionResetError):
+                    while connection.recv(1000):
+                        pass
+        with waiting:
+            assert waiting.recv(12) == b"HTTP/1.1 200"
+
+
+def test_a_flood_of_faults_is_logged_once(plan, caplog):
+    with ws.LiveRun(plan) as live, serving(live):
+        for _ in range(100):
+            logging.getLogger("asyncio").error("socket.accept() out of system resource")
+    assert len(caplog.records) == 1
 
 
 def test_other_routes_get_json_and_no_leave_for_other_sites(client):
