@@ -33,6 +33,16 @@ def test_the_tutorial_lists_the_files_as_they_are():
     assert len(listings) == len(re.findall(r"^```py$", TUTORIAL, re.M))
 
 
+def test_the_forecaster_is_short_listed_as_it_is_and_followed(registry):
+    text = (EXAMPLES / "recent_runs.py").read_text("utf-8")
+    assert len(text.splitlines()) < 30 and text in (ROOT / "docs/predictions.md").read_text("utf-8")
+    fork = SetCover.from_sets({"A": ["u", "v"], "B": ["u", "w"]})
+    past = [["u", "v"]] * 5 + [["u", "w"]]
+    for decay, bought in (1, (0,)), (0.1, (1,)):
+        setup = ws.choose(fork, past, forecaster=f"recent:decay={decay}", registry=registry)
+        assert ws.run(fork, setup.strategy, ["u"], advice=setup.advice).bought == bought
+
+
 def test_the_problem_is_short():
     assert len((STEINER / "_problem.py").read_text("utf-8").splitlines()) <= 60
 

@@ -28,7 +28,7 @@ LAYERS = [
     {"_experiments", "_selection"},
     {"_plans"},
     {"_serving"},
-    {"_report", "testing"},
+    {"_report", "online", "testing"},
     {"_cli", "__main__"},
 ]
 # Layers below it that a layer may not use either.
@@ -77,8 +77,8 @@ def upward(source, part, package="wideshut"):
 def private(source, own):
     def is_public(name):
         package, *rest = name.split(".")
-        if rest[:1] == ["testing"]:
-            package, rest = f"{package}.testing", rest[1:]
+        if package == "wideshut" and rest and rest[0] in HEIGHT and rest[0][0] != "_":
+            package, rest = f"{package}.{rest[0]}", rest[1:]
         return not rest or (len(rest) == 1 and rest[0] in importlib.import_module(package).__all__)
 
     used = references(source, own)

@@ -17,7 +17,7 @@ KINDS = ("problem", "algorithm", "reduction")
 LINES = dict(enumerate((CASES / "rejected.py").read_text("utf-8").splitlines(), 1))
 MISTAKES = {number: line for number, line in LINES.items() if line.endswith("# rejected")}
 # An error of another code, such as an unknown name, would be the case's fault and prove nothing.
-TYPE_ERRORS = {"arg-type", "dict-item", "list-item", "misc", "type-var"}
+TYPE_ERRORS = {"arg-type", "assignment", "dict-item", "list-item", "misc", "type-var"}
 
 
 @pytest.fixture(scope="module")

@@ -65,7 +65,9 @@ class _Pooled(Generic[P]):
         if delta.setting not in ("random-order", "any-order"):
             return None
         factor = (len(used) + 1) * delta.factor
-        return ws.Guarantee(factor=factor, growth=delta.growth, setting="prophet")
+        return ws.Guarantee(
+            factor=factor, growth=delta.growth, setting="prophet", condition=delta.condition
+        )
 
 
 @ws.hookimpl

@@ -98,6 +98,7 @@ from ._registry.choice import Choice as Choice
 from ._registry.choice import Setup as Setup
 from ._registry.choice import choose as choose
 from ._registry.entry import Entry as Entry
+from ._registry.guided import guided as guided
 from ._registry.hooks import Algorithms as Algorithms
 from ._registry.hooks import Problems as Problems
 from ._registry.hooks import Reductions as Reductions
@@ -130,7 +131,6 @@ from ._strategies.free_order import free_order as free_order
 from ._strategies.guarded import guarded as guarded
 from ._strategies.head_start import head_start as head_start
 from ._strategies.lazy import lazy as lazy
-from ._strategies.modes import guided as guided
 from ._strategies.prophet import Prophet as Prophet
 from ._strategies.random_order import RandomOrder as RandomOrder
 from ._strategies.settings import AnyOrderSetting as AnyOrderSetting

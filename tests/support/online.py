@@ -4,6 +4,8 @@ import functools
 import itertools
 import statistics
 
+import numpy as np
+
 
 def expected_optimum(tiny, supports):
     """Step t's request is uniform over `supports[t]`."""
@@ -41,3 +43,13 @@ def draw_run(supports, rng):
 def assert_at_most(samples, bound):
     """The mean is at most `bound`, but for three standard errors."""
     assert statistics.fmean(samples) <= bound + 3 * statistics.stdev(samples) / len(samples) ** 0.5
+
+
+class Unshuffled:
+    """In place of a generator, so that a test can go through every order of the mock run."""
+
+    def permutation(self, count):
+        return np.arange(count)
+
+    def integers(self, high):
+        return 0

@@ -16,7 +16,9 @@ from support.data import ROOT
 
 PACKAGES = [
     "wideshut",
-    "wideshut.testing",
+    *sorted(
+        f"wideshut.{path.parent.name}" for path in ROOT.glob("src/wideshut/[a-z]*/__init__.py")
+    ),
     *sorted(path.name for path in ROOT.glob("plugins/*/wideshut_*")),
 ]
 _PUBLIC_DUNDERS = {"__bool__", "__call__", "__enter__", "__getitem__", "__iter__", "__len__"}

@@ -1,6 +1,6 @@
 """Ordinary use, with no annotations. `assert_type` fails on `Any`."""
 
-from typing import assert_type
+from typing import Any, assert_type
 
 import numpy as np
 
@@ -31,11 +31,19 @@ for strategy in (
     ws.head_start(ws.Planner(), ws.TwoStage().compose(LearnOrCover())),
     ws.WithSample().compose(BuchbinderNaor()),
     WithSampleRounded().compose(LearnOrCover()),
+    WithSampleRounded().compose(ws.CheapestRule()),
 ):
     assert_type(ws.run(cover, strategy, ["u"], advice=advice), ws.RunResult[str])
 
 assert_type(ws.run(cover, ws.Cheapest(), ["u"]), ws.RunResult[str])
 assert_type(ws.run(cover, ws.RandomOrder().compose(LearnOrCoverNmfl()), ["u"]), ws.RunResult[str])
+
+assert_type(
+    ws.run(cover, WithSampleRounded().compose(LearnOrCoverNmfl()), ["u"]), ws.RunResult[str]
+)
+assert_type(ws.run(cover, WithSampleRounded().compose(BuchbinderNaor()), ["u"]), ws.RunResult[str])
+bare: list[ws.Reduction] = [ws.Prophet(), WithSampleRounded()]
+for_covering: list[ws.Reduction[ws.Covering[Any]]] = [ws.Prophet(), WithSampleRounded()]
 
 twice = ws.run(Multicover(cover, 2), ws.RandomOrder().compose(LearnOrCoverSmc()), ["v"])
 assert_type(twice.cost.total, float)
@@ -43,6 +51,8 @@ assert_type(twice.cost.total, float)
 depots = FacilityLocation.from_connections({"A": {1: 2.0}}, 3.0)
 opened = ws.run(depots, ws.guided(ws.Prophet().compose(LearnOrCoverNmfl())), [1])
 assert_type(opened, ws.RunResult[int])
+
+assert_type(ws.run(depots, ws.Prophet().compose(BuchbinderNaor()), [1]), ws.RunResult[int])
 
 matrix = MatrixLocation([[0, 1], [1, 0]], 2.0)
 assert_type(ws.run(matrix, ws.lazy(ws.Prophet().compose(Meyerson())), [0, 1]), ws.RunResult[int])

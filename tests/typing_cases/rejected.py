@@ -7,7 +7,7 @@ import numpy as np
 
 import wideshut as ws
 from wideshut_baselines import WithSampleRounded
-from wideshut_learn_or_cover import LearnOrCover
+from wideshut_learn_or_cover import LearnOrCover, LearnOrCoverNmfl
 from wideshut_metric_fl import MatrixLocation, Meyerson
 from wideshut_set_cover import SetCover
 
@@ -76,6 +76,15 @@ ws.mock_run(cover, Meyerson(), cover.costs, ["u"], rng)  # rejected
 ws.run(matrix, covering, [0])  # rejected
 ws.run(matrix, ws.free_order(MetricFreeOrder()), [0])
 ws.run(matrix, ws.guarded(ws.Planner(), metric), [0])
+
+# A reduction on the wrong kind of problem, whatever its algorithm.
+ws.run(matrix, WithSampleRounded().compose(Meyerson()), [0])  # rejected
+ws.run(matrix, WithSampleRounded().compose(LearnOrCoverNmfl()), [0])  # rejected
+ws.run(matrix, WithSampleRounded().compose(ws.CheapestRule()), [0])  # rejected
+ws.run(matrix, ws.guided(WithSampleRounded().compose(ws.CheapestRule())), [0])  # rejected
+for_sites: ws.Reduction[ws.Metric[Any]] = WithSampleRounded()  # rejected
+for_covering: ws.Reduction[ws.Covering[Any]] = ws.Prophet()
+ws.run(matrix, for_covering.compose(ws.CheapestRule()), [0])  # rejected
 
 # Requests or advice of the wrong type.
 ws.run(cover, covering, [1, 2])  # rejected

@@ -72,6 +72,12 @@ class BoostedSampling:
         """None."""
         return None
 
+    def why_no_guarantee(
+        self, problem: ws.Problem[Any], prices: ws.Prices, advice: ws.Advice[Any], /
+    ) -> str:
+        """The reason that results show."""
+        return "the proofs for boosted-sampling need a cost-sharing scheme for each problem"
+
 
 def _costs_alone(
     problem: ws.Problem[Any], requests: Sequence[Hashable], prices: ws.Prices

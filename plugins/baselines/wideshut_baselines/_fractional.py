@@ -1,51 +1,36 @@
-"""A fractional set cover that grows online, and its rounding."""
+"""The step by which a fractional solution grows online."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 import wideshut as ws
 
-if TYPE_CHECKING:
-    from numpy.random import Generator
-
-_TOLERANCE = 1e-12
+TOLERANCE = 1e-12
 
 
-class FractionalCover:
-    """x starts at 0 and only grows. Its price stays within O(log m) of the optimum."""
+def raised(
+    x: ws.Floats, shares: ws.Floats | float, costs: ws.Floats, offset: float, most: float
+) -> ws.Floats:
+    """`x` raised at the rates (s_j·x_j + offset)/c_j, until Σ s_j·x_j is 1 or some x_j is `most`.
 
-    def __init__(self, prices: ws.Prices, rng: Generator) -> None:
-        self._costs = np.array(prices)
-        self._x = np.zeros(len(prices))
-        self._thresholds = rng.exponential(size=len(prices))
-
-    def cover(self, holders: ws.Indices) -> None:
-        """Raise x_j to (x_j + 1/|T|)·exp(τ/c_j) − 1/|T| on the holders T, until it sums to 1.
-
-        None of `holders` was free at the start.
-        """
-        sets = holders[self._costs[holders] < math.inf]
-        x = self._x[sets]
-        if x.sum() < 1 - _TOLERANCE:
-            costs, offset = self._costs[sets], 1 / len(sets)
-            self._x[sets] = _grown_to_two(x + offset, costs.min() / costs) - offset
-
-    def rounded(self, holders: ws.Indices, rate: float) -> ws.Items:
-        """The holders with rate·x_j ≥ E_j, where each set drew its E_j ~ Exp(1) at the start."""
-        return tuple(holders[rate * self._x[holders] > self._thresholds[holders]].tolist())
-
-
-def _grown_to_two(start: ws.Floats, speeds: ws.Floats) -> ws.Floats:
-    """start·exp(τ·speeds), for the τ at which that sums to 2. The greatest speed is 1."""
-    # The sum's logarithm is convex in τ, so Newton's steps from above never overshoot or overflow.
-    tau = 1 / float((speeds / np.log(2 / start)).max())
-    while True:
-        grown = start * np.exp(tau * speeds)
-        total = float(grown.sum())
-        if not total > 2 + _TOLERANCE / 2:
-            return grown
-        tau -= math.log(total / 2) * total / float(grown @ speeds)
+    The s_j are the `shares`. Every x_j starts below `most`, and every c_j is above 0.
+    """
+    counted = shares * x
+    lacking, start = 1 - float(counted.sum()), counted + offset
+    # Time is in units of the least cost, so that no rate overflows.
+    speeds = shares * (costs.min() / costs)
+    haste = speeds / np.log1p(shares * (most - x) / start)
+    time = 1 / float(haste.max())
+    gains = start * np.expm1(time * speeds)
+    if (excess := float(gains.sum()) - lacking) <= 0:
+        return np.where(haste * time >= 1 - TOLERANCE, most, x + gains / shares)
+    # The sum's logarithm is convex in time, so Newton's steps from above never overshoot.
+    goal = float(start.sum()) + lacking
+    while excess > TOLERANCE:
+        time -= math.log1p(excess / goal) * (goal + excess) / float((start + gains) @ speeds)
+        gains = start * np.expm1(time * speeds)
+        excess = float(gains.sum()) - lacking
+    return np.asarray(x + gains / shares)

@@ -57,6 +57,12 @@ class Jia:
             return None
         return ws.Guarantee(growth="√(N log N)", setting="any-order")
 
+    def why_no_guarantee(
+        self, problem: ws.Problem[Any], prices: ws.Prices, advice: ws.Advice[Any], /
+    ) -> str:
+        """The reason that results show."""
+        return "jia buys everything late, and its proof has no markup"
+
 
 @frozen
 class Grandoni:
@@ -102,6 +108,12 @@ class Grandoni:
     ) -> ws.Guarantee | None:
         """None: nothing says that demand is uniform."""
         return None
+
+    def why_no_guarantee(
+        self, problem: ws.Problem[Any], prices: ws.Prices, advice: ws.Advice[Any], /
+    ) -> str:
+        """The reason that results show."""
+        return "the proof of grandoni needs uniform demand, which a run cannot confirm"
 
 
 def _universe(problem: ws.Problem[Any]) -> Sequence[Hashable] | None:

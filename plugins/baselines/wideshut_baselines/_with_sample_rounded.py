@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, overload
 
 import numpy as np
 from attrs import define, evolve, field, frozen
 
 import wideshut as ws
-from wideshut_baselines._fractional import FractionalCover
+from wideshut_baselines._fractional import TOLERANCE, raised
 from wideshut_baselines._set_cover import CHEAPEST_WAY, is_covered, set_cover_objection
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-P = TypeVar("P", bound="ws.Problem[Any]")
+C = TypeVar("C", bound="ws.Covering[Any]")
 P_contra = TypeVar("P_contra", bound="ws.Problem[Any]", contravariant=True)
+
+
+class CoveringAndLocating(ws.Covering[Any], ws.Locating[Any], Protocol):
+    """A problem with both views, as set cover has."""
 
 
 @frozen
@@ -25,7 +29,7 @@ class WithSampleRounded:
     """Like `with-sample`, but it rounds a fractional cover of what the sample missed.
 
     Buy what the algorithm buys on the revealed α of the requests. For each request that those
-    sets miss, take the fractional step of `BuchbinderNaor`. If the request is uncovered, round at
+    sets miss, raise a fractional cover until it holds it. If the request is uncovered, round at
     the fixed rate ln(1/α), and back up with its cheapest set.
 
     A request reaches the backup with chance at most α, which cancels the 1/α of `WithSample`.
@@ -38,7 +42,13 @@ class WithSampleRounded:
         """The setting it is made for."""
         return "with-sample"
 
-    def compose(self, algorithm: ws.RandomOrderAlgorithm[P], /) -> ws.Strategy[P]:
+    @overload
+    def compose(self, algorithm: ws.RandomOrderAlgorithm[C], /) -> ws.Strategy[C]: ...
+    @overload
+    def compose(
+        self, algorithm: ws.RandomOrderAlgorithm[CoveringAndLocating], /
+    ) -> ws.Strategy[CoveringAndLocating]: ...
+    def compose(self, algorithm: ws.RandomOrderAlgorithm[Any], /) -> ws.Strategy[Any]:
         """The strategy built on `algorithm`. It objects to anything but set cover."""
         return WithSampleRoundedStrategy(algorithm)
 
@@ -60,8 +70,8 @@ class WithSampleRoundedStrategy(Generic[P_contra]):
         upfront = self._plain.start(problem, prices, advice, rng).upfront
         after_sample = np.array(prices)
         after_sample[list(upfront)] = 0.0
-        fractional = FractionalCover(after_sample, rng)
-        policy = _RoundingPolicy(problem, after_sample, fractional, -math.log(advice.fraction))
+        thresholds, rate = rng.exponential(size=len(prices)), -math.log(advice.fraction)
+        policy = _RoundingPolicy(problem, after_sample, np.zeros(len(prices)), thresholds, rate)
         return ws.Opening(policy, upfront=upfront)
 
     def guarantee(
@@ -73,12 +83,19 @@ class WithSampleRoundedStrategy(Generic[P_contra]):
             return None
         return evolve(delta, growth=f"{delta.growth or 1} + log m·log 1/α")
 
+    def why_no_guarantee(
+        self, problem: P_contra, prices: ws.Prices, advice: ws.Advice[Any], /
+    ) -> str:
+        plain: Any = self._plain
+        return str(plain.why_no_guarantee(problem, prices, advice))
+
 
 @define
 class _RoundingPolicy:
     problem: ws.Covering[Any]
     after_sample: ws.Prices
-    fractional: FractionalCover
+    x: ws.Floats
+    thresholds: ws.Floats
     rate: float
     seen: set[Hashable] = field(factory=set)
 
@@ -90,7 +107,11 @@ class _RoundingPolicy:
         if is_covered(holders, self.after_sample):
             return CHEAPEST_WAY
         # Also when a later purchase covers it, so that x does not depend on the rounding.
-        self.fractional.cover(holders)
+        sets = holders[self.after_sample[holders] < math.inf]
+        if self.x[sets].sum() < 1 - 2 * TOLERANCE:
+            self.x[sets] = raised(self.x[sets], 1.0, self.after_sample[sets], 1 / len(sets), 1.0)
         if is_covered(holders, prices):
             return CHEAPEST_WAY
-        return ws.Decision(extra=self.fractional.rounded(holders, self.rate))
+        return ws.Decision(
+            extra=tuple(sets[self.rate * self.x[sets] > self.thresholds[sets]].tolist())
+        )

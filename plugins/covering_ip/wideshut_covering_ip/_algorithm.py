@@ -64,6 +64,12 @@ class LearnOrCoverCip:
         earned = problem.is_zero_one or not (problem.limits_bind or (prices > least).any())
         return ws.Guarantee(growth="log mn") if earned else None
 
+    def why_no_guarantee(self, problem: CoveringIp[Any], prices: ws.Prices, /) -> str:
+        """The condition of its proof that fails here."""
+        if _without_weights(problem).limits_bind:
+            return "the proof of learn-or-cover-cip needs enough copies, and here limits bind"
+        return "the proof of learn-or-cover-cip needs one price for the copies of an item"
+
 
 def _without_weights(problem: ws.Problem[Any]) -> Any:
     """A weight multiplies a service cost, and here there is none, so weights can be ignored."""

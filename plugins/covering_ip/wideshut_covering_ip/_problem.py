@@ -161,6 +161,12 @@ class CoveringIp(Generic[E]):
         copies = (self.first_copies[items + 1] - counts.cumsum()).repeat(counts)
         return copies + np.arange(len(copies)), amounts.repeat(counts)
 
+    def inequality(
+        self, request: E | WithRealNeed[E], /
+    ) -> tuple[ws.Indices, ws.Floats, float, float]:
+        """The copies that count towards `request`, their amounts, its need, and no penalty."""
+        return *self.copies(request), ENOUGH * self.need(request), math.inf
+
     def copy_of(self, item: int, /) -> str:
         """The name of the item that this copy is of."""
         name: str = self.names[self._items.item(item)]

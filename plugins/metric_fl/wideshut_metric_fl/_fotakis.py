@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from attrs import frozen
@@ -27,6 +27,9 @@ class Fotakis(MetricAlgorithm):
     The guarantee holds on any metric, with any prices and requests anywhere. Each request updates
     every site. After Fotakis, "A Primal-Dual Algorithm for Online Non-Uniform Facility Location".
     """
+
+    # Before `buchbinder-naor`, whose bound in any order has one more logarithm.
+    rank: ClassVar[int] = 90
 
     def start(
         self, problem: ws.Metric[Any], prices: ws.Prices, rng: Generator, /

@@ -17,6 +17,12 @@ class MetricAlgorithm:
             return None
         return "it needs distances between sites (the Metric view)"
 
+    def why_no_guarantee(self, problem: ws.Metric[Any], prices: ws.Prices, /) -> str:
+        """The condition of its proof that fails here."""
+        if is_metric(problem):
+            return "the algorithm's proof needs one price for all sites"
+        return "the algorithm's proof needs a metric, and these distances are not one"
+
 
 def is_metric(problem: ws.Metric[Any]) -> bool:
     return not isinstance(problem, ws.MetricTraits) or problem.is_metric

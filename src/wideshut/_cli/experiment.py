@@ -44,13 +44,21 @@ flags = options.together(
     _filter(
         "--setting",
         "What strategies know in advance: random-order, prophet, two-stage, with-sample, all "
-        "(those four) or any-order. Default: two-stage with --markup, with-sample with "
-        "--fraction, otherwise prophet.",
+        "(those four), any-order, or predicted:error=E, a forecast with a share E wrong. Default: "
+        "two-stage with --markup, with-sample with --fraction, otherwise prophet.",
     ),
     _filter("--reduction", "Run only this reduction."),
     _filter("--algorithm", "Run only this algorithm. NAME:key=1,2,4 tries each value."),
     _filter("--mode", "Run only this mode: guided, lazy, paper or universal (off by default)."),
     _filter("--strategy", "Run only this baseline, plus what the three flags above name."),
+    _filter("--adviser", "A strategy for the guided mode to follow, in place of the planner."),
+    click.option(
+        "--gamma",
+        **number_list(click.FLOAT),
+        help="γ: how far the guided mode trusts its adviser, such as 0.1,1,4. Default: 1.",
+    ),
+    options.forecast,
+    _filter("--forecaster", "A plugin's forecaster, for the planner to ask."),
     click.option(
         "--samples",
         **number_list(click.IntRange(min=0)),
@@ -105,6 +113,7 @@ def loading(given: Mapping[str, Any]) -> Loading:
     return Loading(
         registry=ws.Registry.installed(given["plugin_files"]),
         problem=given["problem"],
+        forecast=given["forecast"],
         options=options.read_options(given),
         owned=tuple(options.owned_ids(given["owned"])),
         **options.joined_files(given),

@@ -114,6 +114,12 @@ known_demand = click.option(
     help="Known distributions, in place of --history: a table of step, request and weight.",
 )
 
+forecast = click.option(
+    "--forecast",
+    type=FILE,
+    help="A table of requests with weight, the number expected in a run. The planner plans for it.",
+)
+
 table_flags = together(
     click.option(
         "--format",
@@ -198,10 +204,16 @@ one_strategy_flags = together(
     click.option(
         "--samples",
         type=int,
-        help="How many of the latest past runs to use, or of --demand to draw.",
+        help="How many of the latest past runs to use, or of --demand to draw. Default: 14.",
     ),
     click.option("--markup", type=float, help="λ: the price multiplier for buying late."),
     click.option("--fraction", type=float, help="α: the share of a run that the history shows."),
+    click.option(
+        "--adviser", metavar="NAME", help="A strategy for guided to follow. Default: planner."
+    ),
+    click.option("--gamma", type=float, help="γ: how far guided trusts its adviser. Default: 1."),
+    forecast,
+    click.option("--forecaster", metavar="NAME", help="A plugin's forecaster, for the planner."),
 )
 
 CHOICE_KEYS = (
@@ -213,6 +225,9 @@ CHOICE_KEYS = (
     "samples",
     "markup",
     "fraction",
+    "adviser",
+    "gamma",
+    "forecaster",
 )
 
 

@@ -81,7 +81,7 @@ def check_plot_applies(given: Mapping[str, Any], *instances: ws.Instance[Any, An
         from wideshut._report.sweep import AXIS_LABELS
 
         flags = {f"--{name}": given[name] for name in AXIS_LABELS if name in given}
-        kinds = ("setting", "reduction", "algorithm", "strategy")
+        kinds = ("setting", "reduction", "algorithm", "strategy", "adviser", "forecaster")
         specs = [given["problem"] or "", *(spec for kind in kinds for spec in given[kind])]
         if ":" not in "".join(specs) and all(len(set(each or ())) < 2 for each in flags.values()):
             raise ws.InputError(

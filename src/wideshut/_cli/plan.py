@@ -47,6 +47,7 @@ def plan(**given: Any) -> None:
       wideshut plan sites.csv --problem metric-fl:cost=20 --history calls.csv \\
         --period day --out plan.json --geojson sites.geojson
     """
+    from wideshut._experiments.cases import read_forecast
     from wideshut._tables.output import write_whole
 
     _check_files(given)
@@ -69,13 +70,14 @@ def plan(**given: Any) -> None:
     demand = given["demand"] and ws.read_distributions(
         instance, given["demand"], options=reading, unservable=given["unservable"]
     )
+    forecast = given["forecast"] and read_forecast(instance, given["forecast"], reading)
     options.report_columns(reading)
     names = {key: given[key] for key in options.CHOICE_KEYS}
     with waiting("planning") as progress:
         made = ws.make_plan(
             instance, () if log is None else log, owned=owned, seed=given["seed"],
             demand=demand, period=given["period"], options=reading, registry=registry,
-            progress=progress, reach=given["reach"], **names,
+            progress=progress, reach=given["reach"], forecast=forecast, **names,
         )  # fmt: skip
     # All that can be refused comes before the first file is written.
     skip = given["unservable"] == "skip"
@@ -102,11 +104,11 @@ def _check_files(given: Mapping[str, Any]) -> None:
 
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
-    from wideshut._registry.choice_words import guarantee_in_words, unguided_note
+    from wideshut._registry.choice_words import unguided_note
     from wideshut._report.plan_words import firmness, items_table, purchases, refusals
     from wideshut._tables.printing import number, text_table
 
-    table, recipe, advice = items_table(made), made._recipe, made._recipe.advice
+    table, advice = items_table(made), made._recipe.advice
     show(text_table(table.headers, table.lines) if table.lines else table.title)
     cost = "unknown" if made.expected_cost is None else number(made.expected_cost)
     show(
@@ -114,12 +116,13 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
         purchases(made),
         *filter(None, [firmness(made), refusals(made)]),
         f"Expected cost of a period: {cost} ({made.expected_cost_method}).",
-        f"Guarantee: {guarantee_in_words(made.guarantee, made.choice, recipe.setting, advice)}.",
+        *made._claims.lines(),
         *filter(None, [unguided_note(made.choice, advice.markup, len(advice.runs))]),
     )
     if given["map_file"]:
         frozen = made.universal_map()
-        earned = f"Its guarantee: {frozen.guarantee}" if frozen.guarantee else "It has no guarantee"
+        why = made._claims.why_no_guarantee or "the proof needs what is bought as requests come"
+        earned = f"Its guarantee: {frozen.guarantee or f'none, because {why}'}"
         show(f"The map is frozen on {counted(len(frozen.items), 'item')}. {earned}.")
         if others := set(frozen.items).difference(made.upfront, made.when_needed):
             show(

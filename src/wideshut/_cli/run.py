@@ -47,6 +47,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         --history calls.csv --period day --json
       wideshut run scp41.txt --requests today.csv --strategy cheapest
     """
+    from wideshut._experiments.cases import read_forecast
     from wideshut._model.values import with_samples
 
     options.check_outputs()
@@ -72,10 +73,18 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     demand = given["demand"] and ws.read_distributions(
         instance, given["demand"], options=reading, unservable=given["unservable"]
     )
+    forecast = given["forecast"] and read_forecast(instance, given["forecast"], reading)
     options.report_columns(reading)
     names = {key: given[key] for key in options.CHOICE_KEYS}
     setup = ws.choose(
-        instance, past, requests=requests, demand=demand, owned=owned, registry=registry, **names
+        instance,
+        past,
+        requests=requests,
+        demand=demand,
+        forecast=forecast,
+        owned=owned,
+        registry=registry,
+        **names,
     )
     with waiting("serving"):
         advice = with_samples(setup.advice, given["seed"])
@@ -98,10 +107,11 @@ def _show(
     instance: ws.Instance[Any, Any],
     record: dict[str, Any],
 ) -> None:
+    from wideshut._model.claims import Claims
     from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
     from wideshut._model.instance import label
-    from wideshut._registry.choice_words import guarantee_in_words, unguided_note
+    from wideshut._registry.choice_words import unguided_note
     from wideshut._tables.printing import number, printable, text_table
 
     def listed(items: ws.Items) -> str:
@@ -134,7 +144,7 @@ def _show(
         f"Cost: {cost['total']} = {cost['upfront']} early + {cost['online']} online + "
         f"{cost['service']} service, for {counted(len(result.decisions), 'request')} and "
         f"{counted(len(result.bought), 'item')}.",
-        f"Guarantee: {guarantee_in_words(result.guarantee, choice, setup._traits, advice)}.",
+        *Claims.of(result).lines(),
     )
     if result.refused is not None:
         show(f"Refused: {counted(result.refused, 'request')}, whose penalties count as service.")
@@ -142,6 +152,7 @@ def _show(
         show(note)
     if result.followed:
         show(
-            f"Followed the planner on {counted(result.followed['adviser'], 'request')}, and the "
-            f"guaranteed side on {result.followed['guaranteed']:,}."
+            f"Followed {choice.adviser or 'the planner'} on "
+            f"{counted(result.followed['adviser'], 'request')}, and the guaranteed side "
+            f"on {result.followed['guaranteed']:,}."
         )

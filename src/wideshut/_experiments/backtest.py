@@ -83,6 +83,10 @@ def backtest(
     options: ReadOptions | None = None,
     solver: Solver | str | None = None,
     all_rows: bool = False,
+    adviser: Names = None,
+    gamma: float | Sequence[float] | None = None,
+    forecast: Mapping[Any, float] | Source | None = None,
+    forecaster: Names = None,
 ) -> Comparison:
     """Serve each period of a log with only earlier periods as history, and score the result.
 
@@ -100,7 +104,19 @@ def backtest(
     if within is not None:
         check_not_negative("within", within)
     registry = registry or Registry.installed()
-    lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
+    lineup = Lineup(
+        setting,
+        reduction,
+        algorithm,
+        mode,
+        strategy,
+        samples,
+        markup,
+        fraction,
+        adviser,
+        gamma,
+        forecaster,
+    )
     experiment = Experiment(lineup, registry, seed, time_limit, solver, jobs, scheduler, within)
     loading = Loading(
         registry=registry,
@@ -111,6 +127,7 @@ def backtest(
         owned=tuple(owned),
         name=name,
         problem_options=problem_options,
+        forecast=forecast,
     )
     cases = cases_with_log(loading, instance, log, period)
     parts = [

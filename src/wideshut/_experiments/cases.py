@@ -11,9 +11,11 @@ from attrs import frozen
 
 from wideshut._experiments.sweeps import Option, options_in, swept
 from wideshut._geometry.instances import as_instance, item_positions
+from wideshut._inputs.demand import read_demand
 from wideshut._inputs.instances import load_instance
 from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Source
+from wideshut._model.distributions import expected_counts
 from wideshut._model.errors import InputError, UnknownId
 from wideshut._model.instance import Instance, all_owned
 from wideshut._model.problem import Problem
@@ -35,6 +37,7 @@ class Case:
     options: Mapping[str, Option]
     owned: Items
     requests: Any
+    forecast: Mapping[Any, float] | None
 
 
 @frozen(kw_only=True, eq=False)
@@ -49,6 +52,7 @@ class Loading:
     owned: tuple[int | str, ...] = ()
     name: str | None = None
     problem_options: Mapping[str, Option] | None = None
+    forecast: Any = None
 
     def cases(self, given: Any, read: Callable[[Instance[Any, Any]], Any]) -> list[Case]:
         """`given` is an instance, a problem, a path, a frame or a case, or a list of them."""
@@ -66,8 +70,15 @@ class Loading:
                 name = self.name or apart
                 labels = {**labels, **(self.problem_options or {})}
                 owned = _owned(instance, self.owned)
-                cases.append(Case(instance, name, labels, owned, read(instance)))
+                cases.append(
+                    Case(instance, name, labels, owned, read(instance), self._forecast(instance))
+                )
         return cases
+
+    def _forecast(self, instance: Instance[Any, Any]) -> Mapping[Any, float] | None:
+        if is_table(forecast := self.forecast):
+            forecast = read_forecast(instance, forecast, self.options)
+        return None if forecast is None else expected_counts(forecast)
 
     def _instances(self, source: Any) -> Iterator[tuple[Instance[Any, Any], dict[str, Option]]]:
         if isinstance(source, Instance | Problem):
@@ -98,6 +109,17 @@ def _told_apart(path: Path, paths: list[Path]) -> str | None:
     counts = range(2, len(path.parts))
     fewest = next((n for n in counts if all(path.parts[-n:] != t[-n:] for t in twins)), 0)
     return str(Path(*path.parts[-fewest:]))
+
+
+def is_table(given: object) -> bool:
+    return isinstance(given, str | PathLike) or hasattr(given, "columns")
+
+
+def read_forecast(
+    instance: Instance[Any, Any], source: Source, options: ReadOptions | None
+) -> dict[Any, float]:
+    """As in a history, a row that nothing can serve is left out: it is no real request."""
+    return read_demand(instance, source, options=options, unservable="skip")
 
 
 def _owned(instance: Instance[Any, Any], owned: Iterable[int | str]) -> Items:

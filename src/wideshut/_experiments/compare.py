@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -71,14 +71,18 @@ def compare(
     options: ReadOptions | None = None,
     solver: Solver | str | None = None,
     all_rows: bool = False,
+    adviser: Names = None,
+    gamma: float | Sequence[float] | None = None,
+    forecast: Mapping[Any, float] | Source | None = None,
+    forecaster: Names = None,
 ) -> Comparison:
     """Simulate demand, and score every strategy that applies against each trial's optimum.
 
     `setting`, `reduction`, `algorithm`, `mode` and `strategy` each take one name or a list. The
     last four are filters: with none, everything that applies runs. A name such as "mine:rate=1,2,4"
-    is tried with each value. So is a list of `samples`, `markup`, `fraction` or `arrivals`. All
-    rows see the same draws. A plugin that raises fails only its own rows, which `Comparison.failed`
-    lists.
+    is tried with each value. So is a list of `samples`, `markup`, `fraction`, `gamma` or
+    `arrivals`. All rows see the same draws. A plugin that raises fails only its own rows, which
+    `Comparison.failed` lists.
 
     Args:
         instance: An instance or a problem, a path or frame to load, or a list of these.
@@ -109,9 +113,25 @@ def compare(
         zones: As in `load_instance`.
         solver: A `Solver`, or its name, for each optimum. The default is as in `solve`.
         all_rows: Whether tables and reports show every row.
+        adviser: The strategies for the guided mode to follow, in place of the planner.
+        gamma: The values of γ for the guided mode. The default is 1.
+        forecast: How many times each request is expected in every run: a mapping, path or frame.
+        forecaster: The forecasters for the planner to ask.
     """
     registry = registry or Registry.installed()
-    lineup = Lineup(setting, reduction, algorithm, mode, strategy, samples, markup, fraction)
+    lineup = Lineup(
+        setting,
+        reduction,
+        algorithm,
+        mode,
+        strategy,
+        samples,
+        markup,
+        fraction,
+        adviser,
+        gamma,
+        forecaster,
+    )
     experiment = Experiment(lineup, registry, seed, time_limit, solver, jobs, scheduler)
     loading = Loading(
         registry=registry,
@@ -122,6 +142,7 @@ def compare(
         owned=tuple(owned),
         name=name,
         problem_options=problem_options,
+        forecast=forecast,
     )
     check_count("trials", trials, 1)
     if order not in (None, "random", "given"):
@@ -194,7 +215,7 @@ def _simulate(
     return evolve(found, notes=(*found.notes, *notes))
 
 
-@frozen
+@frozen(slots=False)
 class _Simulation:
     demand: SimulatedDemand | StepDemand
     arrivals: int
@@ -215,10 +236,22 @@ class _Simulation:
         )
         if isinstance(self.demand, StepDemand) and not self.shuffled:
             return Draw(index, None, past, actual, demand=self.demand.distributions)
+        draw = Draw(index, None, past, actual)
+        if isinstance(self.demand, SimulatedDemand):
+            is_exchangeable = self.demand.is_one_distribution
+            if is_exchangeable or not self.shuffled:
+                draw = evolve(draw, model=lambda: self._steps, is_exchangeable=is_exchangeable)
         if not (self.shuffled and self.by_default):
-            return Draw(index, None, past, actual)
+            return draw
         unshuffled = self.demand.draw(self.arrivals, False, stream(self.seed, "demand", index, 0))
-        return Draw(index, None, past, actual, unshuffled)
+        return evolve(draw, unshuffled=unshuffled)
+
+    @cached_property
+    def _steps(self) -> Distributions[Any] | None:
+        """Made once and only if a row needs them, since a long run of drift has many."""
+        return (
+            self.demand.steps(self.arrivals) if isinstance(self.demand, SimulatedDemand) else None
+        )
 
 
 def _demand(

@@ -35,6 +35,19 @@ class SimulatedDemand:
         """Whether a run is independent draws of one distribution, and so in random order."""
         return self.cumulative is not None and not self.drifts
 
+    def steps(self, arrivals: int) -> Distributions[Any]:
+        """The distributions that `draw` follows, before any shuffle."""
+        requests, count = self.requests, len(self.requests)
+        if self.cumulative is None:
+            return Distributions([{request: 1.0} for request in requests])
+        weights = np.diff(self.cumulative, prepend=0.0)
+        shifts = (np.arange(arrivals) * count // arrivals * self.drifts).tolist()
+        shifted = {
+            shift: dict(zip(requests, np.roll(weights, shift).tolist(), strict=True))
+            for shift in set(shifts)
+        }
+        return Distributions([shifted[shift] for shift in shifts])
+
     def draw(self, arrivals: int, shuffled: bool, rng: Generator) -> list[Any]:
         count = len(self.requests)
         if self.cumulative is None:

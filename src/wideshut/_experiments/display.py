@@ -45,6 +45,6 @@ def _table(group: Sequence[ComparisonRow], within: float | None) -> Table:
     for row, *measures in zip(group, *service.values(), strict=True):
         scores = [number(row.mean_cost), *verdict.ratio_cells(row, "-")]
         scores += [number(row.mean_items, 3)] * with_items
-        promise = "failed" if row.error else row.guarantee.bound if row.guarantee else "none"
+        promise = verdict.guarantee_cell(row)
         lines.append([row.name, row.mode or no_mode, *scores, *measures, promise])
     return text_table([*headers, "guarantee"], lines)

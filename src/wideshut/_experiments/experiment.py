@@ -7,14 +7,14 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from wideshut._experiments.cases import Case
 from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.results import Comparison
-from wideshut._experiments.side_by_side import Failure
+from wideshut._experiments.side_by_side import Entrant, Failure
 from wideshut._experiments.summary import summarise
-from wideshut._experiments.trial import Draws, Job, staged
+from wideshut._experiments.trial import Draws, Job, Staged, staged
 from wideshut._experiments.workers import run_trials
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError, explain, warn
@@ -22,10 +22,15 @@ from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.solver import Solver
 from wideshut._model.strategy import Strategy
-from wideshut._model.values import Advice
-from wideshut._registry.choice import Choice, check_applies, default_algorithm
+from wideshut._registry.choice import (
+    Choice,
+    check_applies,
+    default_algorithm,
+    guards_of,
+    unwrapped_strategy,
+)
+from wideshut._registry.guided import AnyOrder
 from wideshut._registry.registry import Registry
-from wideshut._strategies.modes import in_mode
 from wideshut._wrappers.penalty import unwrapped
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -85,33 +90,34 @@ class Experiment:
             str(name),
             arrivals,
             case.options,
-            named=self.lineup.names_rows,
+            self.lineup,
         )
 
     def _job(self, case: Case, problem: Problem[Any], draws: Draws, with_distances: bool) -> Job:
         for algorithm in self.lineup.algorithms:
             check_applies(self.registry, algorithm, problem)
         latest, stages = draws[len(draws) - 1], []
-        built: dict[Choice, Strategy[Any] | Failure] = {}
+        prices = opening_prices(problem.costs, case.owned)
+        builder = _Builder(self.registry, AnyOrder.of(self.registry).rule_for(problem, prices))
         objections: dict[Choice, str] = {}
-        strategies, prices = {}, opening_prices(problem.costs, case.owned)
+        entrants = {}
         for stage in self.lineup.stages(self.registry, has_past=bool(latest.past)):
-            advice = None
+            given = None
             # A setting that raises keeps its rows, which then fail with the reason.
             with contextlib.suppress(Exception, SystemExit):
-                advice, _ = staged(stage, latest, self.seed)
-            past_runs = stage.samples if advice is None else len(advice.runs)
+                given = staged(stage, latest, self.seed, case.forecast)
+            if given and case.forecast is not None and given.advice.forecast != case.forecast:
+                raise InputError(f"{stage.setting.name} makes its own forecast, so it takes none")
+            past_runs = stage.samples if given is None else len(given.advice.runs)
+            usual = default_algorithm(self.registry, problem, prices, stage.setting)
             willing = []
-            for choice in self.lineup.choices(self.registry, stage.setting, past_runs):
-                bare = evolve(choice, mode=choice.mode and "paper")
-                if bare not in built:
-                    built[bare] = self._build(bare)
-                if (objection := _objection(built[bare], choice, problem, advice)) is None:
+            for choice in self.lineup.choices(self.registry, stage.setting, past_runs, usual):
+                entrant = builder.entrant(choice)
+                if (objection := _objection(entrant, problem, given)) is None:
                     willing.append(choice)
-                    strategies[choice] = built[bare]
+                    entrants[choice] = entrant
                 else:
                     objections[choice] = objection
-            usual = default_algorithm(self.registry, problem, prices, stage.setting)
             stages.append(evolve(stage, choices=willing, default_algorithm=usual))
         self._check_named_rows_run(stages, objections)
         return Job(
@@ -119,7 +125,8 @@ class Experiment:
             problem=problem,
             draws=draws,
             stages=stages,
-            strategies=strategies,
+            entrants=entrants,
+            forecast=case.forecast,
             owned=case.owned,
             seed=int(self.seed),
             time_limit=self.time_limit,
@@ -130,17 +137,13 @@ class Experiment:
             within=self.within,
         )
 
-    def _build(self, choice: Choice) -> Strategy[Any] | Failure:
-        try:
-            return choice.build(self.registry)
-        except InputError:
-            raise
-        except (Exception, SystemExit) as error:
-            return Failure(explain(error))
-
     def _check_named_rows_run(self, stages: Sequence[Stage], objections: dict[Choice, str]) -> None:
         kept = [choice for stage in stages for choice in stage.choices]
-        named = {"strategy": self.lineup.strategies, "reduction": self.lineup.reductions}
+        named = {
+            "strategy": self.lineup.strategies,
+            "reduction": self.lineup.reductions,
+            "adviser": self.lineup.advisers,
+        }
         for kind, names in named.items():
             for choice, objection in objections.items():
                 name = getattr(choice, kind)
@@ -154,16 +157,41 @@ class Experiment:
             reasons = [*modes, *usual, *objections.values()]
             reason = next(filter(None, reasons), "no strategy applies")
             raise InputError(f"there is nothing to compare: {reason}")
+        self.lineup.check_used(kept)
+
+
+@frozen
+class _Builder:
+    """Builds each strategy and adviser once, so that the rows of a trial can share their steps."""
+
+    registry: Registry
+    any_order: Strategy[Any]
+    _built: dict[Choice, Strategy[Any]] = field(factory=dict)
+
+    def entrant(self, choice: Choice) -> Entrant | Failure:
+        try:
+            if choice.mode is None:
+                return Entrant(self._strategy(evolve(choice, setting="")), None, None)
+            bare = evolve(choice, mode="paper", adviser=None, gamma=None, forecaster=None)
+            guards = guards_of(choice, self._strategy, self.any_order)
+            return Entrant(self._strategy(bare), choice.mode, guards)
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            return Failure(explain(error))
+
+    def _strategy(self, choice: Choice) -> Strategy[Any]:
+        if choice not in self._built:
+            self._built[choice] = unwrapped_strategy(self.registry, choice)
+        return self._built[choice]
 
 
 def _objection(
-    strategy: Strategy[Any] | Failure,
-    choice: Choice,
-    problem: Problem[Any],
-    advice: Advice[Any] | None,
+    entrant: Entrant | Failure, problem: Problem[Any], given: Staged | None
 ) -> str | None:
     """A strategy that raises has none: it stays, and fails its row."""
-    if advice is not None and not isinstance(strategy, Failure):
+    if given is not None and not isinstance(entrant, Failure):
         with contextlib.suppress(Exception, SystemExit):
-            return in_mode(strategy, choice.mode or "paper").objection(problem, advice)
+            advice = given.with_demand() if entrant.needs_demand else given.advice
+            return entrant.whole().objection(problem, advice)
     return None

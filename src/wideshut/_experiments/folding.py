@@ -23,41 +23,31 @@ class Folded:
 
 
 def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
-    """The leading rows first. Rows with the same cost in every trial become one."""
+    """The leading rows first. Rows with the same cost in every trial become one, unless named."""
     pick = verdict.recommended(group)
     leads = verdict.leads(group)
     has_default = any(not any(verdict.distance_from_default(row)) for row in leads)
     leading = [*leads, pick] if has_default else [pick, *leads]
     ordered = list(dict.fromkeys([*filter(None, leading), *group]))
     if all_rows:
-        return Folded(ordered, [])
+        return Folded(ordered, verdict.missing_guarantees(ordered))
     alike: dict[object, list[ComparisonRow]] = {}
     for row in ordered:
-        alike.setdefault(row._costs or row, []).append(row)
+        stands_alone = row._named or row.refuted or not row._costs
+        alike.setdefault(row if stands_alone else row._costs, []).append(row)
     rows, notes, is_cut = [], [], False
-    # The strategies that fold only with other modes of their own, by those modes.
-    by_modes: dict[str, list[str]] = {}
     for same in alike.values():
         # The verdict names the pick and the cheapest row, so the table has them too.
         first = pick if pick in same else same[0]
-        if not (first._named or first.error or {*same} & {*leads, pick, group[0]}):
+        if not (first._named or first.error or first.refuted or {*same} & {*leads, pick, group[0]}):
             is_cut = True
             continue
         rows.append(first)
-        if not (others := [row for row in same if row is not first]):
-            continue
-        if all(row.mode and row.name == first.name for row in same):
-            modes = " and ".join(sorted(str(row.mode) for row in same))
-            by_modes.setdefault(modes, []).append(first.name)
-        else:
+        if others := [row for row in same if row is not first]:
             notes.append(_same_costs(first, others))
-    notes += [
-        f"The {modes} modes have the same costs for: {', '.join(names)}."
-        for modes, names in by_modes.items()
-    ]
     if is_cut:
         notes.append(f"--all-rows shows {counted(len(ordered) - len(rows), 'more row')}.")
-    return Folded(rows, notes)
+    return Folded(rows, notes + verdict.missing_guarantees(rows))
 
 
 def service_columns(rows: Sequence[ComparisonRow], within: float | None) -> dict[str, list[str]]:
@@ -75,7 +65,7 @@ def service_columns(rows: Sequence[ComparisonRow], within: float | None) -> dict
 
 def _same_costs(shown: ComparisonRow, others: Sequence[ComparisonRow]) -> str:
     names = verdict.names_with_modes([row for row in others if not row.runs_as])
-    if len(names) > _MOST_NAMES + 1 and not any(row._named for row in others):
+    if len(names) > _MOST_NAMES + 1:
         names[_MOST_NAMES:] = [f"and {len(names) - _MOST_NAMES} more"]
     if unadvised := sum(bool(row.runs_as) for row in others):
         names.insert(0, f"{counted(unadvised, 'row')} with no sample")

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from wideshut._experiments.sweeps import Option, options_in, swept
-from wideshut._model.checks import check_count, check_names
+from wideshut._model.checks import check_count, check_names, check_positive
 from wideshut._model.distributions import usual_samples
 from wideshut._model.errors import InputError
 from wideshut._model.strategy import Setting
-from wideshut._registry.choice import Choice, check_fits, create_setting, fits, reductions_for
+from wideshut._registry.choice import (
+    Choice,
+    check_fits,
+    create_setting,
+    fits,
+    has_planner,
+    reductions_for,
+)
 from wideshut._registry.entry import split_spec
 from wideshut._registry.hooks import Kind
 from wideshut._registry.registry import Registry
@@ -62,16 +69,30 @@ class Lineup:
     samples: tuple[int, ...] = field(converter=listed)
     markups: tuple[float, ...] = field(converter=listed)
     fractions: tuple[float, ...] = field(converter=listed)
+    advisers: tuple[str, ...] = field(converter=_specs)
+    gammas: tuple[float, ...] = field(converter=listed)
+    forecasters: tuple[str, ...] = field(converter=_specs)
 
     def __attrs_post_init__(self) -> None:
         for count in self.samples:
             check_count("samples", count, 0)
         for mode in self.modes:
             check_mode(mode)
+        for gamma in self.gammas:
+            check_positive("gamma", gamma)
 
-    @property
-    def names_rows(self) -> bool:
-        return bool(self.reductions or self.algorithms or self.modes or self.strategies)
+    def names(self, choice: Choice) -> bool:
+        """Whether the user asked for this row by name."""
+        is_filtered = bool(self.reductions or self.algorithms or self.modes or self.strategies)
+        return is_filtered or (choice.adviser, choice.gamma, choice.forecaster) != (None,) * 3
+
+    def check_used(self, choices: Sequence[Choice]) -> None:
+        """An option that changes no row is refused."""
+        given = {"adviser": self.advisers, "gamma": self.gammas, "forecaster": self.forecasters}
+        for keyword, values in given.items():
+            if values and all(getattr(choice, keyword) is None for choice in choices):
+                home = "planner" if keyword == "forecaster" else "guided mode"
+                raise InputError(f"{keyword} is for the {home}, which is in no row here")
 
     def most_samples(self, registry: Registry) -> int:
         """How many past runs a trial needs."""
@@ -105,21 +126,35 @@ class Lineup:
             raise InputError(f"{names} has no {key}: that belongs to {home}")
         return list(stages.values())
 
-    def choices(self, registry: Registry, setting: SettingTraits, past_runs: int) -> list[Choice]:
+    def choices(
+        self, registry: Registry, setting: SettingTraits, past_runs: int, default_algorithm: str
+    ) -> list[Choice]:
         """Naming only baselines leaves out the composed rows, and the other way round."""
+        # These flags compare advice, so they hold the algorithm fixed unless some are named.
+        compares_advice = self.advisers or self.gammas or self.forecasters
+        usual = [default_algorithm] if compares_advice else _names(registry, "algorithm")
         composed_named = bool(self.reductions or self.algorithms or self.modes)
         choices = []
-        if composed_named or not self.strategies:
+        if composed_named or self.advisers or self.gammas or not self.strategies:
             choices += [
                 Choice(setting=setting.name, reduction=reduction, algorithm=algorithm, mode=mode)
                 for reduction in self.reductions or reductions_for(registry, setting, past_runs)
                 if fits(registry, reduction, setting)
-                for algorithm in self.algorithms or _names(registry, "algorithm")
+                for algorithm in self.algorithms or usual
                 for mode in self.modes or USUAL_MODES
                 if setting.mode_objection(mode) is None
             ]
-        baselines = self.strategies or (() if composed_named else _names(registry, "strategy"))
-        return choices + [Choice(setting=setting.name, strategy=name) for name in baselines]
+        baselines = self.strategies or (() if composed_named else _usual_baselines(registry))
+        choices += [Choice(setting=setting.name, strategy=name) for name in baselines]
+        return [advised for choice in choices for advised in self._with_advisers(choice)]
+
+    def _with_advisers(self, choice: Choice) -> Iterator[Choice]:
+        is_guided = choice.mode == "guided"
+        for adviser in (self.advisers if is_guided else ()) or (None,):
+            advised = evolve(choice, adviser=adviser)
+            for forecaster in (self.forecasters if has_planner(advised) else ()) or (None,):
+                for gamma in (self.gammas if is_guided else ()) or (None,):
+                    yield evolve(advised, forecaster=forecaster, gamma=gamma)
 
     def _settings(self, registry: Registry, has_past: bool) -> Sequence[str]:
         if "all" in self.settings:
@@ -127,7 +162,8 @@ class Lineup:
             usual = [
                 name
                 for name in _names(registry, "setting")
-                if not create_setting(registry, name)[1].adversarial
+                if not (traits := create_setting(registry, name)[1]).adversarial
+                and not traits.gives_forecast
                 and all(split_spec(spec)[0] != name for spec in named)
             ]
             return [*usual, *named]
@@ -139,3 +175,12 @@ class Lineup:
 
 def _names(registry: Registry, kind: Kind) -> list[str]:
     return [entry.name for entry in registry.entries(kind)]
+
+
+def needs_demand(strategy: object) -> bool:
+    return bool(getattr(strategy, "needs_demand", False))
+
+
+def _usual_baselines(registry: Registry) -> list[str]:
+    """One that is told the demand knows more than the others, so it runs only when named."""
+    return [e.name for e in registry.entries("strategy") if not needs_demand(e.create())]

@@ -14,9 +14,9 @@ from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK
 from wideshut._ledger.ledger import Cost
 from wideshut._ledger.result import RunResult
+from wideshut._model.claims import Claims
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items, Prices
-from wideshut._model.values import Guarantee
 from wideshut._model.views import Covering
 from wideshut._wrappers.penalty import is_refused, unwrapped
 from wideshut._wrappers.weights import unweighted
@@ -27,7 +27,7 @@ _CHECKPOINTS = 400
 @frozen(kw_only=True)
 class Measurement:
     cost: Cost
-    guarantee: Guarantee | None
+    claims: Claims
     bought: Items
     mean_distance: float | None
     worst_distance: float | None
@@ -51,7 +51,7 @@ def measure(
     served = [(distance, weight) for distance, weight in weighed if distance < math.inf]
     return Measurement(
         cost=result.cost,
-        guarantee=result.guarantee,
+        claims=Claims.of(result),
         bought=result.bought,
         mean_distance=weighted_mean(served),
         worst_distance=max(served)[0] if served else None,

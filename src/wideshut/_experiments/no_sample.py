@@ -21,7 +21,7 @@ def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
     advice = None
     try:
         for index in reversed(range(len(job.draws))):
-            advice, _ = staged(stage, job.draws[index], job.seed)
+            advice = staged(stage, job.draws[index], job.seed, job.forecast).advice
             if any(map(len, advice.runs)):
                 return None
     except (Exception, SystemExit):
@@ -31,10 +31,12 @@ def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
 
 def runs_as_cheapest(job: Job, choice: Choice, advice: Advice[Any]) -> bool:
     """Found by starting it, since a third party's reduction may run its algorithm online."""
-    strategy = job.strategies[choice]
-    if _needs_sample(choice) and not isinstance(strategy, Failure):
+    entrant = job.entrants[choice]
+    if _needs_sample(choice) and not isinstance(entrant, Failure):
         with suppress(Exception, SystemExit):
-            opening = strategy.start(job.problem, job.problem.costs, advice, stream(job.seed))
+            opening = entrant.strategy.start(
+                job.problem, job.problem.costs, advice, stream(job.seed)
+            )
             return isinstance(opening.policy, CheapestPolicy) and not opening.upfront
     return False
 

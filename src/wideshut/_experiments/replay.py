@@ -37,7 +37,7 @@ class Replayed(Wrapper):
             opening = ledger.open(self.strategy, advice, rng)
             self._recordings[key] = _Recording(ledger, opening)
         recording = self._recordings[key]
-        return evolve(recording.opening, policy=Playback(recording.step))
+        return evolve(recording.opening, policy=Playback(recording.step, recording.opening.policy))
 
     def forget(self) -> None:
         """Drop the recordings, which are incomplete after a run that failed."""

@@ -13,6 +13,7 @@ from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
+from wideshut._model.values import Guarantee
 from wideshut._optimum.solution import Solution
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ class Comparison(Tabular):
         """The result as `compare --json` and `backtest --json` give it."""
         rows = [
             record
-            | {"guarantee": row.guarantee and row.guarantee.to_dict()}
+            | {key: each.to_dict() for key, each in record.items() if isinstance(each, Guarantee)}
             | {"interval": row.interval and list(row.interval)}
             for row, record in zip(self.rows, records(self.rows), strict=True)
         ]
@@ -78,11 +79,11 @@ class Comparison(Tabular):
         return {"format": 1, "seed": self.seed, **within, "rows": rows, "notes": list(self.notes)}
 
     def to_frame(self) -> pl.DataFrame:
-        """One line a row, with the interval as `low` and `high` and the guarantee as text."""
+        """One line a row, with the interval as `low` and `high` and the bounds as text."""
         lines = _with_option_columns(self.rows)
         for row, line in zip(self.rows, lines, strict=True):
             del line["interval"]
-            line["guarantee"] = row.guarantee and row.guarantee.bound
+            line |= {key: each.bound for key, each in line.items() if isinstance(each, Guarantee)}
             line["low"], line["high"] = row.interval or (None, None)
         return _frame(lines)
 

@@ -10,13 +10,26 @@ from attrs import asdict, field, frozen
 from wideshut._experiments.sweeps import Option
 from wideshut._ledger.ledger import Cost
 from wideshut._model.values import Guarantee
+from wideshut._registry.choice import guidance_in_words
 from wideshut._strategies.random_order import RANDOM_ORDER
 from wideshut._strategies.setting_traits import NEUTRAL, SettingTraits
 
 _NAMES = ("instance", "setting", "strategy", "reduction", "algorithm", "mode")
+# The plugins whose options are part of a row's name.
+NAMED_KINDS = ("strategy", "reduction", "algorithm", "adviser", "forecaster")
 # The fields that tell one row from another.
-IDENTITY = (*_NAMES, *NEUTRAL, "arrivals")
-_ASKED_FOR = ("share_within", "mean_refused", "refused", "options", "runs_as")
+IDENTITY = (*_NAMES, "adviser", "gamma", "forecaster", *NEUTRAL, "arrivals")
+_ASKED_FOR = (
+    "share_within",
+    "mean_refused",
+    "refused",
+    "options",
+    "runs_as",
+    "adviser",
+    "gamma",
+    "forecaster",
+    "refuted",
+)
 
 
 @frozen(kw_only=True)
@@ -54,6 +67,13 @@ class ComparisonRow:
         options: The plugins' options that were given, such as `{"algorithm.rate": 2}`.
         runs_as: "cheapest" if the reduction never had a sample, and so never ran its algorithm.
         mean_refused: The mean number of requests that paid the penalty, if there is one.
+        always: The bound that holds whatever requests come, or None.
+        why_no_guarantee: Why `guarantee` is None, if it is.
+        why_no_always: Why `always` is None, if it is.
+        refuted: The guarantee that it claimed, if these trials refute that.
+        adviser: The guided mode's adviser, if one was named.
+        gamma: The guided mode's γ, if one was given.
+        forecaster: The planner's forecaster, if one was named.
     """
 
     instance: str
@@ -82,6 +102,13 @@ class ComparisonRow:
     options: Mapping[str, Option] = field(factory=dict, hash=False)
     runs_as: str | None = None
     mean_refused: float | None = None
+    always: Guarantee | None = None
+    why_no_guarantee: str | None = None
+    why_no_always: str | None = None
+    refuted: Guarantee | None = None
+    adviser: str | None = None
+    gamma: float | None = None
+    forecaster: str | None = None
     _traits: SettingTraits = field(default=SettingTraits(""), repr=False, eq=False)
     _default_algorithm: str | None = field(default=None, repr=False, eq=False)
     # Whether the user asked for this row by name.
@@ -98,6 +125,10 @@ class ComparisonRow:
     @property
     def name(self) -> str:
         """The strategy's name, without its mode and without the setting's own reduction."""
+        return self._plain_name + guidance_in_words(self.adviser, self.gamma, self.forecaster)
+
+    @property
+    def _plain_name(self) -> str:
         if self.strategy is not None:
             return self.strategy
         name = f"{self.algorithm}"

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
+from wideshut._experiments.lineup import needs_demand
 from wideshut._experiments.replay import Replayed
 from wideshut._ledger.result import RunResult
 from wideshut._ledger.run import Running
@@ -20,8 +21,8 @@ from wideshut._model.problem import Problem
 from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
 from wideshut._model.values import Advice
-from wideshut._planner.strategy import Planner
 from wideshut._registry.choice import Choice
+from wideshut._strategies.guided import Guards
 from wideshut._strategies.modes import in_mode
 
 # `Sites` remembers at least this many places.
@@ -42,27 +43,47 @@ class Failure:
         return cls(str(error) if isinstance(error, WideshutError) else located(error))
 
 
+@frozen
+class Entrant:
+    """A row's strategy in parts, since rows have parts in common."""
+
+    strategy: Strategy[Any]
+    mode: str | None
+    guards: Guards | None
+
+    @property
+    def needs_demand(self) -> bool:
+        return needs_demand(self.guards.adviser if self.guards else self.strategy)
+
+    def whole(self) -> Strategy[Any]:
+        return in_mode(self.strategy, self.mode, self.guards)
+
+
 def run_side_by_side(
     problem: Problem[Any],
-    strategies: Mapping[Choice, Strategy[Any]],
+    entrants: Mapping[Choice, Entrant],
     arrivals: Sequence[Any],
     advice: Advice[Any],
     owned: Items,
     seed: int,
 ) -> Iterator[tuple[Choice, RunResult[Any] | Failure]]:
-    """Each row's result, in no order. `strategies` are those before the mode's wrapper."""
-    planner = Replayed(Planner())
-    shared = {id(planner): planner}
+    """Each row's result, in no order."""
+    shared: dict[int, Replayed] = {}
+
+    def replayed(strategy: Strategy[Any]) -> Replayed:
+        return shared.setdefault(id(strategy), Replayed(strategy))
+
     waiting = {}
-    for choice, strategy in strategies.items():
-        if strategy == planner.strategy:
-            strategy = planner
+    for choice, entrant in entrants.items():
+        if guards := entrant.guards:
+            adviser, any_order = replayed(guards.adviser), replayed(guards.any_order)
+            entrant = evolve(entrant, guards=evolve(guards, adviser=adviser, any_order=any_order))
         # The head start starts its fallback from other prices. A universal map never asks its
         # strategy's policy, and so would leave nothing to replay.
-        elif advice.markup <= 1 and choice.mode != "universal":
-            strategy = shared.setdefault(id(strategy), Replayed(strategy))
+        if entrant.mode is None or (advice.markup <= 1 and entrant.mode != "universal"):
+            entrant = evolve(entrant, strategy=replayed(entrant.strategy))
         try:
-            strategy = in_mode(strategy, choice.mode or "paper", planner)
+            strategy = entrant.whole()
             objection = strategy.objection(problem, advice)
         except (Exception, SystemExit) as error:
             yield choice, Failure.of(error)
@@ -87,5 +108,5 @@ def run_side_by_side(
             # Other rows may be replaying what this one ran, so they start again without it.
             yield choice, Failure.of(error)
             del waiting[choice]
-            for replayed in shared.values():
-                replayed.forget()
+            for each in shared.values():
+                each.forget()

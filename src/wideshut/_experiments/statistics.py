@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 from attrs import evolve
 
+from wideshut._model.claims import Claims
 from wideshut._model.values import Guarantee
 
 
@@ -63,4 +64,19 @@ def weakest(guarantees: Sequence[Guarantee | None]) -> Guarantee | None:
     earned = [guarantee for guarantee in guarantees if guarantee is not None]
     if len(earned) < len(guarantees) or len({evolve(each, factor=1) for each in earned}) != 1:
         return None
-    return max(earned, key=lambda guarantee: guarantee.factor)
+    return max(earned, key=lambda guarantee: (guarantee.factor, bool(guarantee.condition)))
+
+
+def weakest_claims(trials: Sequence[Claims]) -> Claims:
+    def why(reasons: Sequence[str | None]) -> str:
+        reason = next(filter(None, reasons), "the trials earned bounds of different kinds")
+        return reason if all(reasons) or not any(reasons) else f"in some trials, {reason}"
+
+    guarantee = weakest([each.guarantee for each in trials])
+    always = weakest([each.always for each in trials])
+    return Claims(
+        guarantee=guarantee,
+        always=always,
+        why_no_guarantee=None if guarantee else why([each.why_no_guarantee for each in trials]),
+        why_no_always=None if always else why([each.why_no_always for each in trials]),
+    )

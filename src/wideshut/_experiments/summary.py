@@ -7,15 +7,17 @@ from statistics import fmean
 
 from attrs import asdict, evolve
 
-from wideshut._experiments.lineup import Stage
+from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.measure import Measurement
 from wideshut._experiments.no_sample import advice_without_sample, runs_as_cheapest
+from wideshut._experiments.refutation import with_refutations
 from wideshut._experiments.results import Comparison, RunRecord
-from wideshut._experiments.rows import ComparisonRow, Trial
+from wideshut._experiments.rows import NAMED_KINDS, ComparisonRow, Trial
 from wideshut._experiments.side_by_side import Failure
-from wideshut._experiments.statistics import ratio_of_means, weakest, weighted_mean
+from wideshut._experiments.statistics import ratio_of_means, weakest_claims, weighted_mean
 from wideshut._experiments.sweeps import Option, options_in
 from wideshut._experiments.trial import Job, Outcome
+from wideshut._model.claims import Claims
 from wideshut._registry.choice import Choice
 from wideshut._registry.choice_words import unguided_note
 
@@ -26,13 +28,14 @@ def summarise(
     name: str,
     arrivals: int | None,
     problem_options: Mapping[str, Option],
-    *,
-    named: bool,
+    lineup: Lineup,
 ) -> Comparison:
-    rows, trials, notes, last_runs = [], [], [], {}
+    rows: list[ComparisonRow] = []
+    trials, notes, last_runs = [], [], {}
     last, last_requests = outcomes[-1], job.draws[len(outcomes) - 1].actual
     for stage_index, stage in enumerate(job.stages):
         setting, no_sample = stage.setting, advice_without_sample(job, stage)
+        scored: list[tuple[ComparisonRow, list[Measurement]]] = []
         for choice_index, choice in enumerate(stage.choices):
             results = [outcome.results[stage_index][choice_index] for outcome in outcomes]
             row = ComparisonRow(
@@ -44,7 +47,7 @@ def summarise(
                 traits=setting,
                 options=_options(problem_options, stage, choice),
                 default_algorithm=stage.default_algorithm,
-                named=named,
+                named=lineup.names(choice),
                 arrivals=arrivals,
                 trials=len(outcomes),
                 mean_optimum=fmean(outcome.optimum.cost for outcome in outcomes),
@@ -55,18 +58,22 @@ def summarise(
                 if failure.objected:
                     notes.append(f"{choice} is left out: in some trials, {failure.reason}.")
                 else:
-                    rows.append(evolve(row, error=failure.reason))
+                    failed = asdict(Claims.none("the row failed"))
+                    scored.append((evolve(row, error=failure.reason, **failed), []))
                 continue
             measured = [each for each in results if isinstance(each, Measurement)]
-            measured = [evolve(each, guarantee=setting.earned(each.guarantee)) for each in measured]
             row = _measured_row(row, measured, outcomes)
-            if row.guarantee is None and any(each.guarantee for each in measured):
-                notes.append(_PARTLY_EARNED)
             if no_sample is not None and runs_as_cheapest(job, choice, no_sample):
                 row = evolve(row, runs_as="cheapest")
                 notes.append(_NO_SAMPLE + _BACKS_UP * (setting.markup <= 1))
             notes += filter(None, [unguided_note(choice, setting.markup, stage.samples)])
-            rows.append(row)
+            scored.append((row, measured))
+        optima = [outcome.optimum.cost for outcome in outcomes]
+        reviewed = with_refutations([row for row, _ in scored], optima)
+        rows += reviewed
+        for row, (_, measured) in zip(reviewed, scored, strict=True):
+            if not measured:
+                continue
             trials += [_trial(row, *pair) for pair in zip(measured, outcomes, strict=True)]
             last_runs[row] = RunRecord(
                 instance=job.instance,
@@ -87,11 +94,6 @@ def summarise(
     )
 
 
-_PARTLY_EARNED = (
-    "A row shows a guarantee only if every trial earned it. Some trials here had no sample, "
-    "because the latest past runs were missing or empty. A reduction with no sample does not run "
-    "its algorithm."
-)
 _NO_SAMPLE = (
     'A reduction with no sample does not run its algorithm, so its row is named "cheapest". That '
     "rule takes the cheapest option for each request."
@@ -101,7 +103,7 @@ _BACKS_UP = " In guided mode it backs up the planner."
 
 def _options(problem: Mapping[str, Option], stage: Stage, choice: Choice) -> dict[str, Option]:
     given = {"problem": problem, "setting": stage.options}
-    for kind in ("strategy", "reduction", "algorithm"):
+    for kind in NAMED_KINDS:
         given[kind] = options_in(getattr(choice, kind))
     return {f"{kind}.{key}": given[kind][key] for kind in given for key in given[kind]}
 
@@ -120,7 +122,7 @@ def _measured_row(
     worsts = [each.worst_distance for each in measured if each.worst_distance is not None]
     return evolve(
         row,
-        guarantee=weakest([each.guarantee for each in promising or measured]),
+        **asdict(weakest_claims([each.claims for each in promising or measured]), recurse=False),
         costs=tuple(costs),
         mean_cost=fmean(costs),
         ratio=ratio,

@@ -6,7 +6,7 @@ import math
 import warnings
 import zlib
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -14,16 +14,16 @@ from attrs import define, evolve, field, frozen
 
 from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
-from wideshut._experiments.side_by_side import Failure, run_side_by_side
+from wideshut._experiments.side_by_side import Entrant, Failure, run_side_by_side
+from wideshut._model.claims import ANY_ORDER, Claims, provided
 from wideshut._model.distributions import Distributions
 from wideshut._model.errors import PluginError, WideshutWarning, counted
 from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.solver import Solver
-from wideshut._model.strategy import Strategy
 from wideshut._model.types import Items
-from wideshut._model.values import Advice, Guarantee, latest_runs
+from wideshut._model.values import Advice, latest_runs
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 from wideshut._registry.choice import Choice
@@ -44,6 +44,10 @@ class Draw:
     unshuffled: Sequence[Any] | None = None
     # The known distributions that every run was drawn from, in the order of their steps.
     demand: Distributions[Any] | None = None
+    # The same for a model of demand. Only a strategy that `needs_demand` is told it.
+    model: Callable[[], Distributions[Any] | None] = lambda: None
+    # Whether every step has one distribution, so that a shuffle changes nothing.
+    is_exchangeable: bool = False
 
 
 class Draws(Protocol):
@@ -63,8 +67,21 @@ class Outcome:
     warnings: Sequence[str]
 
 
-def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[Any]]:
+@frozen
+class Staged:
     """The advice that a stage gives on a draw, and the requests in their order of arrival."""
+
+    advice: Advice[Any]
+    arrivals: Sequence[Any]
+    # The draw, if the arrivals still follow its steps, and the advice says no more of them.
+    _draw: Draw | None
+
+    def with_demand(self) -> Advice[Any]:
+        demand = None if self._draw is None else self._draw.demand or self._draw.model()
+        return self.advice if demand is None else evolve(self.advice, demand=demand)
+
+
+def staged(stage: Stage, draw: Draw, seed: int, forecast: Mapping[Any, float] | None) -> Staged:
     name = stage.setting.name
     rng = stream(seed, "stage", draw.key, stage.setting.acts_as or name)
     actual = draw.unshuffled if stage.setting.adversarial and draw.unshuffled else draw.actual
@@ -75,20 +92,27 @@ def staged(stage: Stage, draw: Draw, seed: int) -> tuple[Advice[Any], Sequence[A
     # A setting that hides or changes any of the past must not give away its source.
     if draw.demand and len(past) and advice.runs is past and advice.fraction == 1:
         advice = evolve(advice, demand=draw.demand)
-    return advice, arrivals
+    in_steps = arrivals is actual or (draw.is_exchangeable and stage.setting.shuffles)
+    tells_more = stage.setting.reveals_sample or advice.forecast is not None
+    if forecast is not None and advice.forecast is None:
+        advice = evolve(advice, forecast=forecast)
+    is_plain = in_steps and not tells_more and advice.fraction == 1
+    return Staged(advice, arrivals, draw if is_plain else None)
 
 
-def _with_actual_share(
-    guarantee: Guarantee | None, stage: Stage, advice: Advice[Any]
-) -> Guarantee | None:
-    """A sample has whole requests, so its factor may rest on another share than the row's."""
-    if guarantee is None or guarantee.condition or guarantee.setting == "any-order":
-        return guarantee
-    if not stage.setting.reveals_sample or math.isclose(advice.fraction, stage.setting.fraction):
-        return guarantee
+def _in_stage(claims: Claims, stage: Stage, advice: Advice[Any]) -> Claims:
+    """`claims` as they stand in the stage's setting."""
+    setting, guarantee = stage.setting, claims.guarantee
+    if guarantee is None or guarantee.setting == ANY_ORDER:
+        return claims
+    if setting.earned(guarantee) is None:
+        return evolve(claims, guarantee=None, why_no_guarantee=setting.why_not_earned(guarantee))
+    if not setting.reveals_sample or math.isclose(advice.fraction, setting.fraction):
+        return claims
+    # A sample has whole requests, so its factor may rest on another share than the row's.
     sample = len(advice.runs[-1]) if len(advice.runs) else 0
     share = f"{sample:,} of this run's {counted(round(sample / advice.fraction), 'request')}"
-    return evolve(guarantee, condition=f"if the sample is a uniformly random {share}")
+    return evolve(claims, guarantee=provided(guarantee, f"if the sample is {share}"))
 
 
 def stream(seed: int, *purpose: int | str) -> Generator:
@@ -105,8 +129,8 @@ class Job:
     problem: Problem[Any]
     draws: Draws
     stages: Sequence[Stage]
-    # Before the mode's wrapper, so that a trial can share it between modes.
-    strategies: Mapping[Choice, Strategy[Any] | Failure]
+    entrants: Mapping[Choice, Entrant | Failure]
+    forecast: Mapping[Any, float] | None
     owned: Items
     seed: int
     time_limit: float | None
@@ -156,26 +180,28 @@ class Job:
         self, stage: Stage, draw: Draw, seed: int, is_last: bool
     ) -> list[Measurement | Failure]:
         try:
-            advice, arrivals = staged(stage, draw, self.seed)
+            given = staged(stage, draw, self.seed, self.forecast)
         except (Exception, SystemExit) as error:
             return [Failure.of(error)] * len(stage.choices)
         prices = opening_prices(self.problem.costs, self.owned)
-        built = {choice: self.strategies[choice] for choice in stage.choices}
-        sound = {choice: each for choice, each in built.items() if not isinstance(each, Failure)}
-        results: dict[Choice, Measurement | Failure] = {
-            choice: each for choice, each in built.items() if isinstance(each, Failure)
-        }
-        for choice, result in run_side_by_side(
-            self.problem, sound, arrivals, advice, self.owned, seed
-        ):
-            if isinstance(result, Failure):
-                results[choice] = result
-                continue
-            distances = None
-            if self.with_distances:
-                distances = service_distances(self.instance, prices, result)
-            found = measure(result, distances, self.within, with_running_cost=is_last)
-            results[choice] = evolve(
-                found, guarantee=_with_actual_share(found.guarantee, stage, advice)
-            )
+        results: dict[Choice, Measurement | Failure] = {}
+        by_need: dict[bool, dict[Choice, Entrant]] = {}
+        for choice in stage.choices:
+            if isinstance(entrant := self.entrants[choice], Failure):
+                results[choice] = entrant
+            else:
+                by_need.setdefault(entrant.needs_demand, {})[choice] = entrant
+        for needs_demand, entrants in by_need.items():
+            advice = given.with_demand() if needs_demand else given.advice
+            for choice, result in run_side_by_side(
+                self.problem, entrants, given.arrivals, advice, self.owned, seed
+            ):
+                if isinstance(result, Failure):
+                    results[choice] = result
+                    continue
+                distances = None
+                if self.with_distances:
+                    distances = service_distances(self.instance, prices, result)
+                found = measure(result, distances, self.within, with_running_cost=is_last)
+                results[choice] = evolve(found, claims=_in_stage(found.claims, stage, advice))
         return [results[choice] for choice in stage.choices]

@@ -9,7 +9,9 @@ from collections.abc import Sequence
 
 from wideshut._experiments.rows import ComparisonRow, case_options
 from wideshut._experiments.statistics import is_surely_less
+from wideshut._model.claims import Claims
 from wideshut._model.errors import counted
+from wideshut._registry.choice import PLANNER
 from wideshut._tables.printing import number
 
 # Costs this close are a tie, however sure the difference is.
@@ -73,9 +75,15 @@ def recommended(group: Sequence[ComparisonRow]) -> ComparisonRow | None:
     return min(best, key=lambda row: (_weakness(row), row.mean_cost), default=usual)
 
 
-def distance_from_default(row: ComparisonRow) -> tuple[bool, bool, bool]:
+def distance_from_default(row: ComparisonRow) -> tuple[bool, ...]:
     """All false for the row that `run` and `plan` use when no strategy is named."""
-    return row.algorithm != row._default_algorithm, row.name != row.algorithm, row.mode != "guided"
+    has_own_advice = row.adviser not in (None, PLANNER) or row.forecaster is not None
+    return (
+        row.algorithm != row._default_algorithm,
+        row._plain_name != row.algorithm,
+        row.mode != "guided",
+        has_own_advice or row.gamma not in (None, 1),
+    )
 
 
 def _is_clearly_cheaper(
@@ -98,7 +106,11 @@ def advice_in_words(group: Sequence[ComparisonRow], row: ComparisonRow) -> str:
     """The verdict on a group whose recommended row is `row`, with one fact to a line."""
     lines = [
         f"{lead_in(group, row)} {name_in_words(row)}. It cost {cost_in_words(row)}.",
-        f"Guarantee: {row.guarantee}." if row.guarantee else "No row here has a guarantee.",
+        *(
+            Claims.of(row).lines()
+            if row.guarantee or row.always
+            else ["No row here has a guarantee."]
+        ),
         caveat(group, row),
     ]
     return "\n".join(filter(None, lines))
@@ -141,7 +153,8 @@ def caveat(group: Sequence[ComparisonRow], pick: ComparisonRow) -> str:
 
 def leads(group: Sequence[ComparisonRow]) -> list[ComparisonRow]:
     """The default, the planner alone, the default in paper mode, and the cheapest rule."""
-    usual = {row.mode: row for row in group if not any(distance_from_default(row)[:2])}
+    nearest_last = sorted(group, key=distance_from_default, reverse=True)
+    usual = {row.mode: row for row in nearest_last if not any(distance_from_default(row)[:2])}
     baselines = {row.strategy: row for row in group}
     found = (
         usual.get("guided"),
@@ -154,12 +167,30 @@ def leads(group: Sequence[ComparisonRow]) -> list[ComparisonRow]:
 
 def guarantee_key(rows: Sequence[ComparisonRow]) -> str:
     key = ["A guarantee is an upper bound on expected cost divided by the expected optimum."]
-    guarantees = [row.guarantee for row in rows if row.guarantee]
+    guarantees = [each for row in rows for each in (row.guarantee, row.always) if each]
     if any(guarantee.against == "best-online" for guarantee in guarantees):
         key.append("In two-stage, the divisor is the cost of the best online policy.")
     if any(guarantee.growth for guarantee in guarantees):
         key.append("O() hides a constant. m is the number of items, and n of requests.")
     return " ".join(key)
+
+
+def guarantee_cell(row: ComparisonRow) -> str:
+    if row.error or row.refuted:
+        return "failed" if row.error else "refuted"
+    return row.guarantee.bound if row.guarantee else "none"
+
+
+def missing_guarantees(rows: Sequence[ComparisonRow]) -> list[str]:
+    """Why those of `rows` that have no guarantee have none, with one sentence for each reason."""
+    by_reason: dict[str, list[ComparisonRow]] = {}
+    for row in rows:
+        if row.why_no_guarantee and not row.error:
+            by_reason.setdefault(row.why_no_guarantee, []).append(row)
+    return [
+        f"No guarantee for {', '.join(names_with_modes(same))}, because {reason}."
+        for reason, same in by_reason.items()
+    ]
 
 
 def ratio_text(ratio: float | None) -> str:

@@ -1,16 +1,14 @@
-"""The guarantee that a finished run has earned."""
+"""What a run has earned. `run` and `serve` both withdraw a guarantee here."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from attrs import evolve
-
-from wideshut._ledger.ledger import Step
 from wideshut._model.blame import blame, name_of
+from wideshut._model.claims import Claims, always_of, has_lapsed, in_any_order, provided, why_none
 from wideshut._model.errors import PluginError, counted, warn
 from wideshut._model.problem import P
 from wideshut._model.strategy import Strategy
@@ -19,102 +17,132 @@ from wideshut._model.values import Advice, Guarantee
 
 _STANDARD_DEVIATIONS = 3
 _ROUNDING = 1e-9
-_KNOWN_DEMAND = "if each request is an independent draw from the known distribution of its step"
+_FROM_PAST_RUNS = ("prophet", "two-stage")
+_KNOWN_DEMAND = "if each request comes from the known distribution of its step"
+_NO_SUCH_RULE = (
+    "that takes an algorithm with a bound in any order on this problem, run directly or as the "
+    "guard of the guided mode"
+)
 
 
-def earned(
-    strategy: Strategy[P],
-    problem: P,
-    prices: Prices,
-    advice: Advice[Any],
-    steps: Sequence[Step[Any]],
-) -> Guarantee | None:
-    """What `strategy` claims, unless the run itself shows that the assumption was false."""
-    try:
-        claim: object = strategy.guarantee(problem, prices, advice)
-    except Exception as error:
-        raise blame(strategy, error) from error
-    if not isinstance(claim, Guarantee | None):
-        raise PluginError(f"{name_of(strategy)} gave {claim!r}, not a Guarantee or None")
-    return stated(claim, advice, [step.request for step in steps])
+class Review:
+    """A strategy's claims, held against the requests as they come.
 
+    `sampled` says that the past runs were drawn from known demand which `advice` does not hold.
+    """
 
-def stated(
-    claim: Guarantee | None, advice: Advice[Any], requests: Sequence[Any] | None = None
-) -> Guarantee | None:
-    """`claim` with the assumption that its factor rests on, or None if `requests` refute it."""
-    if claim is None or claim.setting not in _REVIEWS:
-        return claim
-    try:
-        condition = _REVIEWS[claim.setting](claim, advice, requests)
-    except _Refuted as flaw:
-        warn(f"the {claim.setting} guarantee does not hold: {flaw}")
-        return None
-    return evolve(claim, condition=claim.condition or condition)
+    def __init__(
+        self,
+        strategy: Strategy[P],
+        problem: P,
+        prices: Prices,
+        advice: Advice[Any],
+        *,
+        sampled: bool = False,
+    ) -> None:
+        try:
+            claim: object = strategy.guarantee(problem, prices, advice)
+            if not isinstance(claim, Guarantee | None):
+                raise PluginError(f"{name_of(strategy)} gave {claim!r}, not a Guarantee or None")
+            self._always = always_of(strategy, problem, prices, advice)
+            self._why_none = None if claim else why_none(strategy, problem, prices, advice)
+        except PluginError:
+            raise
+        except Exception as error:
+            raise blame(strategy, error) from error
+        self._claim, self._advice = claim, advice
+        self._is_known = sampled or advice.demand is not None
+        self._steps: Sequence[Mapping[Any, float]] = ()
+        # How often each request must come, if it is of a sample, or else how often it can.
+        self._told: Counter[Any] = Counter()
+        if claim and claim.setting == "with-sample":
+            self._told.update(advice.runs[-1] if len(advice.runs) else ())
+        elif claim and claim.setting in _FROM_PAST_RUNS and advice.demand is not None:
+            self._steps = advice.demand.steps or ()
+            self._told = _chances(self._steps)
+        self._seen: Counter[Any] = Counter()
+        self._count = 0
+        self._has_warned = False
 
+    def see(self, requests: Sequence[Any]) -> None:
+        self._count += len(requests)
+        if self._told:
+            self._seen.update(filter(self._told.__contains__, requests))
 
-def on_known_demand(claim: Guarantee | None) -> Guarantee | None:
-    """`claim` for advice whose runs were drawn from known demand that it does not hold."""
-    if claim is None or _REVIEWS.get(claim.setting) is not _review_past:
-        return claim
-    return evolve(claim, condition=claim.condition or _KNOWN_DEMAND)
-
-
-class _Refuted(Exception):
-    pass
-
-
-def _review_sample(_: Guarantee, advice: Advice[Any], requests: Sequence[Any] | None) -> str | None:
-    if requests is None:
-        return None
-    sample, count = advice.runs[-1] if len(advice.runs) else (), len(requests)
-    if Counter(sample) - Counter(requests):
-        raise _Refuted("the sample is not a part of the requests")
-    expected = advice.fraction * count
-    if len(sample) >= expected * (1 - _ROUNDING):
-        return None
-    # Too small for a uniformly random part. Independent draws may fall somewhat short.
-    margin = _STANDARD_DEVIATIONS * math.sqrt(expected * (1 - advice.fraction))
-    if len(sample) + 0.5 < expected - margin:
-        raise _Refuted(
-            f"the sample is {len(sample):,} of {count:,} requests, a fraction of "
-            f"{len(sample) / count:.3g} and not {advice.fraction:g}"
+    def claims(self, policy: object = None, *, is_over: bool = False) -> Claims:
+        """What holds so far. Until the run `is_over`, requests that are missing may yet come."""
+        guarantee, why = self._claim, self._why_none
+        if guarantee and (why := self._flaw(guarantee.setting, is_over)):
+            if not self._has_warned:
+                self._has_warned = True
+                warn(f"the {guarantee.setting} guarantee does not hold: {why}")
+            guarantee = None
+        guarantee = guarantee and provided(guarantee, self._condition(guarantee.setting))
+        always, why_not = self._always, _NO_SUCH_RULE
+        if always and has_lapsed(policy):
+            always, why_not = None, "the any-order guard was dropped after an error"
+        elif self._advice.markup > 1:
+            why_not = "no bound in any order is proven under a markup above 1"
+        always = always or in_any_order(guarantee)
+        return Claims(
+            guarantee=guarantee,
+            always=always,
+            why_no_guarantee=why,
+            why_no_always=None if always else why_not,
         )
-    return f"if each request is revealed independently with chance {advice.fraction:g}"
 
+    def _condition(self, setting: str) -> str | None:
+        """What the factor rests on, beyond the usual assumption of `setting`."""
+        fraction = self._advice.fraction
+        if setting == "with-sample" and self._shortfall > 0:
+            return f"if each request is revealed independently with chance {fraction:g}"
+        if setting in _FROM_PAST_RUNS and fraction < 1:
+            return f"if each past request is shown independently with chance {fraction:g}"
+        return _KNOWN_DEMAND if setting in _FROM_PAST_RUNS and self._is_known else None
 
-def _review_past(
-    claim: Guarantee, advice: Advice[Any], requests: Sequence[Any] | None
-) -> str | None:
-    if advice.fraction < 1:
+    @property
+    def _shortfall(self) -> float:
+        """By how many requests the sample is too small for a uniformly random part of the run."""
+        return self._advice.fraction * self._count * (1 - _ROUNDING) - self._told.total()
+
+    def _flaw(self, setting: str, is_over: bool) -> str | None:
+        if setting == "with-sample":
+            return self._flaw_of_sample(is_over)
+        return self._flaw_of_steps(is_over) if self._steps else None
+
+    def _flaw_of_sample(self, is_over: bool) -> str | None:
+        if is_over and self._told - self._seen:
+            return "the sample is not a part of the requests"
+        fraction, size, count = self._advice.fraction, self._told.total(), self._count
+        # A sample that takes each request independently may fall somewhat short.
+        margin = _STANDARD_DEVIATIONS * math.sqrt(fraction * count * (1 - fraction))
+        if self._shortfall <= margin + 0.5:
+            return None
         return (
-            f"{claim.assumption}, and each past request is shown independently with chance "
-            f"{advice.fraction:g}"
+            f"the sample is {size:,} of {count:,} requests, a fraction of {size / count:.3g} "
+            f"and not {fraction:g}"
         )
-    if advice.demand is None:
+
+    def _flaw_of_steps(self, is_over: bool) -> str | None:
+        """The proofs allow the draws to arrive in any order, so only their counts refute them."""
+        steps, count = len(self._steps), self._count
+        if count > steps or (is_over and count < steps):
+            return (
+                f"the demand has {counted(steps, 'step')}, and the run has "
+                f"{counted(count, 'request')}"
+            )
+        if strangers := count - self._seen.total():
+            return f"the demand gives no weight to {counted(strangers, 'request')}"
+        if surplus := self._seen - self._told:
+            return f"{counted(len(surplus), 'request')} came more often than the steps allow"
         return None
-    if requests is not None and (steps := advice.demand.steps):
-        _review_steps(steps, requests)
-    return _KNOWN_DEMAND
 
 
-def _review_steps(steps: Sequence[Mapping[Any, float]], requests: Sequence[Any]) -> None:
-    """The proofs allow the draws to arrive in any order, so only their counts can refute them."""
-    if len(steps) != len(requests):
-        raise _Refuted(
-            f"the demand has {counted(len(steps), 'step')}, and the run has "
-            f"{counted(len(requests), 'request')}"
-        )
+def _chances(steps: Iterable[Mapping[Any, float]]) -> Counter[Any]:
+    """For each request, how many steps can bring it."""
     # Many steps may share one large mapping, which is then read once.
     repeats = Counter(map(id, steps))
     chances: Counter[Any] = Counter()
     for key, step in {id(step): step for step in steps}.items():
         chances.update(dict.fromkeys(step, repeats[key]))
-    if strangers := set(requests).difference(chances):
-        raise _Refuted(f"the demand gives no weight to {counted(len(strangers), 'request')}")
-    if surplus := Counter(requests) - chances:
-        raise _Refuted(f"{counted(len(surplus), 'request')} came more often than the steps allow")
-
-
-# For each assumption that depends on the advice: how it is worded, and what refutes it.
-_REVIEWS = {"with-sample": _review_sample, "prophet": _review_past, "two-stage": _review_past}
+    return chances

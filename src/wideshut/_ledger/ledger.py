@@ -12,6 +12,7 @@ from attrs import define, frozen
 from wideshut._geometry.sites import purchase_listener
 from wideshut._model.blame import blame, checked_items, name_of
 from wideshut._model.checks import check_hashable
+from wideshut._model.claims import has_lapsed
 from wideshut._model.errors import PluginError, WideshutError
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Opening, Policy, Strategy
@@ -73,7 +74,13 @@ class Playback(Generic[R]):
     """
 
     recorded: Callable[[int, R], Step[R]]
+    # The policy that took the steps.
+    source: object = None
     position: int = 0
+
+    @property
+    def any_order_lapsed(self) -> bool:
+        return has_lapsed(self.source)
 
     def step(self, request: R) -> Step[R]:
         self.position += 1

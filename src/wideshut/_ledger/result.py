@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from wideshut._geometry.instances import as_instance
 from wideshut._ledger.ledger import Cost, Step
+from wideshut._model.claims import Claims
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.tabular import Tabular
@@ -19,7 +20,7 @@ from wideshut._wrappers.penalty import is_refused, refusal_item
 if TYPE_CHECKING:
     import polars as pl
 
-_NAMES = ("setting", "strategy", "reduction", "algorithm", "mode")
+_NAMES = ("setting", "strategy", "reduction", "algorithm", "mode", "adviser", "gamma", "forecaster")
 
 
 @frozen(kw_only=True)
@@ -33,6 +34,9 @@ class RunResult(Tabular, Generic[R_co]):
         upfront: The items bought before the first request.
         decisions: One `Step` for each request.
         guarantee: The guarantee that holds for this run, or None.
+        always: The bound that holds whatever requests come, in whatever order, or None.
+        why_no_guarantee: Why `guarantee` is None, if it is.
+        why_no_always: Why `always` is None, if it is.
         followed: For a guarded strategy, how many requests followed the "adviser" and how many the
             "guaranteed" side. Otherwise None.
         seed: The seed of the run.
@@ -44,6 +48,9 @@ class RunResult(Tabular, Generic[R_co]):
     upfront: Items
     decisions: Sequence[Step[R_co]] = field(repr=False)
     guarantee: Guarantee | None
+    always: Guarantee | None
+    why_no_guarantee: str | None
+    why_no_always: str | None
     followed: Mapping[str, int] | None
     seed: int
     skipped: int = 0
@@ -78,7 +85,7 @@ class RunResult(Tabular, Generic[R_co]):
             **dict.fromkeys(_NAMES),
             **self._names,
             "seed": self.seed,
-            "guarantee": self.guarantee and self.guarantee.to_dict(),
+            **Claims.of(self).to_dict(),
             "followed": self.followed and dict(self.followed),
             "cost": self.cost.to_dict(),
             **({} if self.refused is None else {"refused": self.refused}),

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import Any, Generic, Literal, NoReturn
 
 import numpy as np
-from attrs import evolve
+from attrs import asdict, evolve
 
 from wideshut._geometry.instances import as_instance
-from wideshut._ledger.earned import earned
+from wideshut._ledger.earned import Review
 from wideshut._ledger.ledger import Ledger, Step
 from wideshut._ledger.result import RunResult
 from wideshut._ledger.wrapper import Chosen
@@ -104,14 +104,14 @@ class Running(Generic[R]):
             self._stop(error)
 
     def result(self) -> RunResult[R]:
+        review = Review(self._strategy, self._problem, self._prices, self._advice)
+        review.see([step.request for step in self._steps])
         return RunResult(
             subject=self._subject,
             cost=self._ledger.cost,
             upfront=self._upfront,
             decisions=tuple(self._steps),
-            guarantee=earned(
-                self._strategy, self._problem, self._prices, self._advice, self._steps
-            ),
+            **asdict(review.claims(self._policy, is_over=True), recurse=False),
             followed=getattr(self._policy, "followed", None),
             seed=self._seed,
             names=self._names,

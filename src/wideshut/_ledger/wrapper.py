@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import field, frozen
 
 from wideshut._model.blame import name_of
+from wideshut._model.claims import always_of, why_none
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
@@ -36,6 +37,14 @@ class Wrapper:
 
     def guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> Guarantee | None:
         return self.strategy.guarantee(problem, prices, advice)
+
+    def why_no_guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> str:
+        return why_none(self.strategy, problem, prices, advice)
+
+    def guarantee_in_any_order(
+        self, problem: Any, prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        return always_of(self.strategy, problem, prices, advice)
 
 
 @frozen

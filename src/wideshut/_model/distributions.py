@@ -22,7 +22,7 @@ KnownDemand: TypeAlias = (
 
 # Two weeks of days: enough to show the shape of the demand, and each weekday twice.
 _USUAL_SAMPLES = 14
-_MOST_REQUESTS = 50_000_000
+_MOST_REQUESTS, _MOST_FORECAST = 50_000_000, 10_000_000
 
 
 class Distributions(Generic[R_co]):
@@ -91,6 +91,24 @@ def positive_weights(weights: Mapping[R, float], what: str = "the demand") -> di
     if not (kept := {request: float(weight) for request, weight in weights.items() if weight}):
         raise InputError(f"{what} has no request with a weight above 0")
     return kept
+
+
+def expected_counts(forecast: Mapping[R, float]) -> dict[R, float]:
+    """A forecast, checked, without the requests that it does not expect."""
+    check_read("forecast", forecast, "read_demand")
+    if not hasattr(forecast, "items"):
+        raise InputError(
+            f"forecast must be {{request: number expected}}, not a {type(forecast).__name__}"
+        )
+    for request, count in forecast.items():
+        check_not_negative(f"in the forecast, the count of {request!r}", count)
+    counts = {request: float(count) for request, count in forecast.items() if count}
+    if (total := sum(counts.values())) > _MOST_FORECAST:
+        raise InputError(
+            f"the forecast expects {total:,.0f} requests in one run, and the limit is "
+            f"{_MOST_FORECAST:,}"
+        )
+    return counts
 
 
 class _Steps:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, runtime_checkable
 
 from attrs import field, frozen
@@ -13,6 +13,12 @@ from wideshut._model.values import Advice, Decision, Guarantee
 
 if TYPE_CHECKING:
     from numpy.random import Generator
+    from typing_extensions import TypeVar
+
+    # With the default, a bare `Reduction` is still a whole annotation.
+    View = TypeVar("View", bound=Problem[Any], default=Any)
+else:
+    View = P
 
 
 class Policy(Protocol[R_contra]):
@@ -45,7 +51,8 @@ class RandomOrderAlgorithm(Protocol[P_contra]):
 
     The type parameter is the view that it needs, such as `Covering[Any]`. A class attribute `rank`
     sets its place among the candidates for the default algorithm. The lowest comes first, and the
-    default is 100.
+    default is 100. An optional method `why_no_guarantee(problem, prices)` gives the reason that
+    results show where `guarantee` is None.
     """
 
     def objection(self, problem: Problem[Any], /) -> str | None:
@@ -100,6 +107,9 @@ class Strategy(Protocol[P_contra]):
     """A complete rule for a run, as `run` takes it. It uses advice and starts a policy.
 
     It may buy items before the first request. The `prices` that it receives are before the markup.
+    An optional method `why_no_guarantee(problem, prices, advice)` gives the reason that results
+    show where `guarantee` is None. With the attribute `needs_demand = True`, it runs in `compare`
+    only when named, and is told the distributions that requests are drawn from.
     """
 
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
@@ -117,14 +127,33 @@ class Strategy(Protocol[P_contra]):
 
 
 @runtime_checkable
-class Reduction(Protocol):
-    """Turns any random-order algorithm into a strategy for another setting."""
+class Forecaster(Protocol):
+    """Tells the planner what to expect. It holds its options, and no state of a run."""
+
+    def expected(self, past: Sequence[Sequence[R]], arrived: Sequence[R], /) -> Mapping[R, float]:
+        """How many more times each request is expected in this run.
+
+        It is asked before the first request, and again each time the run has doubled in length.
+
+        Args:
+            past: The past runs, oldest first.
+            arrived: This run's requests so far, in order.
+        """
+
+
+@runtime_checkable
+class Reduction(Protocol[View]):
+    """Turns any random-order algorithm into a strategy for another setting.
+
+    The type parameter is the view that it needs, as in `Reduction[Covering[Any]]`. One whose
+    `compose` is generic fits every view within the bound of its type variable.
+    """
 
     @property
     def setting(self) -> str:
         """The name of the registered setting that it is made for."""
 
-    def compose(self, algorithm: RandomOrderAlgorithm[P], /) -> Strategy[P]:
+    def compose(self, algorithm: RandomOrderAlgorithm[View], /) -> Strategy[View]:
         """The strategy that runs `algorithm` through this reduction."""
 
 
@@ -138,6 +167,8 @@ class Setting(Protocol):
     - `acts_as`: the setting whose reductions run in it, and whose guarantees hold in it.
     - `uses_past = False`: it ignores `past`, so it gets no history and no counts of samples.
     - `reveals_sample = True`: its advice is a part of the run itself, and a history is that part.
+    - `gives_forecast = True`: its advice has a forecast of the run. `all` leaves it out, and `run`
+      and plans need the user's forecast in it.
     - `followed_by`: the setting that a plan moves on to after its first period.
     - `shuffles = True`: it changes the order of `actual`, and results say so.
     - `adversarial = True`: the user chooses the order. Simulated runs are not shuffled for it,

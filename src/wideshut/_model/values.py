@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Generic, Literal
 
 import numpy as np
 from attrs import asdict, evolve, field, frozen
 
 from wideshut._model.checks import check_runs, positive, share
-from wideshut._model.distributions import Distributions, KnownDemand, draw_samples
+from wideshut._model.distributions import Distributions, KnownDemand, draw_samples, expected_counts
 from wideshut._model.errors import InputError
 from wideshut._model.types import Items, R, R_co
 
@@ -37,6 +37,10 @@ def _as_distributions(demand: KnownDemand[Any] | None) -> Distributions[Any] | N
     return demand if isinstance(demand, Distributions | None) else Distributions(demand)
 
 
+def _as_forecast(forecast: Mapping[Any, float] | None) -> Mapping[Any, float] | None:
+    return None if forecast is None else expected_counts(forecast)
+
+
 @frozen(kw_only=True)
 class Advice(Generic[R_co]):
     """What a strategy knows before the first request.
@@ -47,12 +51,15 @@ class Advice(Generic[R_co]):
         markup: λ, the factor by which prices are multiplied once requests arrive.
         demand: Known distributions, in any form that `Distributions` takes. If there are no `runs`,
             `run` draws them from it.
+        forecast: How many times each request is expected in the coming run. The planner plans for
+            it in place of `runs`. No guarantee rests on it.
     """
 
     runs: Sequence[Sequence[R_co]] = ()
     fraction: float = field(default=1.0, validator=share)
     markup: float = field(default=1.0, validator=positive)
     demand: Distributions[Any] | None = field(default=None, converter=_as_distributions)
+    forecast: Mapping[Any, float] | None = field(default=None, converter=_as_forecast)
 
     def __attrs_post_init__(self) -> None:
         if self.demand is not None and self.fraction != 1:
@@ -73,13 +80,17 @@ def latest_runs(runs: Sequence[Sequence[R]], count: int | None) -> Sequence[Sequ
     return runs if count is None else runs[max(len(runs) - count, 0) :]
 
 
+_INDEPENDENT = (
+    "if all requests are independent draws, within a run as well as between runs, from "
+    "distributions that every run shares"
+)
 _ASSUMPTIONS = {
     "any-order": "in whatever order requests come",
     "random-order": "if requests come in random order",
-    "prophet": "if past runs and this one are independent draws of the same demand",
-    "two-stage": "if past runs and this one are independent draws of the same demand",
-    "with-sample": "if the sample is a uniformly random part of this run's requests, and no "
-    "smaller than its stated fraction",
+    "prophet": _INDEPENDENT,
+    "two-stage": _INDEPENDENT,
+    "with-sample": "if the sample is a uniformly random part of this run's requests, and is no "
+    "smaller than its stated fraction or takes each request independently with that chance",
 }
 
 
@@ -92,7 +103,8 @@ class Guarantee:
         growth: The asymptotic part, such as "log mn". It hides a constant.
         setting: The setting whose assumption the proof needs.
         against: What the cost is compared with: the optimum, or the best online policy.
-        condition: The assumption in words, if it is not the usual one of `setting`.
+        condition: What it assumes beyond the usual assumption of `setting`, as in "if prices are
+            equal". Both must hold.
     """
 
     factor: float = field(default=1.0, validator=positive)
@@ -119,7 +131,8 @@ class Guarantee:
     @property
     def assumption(self) -> str:
         """When the guarantee holds, in words."""
-        return self.condition or _ASSUMPTIONS.get(self.setting, f"in the {self.setting} setting")
+        usual = _ASSUMPTIONS.get(self.setting, f"in the {self.setting} setting")
+        return f"{usual}, and {self.condition}" if self.condition else usual
 
     def holds_in(self, setting: str) -> bool:
         """Whether the guarantee holds in a setting.

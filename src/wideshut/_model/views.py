@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, runtime_checkable
+
+import numpy as np
 
 from wideshut._model.problem import P, Problem
 from wideshut._model.types import Floats, Indices, R_co, R_contra
@@ -28,6 +31,27 @@ class Covering(Problem[R_contra], Protocol[R_contra]):
 
     def need(self, request: R_contra, /) -> int:
         """How many of its holders `request` needs."""
+
+
+@runtime_checkable
+class Additive(Problem[R_contra], Protocol[R_contra]):
+    """A problem in which items serve a request at no cost once their amounts add up to its need."""
+
+    def inequality(self, request: R_contra, /) -> tuple[Indices, Floats, float, float]:
+        """The items that count towards `request`, the amount of each, its need, and its penalty.
+
+        The need allows for any tolerance already. The penalty is what the request costs if the need
+        is not met, or inf if it must be.
+        """
+
+
+def inequality_of(problem: Any, request: Any) -> tuple[Indices, Floats, float, float]:
+    """`Additive.inequality`, also of a `Covering`, in which every amount is 1."""
+    if hasattr(problem, "inequality"):
+        found: tuple[Indices, Floats, float, float] = problem.inequality(request)
+        return found
+    holders = problem.holders(request)
+    return holders, np.ones(len(holders)), problem.need(request), math.inf
 
 
 @runtime_checkable

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from wideshut._geometry.sites import sites_of
+from wideshut._model.conformity import check_made, mismatch
+from wideshut._model.errors import InputError
 from wideshut._model.problem import Problem
-from wideshut._model.strategy import Opening
+from wideshut._model.strategy import Forecaster, Opening
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
 from wideshut._model.views import Covering, Finite, Locating
 from wideshut._planner.covering import CoveringPlanner
+from wideshut._planner.forecasters import PooledForecaster, Replanning, as_runs
 from wideshut._planner.general import GeneralPlanner
 from wideshut._planner.locating import LocatingPlanner
 
@@ -32,16 +35,48 @@ class Planner:
     above 1 it buys early the items that are likely enough to be needed, most valuable first. It has
     fast paths for `Covering` and `Locating`. On other problems it needs only `cheapest` and
     `service_cost`. Counts bound its effort and memory, so one seed gives one result.
+
+    If the advice has a forecast or known demand, it plans for that in place of the past runs.
+
+    Attributes:
+        forecaster: What it asks for the expected requests. The default is its own forecast.
     """
 
+    forecaster: Forecaster | None = field(default=None, kw_only=True)
+
+    @forecaster.validator
+    def _check_forecaster(self, _: object, forecaster: object) -> None:
+        check_made(forecaster)
+        if forecaster is not None and (wrong := mismatch(forecaster, Forecaster)):
+            raise InputError(wrong)
+
     def objection(self, problem: Problem[Any], advice: Advice[Any], /) -> str | None:
-        """None: it runs on any problem."""
+        """It runs on any problem, and plans for one forecast."""
+        if self._has_other_forecaster and advice.forecast is not None:
+            return "the planner follows either a forecast or a forecaster, and has both"
         return None
 
     def start(
         self, problem: Problem[Any], prices: Prices, advice: Advice[Any], rng: Generator, /
     ) -> Opening[Any]:
         """Make the first plan."""
+        if self.forecaster is None or not self._has_other_forecaster:
+            return self._begin(problem, prices, as_runs(advice, rng), rng)
+
+        def begin(prices: Prices, advice: Advice[Any]) -> Opening[Any]:
+            return self._begin(problem, prices, as_runs(advice, rng), rng)
+
+        policy = Replanning(self.forecaster, begin, prices, advice)
+        return evolve(policy.opening, policy=policy)
+
+    @property
+    def _has_other_forecaster(self) -> bool:
+        # The policies keep their own forecast up to date, which is quicker than asking afresh.
+        return self.forecaster not in (None, PooledForecaster())
+
+    def _begin(
+        self, problem: Problem[Any], prices: Prices, advice: Advice[Any], rng: Generator
+    ) -> Opening[Any]:
         universe = _small_universe(problem)
         policy: CoveringPlanner[Any] | LocatingPlanner[Any] | GeneralPlanner[Any]
         if isinstance(problem, Covering):
@@ -58,6 +93,12 @@ class Planner:
     ) -> Guarantee | None:
         """None: `guided` gives it one."""
         return None
+
+    def why_no_guarantee(
+        self, problem: Problem[Any], prices: Prices, advice: Advice[Any], /
+    ) -> str:
+        """The reason that results show."""
+        return "the planner trusts its forecast, and only the guided mode guards against that"
 
 
 def _small_universe(problem: Problem[Any]) -> Sequence[Any]:

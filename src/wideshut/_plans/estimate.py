@@ -134,7 +134,7 @@ def _held_out(
     count = min(MOST_TESTS, max(_HISTORY_BUDGET // max(size, 1), 1))
     tests = []
     for position in _later_half(history, cycle)[-count:]:
-        advice = evolve(recipe.advice, runs=latest_runs(history[:position], recipe.samples))
+        advice = evolve(recipe.advice, runs=latest_runs(history[:position], recipe.past_runs))
         if (earlier := evolve(recipe, advice=advice)).objection() is None:
             tests.append((earlier, history[position]))
     return tests

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypedDict, Unpack, overload
 
 from attrs import evolve
@@ -46,6 +46,10 @@ class _Keywords(TypedDict, total=False):
     seed: int
     registry: Registry | None
     progress: Stages | None
+    adviser: str | None
+    gamma: float | None
+    forecast: Mapping[Any, float] | None
+    forecaster: str | None
 
 
 @overload
@@ -79,6 +83,10 @@ def make_plan(
     seed: int = 0,
     registry: Registry | None = None,
     progress: Stages | None = None,
+    adviser: str | None = None,
+    gamma: float | None = None,
+    forecast: Mapping[Any, float] | None = None,
+    forecaster: str | None = None,
 ) -> Plan[Any]:
     """Work out what to buy, as a plan that can be saved and served.
 
@@ -117,7 +125,8 @@ def make_plan(
     setup = choose(
         named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,
         strategy=strategy, samples=samples, markup=markup, fraction=fraction, owned=owned,
-        demand=demand, registry=registry,
+        demand=demand, registry=registry, adviser=adviser, gamma=gamma, forecast=forecast,
+        forecaster=forecaster,
     )  # fmt: skip
     advice = with_samples(setup.advice, seed)
     if advice.demand is not None:

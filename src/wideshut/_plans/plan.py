@@ -13,6 +13,7 @@ from attrs import asdict
 from wideshut._geometry.geojson import feature_collection
 from wideshut._geometry.instances import Placed
 from wideshut._inputs.row_parser import RowParser
+from wideshut._model.claims import Claims
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
@@ -87,6 +88,15 @@ class Plan(Tabular, Generic[R]):
         return self._outline.guarantee
 
     @property
+    def always(self) -> Guarantee | None:
+        """The bound that holds whatever requests come, or None."""
+        return self._claims.always
+
+    @cached_property
+    def _claims(self) -> Claims:
+        return self._recipe.review().claims()
+
+    @property
     def expected_cost(self) -> float | None:
         """An estimate of one period's cost, or None without history. It is not a bound."""
         return self._outline.estimate.cost
@@ -127,6 +137,7 @@ class Plan(Tabular, Generic[R]):
             "problem": getattr(self.instance, "problem_name", None),
             **asdict(self.choice),
             "seed": self._recipe.seed,
+            **self._claims.to_dict(),
             **planned,
             "items": self._items(),
         }

@@ -26,6 +26,7 @@ from wideshut._registry.registry import Registry
 
 # Spelt out, so that a field added to a class does not slip into the format.
 _CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")
+_CHOICE_FIELDS_IF_GIVEN = ("adviser", "gamma", "forecaster")
 _GUARANTEE_FIELDS = ("factor", "growth", "setting", "against")
 _TIME_FIELDS = ("time_format", "timezone")
 
@@ -49,7 +50,8 @@ def plan_to_dict(recipe: Recipe[Any], outline: Outline) -> dict[str, Any]:
             "make the plan from a file or a frame"
         )
     known = recipe.advice.demand and recipe.advice.demand.support
-    for request in {request for run in (*recipe.advice.runs, known or ()) for request in run}:
+    parts = (*recipe.advice.runs, known or (), recipe.advice.forecast or ())
+    for request in {request for part in parts for request in part}:
         check_storable(instance, request)
     inputs = _recipe_to_dict(recipe)
     return {
@@ -72,9 +74,11 @@ def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
         [[numbers.setdefault(request, len(numbers)), weight] for request, weight in step.items()]
         for step in (advice.demand and advice.demand.steps) or ()
     ]
+    expected = (advice.forecast or {}).items()
+    forecast = [[numbers.setdefault(request, len(numbers)), count] for request, count in expected]
     return {
-        "choice": _fields(recipe.choice, _CHOICE_FIELDS),
-        "later_choice": _fields(recipe.later_choice, _CHOICE_FIELDS),
+        "choice": _choice_to_dict(recipe.choice),
+        "later_choice": _choice_to_dict(recipe.later_choice),
         "markup": float(advice.markup),
         "fraction": float(advice.fraction),
         "samples": None if recipe.samples is None else int(recipe.samples),
@@ -83,8 +87,14 @@ def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
         "items": {"ids": list(instance.item_ids), "prices": _prices(instance)},
         "history": {"rows": [dict(instance.row(request)) for request in numbers], "runs": runs},
         **({"demand": steps} if steps else {}),
+        **({} if advice.forecast is None else {"forecast": forecast}),
         **({"sampled": True} if recipe.sampled else {}),
     }
+
+
+def _choice_to_dict(choice: Choice) -> dict[str, Any]:
+    given = [name for name in _CHOICE_FIELDS_IF_GIVEN if getattr(choice, name) is not None]
+    return _fields(choice, (*_CHOICE_FIELDS, *given))
 
 
 def recipe_from_dict(
@@ -103,6 +113,7 @@ def recipe_from_dict(
     steps = [
         {requests[int(at)]: weight for at, weight in step} for step in stored.get("demand", ())
     ]
+    forecast = {requests[int(at)]: count for at, count in stored.get("forecast", ())}
     return Recipe(
         instance=instance,
         choice=Choice(**stored["choice"]),
@@ -112,6 +123,7 @@ def recipe_from_dict(
             markup=float(stored["markup"]),
             fraction=float(stored["fraction"]),
             demand=steps or None,
+            forecast=forecast if "forecast" in stored else None,
         ),
         sampled=bool(stored.get("sampled")),
         samples=None if stored["samples"] is None else int(stored["samples"]),
@@ -168,6 +180,8 @@ def _plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]
     for choice in (recipe.choice, recipe.later_choice):
         used["setting", choice.setting] = None
         used["strategy", choice.strategy] = None
+        used["strategy", choice.adviser] = None
+        used["forecaster", choice.forecaster] = None
         used["reduction", choice.reduction] = None
         used["algorithm", choice.algorithm] = None
     entries = [recipe.registry.entry(kind, split_spec(spec)[0]) for kind, spec in used if spec]

@@ -9,7 +9,8 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from wideshut._inputs.options import ReadOptions
-from wideshut._ledger.earned import on_known_demand, stated
+from wideshut._ledger.earned import Review
+from wideshut._model.distributions import usual_samples
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices, with_owned
@@ -54,13 +55,23 @@ class Recipe(Generic[R]):
     def setting(self) -> SettingTraits:
         return traits_of(self.registry, self.choice)
 
+    @property
+    def past_runs(self) -> int:
+        """How many a period uses. A stored plan that holds more than the default keeps as many."""
+        if self.samples is not None:
+            return self.samples
+        return max(usual_samples(self.advice.markup), len(self.advice.runs))
+
     def late_prices(self, bought: Sequence[int]) -> Prices:
         """The prices once requests come, with `bought` owned."""
         return with_owned(self.prices * self.advice.markup, bought)
 
+    def review(self) -> Review:
+        problem = self.instance.problem
+        return Review(self.strategy, problem, self.prices, self.advice, sampled=self.sampled)
+
     def guarantee(self) -> Guarantee | None:
-        claim = self.strategy.guarantee(self.instance.problem, self.prices, self.advice)
-        return stated(on_known_demand(claim) if self.sampled else claim, self.advice)
+        return self.review().claims().guarantee
 
     def objection(self) -> str | None:
         return self.strategy.objection(self.instance.problem, self.advice)
@@ -74,14 +85,16 @@ class Recipe(Generic[R]):
 
     def after(self, finished: Sequence[Sequence[R]]) -> Recipe[R]:
         """The recipe of the period that follows the `finished` ones. Known demand stays known."""
-        if not finished or self.advice.demand is not None:
+        if not finished:
             return self
+        if self.advice.demand is not None:
+            return evolve(self, advice=evolve(self.advice, forecast=None))
         # Parts of runs cannot share one `Advice` with whole ones.
         partial = self.advice.fraction < 1 or self.setting.reveals_sample
         runs = [*(() if partial else self.advice.runs), *finished]
         if not traits_of(self.registry, self.later_choice).takes_history:
             runs = []
-        advice = Advice(runs=latest_runs(runs, self.samples), markup=self.advice.markup)
+        advice = Advice(runs=latest_runs(runs, self.past_runs), markup=self.advice.markup)
         return evolve(self, choice=self.later_choice, advice=advice, sampled=False)
 
 

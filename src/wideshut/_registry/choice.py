@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Generic, cast
 
-from attrs import asdict, field, frozen
+from attrs import asdict, evolve, field, frozen
 
 from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import located
-from wideshut._model.checks import check_count, check_names, check_read, check_runs
-from wideshut._model.distributions import Distributions, KnownDemand
+from wideshut._model.checks import check_count, check_names, check_positive, check_read, check_runs
+from wideshut._model.distributions import Distributions, KnownDemand, expected_counts
 from wideshut._model.errors import InputError, PluginError, warn
 from wideshut._model.instance import Instance, all_owned
 from wideshut._model.prices import opening_prices
@@ -20,11 +21,16 @@ from wideshut._model.strategy import Setting, Strategy
 from wideshut._model.types import Prices, R, R_co
 from wideshut._model.values import Advice, Guarantee, latest_runs, with_samples
 from wideshut._model.views import Narrowable, narrow
+from wideshut._planner.strategy import Planner
 from wideshut._registry.entry import Entry, split_spec
+from wideshut._registry.guided import AnyOrder
 from wideshut._registry.registry import Registry
+from wideshut._strategies.guided import Guards
 from wideshut._strategies.modes import check_mode, in_mode
 from wideshut._strategies.setting_traits import InSetting, SettingTraits
 from wideshut._strategies.settings import default_setting
+
+PLANNER = "planner"
 
 
 @frozen(kw_only=True)
@@ -37,6 +43,9 @@ class Choice:
         reduction: The reduction's name, or None for a baseline.
         algorithm: The algorithm's name, or None for a baseline.
         mode: The mode's name, or None for a baseline.
+        adviser: The name of the strategy that the guided mode follows, or None for the planner.
+        gamma: The guided mode's γ, or None for 1.
+        forecaster: The name of the planner's forecaster, or None for its own.
     """
 
     setting: str
@@ -44,6 +53,9 @@ class Choice:
     reduction: str | None = None
     algorithm: str | None = None
     mode: str | None = None
+    adviser: str | None = None
+    gamma: float | None = None
+    forecaster: str | None = None
 
     def build(self, registry: Registry) -> Strategy[Any]:
         """Build the strategy that these names stand for.
@@ -51,20 +63,62 @@ class Choice:
         Args:
             registry: The registry in which to look the names up.
         """
-        built, setting = self._unrestricted(registry), traits_of(registry, self)
+        build = partial(unwrapped_strategy, registry)
+        built = in_mode(build(self), self.mode, guards_of(self, build, AnyOrder.of(registry)))
+        setting = traits_of(registry, self)
         return InSetting(built, setting) if setting.adversarial else built
 
-    def _unrestricted(self, registry: Registry) -> Strategy[Any]:
-        if self.strategy is not None:
-            baseline: Strategy[Any] = registry.create("strategy", self.strategy)
-            return baseline
-        if self.reduction is None or self.algorithm is None or self.mode is None:
-            raise InputError("a choice needs a strategy, or a reduction, an algorithm and a mode")
-        algorithm = registry.create("algorithm", self.algorithm)
-        return in_mode(registry.create("reduction", self.reduction).compose(algorithm), self.mode)
-
     def __str__(self) -> str:
-        return self.strategy or f"{self.reduction} × {self.algorithm}, {self.mode}"
+        name = self.strategy or f"{self.reduction} × {self.algorithm}, {self.mode}"
+        return name + guidance_in_words(self.adviser, self.gamma, self.forecaster)
+
+
+def guidance_in_words(adviser: str | None, gamma: float | None, forecaster: str | None) -> str:
+    """What follows a strategy's name if any of these was given."""
+    parts = [adviser and f"adviser {adviser}", forecaster and f"forecaster {forecaster}"]
+    parts.append(None if gamma is None else f"γ={gamma:g}")
+    return f" ({', '.join(filter(None, parts))})" if any(parts) else ""
+
+
+def unwrapped_strategy(registry: Registry, choice: Choice) -> Strategy[Any]:
+    """The baseline, or the composed strategy before its mode wraps it."""
+    if choice.strategy is not None:
+        if choice.strategy == PLANNER and choice.forecaster is not None:
+            return Planner(forecaster=registry.create("forecaster", choice.forecaster))
+        baseline: Strategy[Any] = registry.create("strategy", choice.strategy)
+        return baseline
+    if choice.reduction is None or choice.algorithm is None or choice.mode is None:
+        raise InputError("a choice needs a strategy, or a reduction, an algorithm and a mode")
+    check_mode(choice.mode)
+    algorithm = registry.create("algorithm", choice.algorithm)
+    composed: Strategy[Any] = registry.create("reduction", choice.reduction).compose(algorithm)
+    return composed
+
+
+def guards_of(
+    choice: Choice, build: Callable[[Choice], Strategy[Any]], any_order: Strategy[Any]
+) -> Guards | None:
+    """`build` makes the adviser, which is a baseline of no setting in particular."""
+    if choice.mode != "guided":
+        return None
+    adviser = Choice(setting="", strategy=choice.adviser or PLANNER, forecaster=choice.forecaster)
+    return Guards(build(adviser), any_order, 1.0 if choice.gamma is None else choice.gamma)
+
+
+def has_planner(choice: Choice) -> bool:
+    is_guided = choice.mode == "guided"
+    return choice.strategy == PLANNER or (is_guided and choice.adviser in (None, PLANNER))
+
+
+def check_advisers(choice: Choice) -> None:
+    """An option that would change nothing is refused."""
+    if choice.gamma is not None:
+        check_positive("gamma", choice.gamma)
+    for keyword in ("adviser", "gamma"):
+        if getattr(choice, keyword) is not None and choice.mode != "guided":
+            raise InputError(f"{keyword} is for the guided mode, not {choice.mode or 'a baseline'}")
+    if choice.forecaster is not None and not has_planner(choice):
+        raise InputError("forecaster is for the planner, which does not run here")
 
 
 @frozen
@@ -99,6 +153,10 @@ def choose(
     fraction: float | None = None,
     owned: Iterable[int] = (),
     registry: Registry | None = None,
+    adviser: str | None = None,
+    gamma: float | None = None,
+    forecast: Mapping[R, float] | None = None,
+    forecaster: str | None = None,
 ) -> Setup[R]:
     """Pick a strategy by name, with the defaults of `wideshut run`.
 
@@ -122,9 +180,14 @@ def choose(
             default is 14, or 2⌈λ⌉ if that is more.
         markup: λ, the factor by which prices are multiplied once requests arrive.
         fraction: α, the random share of a whole run that each past run or the sample holds.
+        adviser: The name of a strategy for the guided mode to follow, in place of the planner.
+        gamma: γ, the guided mode's trust in its adviser. The default is 1.
+        forecast: How many times each request is expected in the coming run, as `read_demand` gives
+            it. The adviser gets it beside `history`, on which the guarantee still rests.
+        forecaster: The name of a `Forecaster` for the planner to ask.
     """
     check_runs("history", history)
-    names = setting, reduction, algorithm, mode, strategy
+    names = setting, reduction, algorithm, mode, strategy, adviser, forecaster
     check_names(*(name for name in names if name is not None))
     owned = all_owned(problem, owned)
     if isinstance(problem, Instance):
@@ -137,16 +200,21 @@ def choose(
         check_read("requests", requests, "read_requests")
         requests = list(requests)
     if demand is not None and len(history):
-        raise InputError("known demand stands in for the history: give only one of them")
+        raise InputError(
+            "known demand stands in for the history: give only one of them. "
+            "A forecast can go beside a history"
+        )
     demand = None if demand is None or samples == 0 else _with_sample_count(demand, samples)
     expected = _expected(requests, history, demand) if isinstance(problem, Narrowable) else None
+    forecast = None if forecast is None else expected_counts(forecast)
     if expected is not None:
+        expected += forecast or ()
         problem = narrow(problem, expected)
     past_runs = len(history) if demand is None else 1
     made_for = None if reduction is None else registry.create("reduction", reduction).setting
     spec = setting or made_for or default_setting(past_runs, markup, fraction)
     _, traits = create_setting(registry, spec)
-    advice = traits.advice(history, requests, markup, fraction, demand, samples)
+    advice = traits.advice(history, requests, markup, fraction, demand, samples, forecast)
     sampled = with_samples(advice, 0)
     if reduction is not None:
         check_fits(registry, reduction, [traits])
@@ -168,6 +236,8 @@ def choose(
             algorithm=algorithm or default_algorithm(registry, problem, prices, traits),
             mode=mode,
         )
+    choice = evolve(choice, adviser=adviser, gamma=gamma, forecaster=forecaster)
+    check_advisers(choice)
     built = choice.build(registry)
     if (objection := built.objection(problem, sampled)) is not None:
         raise InputError(f"{choice} cannot run here: {objection}")

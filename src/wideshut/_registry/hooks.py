@@ -1,4 +1,4 @@
-"""The six hooks. They only register: none fires during a run."""
+"""The hooks. They only register: none fires during a run."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ import pluggy
 
 from wideshut._model.instance import ProblemLoader
 from wideshut._model.solver import Solver
-from wideshut._model.strategy import RandomOrderAlgorithm, Reduction, Setting, Strategy
+from wideshut._model.strategy import Forecaster, RandomOrderAlgorithm, Reduction, Setting, Strategy
 
-Kind: TypeAlias = Literal["problem", "algorithm", "reduction", "strategy", "setting", "solver"]
+Kind: TypeAlias = Literal[
+    "problem", "algorithm", "reduction", "strategy", "setting", "solver", "forecaster"
+]
 
 Problems: TypeAlias = Mapping[str, Callable[..., ProblemLoader]]
 """What `wideshut_problems` returns: loader classes by name."""
@@ -25,9 +27,11 @@ Settings: TypeAlias = Mapping[str, Callable[..., Setting]]
 """What `wideshut_settings` returns: setting classes by name."""
 Solvers: TypeAlias = Mapping[str, Callable[..., Solver]]
 """What `wideshut_solvers` returns: solver classes by name."""
+Forecasters: TypeAlias = Mapping[str, Callable[..., Forecaster]]
+"""What `wideshut_forecasters` returns: forecaster classes by name."""
 
 hookimpl = pluggy.HookimplMarker("wideshut")
-"""Marks a function as one of the six hooks."""
+"""Marks a function as one of the hooks."""
 
 _hookspec = pluggy.HookspecMarker("wideshut")
 
@@ -38,6 +42,7 @@ HOOKS: Mapping[Kind, str] = {
     "strategy": "wideshut_strategies",
     "setting": "wideshut_settings",
     "solver": "wideshut_solvers",
+    "forecaster": "wideshut_forecasters",
 }
 
 PROTOCOLS: Mapping[Kind, type[Any]] = {
@@ -47,6 +52,7 @@ PROTOCOLS: Mapping[Kind, type[Any]] = {
     "strategy": Strategy,
     "setting": Setting,
     "solver": Solver,
+    "forecaster": Forecaster,
 }
 
 
@@ -76,3 +82,7 @@ class Specifications:
     @_hookspec
     def wideshut_solvers(self) -> Solvers | None:
         """Methods for the optimum in hindsight."""
+
+    @_hookspec
+    def wideshut_forecasters(self) -> Forecasters | None:
+        """Forecasts of demand, for the planner."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from wideshut._experiments import verdict
 from wideshut._experiments.rows import ComparisonRow
-from wideshut._model.values import Guarantee
+from wideshut._model.claims import Claims
 from wideshut._report.content import Card
 from wideshut._report.drawn_rows import Group
 from wideshut._report.redaction import redacted_message
@@ -34,7 +34,7 @@ def card(group: Group, within: float | None) -> Card:
     if best is None:
         why = redacted_message(group[0].error or "")
         return Card(conditions=conditions, title="Failed", facts=[("Why", why)])
-    facts = [("Cost", _cost(best)), promise(best.guarantee)]
+    facts = [("Cost", _cost(best)), *promises(Claims.of(best))]
     if best.share_within is not None:
         share = verdict.share_text(best.share_within)
         facts.insert(1, ("Service", f"{share} of requests were served within {number(within, 6)}."))
@@ -60,11 +60,11 @@ def yardstick(*, proven: bool) -> str:
     return "the optimum in hindsight" if proven else "a lower bound on the optimum"
 
 
-def promise(guarantee: Guarantee | None) -> tuple[str, str]:
-    if guarantee is None:
-        return "Guarantee", "None is proven for this strategy here."
-    text, hidden = str(guarantee), " O() hides a constant." if guarantee.growth else ""
-    return "Guarantee", f"{text[0].upper()}{text[1:]}.{hidden}"
+def promises(claims: Claims) -> list[tuple[str, str]]:
+    return [
+        (heading, f"{text[0].upper()}{text[1:]}.{' O() hides a constant.' * ('O(' in text)}")
+        for heading, text in claims.in_words().items()
+    ]
 
 
 def _cost(row: ComparisonRow) -> str:
@@ -82,6 +82,11 @@ def _cost(row: ComparisonRow) -> str:
 def _flags(row: ComparisonRow) -> list[str]:
     """What chooses this row's strategy in `run` and `plan`."""
     names = {key: getattr(row, key) for key in ("setting", "strategy", "algorithm", "mode")}
+    names |= {
+        "adviser": row.adviser,
+        "forecaster": row.forecaster,
+        "gamma": row.gamma and f"{row.gamma:.10g}",
+    }
     if row.reduction != row.setting:
         names["reduction"] = row.reduction
     names |= {key: f"{value:.10g}" for key, value in row.parameters.items()}

@@ -33,19 +33,21 @@ def featured(family: Sequence[Group]) -> Group:
 
 
 def shortlist(group: Group) -> list[ComparisonRow]:
-    """The recommended row, the plain baseline, and a few rivals whose costs stand apart."""
+    """The recommended row, the plain baseline, every named row, and rivals that stand apart."""
     rows, best = _measured(group), verdict.recommended(group)
     if best is None:
         return []
-    plain = [row for row in rows if row.name == best.name and row.mode == "paper"]
+    plain = [row for row in rows if row._plain_name == best._plain_name and row.mode == "paper"]
     chosen = list(dict.fromkeys([best, *(row for row in rows if row.strategy == "cheapest")]))
+    chosen += [row for row in rows if row._named and row not in chosen]
+    most = max(len(chosen), _MOST_LINES)
     for row in [rows[0], *plain, *rows]:
         # Guided rows all follow one planner, and their lines would lie on top of each other.
         if row not in chosen and (
             len(rows) <= _MOST_LINES or all(_visibly_differ(row, c) for c in chosen)
         ):
             chosen.append(row)
-    return chosen[:_MOST_LINES]
+    return chosen[:most]
 
 
 def _visibly_differ(row: ComparisonRow, other: ComparisonRow) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 from wideshut._model.errors import counted
 from wideshut._plans.plan import Plan
-from wideshut._report.answer import promise
+from wideshut._report.answer import promises
 from wideshut._report.content import Card, Exhibit, Page, Section
 from wideshut._report.network_map import map_exhibits
 from wideshut._report.plan_words import firmness, items_table, purchases, refusals
@@ -30,7 +30,7 @@ def plan_page(plan: Plan[Any]) -> Page:
         title=str(plan.choice),
         score=cost,
         unit=cost and "expected for a period",
-        facts=[*(fact for fact in facts.items() if fact[1]), promise(plan.guarantee)],
+        facts=[*(fact for fact in facts.items() if fact[1]), *promises(plan._claims)],
     )
     items, table = summary["items"], items_table(plan)
     shares = {item["item"]: item["share"] for item in items if item["share"] is not None}

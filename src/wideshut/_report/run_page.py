@@ -9,13 +9,14 @@ from typing import Any
 
 from wideshut._experiments.verdict import ratio_text
 from wideshut._ledger.result import RunResult
+from wideshut._model.claims import Claims
 from wideshut._model.copies import labelled_items
 from wideshut._model.errors import counted
 from wideshut._model.instance import Instance, label
 from wideshut._model.types import Items, Row
 from wideshut._optimum.solution import Solution
 from wideshut._registry.choice import Choice
-from wideshut._report.answer import promise, yardstick
+from wideshut._report.answer import promises, yardstick
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
@@ -84,15 +85,14 @@ def _facts(result: RunResult[Any], optimum: Solution) -> list[tuple[str, str]]:
         f"{cost['total']}: {cost['upfront']} on items bought early, {cost['online']} on items "
         f"bought as requests came, and {cost['service']} on service."
     )
-    facts = [("Cost", spent), ("Optimum", hindsight), promise(result.guarantee)]
+    facts = [("Cost", spent), ("Optimum", hindsight), *promises(Claims.of(result))]
     if result.refused is not None:
         refusals = f"{counted(result.refused, 'request')}. In hindsight, {optimum.refused:,}."
         facts.append(("Refused", refusals))
     if followed := result.followed:
-        planner, fallback = counted(followed["adviser"], "request"), followed["guaranteed"]
-        facts.append(
-            ("Followed", f"The planner on {planner}, the guaranteed side on {fallback:,}.")
-        )
+        adviser = result._names.get("adviser") or "The planner"
+        advised, fallback = counted(followed["adviser"], "request"), followed["guaranteed"]
+        facts.append(("Followed", f"{adviser} on {advised}, the guaranteed side on {fallback:,}."))
     return facts
 
 

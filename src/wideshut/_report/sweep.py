@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from wideshut._experiments import verdict
 from wideshut._experiments.results import Comparison
-from wideshut._experiments.rows import IDENTITY, ComparisonRow
+from wideshut._experiments.rows import IDENTITY, NAMED_KINDS, ComparisonRow
 from wideshut._model.errors import InputError
 from wideshut._registry.entry import split_spec
 from wideshut._report import canvas
@@ -32,10 +32,10 @@ AXIS_LABELS = {
     "markup": "markup λ",
     "fraction": "fraction α",
     "arrivals": "arrivals",
+    "gamma": "trust in the adviser, γ",
 }
-# The kinds whose options are part of a row's name, and the fields that make a panel.
-_NAMED = ("strategy", "reduction", "algorithm")
-_CASE = ("instance", "setting", *AXIS_LABELS)
+# The fields that make a panel.
+_CASE = ("instance", "setting", "samples", "markup", "fraction", "arrivals")
 _MOST_LEVELS = 3
 
 
@@ -67,9 +67,11 @@ def plot_sweep(
 
     Args:
         comparison: The result of `compare` or `backtest`.
-        parameter: "samples", "markup", "fraction", "arrivals", or a plugin's option such as
-            "radius" or "problem.radius". The default is every swept parameter.
-        rows: The rows to follow. The default is the recommended row and a few others.
+        parameter: "samples", "markup", "fraction", "arrivals", "gamma", or a plugin's option such
+            as "radius" or "problem.radius". The default is every swept parameter, but where there
+            is another, each γ is a line and not a panel.
+        rows: The rows to follow. The default is the recommended row, those that were asked for by
+            name, and a few others.
     """
     given = None if rows is None else list(rows)
     groups = whole_groups(comparison, None) if given is None else short_groups(comparison, given)
@@ -86,8 +88,10 @@ def plot_sweep(
                 if line not in panel.values():
                     panel[row] = line
     if not panels:
-        names = parameter or "samples, markup, fraction, arrivals or a plugin's option"
+        names = parameter or "samples, markup, fraction, arrivals, gamma or a plugin's option"
         raise InputError(f"there is no sweep to plot: it needs ratios at several values of {names}")
+    if parameter is None and any(swept != "gamma" for swept, _ in panels):
+        panels = {key: panel for key, panel in panels.items() if key[0] != "gamma"}
     sweeps = []
     for (swept, case), panel in panels.items():
         shown = {row: panel[row] for row in (panel if given else shortlist(list(panel)))}
@@ -98,9 +102,7 @@ def plot_sweep(
         ]
         named = {verdict.full_name(_unswept(row, swept)): line for row, line in shown.items()}
         fixed = _without_option(comparison, swept, case)
-        levels = (
-            [row for row in given if row in fixed] if given else shortlist(fixed)[:_MOST_LEVELS]
-        )
+        levels = [row for row in given if row in fixed] if given else _few_levels(fixed)
         others += [row for row in fixed if row not in levels]
         sweeps.append(_Sweep(swept, named, levels, others))
     return canvas.figure_of(sweeps, _draw, 3.0, ax)
@@ -118,8 +120,10 @@ def _in_words(parameter: str) -> str:
 
 
 def _coordinates(row: ComparisonRow) -> dict[str, Any]:
-    names = {kind: (getattr(row, kind) or "").partition(":")[0] for kind in _NAMED}
-    return {key: getattr(row, key) for key in IDENTITY} | names | dict(row.options)
+    names = {kind: (getattr(row, kind) or "").partition(":")[0] for kind in NAMED_KINDS}
+    # A row with no γ is a level line in a sweep of it.
+    keys = [key for key in IDENTITY if key != "gamma" or row.gamma is not None]
+    return {key: getattr(row, key) for key in keys} | names | dict(row.options)
 
 
 def _held(row: ComparisonRow, swept: str, only: Sequence[str] = IDENTITY) -> frozenset[object]:
@@ -155,6 +159,10 @@ def _without_option(comparison: Comparison, swept: str, case: object) -> Group:
     )
 
 
+def _few_levels(fixed: Group) -> Group:
+    return [row for at, row in enumerate(shortlist(fixed)) if row._named or at < _MOST_LEVELS]
+
+
 def _values(rows: Group, swept: str) -> list[Any]:
     """Numbers in rising order; words as they were given."""
     values = list(dict.fromkeys(_coordinates(row)[swept] for row in rows))
@@ -164,7 +172,9 @@ def _values(rows: Group, swept: str) -> list[Any]:
 def _unswept(row: ComparisonRow, swept: str) -> ComparisonRow:
     """`row` under the name of its whole line."""
     kind, _, option = swept.partition(".")
-    if kind not in _NAMED:
+    if kind == "gamma":
+        return evolve(row, gamma=None)
+    if kind not in NAMED_KINDS:
         return row
     name, options = split_spec(getattr(row, kind))
     rest = [f"{key}={text}" for key, text in options.items() if key.replace("-", "_") != option]
@@ -179,7 +189,7 @@ def _draw(axes: Axes, sweep: _Sweep) -> None:
     key = []
     for position, (name, line) in enumerate(lines.items()):
         # Side by side, so that intervals do not hide each other.
-        shift = 0.03 * (position - (len(lines) - 1) / 2)
+        shift = min(0.03, 0.3 / len(lines)) * (position - (len(lines) - 1) / 2)
         places = [values.index(_coordinates(row)[parameter]) + shift for row in line]
         style = canvas.line_style(position)
         for place, row in zip(places, line, strict=True):

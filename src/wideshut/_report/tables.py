@@ -61,9 +61,7 @@ def _scores(row: ComparisonRow) -> list[str]:
 
 
 def _guarantee(row: ComparisonRow) -> str:
-    if row.error is not None:
-        return "failed"
     if row.guarantee is None:
-        return "none"
+        return verdict.guarantee_cell(row)
     against = "" if row.guarantee.against == "optimum" else f" × {row.guarantee.yardstick}"
     return row.guarantee.bound + against

@@ -9,6 +9,7 @@ from attrs import asdict
 from wideshut._ledger.ledger import Cost, Ledger, Step
 from wideshut._ledger.result import step_to_dict
 from wideshut._model.blame import checked_items
+from wideshut._model.claims import Claims
 from wideshut._model.errors import WideshutError
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Decision, Guarantee
@@ -25,6 +26,7 @@ class Period(Generic[R]):
         self._recipe = recipe
         self.number = number
         self._shadow = recipe.start()
+        self._review = recipe.review()
         self._real: Ledger[R] | None = None
         self.difference: str | None = None
         self.upfront: Items = tuple(self._shadow.ledger.bought)
@@ -43,17 +45,22 @@ class Period(Generic[R]):
 
     @property
     def guarantee(self) -> Guarantee | None:
-        return None if self.difference else self._recipe.guarantee()
+        return self._claims().guarantee
+
+    def _claims(self) -> Claims:
+        if self.difference:
+            return Claims.none(f"the strategy's replay differs from the record {self.difference}")
+        return self._review.claims(self._shadow.policy)
 
     def status(self) -> dict[str, Any]:
-        ids, guarantee = self._recipe.instance.item_ids, self.guarantee
+        ids = self._recipe.instance.item_ids
         return {
             "period": self.number,
             "served": self.served,
             "cost": self.cost.to_dict(),
             "upfront": [ids[item] for item in self.upfront],
             "owned": [ids[item] for item in self.owned],
-            "guarantee": guarantee and asdict(guarantee),
+            **asdict(self._claims()),
         }
 
     def serve(self, request: R) -> Step[R]:
@@ -89,7 +96,7 @@ class Period(Generic[R]):
         self._count(step)
 
     def what_is_left_of_the_guarantee(self) -> str:
-        guarantee, markup = self._recipe.guarantee(), self._recipe.advice.markup
+        guarantee, markup = self._review.claims().guarantee, self._recipe.advice.markup
         if guarantee is None:
             return "There was no guarantee to lose"
         times = f"{markup:g} times " if markup > 1 else ""
@@ -115,6 +122,7 @@ class Period(Generic[R]):
 
     def _count(self, step: Step[R]) -> None:
         self.served += 1
+        self._review.see((step.request,))
         self._service += step.service_cost
         if step.buy:
             self._online += step.paid

@@ -15,6 +15,8 @@ from wideshut._model.values import CHEAPEST_WAY, Advice, Decision, Guarantee
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+_UNBOUNDED = "taking the cheapest way each time can pay n where the optimum pays 2"
+
 
 @frozen
 class CheapestPolicy:
@@ -45,6 +47,12 @@ class Cheapest:
         """None: it can pay n where the optimum pays 2."""
         return None
 
+    def why_no_guarantee(
+        self, problem: Problem[Any], prices: Prices, advice: Advice[Any], /
+    ) -> str:
+        """The reason that results show."""
+        return _UNBOUNDED
+
 
 @frozen
 class CheapestRule:
@@ -64,3 +72,7 @@ class CheapestRule:
     def guarantee(self, problem: Problem[Any], prices: Prices, /) -> Guarantee | None:
         """None: it can pay n where the optimum pays 2."""
         return None
+
+    def why_no_guarantee(self, problem: Problem[Any], prices: Prices, /) -> str:
+        """The reason that results show."""
+        return _UNBOUNDED

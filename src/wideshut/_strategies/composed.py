@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 
 from wideshut._ledger.mock import mock_run
 from wideshut._model.blame import name_of
+from wideshut._model.claims import why_none
 from wideshut._model.conformity import check_made
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import P_contra, Problem
@@ -52,6 +53,17 @@ class Composed(Generic[P_contra]):
             return None
         return evolve(delta, factor=delta.factor * factor, setting=setting, against=against)
 
+    def _why_not_scaled(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], count: int
+    ) -> str:
+        """Why a mock run on the latest `count` past runs, at these `prices`, earns nothing."""
+        if not has_sample(problem, prices, advice, count):
+            which = f"{count} past runs are" if count > 1 else "past run or the sample is"
+            return f"the latest {which} missing or empty"
+        if self.algorithm.guarantee(problem, prices) is None:
+            return why_none(self.algorithm, problem, prices)
+        return f"the bound of {name_of(self.algorithm)} is not against the optimum in random order"
+
 
 @frozen
 class OneSampleStrategy(Composed[P_contra], ABC):
@@ -74,6 +86,9 @@ class OneSampleStrategy(Composed[P_contra], ABC):
         if not has_sample(problem, prices, advice, 1):
             return None
         return self._scaled(problem, prices, self.factor(advice.fraction), self.setting)
+
+    def why_no_guarantee(self, problem: P_contra, prices: Prices, advice: Advice[Any], /) -> str:
+        return self._why_not_scaled(problem, prices, advice, 1)
 
 
 def buying_early(items: Items) -> Opening[Any]:

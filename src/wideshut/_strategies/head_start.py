@@ -12,6 +12,7 @@ from attrs import define, evolve, field, frozen
 
 from wideshut._model.blame import checked_items, name_of
 from wideshut._model.checks import positive
+from wideshut._model.claims import always_of, provided, why_none
 from wideshut._model.conformity import check_strategies
 from wideshut._model.prices import with_owned
 from wideshut._model.problem import P, P_contra, Problem
@@ -39,7 +40,8 @@ def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.
 
     1. The latest k = ⌈λ⌉ past runs are set aside. The adviser sees only the others.
     2. The budget is γ/λ times the mean cost of a mock run on up to k of those others. The adviser's
-       early items are taken, in its order, while they fit.
+       early items are taken, in its order, while they fit. None is taken if Δ would be weaker with
+       them owned.
     3. Those items are tested on the runs set aside, in the mock run of `TwoStage`. Once the budget
        is spent, the items that it goes on to use are bought too. The rest becomes an allowance.
     4. The adviser buys more items and serves requests within the allowance. Each request adds ε =
@@ -52,11 +54,11 @@ def head_start(adviser: Strategy[P], fallback: Strategy[P], *, gamma: float = 1.
     alone. For λ ≤ 1 the rule is `guarded`. The parameters are as in `guarded`.
     """
     check_strategies(adviser, fallback)
-    return _HeadStart(adviser, fallback, gamma)
+    return HeadStart(adviser, fallback, gamma)
 
 
 @frozen
-class _HeadStart(Generic[P_contra]):
+class HeadStart(Generic[P_contra]):
     adviser: Strategy[P_contra]
     fallback: Strategy[P_contra]
     gamma: float = field(validator=positive)
@@ -84,6 +86,8 @@ class _HeadStart(Generic[P_contra]):
         budget = self.gamma * self._budget(problem, prices, others, budget_rng)
         accepted = _within_budget(proposal.early, prices, budget)
         head_prices = with_owned(prices, accepted)
+        if not self._keeps_its_bound(problem, prices, head_prices, aside):
+            accepted, head_prices = (), prices
         if proposal.shadow is None or not isinstance(self.fallback, TwoStageStrategy):
             opening = self.fallback.start(problem, head_prices, aside, rng)
             return evolve(
@@ -111,12 +115,39 @@ class _HeadStart(Generic[P_contra]):
         if isinstance(self.fallback, TwoStageStrategy):
             spent = self.fallback.rehearsal_bound(problem, prices, others)
             # The allowance grows by ε·(B + T/kα), and `spent` bounds both B/γ and T/λ.
-            times = self.gamma + ALLOWANCE_RATE * (self.gamma + advice.markup / mates_in(aside))
+            share = self.gamma + ALLOWANCE_RATE * (self.gamma + advice.markup / mates_in(aside))
         else:
-            spent, times = self.fallback.guarantee(problem, prices, others), self.gamma
+            spent, share = self.fallback.guarantee(problem, prices, others), self.gamma
         if earned is None or spent is None or evolve(spent, factor=earned.factor) != earned:
             return None
-        return evolve(earned, factor=earned.factor + times * spent.factor)
+        return provided(
+            evolve(earned, factor=earned.factor + share * spent.factor), spent.condition
+        )
+
+    def why_no_guarantee(self, problem: P_contra, prices: Prices, advice: Advice[Any], /) -> str:
+        if (simpler := self._simpler(advice)) is not None:
+            return why_none(simpler, problem, prices, advice)
+        for part in reversed(_split(advice)):
+            if self.fallback.guarantee(problem, prices, part) is None:
+                return why_none(self.fallback, problem, prices, part)
+        return "the bounds on the older past runs and on the latest are of different kinds"
+
+    def guarantee_in_any_order(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        simpler = self._simpler(advice)
+        return None if simpler is None else always_of(simpler, problem, prices, advice)
+
+    def _keeps_its_bound(
+        self, problem: P_contra, prices: Prices, head_prices: Prices, aside: Advice[Any]
+    ) -> bool:
+        """Whether the bound that is claimed at `prices` holds at those that would be used."""
+        if (claimed := self.fallback.guarantee(problem, prices, aside)) is None:
+            return True
+        held = self.fallback.guarantee(problem, head_prices, aside)
+        if held is None or held.condition not in (None, claimed.condition):
+            return False
+        return held.factor <= claimed.factor and evolve(held, factor=claimed.factor) == claimed
 
     def _simpler(self, advice: Advice[Any]) -> Strategy[P_contra] | None:
         if advice.markup <= 1:
@@ -142,6 +173,8 @@ def runs_for_a_head_start(markup: float) -> int:
 
 def _split(advice: Advice[Any]) -> tuple[Advice[Any], Advice[Any]]:
     """The older runs, and the latest. The proof needs a split that ignores their content."""
+    # A forecast may have been made from the latest runs, which would then be no test of it.
+    advice = evolve(advice, forecast=None)
     aside = runs_in_sample(advice.markup)
     return evolve(advice, runs=advice.runs[:-aside]), evolve(advice, runs=advice.runs[-aside:])
 

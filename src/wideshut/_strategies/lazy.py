@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from attrs import frozen
 
 from wideshut._model.blame import name_of
+from wideshut._model.claims import always_of, has_lapsed, why_none
 from wideshut._model.conformity import check_strategies
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Strategy
@@ -59,10 +60,22 @@ class _Lazy(Generic[P_contra]):
     ) -> Guarantee | None:
         return None if advice.markup > 1 else self.strategy.guarantee(problem, prices, advice)
 
+    def why_no_guarantee(self, problem: P_contra, prices: Prices, advice: Advice[Any], /) -> str:
+        return waiting_objection(advice) or why_none(self.strategy, problem, prices, advice)
+
+    def guarantee_in_any_order(
+        self, problem: P_contra, prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        return None if advice.markup > 1 else always_of(self.strategy, problem, prices, advice)
+
 
 @frozen
 class _LazyPolicy(Generic[R]):
     shadow: Shadow[R]
+
+    @property
+    def any_order_lapsed(self) -> bool:
+        return has_lapsed(self.shadow.policy)
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
         return self.shadow.follow(self.shadow.serve(request), prices)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
+from wideshut._model.claims import why_none
 from wideshut._model.problem import P, P_contra
 from wideshut._model.strategy import Opening, RandomOrderAlgorithm, Strategy
 from wideshut._model.types import Prices
@@ -45,3 +46,6 @@ class RandomOrderStrategy(Composed[P_contra]):
         self, problem: P_contra, prices: Prices, advice: Advice[Any], /
     ) -> Guarantee | None:
         return self.algorithm.guarantee(problem, prices * advice.markup)
+
+    def why_no_guarantee(self, problem: P_contra, prices: Prices, advice: Advice[Any], /) -> str:
+        return why_none(self.algorithm, problem, prices * advice.markup)

@@ -15,7 +15,15 @@ from wideshut._model.values import Advice, Guarantee, latest_runs
 
 # Each parameter of a setting, with the value at which it has no effect.
 NEUTRAL = {"samples": 0, "markup": 1, "fraction": 1}
-_DECLARED = ("uses_past", "reveals_sample", "followed_by", "shuffles", "adversarial", "allows_lazy")
+_DECLARED = (
+    "uses_past",
+    "reveals_sample",
+    "followed_by",
+    "shuffles",
+    "adversarial",
+    "allows_lazy",
+    "gives_forecast",
+)
 
 
 @frozen
@@ -30,6 +38,7 @@ class SettingTraits:
     shuffles: bool = False
     adversarial: bool = False
     allows_lazy: bool = True
+    gives_forecast: bool = False
     markup: float = field(default=1.0, converter=float)
     fraction: float = field(default=1.0, converter=float)
     # Those parameters that have an effect even when the user leaves them out.
@@ -62,6 +71,9 @@ class SettingTraits:
         """`guarantee`, unless it assumes another setting, and so says nothing of this one."""
         return guarantee if guarantee and any(map(guarantee.holds_in, self.names)) else None
 
+    def why_not_earned(self, guarantee: Guarantee) -> str:
+        return f"its proof is for the {guarantee.setting} setting, and this is {self.name}"
+
     def mode_objection(self, mode: str) -> str | None:
         if mode != "lazy" or self.allows_lazy:
             return None
@@ -75,10 +87,13 @@ class SettingTraits:
         fraction: float | None,
         demand: Distributions[R] | None,
         samples: int | None,
+        forecast: Mapping[R, float] | None,
     ) -> Advice[R]:
         """What a strategy is told. Where sample and run are both known, so is the fraction."""
         if self.reveals_sample and demand is not None:
             raise InputError(f"{self.name} reveals a part of the run, so it takes no known demand")
+        if self.gives_forecast and forecast is None:
+            raise InputError(f"outside an experiment, the setting {self.name} needs a forecast")
         if self.reveals_sample and len(history) > 1:
             history = [[request for part in history for request in part]]
         if self.reveals_sample and fraction is None and requests is not None:
@@ -88,6 +103,7 @@ class SettingTraits:
             markup=self.markup if markup is None else markup,
             fraction=self.fraction if fraction is None else fraction,
             demand=demand if self.uses_past else None,
+            forecast=forecast,
         )
         if samples is not None:
             return advice
@@ -102,3 +118,8 @@ class InSetting(Wrapper):
 
     def guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> Guarantee | None:
         return self.setting.earned(self.strategy.guarantee(problem, prices, advice))
+
+    def why_no_guarantee(self, problem: Any, prices: Prices, advice: Advice[Any], /) -> str:
+        if claim := self.strategy.guarantee(problem, prices, advice):
+            return self.setting.why_not_earned(claim)
+        return super().why_no_guarantee(problem, prices, advice)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from attrs import field, frozen
 
 from wideshut._model.checks import positive, share
+from wideshut._model.errors import InputError
 from wideshut._model.types import R
 from wideshut._model.values import Advice
 
@@ -116,6 +118,40 @@ class AnyOrderSetting:
         return Advice(), actual
 
 
+@frozen(kw_only=True)
+class PredictedSetting:
+    """Past runs are known, and so is a forecast of this run, of which a share `error` is wrong.
+
+    The forecast is for the adviser. Guarantees rest on the past runs, as in `prophet`.
+
+    Attributes:
+        error: The share of the run's requests that the forecast has drawn afresh, from 0 to 1.
+    """
+
+    rank: ClassVar[int] = 6
+    acts_as: ClassVar[str] = ProphetSetting.acts_as
+    gives_forecast: ClassVar[bool] = True
+    # A forecast is of one run only.
+    followed_by: ClassVar[str] = ProphetSetting.acts_as
+    error: float = field(default=0.25)
+
+    @error.validator
+    def _check_error(self, _: object, error: float) -> None:
+        if not 0 <= error <= 1:
+            raise InputError(f"error must be from 0 to 1, not {error!r}")
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        """Put requests drawn from `past` in place of a share of `actual`, or with none, drop it."""
+        # The draws do not depend on the error, so that a larger one only adds to the mistakes.
+        order, draws = rng.permutation(len(actual)).tolist(), rng.random(len(actual)).tolist()
+        wrong, pool = round(self.error * len(actual)), [each for run in past for each in run]
+        forecast = Counter(actual[position] for position in sorted(order[wrong:]))
+        forecast.update(pool[int(draw * len(pool))] for draw in draws[:wrong] if pool)
+        return Advice(runs=past, forecast=forecast), actual
+
+
 SETTINGS = {
     setting.acts_as: setting
     for setting in (
@@ -125,7 +161,7 @@ SETTINGS = {
         WithSampleSetting,
         AnyOrderSetting,
     )
-}
+} | {"predicted": PredictedSetting}
 
 
 def default_setting(past_runs: int, markup: object = None, fraction: object = None) -> str:

@@ -67,6 +67,10 @@ class TwoStageStrategy(Composed[P_contra]):
         factor = max(markup, runs) * (1 / markup + 1 / (runs * advice.fraction))
         return self._against_online(problem, prices, advice, factor)
 
+    def why_no_guarantee(self, problem: P_contra, prices: Prices, advice: Advice[Any], /) -> str:
+        late_prices = prices * advice.markup
+        return self._why_not_scaled(problem, late_prices, advice, runs_in_sample(advice.markup))
+
     def rehearse(
         self, problem: P_contra, prices: Prices, advice: Advice[Any], rng: Generator
     ) -> MockRun:

@@ -10,13 +10,14 @@ from attrs import frozen
 
 from wideshut._ledger.wrapper import Wrapper
 from wideshut._model.blame import checked_items
+from wideshut._model.claims import in_any_order
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError
 from wideshut._model.prices import with_owned
 from wideshut._model.problem import P, Problem
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices
-from wideshut._model.values import Advice, Decision
+from wideshut._model.values import Advice, Decision, Guarantee
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -57,6 +58,12 @@ class _Universal(Wrapper):
         if advice.markup > 1:
             return Opening(policy, upfront=core, core=core)
         return Opening(policy, planned=core, core=core)
+
+    def guarantee_in_any_order(
+        self, problem: Any, prices: Prices, advice: Advice[Any], /
+    ) -> Guarantee | None:
+        # A frozen map runs no guard.
+        return in_any_order(self.guarantee(problem, prices, advice))
 
 
 @frozen(eq=False)

@@ -10,7 +10,8 @@ from wideshut._geometry.sites import Sites, sites_of
 from wideshut._model.blame import name_of
 from wideshut._model.copies import Copied
 from wideshut._model.instance import Instance
-from wideshut._model.views import Finite
+from wideshut._model.types import Floats, Indices
+from wideshut._model.views import Additive, Covering, Finite
 
 
 class WrappedProblem:
@@ -21,6 +22,8 @@ class WrappedProblem:
         self.sites = sites_of(inner)
         if isinstance(inner, Copied):
             self.copy_of = self._copy_of
+        if isinstance(inner, Additive | Covering):
+            self.inequality = self._inequality
 
     @property
     def _display_name(self) -> str:
@@ -28,6 +31,9 @@ class WrappedProblem:
 
     def universe(self) -> Sequence[Any] | None:
         return self.inner.universe() if isinstance(self.inner, Finite) else None
+
+    def _inequality(self, request: Any, /) -> tuple[Indices, Floats, float, float]:
+        raise NotImplementedError
 
     def _copy_of(self, item: int, /) -> str | None:
         return self.inner.copy_of(item) if item < len(self.inner.costs) else None

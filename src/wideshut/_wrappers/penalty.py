@@ -23,6 +23,7 @@ from wideshut._model.views import (
     JointlyFormulated,
     Locating,
     Variables,
+    inequality_of,
     narrow,
 )
 from wideshut._wrappers.base import WrappedInstance, WrappedProblem
@@ -115,6 +116,13 @@ class PenaltyProblem(WrappedProblem):
             others = tuple(item for item in items if item != self.refusal)
             return float(self.inner.service_cost(_listed(request), others))
         return math.inf
+
+    def _inequality(self, request: Hashable, /) -> tuple[Indices, Floats, float, float]:
+        try:
+            items, amounts, need, penalty = inequality_of(self.inner, _listed(request))
+        except Unservable:
+            return np.empty(0, dtype=np.intp), np.empty(0), 1.0, self.penalty
+        return items, amounts, need, min(penalty, self.penalty)
 
     def narrowed(self, requests: Iterable[Hashable], /) -> Any:
         listed = [request for request in requests if not isinstance(request, _UnlistedRow)]

@@ -22,6 +22,7 @@ from wideshut._model.views import (
     JointlyFormulated,
     Locating,
     Variables,
+    inequality_of,
     narrow,
 )
 from wideshut._wrappers.base import WrappedInstance, WrappedProblem
@@ -107,6 +108,11 @@ class WeightedProblem(WrappedProblem):
     def service_cost(self, request: Hashable, items: Items, /) -> float:
         plain, weight = unweighted(request)
         return weight * float(self.inner.service_cost(plain, items))
+
+    def _inequality(self, request: Hashable, /) -> tuple[Indices, Floats, float, float]:
+        plain, weight = unweighted(request)
+        items, amounts, need, penalty = inequality_of(self.inner, plain)
+        return items, amounts, need, weight * penalty
 
     def narrowed(self, requests: Iterable[Hashable], /) -> Any:
         """Where nothing is weighted, the inner problem with all that it earns."""

@@ -7,39 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._model.subsets import Subsets
 from wideshut._model.types import Floats, Items, Prices
 from wideshut._model.views import Covering, Locating
 from wideshut.testing._rules import Cases, Violation, blaming
 from wideshut.testing._test_instance import MOST_ITEMS, TestInstance
 
 _WINDOW = 8
-
-
-class Subsets:
-    """Every subset of `items`. Subset number `s` holds `items[i]` if bit `i` of `s` is set."""
-
-    def __init__(self, items: Sequence[int]) -> None:
-        self.items = list(items)
-        numbers = np.arange(2 ** len(items))
-        self.holds = (numbers[:, None] >> np.arange(len(items))) & 1 == 1
-
-    def __getitem__(self, number: int) -> Items:
-        return tuple(item for bit, item in enumerate(self.items) if number >> bit & 1)
-
-    def __len__(self) -> int:
-        return len(self.holds)
-
-    def price(self, prices: Prices) -> Floats:
-        totals: Floats = np.where(self.holds, prices[self.items], 0.0).sum(axis=1)
-        return totals
-
-    def best_within(self, service: Floats) -> Floats:
-        """For each subset, the least service cost of any part of it."""
-        best = service.copy()
-        for bit, holding in enumerate(self.holds.T):
-            with_it = np.flatnonzero(holding)
-            best[with_it] = np.minimum(best[with_it], best[with_it - (1 << bit)])
-        return best
 
 
 class BruteForce(TestInstance):

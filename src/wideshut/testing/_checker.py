@@ -11,10 +11,12 @@ from attrs import define
 from wideshut._model.conformity import mismatch
 from wideshut._model.instance import Exemplified
 from wideshut._model.strategy import FreeOrderAlgorithm, Setting
+from wideshut._planner.strategy import Planner
 from wideshut._registry.hooks import PROTOCOLS
 from wideshut._registry.registry import Registry
 from wideshut._strategies.free_order import free_order
 from wideshut._strategies.settings import (
+    PredictedSetting,
     ProphetSetting,
     RandomOrderSetting,
     TwoStageSetting,
@@ -22,13 +24,14 @@ from wideshut._strategies.settings import (
 )
 from wideshut._wrappers.penalty import with_penalty
 from wideshut.testing._brute_force import BruteForce
+from wideshut.testing._claim_rule import claim_rule, hard_cases
 from wideshut.testing._instance_rules import LOADER_RULE, TEXT_RULES
 from wideshut.testing._optimum_rules import solver_rule
 from wideshut.testing._problem_rules import PROBLEM_RULES
 from wideshut.testing._report import Finding
 from wideshut.testing._rules import Rule, Violation, abridged, apply, blaming, failure
 from wideshut.testing._run_rules import RUN_RULES, Pairing
-from wideshut.testing._scenarios import BareAlgorithm, RandomBuyer, Viewless
+from wideshut.testing._scenarios import BareAlgorithm, KnownSteps, RandomBuyer, Viewless
 from wideshut.testing._setting_rules import SETTING_RULES, stagings
 from wideshut.testing._subject import Subject
 from wideshut.testing._view_rules import VIEW_RULES
@@ -105,6 +108,10 @@ class Checker:
                 mend = f"name one of {', '.join(known)}, or register the setting too."
                 return [failure(title, "setting", lost, mend)]
             settings = [self.registry.create("setting", make().setting)] * 2
+        elif subject.kind == "forecaster":
+            settings = [ProphetSetting()] * 2
+        elif subject.kind == "strategy":
+            settings = _settings_for(make())
         elif subject.kind == "algorithm":
             settings = [RandomOrderSetting()] * 2
         builders: dict[str, Callable[[], Any]] = {
@@ -112,6 +119,7 @@ class Checker:
             "free-order algorithm": lambda: free_order(make()),
             "reduction": lambda: make().compose(RandomBuyer()),
             "strategy": make,
+            "forecaster": lambda: Planner(forecaster=make()),
         }
         compose = (lambda inner: make().compose(inner)) if subject.kind == "reduction" else None
         examples, notes = (given, []) if (given := self.given(subject)) else self._all_examples
@@ -121,6 +129,13 @@ class Checker:
         ]
         excuse = cache(lambda pairing: _fault_of(pairing.example))
         findings = apply(title, RUN_RULES, pairings, excuse)
+        if not _failures(findings):
+            named = {name: each for each in settings if (name := getattr(each, "acts_as", None))}
+            rule = claim_rule(
+                {make().setting: settings[0]} if compose else named,
+                compose or (lambda _: builders[subject.kind]()),
+            )
+            findings += apply(title, [rule], [*hard_cases(self.seed), *examples], _fault_of)
         if not _failures(findings) and not any(f.check == "serves" and f.cases for f in findings):
             findings.append(
                 failure(title, "examples", _why_never(pairings, excuse), _NEEDS_INSTANCE)
@@ -163,6 +178,12 @@ class Checker:
                 name = f"{example} with its views hidden"
                 return [BruteForce(name, Viewless(example.problem), example.servable, self.seed)]
         return []
+
+
+def _settings_for(strategy: object) -> Sequence[Setting]:
+    if getattr(strategy, "needs_demand", False):
+        return [KnownSteps(markup) for markup in (3.0, 1.0)]
+    return (*_SETTINGS[:-1], PredictedSetting(), _SETTINGS[-1])
 
 
 def _failures(findings: Sequence[Finding]) -> list[Finding]:

@@ -188,7 +188,7 @@ def _try_to_refute(pairing: Pairing, scenario: Scenario, claim: Guarantee) -> No
     """A bound with no hidden constant, which holds for any one multiset, can be measured."""
     measurable = claim.growth is None and claim.against == "optimum"
     shuffled = claim.holds_in("random-order") and scenario.advice.markup == 1
-    if not (measurable and shuffled and pairing.example.is_small):
+    if claim.condition or not (measurable and shuffled and pairing.example.is_small):
         return
     rng, prices, costs = pairing.example.rng(4), scenario.prices, []
     requests = [*pairing.example.servable, *scenario.requests]

@@ -13,7 +13,7 @@ from wideshut._model.blame import checked_items, name_of
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Policy, Setting, Strategy
-from wideshut._model.types import Items, Prices
+from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Advice, Decision, Guarantee
 from wideshut._strategies.random_order import RandomOrderStrategy
 from wideshut.testing._brute_force import BruteForce
@@ -102,6 +102,19 @@ def scenarios(example: BruteForce, settings: Sequence[Setting]) -> list[Scenario
     found += [staged(setting, [draw()], useful) for setting in (settings[0], settings[-1])]
     bare = staged(settings[-1], [[]])
     return [*found, bare, evolve(bare, advice=evolve(bare.advice, runs=()))]
+
+
+@frozen
+class KnownSteps:
+    """A setting that tells the demand: at each step, its request or the one before."""
+
+    markup: float
+
+    def stage(
+        self, past: Sequence[Sequence[R]], actual: Sequence[R], rng: Generator, /
+    ) -> tuple[Advice[R], Sequence[R]]:
+        steps = [dict.fromkeys((each, actual[at - 1]), 1.0) for at, each in enumerate(actual)]
+        return Advice(runs=past, markup=self.markup, demand=steps), actual
 
 
 class BareAlgorithm(RandomOrderStrategy[Any]):

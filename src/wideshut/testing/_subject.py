@@ -26,6 +26,7 @@ _KIND_BY_MEMBER = {
     "service_cost": "instance",
     "costs": "instance",
     "solve": "solver",
+    "expected": "forecaster",
 }
 
 
@@ -102,5 +103,6 @@ def _kind(plugin: Any) -> str:
             return kind
     raise InputError(
         f"{type(plugin).__name__} is no problem, instance, loader, algorithm, reduction, "
-        f"strategy, solver or setting: it has none of start, {', '.join(_KIND_BY_MEMBER)}"
+        f"strategy, solver, forecaster or setting: it has none of start, "
+        f"{', '.join(_KIND_BY_MEMBER)}"
     )

@@ -9,7 +9,15 @@ import numpy as np
 
 from wideshut._model.conformity import members, mismatch
 from wideshut._model.types import Floats, Prices
-from wideshut._model.views import Covering, Finite, Locating, Metric, MetricTraits, Narrowable
+from wideshut._model.views import (
+    Additive,
+    Covering,
+    Finite,
+    Locating,
+    Metric,
+    MetricTraits,
+    Narrowable,
+)
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._optimum_rules import formulation_cases, solver_rule
 from wideshut.testing._rules import Cases, Rule, Violation
@@ -40,11 +48,30 @@ def _covering(example: BruteForce) -> Cases:
                 f"{example.about(request)}, need is {need!r} and max_need is {problem.max_need!r}"
             )
         subsets, _ = example.table(request)
-        holding = subsets.holds[:, np.isin(subsets.items, holders)].sum(axis=1)
+        holding = subsets.folded(
+            np.add, np.bincount(holders, minlength=len(example.costs)).astype(np.float64), 0.0
+        )
         claim = f"holders are {example.show_items(holders)} and need is {need}"
         _check_service(example, request, np.where(holding >= need, 0.0, math.inf), claim)
         least = np.sort(example.costs[holders])[:need].sum() if need <= len(holders) else math.inf
         _check_total(example, request, least, claim)
+        yield None
+
+
+def _additive(example: BruteForce) -> Cases:
+    problem = example.problem
+    for request in example.servable if isinstance(problem, Additive) else ():
+        items, amounts, need, penalty = problem.inequality(request)
+        _check_positions(example, request, "inequality", items)
+        claim = f"{example.show_items(items)} give {amounts} towards a need of {need:g}"
+        if np.shape(amounts) != items.shape or not np.all(np.greater_equal(amounts, 0)):
+            raise Violation(f"{example.about(request)}, {claim}: not an amount from 0 up for each")
+        subsets, service = example.table(request)
+        given = np.bincount(items, amounts, len(example.costs)).astype(np.float64)
+        is_met = subsets.folded(np.add, given, 0.0) >= need
+        # A penalty may be paid through an item, so it shows only where the subset has that.
+        unmet = np.where(service < math.inf, penalty, math.inf)
+        _check_service(example, request, np.where(is_met, 0.0, unmet), claim)
         yield None
 
 
@@ -59,7 +86,7 @@ def _locating(example: BruteForce) -> Cases:
                 f"costs {service!r:.80}, not an array with one for each"
             )
         at, (subsets, _) = _service_at(example, request), example.table(request)
-        claimed = np.where(subsets.holds, at[subsets.items], math.inf).min(axis=1, initial=math.inf)
+        claimed = subsets.folded(np.minimum, at, math.inf)
         claim = f"the candidates are {example.show_items(items)}"
         _check_service(example, request, claimed, claim)
         _check_total(example, request, (example.costs + at).min(initial=math.inf), claim)
@@ -208,6 +235,13 @@ VIEW_RULES: tuple[Rule[BruteForce], ...] = (
         "items must serve a request, at no service cost, exactly when need(request) of them are "
         "among holders(request), and no need may be above max_need. If not, drop the view.",
         needs=("service-cost", "whole-views"),
+    ),
+    Rule(
+        "additive",
+        _additive,
+        "items must serve a request, at no service cost, exactly when their amounts add up to its "
+        "need. Otherwise it costs its penalty. If not, drop the view.",
+        needs=("service-cost",),
     ),
     Rule(
         "locating",

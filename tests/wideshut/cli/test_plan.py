@@ -55,7 +55,7 @@ def test_it_shows_prices_shares_and_the_expected_cost(cli, plan):
     result = cli(*plan, "--algorithm", "cheapest", "--mode", "lazy")
     assert " ".join(result.stdout.splitlines()[1].split()) == "A when needed 1 100.0% 3 of 3"
     assert "Expected cost of a period: 1 (" in result.stdout
-    assert "Guarantee: none." in result.stdout
+    assert "Guarantee: none, because" in result.stdout
 
 
 def test_it_shows_the_items_of_the_default_plan_and_its_guarantee(cli, plan):
@@ -125,7 +125,7 @@ def test_the_map_has_a_row_for_each_item_that_a_request_uses(cli, plan):
 
 def test_the_planners_map_says_that_it_has_no_guarantee(cli, plan):
     result = cli(*plan, "--strategy", "planner", "--map", "map.csv")
-    assert "It has no guarantee" in result.stdout
+    assert "Its guarantee: none, because the planner" in result.stdout
     saved = ws.load_plan("plan.json")
     assert saved.universal_map().items == saved.when_needed
     assert list(map(tuple, read_map()[1:])) == saved.universal_map().rows()

@@ -112,6 +112,13 @@ def test_run_json(cli, files):
         "mode": "guided",
         "seed": 0,
         "guarantee": {"factor": 4, "growth": "log mn", "setting": "prophet", "against": "optimum"},
+        "always": {
+            "factor": 10,
+            "growth": "log m·log n",
+            "setting": "any-order",
+            "against": "optimum",
+        },
+        **dict.fromkeys(["why_no_guarantee", "why_no_always", "adviser", "gamma", "forecaster"]),
         "followed": {"adviser": 4, "guaranteed": 0},
         "cost": {"upfront": 0, "online": 1.125, "service": 0, "total": 1.125},
         "upfront": [],

@@ -52,7 +52,7 @@ def test_by_default_it_tests_the_latest_ten_and_warns_once_about_real_logs():
 def test_a_period_with_no_history_earns_the_row_no_guarantee():
     found = backtest(LOG[:3], algorithm="meyerson", mode="paper")
     assert found.rows[0].guarantee is None
-    assert any("every trial earned it" in note for note in found.notes)
+    assert "in some trials, the latest past run" in str(found)
     assert backtest(LOG[:3], algorithm="meyerson", mode="paper", count=2).rows[0].guarantee
 
 

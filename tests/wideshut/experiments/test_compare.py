@@ -249,14 +249,14 @@ def test_a_reduction_with_no_sample_is_labelled_as_the_cheapest_rule(given):
 @pytest.mark.parametrize(
     ("fraction", "factor", "assumption"),
     [
-        (0.1, 4, "random 1 of this run's 4 requests"),
+        (0.1, 4, "is 1 of this run's 4 requests"),
         (0.5, 2, "no smaller than its stated fraction"),
     ],
 )
 def test_a_rounded_sample_states_the_size_that_its_factor_rests_on(fraction, factor, assumption):
     given = {"reduction": "with-sample", "algorithm": "learn-or-cover", "mode": "paper"}
     (row,) = ws.compare(hub(4).problem, fraction=fraction, trials=2, **given).rows
-    assert row.guarantee.factor == factor and row.guarantee.assumption.endswith(assumption)
+    assert row.guarantee.factor == factor and assumption in row.guarantee.assumption
 
 
 @pytest.mark.parametrize("first", ["universal", "guided"])

@@ -98,18 +98,12 @@ def test_all_rows_shows_what_json_always_has(comparison):
     assert shown[:2] == [("learn-or-cover", "guided"), ("planner", "baseline")]
 
 
-def test_modes_with_equal_costs_share_one_note_and_the_pick_leads_without_a_default():
-    rows = [
-        evolve(row(name, [cost, cost + 1], guarantee), mode=mode)
-        for name, cost, guarantee in [("a", 110, None), ("b", 120, CONSTANT)]
-        for mode in ("lazy", "paper")
-    ]
-    folded = fold([evolve(each, named=True) for each in rows], all_rows=False)
-    assert [each.name for each in folded.rows] == ["b", "a"]
-    assert folded.notes == ["The lazy and paper modes have the same costs for: b, a."]
+def test_the_pick_leads_without_a_default():
+    rows = [row("a", [110, 111], None), row("b", [120, 121], CONSTANT)]
+    assert [each.name for each in fold(rows, all_rows=False).rows] == ["b", "a"]
 
 
 def test_rows_that_were_asked_for_by_name_are_shown():
     found = ws.compare(hub(20).problem, arrivals=20, trials=2, samples=2, mode="paper")
     assert "--all-rows" not in str(found)
-    assert len(table(found)) == len({row.mean_cost for row in found.rows})
+    assert len(table(found)) == len(found.rows) > len({row.mean_cost for row in found.rows})

@@ -35,7 +35,7 @@ def test_it_leads_with_the_answer_and_ends_with_how_to_reproduce_it(page):
     assert best.mean_cost <= 1.01 * min(row.mean_cost for row in guaranteed)
     assert f"{best.ratio:.2f}× the optimum" in lead
     assert f"at most {best.guarantee.bound} times the optimum" in lead
-    assert "independent draws of the same demand" in lead
+    assert "within a run" in lead and "in whatever order" in lead
     assert "wideshut '<a&b>'" in end
     assert f"Seed 0. wideshut {version('wideshut')}" in end
 
@@ -52,7 +52,7 @@ def test_it_has_every_figure_and_every_row(page):
 
 
 def test_by_default_it_folds_equal_rows_and_says_how_to_see_the_rest(tmp_path):
-    page = report_of(simulated(mode=["guided", "paper"], strategy="planner"), tmp_path)
+    page = report_of(simulated(strategy=None), tmp_path)
     assert "Same cost as" in page.text
     assert "planner" not in [row[0] for row in filter(None, page.rows)]
 
@@ -78,7 +78,7 @@ def test_a_run_lists_what_it_bought_and_paid(tmp_path):
         for n, name in enumerate(ODD_IDS, start=1)
     ]
     assert f"This run cost {62 / 22:.2f} times the optimum" in page.text
-    assert "None is proven" in page.text
+    assert "None, because" in page.text
     assert page.count("script") == 0
 
 

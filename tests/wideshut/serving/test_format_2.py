@@ -70,6 +70,7 @@ def test_the_journal_reads_back_whole(folder):
     assert holds(summary.to_dict(), stored_json(folder, "periods.json"))
 
 
+@pytest.mark.filterwarnings("ignore:.*the demand gives no weight")
 def test_retries_get_their_answers_and_serving_goes_on(folder):
     retries, then = keyed_answers(folder), json.loads(lines(folder / "answers.jsonl")[-1])
     plan = ws.load_plan(folder / "plan.json")

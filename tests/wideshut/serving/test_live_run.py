@@ -245,7 +245,10 @@ def test_the_journal_stands_when_the_replay_differs(change, markup, tmp_path):
         ):
             live = ws.LiveRun(plan, tmp_path / "journal.db")
         with live:
-            assert stop == 60 or live.status() == before | {"guarantee": None}
+            status = live.status()
+            why = {key: status[key] for key in ("why_no_guarantee", "why_no_always")}
+            assert stop == 60 or status == before | why | {"guarantee": None}
+            assert all("differs" in reason for reason in why.values())
             again, after = answer(live, *lines[:stop]), live.status()
             assert again[: len(answered)] == answered
             answered = again

@@ -35,7 +35,10 @@ def test_the_journal_tells_what_each_status_told_while_the_server_runs(cli, live
     summary = cli.json("journal", "journal.db", "--verify")
     for period, status in zip(summary["periods"], live.statuses, strict=True):
         period["owned"] = period["upfront"] + period["bought"]
-        assert all(period[name] == status[name] for name in status.keys() - {"guarantee"})
+        assert all(
+            period[name] == status[name]
+            for name in status.keys() - {"guarantee", "always", "why_no_guarantee", "why_no_always"}
+        )
     assert summary["served"] == 32 and [each["open"] for each in summary["periods"]] == [0, 0, 0, 1]
     assert summary["cost"]["total"] == sum(each["cost"]["total"] for each in live.statuses)
     assert cli("journal", "journal.db").stdout.splitlines()[-1].split()[:2] == ["all", "32"]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import wideshut as ws
-from support.online import assert_at_most, best_online, draw_run
+from support.online import Unshuffled, assert_at_most, best_online, draw_run
 from support.stubs import Scripted, Spy
 from support.tiny import tiny
 from wideshut_learn_or_cover import LearnOrCover
@@ -131,16 +131,6 @@ def test_a_run_recovers_from_a_misleading_history(seed):
     assert ws.run(problem, guided, real, advice=advice, seed=seed).cost.total < 100
 
 
-class Unshuffled:
-    """In place of a generator, so that a test can go through every order of the mock run."""
-
-    def permutation(self, count):
-        return np.arange(count)
-
-    def integers(self, high):
-        return 0
-
-
 def cheapest_rule(case, requests, owned, markup):
     """What always taking the cheapest way costs, by brute force."""
     owned, total, ways = set(owned), 0.0, case.subsets()
@@ -230,3 +220,14 @@ def test_the_bound_against_the_best_online_policy(kind, adviser):
         optima.append(late.optimum(pooled))
     delta = sum(mocks) / sum(optima)
     assert_at_most(costs, 3.25 * delta * best_online(case, supports, markup))
+
+
+def test_no_early_item_is_taken_if_the_algorithm_would_lose_its_bound_with_it():
+    class Fragile(Spy):
+        def guarantee(self, problem, prices):
+            return self.delta if prices.all() else None
+
+    spy = Fragile()
+    assert run(Twice((4,)), "bcdd").upfront == (4, 3)
+    result = run(Twice((4,)), "bcdd", spy=spy)
+    assert result.guarantee and result.upfront == (3,) and all(spy.prices)

@@ -169,6 +169,11 @@ class NeedsMoreThanItSays(ViewedCover):
     max_need = 0
 
 
+class OverstatesAmounts(Cover):
+    def inequality(self, request):
+        return np.arange(4), np.ones(4), 1.0, math.inf
+
+
 class HalvesDistances(Line):
     def candidates(self, request):
         return np.arange(4), self.reach(request) / 2
@@ -287,6 +292,7 @@ BROKEN = [
     ),
     (HoldersAsAList, "covering", "not an integer array"),
     (NeedsMoreThanItSays, "covering", "need is 1 and max_need is 0"),
+    (OverstatesAmounts, "additive", "towards a need of 1"),
     (HalvesDistances, "locating", "service cost of 0.5, but service_cost says 1"),
     (SquaresDistances, "metric", "d(0, 2) = 9 is more than d(0, 1) = 1 plus d(1, 2) = 4"),
     (UphillIsFurther, "metric", "is more than"),

@@ -66,10 +66,7 @@ def test_runs_are_lawful_and_show_only_what_is_earned(kind, wrapping):
     assert all(each["use"] == [] for each in refused) and len(refused) == (result.refused or 0)
     assert not isinstance(instance.problem, ws.Metric)
     assert isinstance(instance.problem, ws.Covering) == ("cover" in kind and wrapping == "weights")
-    if kind == "multicover" and wrapping != "weights":
-        assert result.guarantee is None
-    else:
-        assert result.guarantee.growth is not None
+    assert result.guarantee.growth and result.always.growth == "log m·log n"
     if kind != "multicover" and not isinstance(instance.problem, ws.Covering):
         assert setup.choice.algorithm == "learn-or-cover-nmfl"
 

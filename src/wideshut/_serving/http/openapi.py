@@ -65,14 +65,16 @@ def _schemas(time: _Schema) -> dict[str, _Schema]:
     cells = dict.fromkeys(("request", "lat", "lon", "x", "y", "need", "weight"), _CELL)
     status = {"period": _COUNT, "served": _COUNT, "cost": _named("Cost")}
     status |= {"upfront": _TEXTS, "owned": _TEXTS}
-    status |= {"guarantee": {"anyOf": [_named("Guarantee"), {"type": "null"}]}}
+    status |= {"guarantee": (bound := {"anyOf": [_named("Guarantee"), {"type": "null"}]})}
+    # Not required, since a retried key gives back the status that an older release stored.
+    why = {f"why_no_{name}": {"type": ["string", "null"]} for name in ("guarantee", "always")}
     return {
         "Request": _object({}, key=_KEY, **cells, **time)
         | {"description": "A row of a request table, with only the columns that the problem uses."},
         "NewPeriod": _object({}, key=_KEY, **time),
         "Decision": _object(step, key=_KEY, refused=_FLAG, new_period=_named("Status"), **rolled),
         "Quote": _object(step | {"price": _NUMBER, "total": _NUMBER}, key=_KEY, refused=_FLAG),
-        "Status": _object(status, key=_KEY, closed=_named("Cost"), time=_TEXT),
+        "Status": _object(status, key=_KEY, closed=_named("Cost"), time=_TEXT, always=bound, **why),
         "Cost": _object(dict.fromkeys(("upfront", "online", "service", "total"), _NUMBER)),
         "Guarantee": _object(
             {"factor": _NUMBER, "growth": {"type": ["string", "null"]}}

@@ -1,4 +1,4 @@
-"""`buchbinder-naor` and `with-sample-rounded`, against their literal rules."""
+"""`with-sample-rounded`, against its literal rule."""
 
 import math
 
@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import wideshut as ws
-from support.random_instances import costs_of, play, random_instance
+from support.random_instances import random_instance
 from support.tiny import tiny
 from wideshut_baselines import BuchbinderNaor, WithSampleRounded
 from wideshut_examples import hub
@@ -17,13 +17,13 @@ from wideshut_set_cover import SetCover
 ROUNDED = WithSampleRounded().compose(LearnOrCover())
 
 
-def literal_purchases(problem, prices, requests, rng, rate, skips_covered):
+def literal_purchases(problem, prices, requests, rng, rate):
     thresholds = rng.exponential(size=len(prices))
     x, owned, bought = np.zeros(len(prices)), set(np.flatnonzero(prices == 0)), []
-    for t, request in enumerate(requests, 1):
+    for request in requests:
         sets = [j for j in problem.holders(request) if prices[j] < math.inf]
         covered = not owned.isdisjoint(sets)
-        if prices[sets].min() == 0 or (covered and skips_covered):
+        if prices[sets].min() == 0:
             continue
 
         def raised(tau, sets=sets):
@@ -32,20 +32,10 @@ def literal_purchases(problem, prices, requests, rng, rate, skips_covered):
         if x[sets].sum() < 1 - 1e-9:
             x[sets] = raised(brentq(lambda tau: raised(tau).sum() - 1, 0, 9 * prices[sets].min()))
         if not covered:
-            chosen = [j for j in sets if rate(t) * x[j] >= thresholds[j]]
+            chosen = [j for j in sets if rate * x[j] >= thresholds[j]]
             bought += chosen or [min(sets, key=lambda j: prices[j])]
             owned.update(bought)
     return bought
-
-
-def test_buchbinder_naor_buys_what_the_literal_rule_buys():
-    for seed in range(40):
-        problem, prices, requests = random_instance("set-cover", seed)
-        rng = np.random.default_rng(seed)
-        expected = literal_purchases(
-            problem, prices, requests, rng, lambda t: 1 + math.log(t), True
-        )
-        assert play(problem, BuchbinderNaor(), prices, requests, seed)[0].bought == expected
 
 
 def test_with_sample_rounded_buys_what_the_literal_rule_buys():
@@ -55,7 +45,7 @@ def test_with_sample_rounded_buys_what_the_literal_rule_buys():
         early = list(ws.mock_run(problem, LearnOrCover(), prices, sample, rng).items)
         left = prices.copy()
         left[early] = 0
-        late = literal_purchases(problem, left, requests, rng, lambda t: math.log(10), False)
+        late = literal_purchases(problem, left, requests, rng, math.log(10))
         ledger = ws.Ledger(problem, prices)
         advice = ws.Advice(runs=[sample], fraction=0.1)
         opening = ledger.open(ROUNDED, advice, np.random.default_rng(seed))
@@ -63,18 +53,6 @@ def test_with_sample_rounded_buys_what_the_literal_rule_buys():
             ledger.serve(opening.policy, request)
         assert ledger.bought == early + late
         assert opening.core is None
-
-
-def test_buchbinder_naor_does_not_pay_root_n_on_the_hub():
-    example = hub(3000)
-    assert costs_of(example.problem, BuchbinderNaor(), example.requests, 30).mean() < 8
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("costs", [[1e-9, 1e21], [1e21, 1e-9], [1e-9, 1.0]])
-def test_a_far_dearer_set_is_left_alone(costs):
-    problem = SetCover.from_matrix([[1, 1]], costs)
-    assert set(costs_of(problem, BuchbinderNaor(), [0], 20)) == {1e-9}
 
 
 def test_a_request_reaches_the_backup_with_chance_alpha():
@@ -122,9 +100,8 @@ def test_guarantees_are_shown_only_where_earned():
 
 
 @pytest.mark.parametrize("kind", ["multicover", "nmfl", "metric-points"])
-def test_both_object_to_anything_but_set_cover(kind):
+def test_it_objects_to_anything_but_set_cover(kind):
     problem = tiny(kind, 0).problem
-    assert "set cover" in BuchbinderNaor().objection(problem)
     strategy = WithSampleRounded().compose(ws.CheapestRule())
     assert "set cover" in strategy.objection(problem, ws.Advice())
 
