@@ -6,7 +6,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar, cast, get_type_hints
+from typing import Any, ParamSpec, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 
@@ -113,4 +113,8 @@ def _sample(kind: Any) -> Any:
         return np.random.default_rng(0)
     if hasattr(kind, "_fields"):
         return kind(*map(_sample, get_type_hints(kind).values()))
-    return kind() if kind in (bool, int, float) else np.empty(0, kind.__args__[1].__args__[0])
+    if kind in (bool, int, float):
+        return kind()
+    # `NDArray[T]` has the argument T from numpy 2.5 on, and before that a shape and `dtype[T]`.
+    last = get_args(kind)[-1]
+    return np.empty(0, (get_args(last) or (last,))[0])
