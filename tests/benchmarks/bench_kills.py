@@ -23,7 +23,7 @@ from support.nursery import nursery_in
 from support.serving import ELEMENTS, cover_plan
 from support.timing import Figure
 
-KILLS, CLIENTS, REQUESTS_A_DAY = 1000, 8, 100
+KILLS, CLIENTS, REQUESTS_A_DAY = 1000, 8, 50
 # This share of the kills comes while the server starts, and of the backups is killed.
 EARLY, BACKUPS_KILLED = 0.1, 0.5
 

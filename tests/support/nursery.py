@@ -13,13 +13,16 @@ import polars
 import wideshut as ws
 import wideshut._cli.journal, wideshut._cli.serve, wideshut._serving.http.server, rich.table
 from wideshut._cli.main import wideshut
+from wideshut._engine.compiled import KERNELS
 from wideshut._tables.zones import zone_named, zone_names
 from wideshut_set_cover import SetCover
 
 ws.LiveRun(ws.make_plan(SetCover.from_sets({"A": [1], "B": [1, 2]}), [[1, 2]])).close()
-list(map(zone_named, zone_names()))
 for line in iter(sys.stdin.readline, ""):
     words, limits = json.loads(line)
+    if "--roll" in words:  # Not all of the warm-up: a child cannot use polars' threads.
+        KERNELS.load()
+        list(map(zone_named, zone_names()))
     if not (child := os.fork()):
         print(os.getpid(), flush=True)
         for name, most in limits.items():

@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Generic
 
+from wideshut._engine.compiled import KERNELS
 from wideshut._model.errors import InputError, PluginError, Unservable, WideshutError, explain, warn
 from wideshut._model.types import R
 from wideshut._plans.plan import Plan
@@ -71,6 +72,9 @@ class Session(Generic[R]):
         """For a server with many clients: do now what would hold them all up later."""
         if self._rolling:
             self._rolling.warm_up()
+            # Each roll plans again, and one of them would stop to load the compiled search.
+            if KERNELS.plain_seconds or self._plan._recipe.later_choice.mode == "guided":
+                KERNELS.load()
 
     def close(self) -> None:
         self.journal.close()

@@ -130,6 +130,21 @@ def test_a_port_in_use_starts_no_journal(cli, tmp_path):
     assert not journal.exists()
 
 
+def test_a_rolling_server_loads_no_library_while_clients_wait(tmp_path):
+    cover_plan(tmp_path, period="day")
+    script = (
+        "import json, sys, wideshut as ws\n"
+        "from wideshut._serving.http.writer import Writer\n"
+        "Writer(live := ws.LiveRun(ws.load_plan('plan.json'), roll=True))\n"
+        "before = set(sys.modules)\n"
+        "for day in range(1, 29): live.serve({'request': f'e{day}'}, time=f'{day} Feb 2024')\n"
+        "new = {name.partition('.')[0] for name in set(sys.modules) - before}\n"
+        "print(live.status()['period'], new & {'numba', 'polars', 'scipy'}, 'numba' in before)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.stdout.split() == [b"28", b"set()", b"True"], done.stderr
+
+
 def test_the_pipe_imports_no_web_server(tmp_path):
     cover_plan(tmp_path, mode="lazy")
     words = ["-X", "importtime", "-m", "wideshut", "serve", "plan.json", "--journal", "journal.db"]
