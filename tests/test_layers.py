@@ -24,6 +24,7 @@ LAYERS = [
     {"_optimum"},
     {"_registry"},
     {"_tables"},
+    {"_roles"},
     {"_inputs"},
     {"_experiments", "_selection"},
     {"_plans"},
@@ -35,6 +36,7 @@ LAYERS = [
 KNOWS_NOTHING_OF = {
     "_engine": {"_ledger"},
     "_tables": {"_geometry", "_ledger", "_strategies", "_optimum", "_registry"},
+    "_roles": {"_wrappers", "_ledger", "_strategies", "_optimum", "_registry"},
 }
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
 

@@ -1,7 +1,7 @@
-"""What users may rely on is pinned in public_api.txt: a line may be added, but never lost.
+"""What the reference shows is pinned in public_api.txt. Losing a line needs an upgrade step.
 
 python tests/test_public_api.py            records additions, and refuses anything else
-python tests/test_public_api.py --break    records the API as it is, for a breaking release
+python tests/test_public_api.py --break    records the API as it is, once the changelog has the step
 """
 
 import ast

@@ -13,7 +13,6 @@ from ._geometry.sites import Place as Place
 from ._geometry.sites import Sites as Sites
 from ._inputs.catalogue import Catalogue as Catalogue
 from ._inputs.catalogue import read_catalogue as read_catalogue
-from ._inputs.columns_used import ColumnsUsed as ColumnsUsed
 from ._inputs.demand import read_demand as read_demand
 from ._inputs.demand import read_distributions as read_distributions
 from ._inputs.grid import grid_sites as grid_sites
@@ -23,12 +22,10 @@ from ._inputs.log import Log as Log
 from ._inputs.log import read_log as read_log
 from ._inputs.numbers import Numbers as Numbers
 from ._inputs.numbers import read_numbers as read_numbers
-from ._inputs.options import ReadOptions as ReadOptions
 from ._inputs.requests import Requests as Requests
 from ._inputs.requests import read_requests as read_requests
+from ._inputs.source import read_table as read_table
 from ._inputs.source import read_text as read_text
-from ._inputs.table import Table as Table
-from ._inputs.table import read_table as read_table
 from ._ledger.ledger import Cost as Cost
 from ._ledger.ledger import Ledger as Ledger
 from ._ledger.ledger import Step as Step
@@ -119,6 +116,9 @@ from ._report.ratios import plot_ratios as plot_ratios
 from ._report.select_plots import plot_frontier as plot_frontier
 from ._report.select_plots import plot_loads as plot_loads
 from ._report.sweep import plot_sweep as plot_sweep
+from ._roles.columns_used import ColumnsUsed as ColumnsUsed
+from ._roles.options import ReadOptions as ReadOptions
+from ._roles.table import Table as Table
 from ._selection.result import Selection as Selection
 from ._selection.select import select as select
 from ._serving.live_run import LiveRun as LiveRun

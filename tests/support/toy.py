@@ -89,10 +89,10 @@ class CoverInstance:
 
 
 class Loader:
-    def objection(self, source):
+    def objection(self, source, options=None):
         return "it is never inferred"
 
-    def load(self, source):
+    def load(self, source, options=None):
         return CoverInstance()
 
     def examples(self):

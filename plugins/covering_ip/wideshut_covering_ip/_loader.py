@@ -31,6 +31,7 @@ class CoveringIpLoader:
         cost: One price for all copies. The default is the file's, or else 1.
         limit: The most copies of each item. The default is the file's, or else no limit.
         max_need: The most that a request may bring as its own need, if above its listed need.
+        whole: Whether to buy whole copies of the columns that a model file calls continuous.
     """
 
     roles = ("item", "request", "amount", "need", "cost", "limit")
@@ -40,6 +41,7 @@ class CoveringIpLoader:
     cost: float | None = None
     limit: int | None = None
     max_need: float | None = None
+    whole: bool = False
 
     def __attrs_post_init__(self) -> None:
         for name, value in (("need", self.need), ("max_need", self.max_need)):
@@ -60,12 +62,15 @@ class CoveringIpLoader:
         self, source: Path, /, *, options: ws.ReadOptions | None = None
     ) -> ws.Instance[Any, Any]:
         """The instance in `source`, read with the user's `options`."""
+        older = options is not None and options.plan_format in (1, 2)
         if layout := _model_layout(source, options):
-            parts = read_model(ws.read_text(source, options), layout)
+            parts = read_model(ws.read_text(source, options), layout, whole=self.whole, older=older)
         elif ws.Numbers.found_in(source, options=options):
             parts = _from_cover(SetCoverLoader().load(source, options=options))
         else:
-            parts = self._from_table(ws.read_catalogue(source, options))
+            parts = self._from_table(
+                ws.read_catalogue(source, options), options or ws.ReadOptions()
+            )
         given = {"need": self.need, "costs": self.cost, "limits": self.limit}
         chosen: dict[str, Any] = {key: each for key, each in given.items() if each is not None}
         return CoveringIp(*parts._replace(**chosen), max_need=self.max_need).instance()
@@ -79,19 +84,21 @@ class CoveringIpLoader:
         ones = {request: dict.fromkeys(row, 1) for request, row in rows.items()}
         yield CoveringIp.from_rows(ones, needs, costs, 2).instance()
 
-    def _from_table(self, catalogue: ws.Catalogue) -> Parts:
+    def _from_table(self, catalogue: ws.Catalogue, options: ws.ReadOptions) -> Parts:
         """A column that an option replaces is not read, so that it is named as unused."""
         table, requests = catalogue.table, catalogue.request_ids
-        if table.has("amount") or catalogue.sites is not None:
+        is_matrix = catalogue.has_distances and not table.has("distance")
+        if is_matrix or table.has("amount") or catalogue.sites is not None:
             pairs = ws.Pairs(requests, *catalogue.pair_numbers("amount"))
-        elif catalogue.has_distances and not table.has("distance"):  # A matrix.
-            pairs = catalogue.pairs(distances=True)
         else:
             pairs = _all_ones(requests, list(map(catalogue.pairs().items, requests)))
-            ws.warn(f"{table.name}: every amount is 1. To read amounts, give --column amount=NAME")
         # A column such as `demand` has the role of a weight, but here it is likely the need.
-        if self.need is None and table.has("weight") and not table.has("need"):
-            ws.warn(f"{table.name}: every need is 1. To read needs, give --column need=NAME")
+        is_open = self.need is None and not (options.plan_format or "need" in options.columns)
+        if is_open and table.has("weight") and not table.has("need"):
+            raise ws.InputError(
+                "a column of weights could be the need. Give --column need=NAME to use it, or "
+                "--column need=none if every need is 1"
+            )
         need = self.need or np.nan_to_num(catalogue.request_numbers("need"), nan=1.0)
         limits = self.limit or np.nan_to_num(
             catalogue.item_numbers("limit"), nan=math.inf, posinf=math.inf

@@ -25,9 +25,12 @@ class Parts(NamedTuple):
     limits: ws.Costs | None
 
 
-def read_model(text: str, layout: str) -> Parts:
-    """Columns become items, and rows requests. `layout` is "mps" or "lp"."""
-    model = _parse(text, layout)
+def read_model(text: str, layout: str, *, whole: bool, older: bool) -> Parts:
+    """Columns become items, and rows requests. `layout` is "mps" or "lp".
+
+    An `older` plan keeps the reading that HiGHS alone gave it.
+    """
+    model = _parse(text if older or layout == "lp" else _with_plain_objective(text), layout)
     lp = model.lp_
     if model.hessian_.dim_ or lp.sense_.name != "kMinimize":
         raise ws.InputError("the objective must be a linear cost to minimise")
@@ -39,7 +42,21 @@ def read_model(text: str, layout: str) -> Parts:
         if count > 1:
             raise ws.InputError(f"two rows have the name {name!r}")
     amounts, needs = _covering_rows(lp, rows, names)
-    return Parts(amounts, names, needs, lp.col_cost_, _limits(lp, names))
+    return Parts(amounts, names, needs, lp.col_cost_, _limits(lp, names, whole or older))
+
+
+def _with_plain_objective(text: str) -> str:
+    """HiGHS misses some ways to say "maximise", and takes the first free row for the objective."""
+    if re.search(r"(?mi)^(OBJSENSE\s+|\*SENSE:\s*)MAX", text):
+        raise ws.InputError("the objective must be a linear cost to minimise, and it maximises")
+    if not (named := re.search(r"(?m)^OBJNAME\s+(\S+).*\n", text)):
+        return text
+    text = text.replace(named[0], "", 1)
+    if not (row := re.search(rf"(?m)^[ \t]+N[ \t]+{re.escape(named[1])}\s*\n", text)):
+        raise ws.InputError(f"OBJNAME is {named[1]!r}, and no row of type N has that name")
+    return re.sub(
+        r"(?m)^ROWS.*\n", lambda rows: rows[0] + row[0], text.replace(row[0], ""), count=1
+    )
 
 
 def _parse(text: str, layout: str) -> Any:
@@ -101,7 +118,7 @@ def _covering_rows(lp: Any, rows: list[str], names: list[str]) -> tuple[ws.Pairs
     return pairs, needs[kept]
 
 
-def _limits(lp: Any, names: list[str]) -> ws.Floats:
+def _limits(lp: Any, names: list[str], whole: bool) -> ws.Floats:
     """Each column's upper bound, once the columns are found to count copies from 0."""
     kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(names)
     for name, kind, lower in zip(names, kinds, lp.col_lower_, strict=True):
@@ -112,9 +129,12 @@ def _limits(lp: Any, names: list[str]) -> ws.Floats:
                 f"column {name!r} has the lower bound {lower:g}, and a count of copies starts "
                 "at 0. Name the copies that are owned already with --owned"
             )
-    if "kContinuous" in kinds:
+    if "kContinuous" in kinds and not whole:
         first = names[kinds.index("kContinuous")]
-        ws.warn(f"copies are whole, so continuous columns such as {first!r} are read as integer")
+        raise ws.InputError(
+            f"column {first!r} is continuous, and copies are whole. To read such columns as "
+            "integer, give --problem covering-ip:whole=true"
+        )
     if lp.offset_:
         ws.warn(f"costs leave out the objective's constant, {lp.offset_:g}")
     limits: ws.Floats = np.floor(lp.col_upper_)

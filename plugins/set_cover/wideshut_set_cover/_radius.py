@@ -21,7 +21,7 @@ class RadiusCover:
 
     Args:
         sites: The candidate sites.
-        radius: The greatest distance, which is included. On the globe it is in km.
+        radius: The greatest distance, which is included. It is in the `unit` of the sites.
     """
 
     def __init__(self, sites: ws.Sites, radius: float, costs: ws.Costs = 1.0) -> None:
@@ -48,7 +48,7 @@ class RadiusCover:
         if not len(holders):
             nearest = self.sites.nearest(request)
             distance = f"{self.sites.distance(request, nearest):.6g}"
-            unit = " km" if self.sites.geographic else ""
+            unit = self.sites.unit and f" {self.sites.unit}"
             raise ws.Unservable(
                 f"no site is within {self.radius:g}{unit}; "
                 f"the nearest is {self.item_ids[nearest]} at {distance}{unit}"

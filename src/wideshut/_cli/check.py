@@ -56,8 +56,6 @@ def check(name: str, file: Path | None, **flags: Any) -> None:
         registry=ws.Registry.installed(flags["plugin_files"]),
         seed=flags["seed"],
     )
-    if report.ok and file:
-        options.report_columns(read_options)
     if flags["as_json"]:
         print_json(report.to_dict())
     else:

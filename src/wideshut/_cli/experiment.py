@@ -122,7 +122,8 @@ def loading(given: Mapping[str, Any]) -> Loading:
 
 def review(cases: Sequence[Case], loading: Loading, given: Mapping[str, Any]) -> None:
     """What is said or refused once the files are read, and before the work begins."""
-    options.report_columns(loading.options or ws.ReadOptions())
+    read = [each for case in cases for each in (case.instance, case.requests, case.forecast)]
+    options.report_columns(loading.options or ws.ReadOptions(), *read)
     check_plot_applies(given, *(case.instance for case in cases))
 
 

@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from wideshut._model.errors import Unservable, WideshutError, WideshutWarning, did_you_mean, explain
+from wideshut._model.errors import (
+    IN_PYTHON,
+    Unservable,
+    WideshutError,
+    WideshutWarning,
+    did_you_mean,
+    explain,
+)
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints
@@ -106,7 +113,7 @@ def _fail(message: str, status: int) -> NoReturn:
         import traceback
 
         traceback.print_exc()
-    click.echo(message, err=True)
+    click.echo(message.partition(IN_PYTHON)[0], err=True)
     raise click.exceptions.Exit(status)
 
 

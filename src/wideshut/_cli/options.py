@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_PRINTED = "wideshut.columns_printed"
-
 # The readers give better errors for a missing file than click does.
 FILE = click.Path(path_type=Path, readable=False)
 
@@ -134,9 +132,28 @@ table_flags = together(
         multiple=True,
         metavar="ROLE=NAME",
         help="Read column NAME as ROLE, such as time=created or weight=population. Roles: item, "
-        "request, cost, distance, lat, lon, x, y, point, time, period, weight, need, owned. "
+        "request, cost, distance, lat, lon, x, y, point, time, period, weight, need, owned, "
+        "incident. ROLE=none says that there is none, and ignore=NAME drops a column. Repeatable.",
+    ),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="COLUMN=A,B",
+        help="Keep only these rows, or with != all others, in each table that has the column. "
         "Repeatable.",
     ),
+    click.option(
+        "--crs",
+        metavar="CODE",
+        help="The coordinate system of x and y, such as EPSG:27700, or plane.",
+    ),
+    click.option(
+        "--unit",
+        default="",
+        metavar="NAME",
+        help="The unit of distances, such as km, mi or min. Those in a known unit are converted.",
+    ),
+    click.option("--sheet", multiple=True, metavar="NAME", help="The sheet of a workbook to read."),
     click.option(
         "--time-format",
         metavar="FORMAT",
@@ -171,7 +188,13 @@ travel_flags = together(
         multiple=True,
         metavar="VALUE",
         help="A cell of a travel table that means unreachable, such as 9999, NaN or ''. Inf always "
-        "does. Repeatable.",
+        "does. With none, every cell is a real distance. Repeatable.",
+    ),
+    click.option(
+        "--snap",
+        type=float,
+        metavar="D",
+        help="A point farther than this from every zone is outside. Default: from their spacing.",
     ),
 )
 
@@ -231,6 +254,19 @@ CHOICE_KEYS = (
 )
 
 
+_SAME_IN_PYTHON = (
+    "where",
+    "crs",
+    "unit",
+    "sheet",
+    "time_format",
+    "timezone",
+    "encoding",
+    "no_route",
+    "snap",
+)
+
+
 def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
     """From the values of `table_flags` and `travel_flags`."""
     columns: dict[str, list[str]] = {}
@@ -242,10 +278,7 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
     return ws.ReadOptions(
         format=flags["file_format"],
         columns=columns,
-        time_format=flags["time_format"],
-        timezone=flags["timezone"],
-        encoding=flags["encoding"],
-        no_route=flags.get("no_route", ()),
+        **{name: flags[name] for name in _SAME_IN_PYTHON if name in flags},
     )
 
 
@@ -262,17 +295,13 @@ def owned_ids(owned: Sequence[str]) -> list[str]:
     return list(filter(None, map(str.strip, ids)))
 
 
-def report_columns(reading: ws.ReadOptions) -> None:
-    """Call after the last table is read: checks `--column`, and prints a line for each file."""
-    from wideshut._inputs.columns_used import read_with, summaries
+def report_columns(reading: ws.ReadOptions, *read: object) -> None:
+    """Call with all that was `read`: checks `--column`, and prints a line for each file."""
+    from wideshut._roles.columns_used import summaries
 
-    reading.check_columns_used()
-    context = click.get_current_context()
-    printed = context.meta.setdefault(_PRINTED, set())
-    for line in () if context.params.get("quiet") else summaries(read_with(reading)):
-        if line not in printed:
-            printed.add(line)
-            click.echo(line, err=True)
+    reading.check_columns_used(*read)
+    for line in () if click.get_current_context().params.get("quiet") else summaries(read):
+        click.echo(line, err=True)
 
 
 def owned_items(instance: ws.Instance[Any, Any], owned: Sequence[str]) -> Items:

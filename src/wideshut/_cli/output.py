@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from wideshut._cli.main import WARNINGS
+
 if TYPE_CHECKING:
     from wideshut._model.types import Stages
 
@@ -45,8 +47,11 @@ def keep_stdout_for_json(context: click.Context, _: click.Parameter, wanted: boo
     return wanted
 
 
-def print_json(value: object) -> None:
-    click.echo(strict_json(value), file=click.get_current_context().meta.get(_JSON_STREAM))
+def print_json(result: Mapping[str, object]) -> None:
+    """With every warning of the command, which may have begun before the result's own."""
+    meta = click.get_current_context().meta
+    text = strict_json({**result, "warnings": list(meta.get(WARNINGS, ()))})
+    click.echo(text, file=meta.get(_JSON_STREAM))
 
 
 def show(*renderables: object) -> None:

@@ -71,7 +71,7 @@ def plan(**given: Any) -> None:
         instance, given["demand"], options=reading, unservable=given["unservable"]
     )
     forecast = given["forecast"] and read_forecast(instance, given["forecast"], reading)
-    options.report_columns(reading)
+    options.report_columns(reading, instance, log, requests, demand, forecast)
     names = {key: given[key] for key in options.CHOICE_KEYS}
     with waiting("planning") as progress:
         made = ws.make_plan(

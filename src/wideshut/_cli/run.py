@@ -66,6 +66,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         instance, requests_file, options=reading, unservable=given["unservable"]
     )
     past: Sequence[Sequence[Any]] = ()
+    log = None
     if history is not None:
         log = ws.read_log(instance, history, period=given["period"], options=reading)
         samples = len(log.labels) if given["samples"] is None else max(given["samples"], 0)
@@ -74,7 +75,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         instance, given["demand"], options=reading, unservable=given["unservable"]
     )
     forecast = given["forecast"] and read_forecast(instance, given["forecast"], reading)
-    options.report_columns(reading)
+    options.report_columns(reading, instance, requests, log, demand, forecast)
     names = {key: given[key] for key in options.CHOICE_KEYS}
     setup = ws.choose(
         instance,

@@ -13,7 +13,7 @@ from wideshut._cli.output import print_json, show, strict_json, waiting
 from wideshut._cli.pictures import picture_flags, write_pictures
 
 _PASSED_ON = (
-    "at_most", "budget", "target", "within", "objective", "period", "holdout", "time_limit", "unit",
+    "at_most", "budget", "target", "within", "objective", "period", "holdout", "time_limit",
     "problem", "sites", "zones",
 )  # fmt: skip
 
@@ -44,7 +44,6 @@ _PASSED_ON = (
 )
 @click.option("--frontier", is_flag=True, help="Also solve and score each smaller limit.")
 @click.option("--time-limit", type=float, default=300.0, metavar="SECONDS", help="Default: 300.")
-@click.option("--unit", metavar="NAME", help="What to call the unit of distance, such as min.")
 @picture_flags
 @click.option("--geojson", type=options.OUTPUT, help="Write the chosen sites for a map tool.")
 @click.option(
@@ -59,8 +58,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
     """Choose the best items under one limit, and say how well they serve.
 
     INSTANCE is a table of sites, a travel table, or any covering or location problem. It needs no
-    prices. DEMAND is a log, or a table of requests or zones; by default, every listed request. A
-    column with a usual name for a weight is used.
+    prices. DEMAND is a log, or a table of requests or zones; by default, every listed request.
 
     With --period, the items are chosen on the earlier periods, and scored on the latest.
 
@@ -77,19 +75,14 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
     options.check_outputs()
     reading = options.read_options(given)
     draws_frontier = given["report"] or (given["figure"] and given["plot"] in (None, "frontier"))
-    with waiting("reading") as report:
-
-        def progress(what: str, done: int, total: int | None) -> None:
-            if what == "choosing":
-                options.report_columns(reading)
-            report(what, done, total)
-
+    with waiting("reading") as progress:
         selection = ws.select(
             instance_file, demand_file, owned=options.owned_ids(given["owned"]),
             frontier=bool(given["frontier"] or draws_frontier), options=reading,
             registry=ws.Registry.installed(given["plugin_files"]), progress=progress,
             **{name: given[name] for name in _PASSED_ON},
         )  # fmt: skip
+    options.report_columns(reading, selection)
     # All that can be refused comes before the first file is written.
     sites = given["geojson"] and strict_json(selection.to_geojson())
     write_pictures(selection, given)

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-import wideshut as ws
 from wideshut._cli import options
 
 
@@ -38,9 +37,10 @@ def sites(log: Path, grid: float, min_requests: int, **flags: Any) -> None:
       wideshut sites calls.csv --grid 2 > sites.csv
       wideshut sites trips.csv.zip --grid 0.5 --min-requests 20 > sites.csv
     """
+    from wideshut._inputs.grid import gridded
     from wideshut._tables.output import csv_text
 
     reading = options.read_options(flags)
-    found = ws.grid_sites(log, grid, min_requests=min_requests, options=reading)
-    options.report_columns(reading)
+    found, used = gridded(log, grid, min_requests, reading)
+    options.report_columns(reading, used)
     click.echo(csv_text(found.columns, found.iter_rows()), nl=False)

@@ -31,6 +31,8 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
       wideshut solve sites.csv --requests calls.csv --problem set-cover:radius=5
       wideshut solve rail507.txt --time-limit 30 --json
     """
+    from wideshut._wrappers.weights import weighted_for
+
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(
@@ -46,7 +48,8 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
         wanted = ws.read_requests(
             instance, requests, options=reading, unservable=given["unservable"]
         )
-    options.report_columns(reading)
+    instance = weighted_for(instance, wanted)
+    options.report_columns(reading, instance, wanted)
     solver = given["solver"] and registry.create("solver", given["solver"])
     with waiting(f"solving, for at most {time_limit:g} s"):
         solution = ws.solve(

@@ -19,15 +19,15 @@ from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw
 from wideshut._geometry.sites import sites_of
 from wideshut._inputs.log import read_log
-from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count, check_not_negative, check_runs
-from wideshut._model.errors import InputError, counted, warn
+from wideshut._model.errors import InputError, counted, keeps_warnings, warn
 from wideshut._model.instance import Instance
 from wideshut._model.servable import servable
 from wideshut._model.solver import Solver
 from wideshut._model.views import Covering, narrow
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions, names_keywords
 from wideshut._wrappers.penalty import unwrapped
 
 _DEFAULT_PERIODS = 10
@@ -51,6 +51,8 @@ class Periods(Protocol):
     ) -> Sequence[Sequence[Any]]: ...
 
 
+@names_keywords
+@keeps_warnings
 def backtest(
     instance: Subject | Sequence[Subject],
     log: Periods | Sequence[Sequence[Any]] | Source,
@@ -182,7 +184,8 @@ def _replay(
     notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
     notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
     if measurable and isinstance(unwrapped(problem), Covering) and sites_of(problem) is None:
-        notes.append(_STRAIGHT_LINES.format(" in km" * cast("Any", named).sites.geographic))
+        unit = cast("Any", named).sites.unit
+        notes.append(_STRAIGHT_LINES.format(unit and f" in {unit}"))
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, 'period')} of these had no requests.")
     if 0 < (short := max(row.samples for row in found.rows)) > first:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -10,17 +10,18 @@ from typing import Any, TypeAlias
 from attrs import frozen
 
 from wideshut._experiments.sweeps import Option, options_in, swept
-from wideshut._geometry.instances import as_instance, item_positions
+from wideshut._geometry.instances import all_owned, as_instance
 from wideshut._inputs.demand import read_demand
-from wideshut._inputs.instances import load_instance
-from wideshut._inputs.options import ReadOptions
+from wideshut._inputs.instances import check_not_loading, load_instance
 from wideshut._inputs.source import Source
 from wideshut._model.distributions import expected_counts
-from wideshut._model.errors import InputError, UnknownId
-from wideshut._model.instance import Instance, all_owned
+from wideshut._model.errors import InputError
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions
+from wideshut._wrappers.weights import weighted_for
 
 Subject: TypeAlias = "Instance[Any, Any] | Problem[Any] | Source | Case"
 
@@ -69,24 +70,21 @@ class Loading:
             for instance, labels in self._instances(source):
                 name = self.name or apart
                 labels = {**labels, **(self.problem_options or {})}
-                owned = _owned(instance, self.owned)
-                cases.append(
-                    Case(instance, name, labels, owned, read(instance), self._forecast(instance))
-                )
+                owned = all_owned(instance, self.owned)
+                requests = read(instance)
+                # A model of demand, such as "uniform", draws from what the instance lists.
+                served = weighted_for(instance, None if isinstance(requests, str) else requests)
+                cases.append(Case(served, name, labels, owned, requests, self._forecast(instance)))
         return cases
 
     def _forecast(self, instance: Instance[Any, Any]) -> Mapping[Any, float] | None:
         if is_table(forecast := self.forecast):
-            forecast = read_forecast(instance, forecast, self.options)
+            return read_forecast(instance, forecast, self.options)
         return None if forecast is None else expected_counts(forecast)
 
     def _instances(self, source: Any) -> Iterator[tuple[Instance[Any, Any], dict[str, Option]]]:
         if isinstance(source, Instance | Problem):
-            for keyword in ("problem", "sites", "zones"):
-                if getattr(self, keyword) is not None:
-                    raise InputError(
-                        f"{keyword} says how to load a file or frame, and this is loaded already"
-                    )
+            check_not_loading(problem=self.problem, sites=self.sites, zones=self.zones)
             yield as_instance(source), {}
             return
         specs = swept(self.problem or "")
@@ -120,11 +118,3 @@ def read_forecast(
 ) -> dict[Any, float]:
     """As in a history, a row that nothing can serve is left out: it is no real request."""
     return read_demand(instance, source, options=options, unservable="skip")
-
-
-def _owned(instance: Instance[Any, Any], owned: Iterable[int | str]) -> Items:
-    try:
-        named = item_positions(instance, [each for each in owned if isinstance(each, str)])
-    except UnknownId as error:
-        raise UnknownId(f"owned: {error}") from None
-    return all_owned(instance, [*named, *(each for each in owned if not isinstance(each, str))])

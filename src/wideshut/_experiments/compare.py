@@ -25,21 +25,23 @@ from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw, stream
 from wideshut._inputs.demand import read_any_demand
-from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count
 from wideshut._model.distributions import Distributions, KnownDemand
-from wideshut._model.errors import InputError, Unservable
+from wideshut._model.errors import InputError, Unservable, keeps_warnings
 from wideshut._model.instance import Instance
 from wideshut._model.servable import servable
 from wideshut._model.solver import Solver
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions, names_keywords
 
 # Requests drawn for one trial, past runs included. Beyond it, memory would run out.
 _MOST_REQUESTS = 200_000_000
 
 
+@names_keywords
+@keeps_warnings
 def compare(
     instance: Subject | Sequence[Subject],
     *,

@@ -48,6 +48,7 @@ class Comparison(Tabular):
         notes: Remarks on how to read the rows.
         seed: The seed of the experiment.
         within: The distance that each row's `share_within` refers to, or None.
+        warnings: What was warned of on the way to it, reading included.
     """
 
     rows: Sequence[ComparisonRow]
@@ -55,6 +56,7 @@ class Comparison(Tabular):
     notes: Sequence[str]
     seed: int
     within: float | None = None
+    warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     _last_runs: Mapping[ComparisonRow, RunRecord] = field(repr=False, eq=False)
     _all_rows: bool = field(default=False, repr=False, eq=False)
 
@@ -76,7 +78,8 @@ class Comparison(Tabular):
             for row, record in zip(self.rows, records(self.rows), strict=True)
         ]
         within = {} if self.within is None else {"within": self.within}
-        return {"format": 1, "seed": self.seed, **within, "rows": rows, "notes": list(self.notes)}
+        said = {"notes": list(self.notes), "warnings": list(self.warnings)}
+        return {"format": 1, "seed": self.seed, **within, "rows": rows, **said}
 
     def to_frame(self) -> pl.DataFrame:
         """One line a row, with the interval as `low` and `high` and the bounds as text."""

@@ -138,3 +138,15 @@ def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[st
             raise UnknownId(f"the instance has no item {name!r}.{hint}")
         found.append(positions[name])
     return tuple(found)
+
+
+def all_owned(instance: Any, owned: Iterable[int | str]) -> Items:
+    """The positions of `owned`, and of the items that a loaded instance's own table marks."""
+    listed = [owned] if isinstance(owned, str) else list(owned)
+    ids = [each for each in listed if isinstance(each, str)]
+    try:
+        named = iter(item_positions(instance, ids) if ids else ())
+    except UnknownId as error:
+        raise UnknownId(f"owned: {error}") from None
+    positions = [next(named) if isinstance(each, str) else each for each in listed]
+    return tuple(dict.fromkeys((*positions, *getattr(instance, "_marked_as_owned", ()))))

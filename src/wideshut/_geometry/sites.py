@@ -34,7 +34,7 @@ _REMEMBERED_NUMBERS = 2**19
 class Sites:
     """The coordinates of items, with distance and nearest-site queries.
 
-    Distances are Euclidean on the plane, and great-circle kilometres on the globe. A large set of
+    Distances are Euclidean on the plane, and great-circle ones on the globe. A large set of
     sites gets a spatial index, which gives exactly the same answers as a scan. Returned arrays are
     read-only. Threads may share one `Sites`.
 
@@ -42,10 +42,17 @@ class Sites:
         coordinates: One row for each site: (x, y), or (latitude, longitude) in degrees.
         geographic: Whether the rows are latitude and longitude.
         ids: The id of each site. The default is its position.
+        unit: The unit of distances: on the globe "km" (the default), "m", "mi" or "ft". On the
+            plane it only names the unit of the coordinates.
     """
 
     def __init__(
-        self, coordinates: ArrayLike, *, geographic: bool = False, ids: Sequence[str] | None = None
+        self,
+        coordinates: ArrayLike,
+        *,
+        geographic: bool = False,
+        ids: Sequence[str] | None = None,
+        unit: str = "",
     ) -> None:
         try:
             points = np.array(coordinates, dtype=np.float64, order="C")
@@ -56,6 +63,7 @@ class Sites:
         points.flags.writeable = False
         self.coordinates: Floats = points
         self.geographic = geographic
+        self.unit = unit or ("km" if geographic else "")
         self.ids: Sequence[str] = tuple(map(str, range(len(points)) if ids is None else ids))
         if len(self.ids) != len(points):
             raise InputError(f"there are {len(self.ids)} ids for {len(points)} sites")
@@ -65,7 +73,7 @@ class Sites:
                 self.point(self.point(site))
             except InputError as error:
                 raise InputError(f"site {self.ids[site]!r}: {error}") from None
-        self._surface = Globe(points) if geographic else Plane(points)
+        self._surface = Globe(points, self.unit) if geographic else Plane(points)
         self._index = SiteIndex(self._surface) if len(points) >= _INDEX_FROM else None
         self._free = np.zeros(len(points))
         # One request asks about its place several times, once for each ledger that serves it.
@@ -178,7 +186,7 @@ class Sites:
         return len(self.coordinates)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self.coordinates, self.geographic, self.ids)
+        return _restore, (self.coordinates, self.geographic, self.ids, self.unit)
 
 
 def sites_of(problem: object) -> Sites | None:
@@ -205,5 +213,5 @@ def purchase_listener(problem: object, prices: Prices) -> Callable[[int], None]:
     return sites._index.listener(prices)
 
 
-def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str]) -> Sites:
-    return Sites(coordinates, geographic=geographic, ids=ids)
+def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str], unit: str) -> Sites:
+    return Sites(coordinates, geographic=geographic, ids=ids, unit=unit)

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wideshut._model.types import Floats, Point
+from wideshut._model.units import conversion
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -57,7 +58,8 @@ class Plane:
 
 
 class Globe:
-    def __init__(self, coordinates: Floats) -> None:
+    def __init__(self, coordinates: Floats, unit: str = "km") -> None:
+        self._radius = EARTH_RADIUS_KM * conversion("km", unit, "lat and lon")
         self.chart: Floats = np.array([coordinates[:, 0], (coordinates[:, 1] + 180) % 360 - 180])
         # Not numpy's sine, which may differ from `embed` in the last bit: a site must be at
         # distance 0 from its own coordinates.
@@ -76,7 +78,7 @@ class Globe:
         flat, at = self._flat, 3 * site
         x, y, z = flat[at] - vector[0], flat[at + 1] - vector[1], flat[at + 2] - vector[2]
         sine = math.sqrt(x * x + y * y + z * z) * 0.5
-        return float(np.arcsin(sine if sine < 1.0 else 1.0)) * (2 * EARTH_RADIUS_KM)
+        return float(np.arcsin(sine if sine < 1.0 else 1.0)) * (2 * self._radius)
 
     def distances(self, vector: Vector, columns: Floats) -> Floats:
         row: Floats = columns[0] - vector[0]
@@ -88,12 +90,12 @@ class Globe:
         np.sqrt(row, row)
         row *= 0.5
         np.arcsin(np.minimum(row, 1.0, out=row), out=row)
-        row *= 2 * EARTH_RADIUS_KM
+        row *= 2 * self._radius
         return row
 
     def window(self, point: Point, radius: float) -> Window:
         lat, lon = point
-        angle = radius * (_WIDER / EARTH_RADIUS_KM) + _SPARE_RADIANS
+        angle = radius * (_WIDER / self._radius) + _SPARE_RADIANS
         north = math.degrees(angle)
         if abs(lat) + north >= 90:
             return lat - north, lat + north, -180.0, 180.0

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections import ChainMap
+import statistics
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any
 
 from attrs import field, frozen
 
 from wideshut._geometry.instances import PointInstance
 from wideshut._geometry.sites import Sites
+from wideshut._model.errors import Unservable
 from wideshut._model.instance import Instance
 from wideshut._model.types import Point, Row
 
 _COORDINATES = frozenset(("lat", "lon", "x", "y"))
+_TIMES_THE_SPACING, _SAMPLE = 3, 50
+
+
+def _spacing(zones: Sites, zone: int) -> float:
+    distances = zones.distances(zone)
+    return float(distances.min(where=distances > 0, initial=math.inf))
 
 
 @frozen(eq=False)
@@ -24,6 +31,8 @@ class ZonedInstance:
     listed: Instance[Any, Any]
     sites: Sites | None
     zones: Sites | None
+    snap: float | None = None
+    _reaches: dict[int, float] = field(init=False, repr=False, factory=dict)
     _places: Mapping[str, Point] = field(init=False, repr=False)
     _points: PointInstance[Any] | None = field(init=False, repr=False)
 
@@ -51,11 +60,26 @@ class ZonedInstance:
             key in row for key in _COORDINATES
         )
         if is_point and self._points is not None:
-            zones = self._points.sites
-            nearest = {"request": zones.ids[zones.nearest(self._points.parse(row))]}
-            # A copy of the row would count all of its columns as read.
-            row = ChainMap(nearest, cast("dict[str, str]", row))
+            zones, point = self._points.sites, self._points.parse(row)
+            zone = zones.nearest(point)
+            if (apart := zones.distance(point, zone)) > (reach := self._reach(zones, zone)):
+                raise Unservable(
+                    f"it is outside the zones: {apart:.3g} from the nearest, {zones.ids[zone]}, "
+                    f"where --snap allows {reach:.3g}"
+                )
+            row = {**row, "request": zones.ids[zone]}
         return self.listed.parse(row)
+
+    def _reach(self, zones: Sites, zone: int) -> float:
+        """By default a few times the way to the next zone: its own, or the usual one if longer."""
+        if self.snap is not None:
+            return self.snap
+        if not self._reaches:
+            sample = range(0, len(zones), len(zones) // _SAMPLE + 1)
+            self._reaches[-1] = statistics.median(_spacing(zones, each) for each in sample)
+        if zone not in self._reaches:
+            self._reaches[zone] = _TIMES_THE_SPACING * max(_spacing(zones, zone), self._reaches[-1])
+        return self._reaches[zone]
 
     def row(self, request: Any, /) -> Row:
         return self.listed.row(request)

@@ -7,20 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.rows import RowReader
+from wideshut._inputs.rows import Demand
 from wideshut._inputs.source import Source
-from wideshut._inputs.table import Table, read_table
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.servable import check_unservable
-from wideshut._model.types import Floats, R
-from wideshut._wrappers.weights import unweighted
+from wideshut._model.types import R
+from wideshut._roles.columns_used import ColumnsUsed
+from wideshut._roles.options import ReadOptions, names_keywords
 
-_WeightedRow = tuple[int, R, float]
+
+class Distribution(dict[R, float]):
+    columns_used: ColumnsUsed
 
 
+class Distributions(list[dict[R, float]]):
+    columns_used: ColumnsUsed
+
+
+@names_keywords
 def read_demand(
     instance: Instance[Any, R] | Problem[R],
     source: Source,
@@ -30,15 +36,13 @@ def read_demand(
 ) -> dict[R, float]:
     """Read the `weight` of each request from a table.
 
-    Weights need not sum to 1, and the rows of one request add up. With no `weight` column each row
-    weighs 1, so a log will do. A row of weight 0 is left out.
+    Weights need not sum to 1, and the rows of one request add up, whatever their `step`. With no
+    `weight` column each row weighs 1, so a log will do. A row of weight 0 is left out.
     """
-    table = read_table(source, options)
-    if table.has("step"):
-        warn(f"{table.name}: the steps are added up here. read_distributions keeps them apart")
-    return _summed(table, _weighted_rows(instance, table, unservable))
+    return _summed(Demand(instance, source, options, weighs=False), unservable)
 
 
+@names_keywords
 def read_distributions(
     instance: Instance[Any, R] | Problem[R],
     source: Source,
@@ -51,61 +55,53 @@ def read_distributions(
     The result is a `demand` for `Advice`, `choose`, `make_plan` and `compare`. Steps that are
     numbers come in rising order. Other steps come in order of first appearance.
     """
-    return _by_step(instance, read_table(source, options), unservable)
+    return _by_step(Demand(instance, source, options, weighs=False), unservable)
 
 
 def read_any_demand(
     instance: Instance[Any, R], source: Source, options: ReadOptions, unservable: str
 ) -> dict[R, float] | list[dict[R, float]]:
     """Known distributions if the table has a `step` column, and else one distribution."""
-    table = read_table(source, options)
-    if table.has("step"):
-        return _by_step(instance, table, unservable)
-    return _summed(table, _weighted_rows(instance, table, unservable))
+    demand = Demand(instance, source, options, weighs=False)
+    return (_by_step if demand.table.has("step") else _summed)(demand, unservable)
 
 
-def _by_step(
-    instance: Instance[Any, R] | Problem[R], table: Table, unservable: str
-) -> list[dict[R, float]]:
-    steps: list[Any] = table.texts("step")
+def _summed(demand: Demand[R], unservable: str) -> dict[R, float]:
+    summed = Distribution(_added_up(demand, [0] * len(demand.table), unservable)[0])
+    summed.columns_used = demand.table.columns_used
+    return summed
+
+
+def _by_step(demand: Demand[R], unservable: str) -> list[dict[R, float]]:
+    table = demand.table
+    steps: list[Any] = table.filled("step")
     order = list(dict.fromkeys(steps))
     with suppress(InputError):
         steps = table.numbers("step").tolist()
         order = sorted(set(steps))
-    weighed = {step for step, weight in zip(steps, _weights(table), strict=True) if weight}
-    for row, step in enumerate(steps):
-        if step not in weighed:
-            raise table.error(row, "this step has no request with a weight above 0")
-    rows: dict[Any, list[_WeightedRow[R]]] = {step: [] for step in order}
-    for each in _weighted_rows(instance, table, unservable):
-        rows[steps[each[0]]].append(each)
-    # A step is left empty only where all its requests were skipped.
-    return [_summed(table, kept) for kept in list(filter(None, rows.values())) or [[]]]
+    weighed = set(
+        steps if demand.weights is None else np.compress(demand.weights > 0, steps).tolist()
+    )
+    for row in (row for row, step in enumerate(steps) if step not in weighed):
+        raise table.error(row, "this step has no request with a weight above 0")
+    # A step is left out only where all its requests were skipped.
+    found = _added_up(demand, steps, unservable)
+    distributions = Distributions(found[step] for step in order if step in found)
+    distributions.columns_used = table.columns_used
+    return distributions
 
 
-def _weights(table: Table) -> Floats:
-    return table.numbers("weight", least=0) if table.has("weight") else np.ones(len(table))
-
-
-def _weighted_rows(
-    instance: Instance[Any, R] | Problem[R], table: Table, unservable: str
-) -> list[_WeightedRow[R]]:
+def _added_up(demand: Demand[R], steps: list[Any], unservable: str) -> dict[Any, dict[R, float]]:
+    """Here a weight says how often a request comes, so it does not multiply its cost as well."""
     check_unservable(unservable)
-    reader = RowReader(instance, table)
-    weights = _weights(table)
-    rows = reader.placed_rows(unservable)
-    parsed = reader.parse(rows[weights[rows] > 0])
-    reader.review_columns(("capacity", "need"))
-    reader.settle(parsed.refused, unservable)
-    # Here a weight says how often a request comes, so it must not multiply its cost as well.
-    requests = [unweighted(each)[0] if table.has("weight") else each for each in parsed.requests]
-    return list(zip(parsed.rows, requests, weights[parsed.rows].tolist(), strict=True))
-
-
-def _summed(table: Table, rows: list[_WeightedRow[R]]) -> dict[R, float]:
-    demand: dict[R, float] = {}
-    for _, request, weight in rows:
-        demand[request] = demand.get(request, 0.0) + weight
-    if not demand:
+    table, rows = demand.table, demand.placed_rows(unservable)
+    weights = table.numbers("weight", 1, least=0) if demand.weights is None else demand.weights
+    parsed = demand.parse(rows[weights[rows] > 0])
+    demand.settle(parsed.refused, unservable)
+    if not parsed.rows:
         raise InputError(f"{table.name}: no request has a weight above 0")
-    return demand
+    found: dict[Any, dict[R, float]] = {}
+    for row, request in zip(parsed.rows, parsed.requests, strict=True):
+        step = found.setdefault(steps[row], {})
+        step[request] = step.get(request, 0.0) + weights.item(row)
+    return found

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
-from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.places import axes_of, read_places
-from wideshut._inputs.roles import AXES
-from wideshut._inputs.source import Source
-from wideshut._inputs.table import read_table
-from wideshut._inputs.unused import suggest_columns, warn_of_column, warn_of_rows
+from wideshut._inputs.source import Source, open_input, table_of
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.errors import InputError
+from wideshut._roles.columns_used import ColumnsUsed
+from wideshut._roles.names import AXES
+from wideshut._roles.options import ReadOptions, names_keywords
+from wideshut._roles.stand_ins import first_of_each_incident, row_weights
 
 if TYPE_CHECKING:
     import polars as pl
@@ -27,6 +27,7 @@ _KM_PER_DEGREE = math.pi * EARTH_RADIUS_KM / 180
 _MOST_CELLS = 1e12
 
 
+@names_keywords
 def grid_sites(
     source: Source, grid: float, *, min_requests: int = 1, options: ReadOptions | None = None
 ) -> pl.DataFrame:
@@ -38,25 +39,29 @@ def grid_sites(
         grid: The width of a cell: in km at every latitude, or in the units of x and y.
         min_requests: How many rows of the log a cell must hold.
     """
+    return gridded(source, grid, min_requests, options)[0]
+
+
+def gridded(
+    source: Source, grid: float, min_requests: int, options: ReadOptions | None
+) -> tuple[pl.DataFrame, ColumnsUsed]:
     import polars as pl
 
     check_positive("grid", grid)
     check_count("min_requests", min_requests, 1)
-    table = read_table(source, options)
+    table = open_input(source, options).once(table_of)
     axes = axes_of(table)
     if axes is None:
-        raise table._lacks("point", "pair of coordinates, 'lat' and 'lon' or 'x' and 'y'", AXES[0])
+        raise table.lacks("point", "pair of coordinates, 'lat' and 'lon' or 'x' and 'y'", AXES[0])
+    if (kept := first_of_each_incident(table, list(map(table.find, axes)))) is not None:
+        table = table.taken(kept)
     places = read_places(table, axes, gaps=True)
     gaps = np.isnan(places).any(axis=1)
     if gaps.all():
         raise InputError(f"{table.name}: no row has a place")
-    warn_of_rows(table, np.flatnonzero(gaps).tolist(), "with no place")
-    weights = np.ones(len(table))
-    if table._chosen("weight"):
-        weights = table.numbers("weight", least=0)
-    elif min_requests > 1 and table.has("weight"):
-        warn_of_column(table, "weight")
-    suggest_columns(table, "weight")
+    table.warn_of_rows(np.flatnonzero(gaps).tolist(), "with no place")
+    weights = row_weights(table) if min_requests > 1 or table.has("weight") else None
+    weights = np.ones(len(table)) if weights is None else weights
     places, geographic = places[~gaps], axes[0] == "lat"
     if (360 * _KM_PER_DEGREE if geographic else float(np.abs(places).max())) > _MOST_CELLS * grid:
         raise InputError(f"{table.name}: a grid of {grid:g} is too fine for these coordinates")
@@ -73,7 +78,7 @@ def grid_sites(
     decimals = max(4 - math.floor(math.log10(grid / _KM_PER_DEGREE if geographic else grid)), 2)
     ids = [f"S{number + 1:0{max(len(str(len(busy))), 3)}}" for number in range(len(busy))]
     rounded = {axis: [round(at, decimals) for at in busy[axis]] for axis in axes}
-    return pl.DataFrame({"site": ids, **rounded})
+    return pl.DataFrame({"site": ids, **rounded}), table.columns_used
 
 
 def _on_globe(places: Floats, grid: float) -> Floats:

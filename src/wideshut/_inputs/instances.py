@@ -2,34 +2,33 @@
 
 from __future__ import annotations
 
-import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from attrs import field, frozen
+import numpy as np
+from attrs import evolve, field, frozen
 
 from wideshut._geometry.instances import Placed, item_positions
+from wideshut._geometry.sites import Sites
 from wideshut._geometry.zoned import ZonedInstance
-from wideshut._inputs.catalogue import Catalogue, catalogue_of
-from wideshut._inputs.columns_used import ColumnsUsed
-from wideshut._inputs.inference import declared, infer, load_with
-from wideshut._inputs.joins import as_table
-from wideshut._inputs.matrix import TravelMatrix, with_ids
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.source import Input, Source, open_input
-from wideshut._inputs.table import Table, read_table, table_of
-from wideshut._inputs.unused import WEIGHTY_ROLES, suggest_columns, warn_of_column
-from wideshut._inputs.warnings import warn_of_unread_owned
-from wideshut._model.errors import InputError, UnknownId, Unservable
+from wideshut._inputs.inference import infer, load_with
+from wideshut._inputs.listing import listing_of
+from wideshut._inputs.origin import Origin, check_all_read
+from wideshut._inputs.source import JOINED, Input, Source, open_input, table_of
+from wideshut._inputs.travel import Travel
+from wideshut._model.errors import InputError, UnknownId, Unservable, keeps_warnings
 from wideshut._model.instance import Instance, ProblemLoader
 from wideshut._registry.entry import split_penalty, split_spec
 from wideshut._registry.registry import Registry
+from wideshut._roles.columns_used import ColumnsUsed
+from wideshut._roles.names import usual_role
+from wideshut._roles.options import ReadOptions, chosen_columns, names_keywords
+from wideshut._tables.frames import with_ids
 from wideshut._wrappers.penalty import with_penalty
-from wideshut._wrappers.weights import with_weights
+from wideshut._wrappers.weights import WeightedProblem, with_weights
 
 if TYPE_CHECKING:
-    from wideshut._geometry.sites import Sites
     from wideshut._model.types import Items, Point, Row
 
 
@@ -42,23 +41,25 @@ class LoadedInstance:
     Attributes:
         name: The name of its file.
         spec: The problem with its options, such as "set-cover:radius=6".
-        options: The options that it was read with.
-        columns_used: The columns that were read, or None if the file is not a table.
+        warnings: What reading it warned of.
     """
 
     _instance: Any = field(repr=False)
     name: str
     spec: str
-    options: ReadOptions = field(repr=False)
-    columns_used: ColumnsUsed | None = field(repr=False)
-    _file: tuple[str, bytes] | TravelMatrix = field(repr=False)
-    _roles: Sequence[str] | None = field(repr=False)
-    _marked_as_owned: Items = field(repr=False, default=())
-    _joined: Mapping[str, Table] = field(repr=False, factory=dict)
-    # The sites or zones among which a request may be a point.
-    _landmarks: Sites | None = field(repr=False, default=None)
-    # What the column of requests is called in its tables, and so may be called in a log.
-    _request_names: Sequence[str] = field(repr=False, default=())
+    _origin: Origin = field(repr=False)
+    _marked_as_owned: Items = field(repr=False)
+    warnings: Sequence[str] = field(repr=False, default=())
+
+    @property
+    def options(self) -> ReadOptions:
+        """The options that it was read with."""
+        return self._origin.options
+
+    @property
+    def columns_used(self) -> ColumnsUsed | None:
+        """The columns that were read, or None if the file is not a table."""
+        return self._origin.columns_used
 
     @property
     def owned(self) -> Items:
@@ -97,10 +98,19 @@ class LoadedInstance:
 
     def source_file(self) -> tuple[str, bytes]:
         """A file name and bytes that load as this instance again, with `spec` and `options`."""
-        if isinstance(self._file, tuple):
-            return self._file
-        self._file.to_frame().write_parquet(parquet := io.BytesIO())
-        return f"{self.name}.parquet", parquet.getvalue()
+        return self._origin.source_file()
+
+    def _with_weights(self, *, listed: bool) -> LoadedInstance:
+        """Taking weighted requests; or if `listed`, with the weights of its own tables, if any."""
+        if isinstance(self.problem, WeightedProblem) or self._origin.has_own_weights:
+            return self
+        weights = {}
+        for name, weight in ((listed and self._origin.listed_weights()) or {}).items():
+            with suppress(UnknownId, Unservable):
+                weights[self.parse({"request": name})] = weight
+        if listed and not weights:
+            return self
+        return evolve(self, instance=with_weights(self._instance, weights))
 
 
 class _PlacedInstance(LoadedInstance):
@@ -118,6 +128,8 @@ class _PlacedInstance(LoadedInstance):
         return point
 
 
+@names_keywords
+@keeps_warnings
 def load_instance(
     source: Source,
     problem: str | None = None,
@@ -138,135 +150,102 @@ def load_instance(
         sites: A table of the items' prices and coordinates, joined by id. It may also be `Sites`,
             or an array of x and y.
         zones: A table of the requests' coordinates, in the same forms.
-        options: How to read all three. If they name a column for the role `weight`, requests have
-            weights, as in `with_weights`.
+        options: How to read all three. If they name a column for the role `weight`, the problem is
+            that of `with_weights` from the start. Otherwise each verb makes it so, if need be.
     """
-    registry = registry or Registry.installed()
-    return load_opened(open_instance(source, options, sites, zones), problem, registry, weighs=True)
+    loaded = load_opened(open_instance(source, options, sites, zones), problem, registry)
+    return weighted(loaded) if chosen_columns(loaded.options).get("weight") else loaded
 
 
-def load_opened(
-    source: Input, spec: str | None, registry: Registry, *, weighs: bool
-) -> LoadedInstance:
-    """If it `weighs`, a weight column that the options name makes the instance a weighted one."""
-    if not spec:
-        spec, instance = infer(source, registry)
-        return _loaded(instance, registry.create("problem", spec), spec, source, weighs)
-    name, given = split_spec(spec)
-    entry = registry.entry("problem", name)
-    own, penalty = split_penalty(entry, given)
-    loader = entry.create(own)
-    return _loaded(load_with(loader, name, source), loader, spec, source, weighs, penalty)
+def check_not_loading(**given: object) -> None:
+    for keyword in (keyword for keyword, value in given.items() if value is not None):
+        raise InputError(f"{keyword} says how to load a file or frame, and this is loaded already")
+
+
+def weighted(loaded: LoadedInstance) -> LoadedInstance:
+    """Taking weighted requests, with any weights that the user named in its own tables."""
+    is_named = any(table.chosen("weight") for table in loaded._origin.tables.values())
+    return loaded._with_weights(listed=is_named)._with_weights(listed=False)
 
 
 def open_instance(
     source: Source, options: ReadOptions | None, sites: Source | None, zones: Source | None
 ) -> Input:
-    opened = open_input(with_ids(source), options)
+    opened = open_input(with_ids(source, usual_role), options)
     # A file that is missing or too large is refused here, whichever loader would have opened it.
     if opened.frame is None:
         _ = opened.stored
-    for flag, given in ("sites", sites), ("zones", zones):
+    for flag, given in zip(JOINED, (sites, zones), strict=True):
         if given is not None:
-            opened.joined[flag] = read_table(as_table(given), opened.options)
+            opened.joined[flag] = open_input(_as_table(given), opened.options).once(table_of)
     return opened
 
 
-def load_by(loader: ProblemLoader, spec: str, source: Input) -> LoadedInstance:
-    return _loaded(load_with(loader, split_spec(spec)[0], source), loader, spec, source)
+def _as_table(given: Any) -> Any:
+    """`Sites` or an array of x and y as a frame, and any other source as it is."""
+    if not isinstance(given, Sites | np.ndarray):
+        return given
+    import polars as pl
+
+    sites = given if isinstance(given, Sites) else Sites(given)
+    return pl.DataFrame(
+        {"id": sites.ids, **dict(zip(sites.axes, sites.coordinates.T, strict=True))}
+    )
 
 
-def landmarks_of(instance: Instance[Any, Any]) -> Sites | None:
-    """The sites or zones among which a request may be a point."""
-    if isinstance(instance, LoadedInstance):
-        return instance._landmarks
-    return instance.sites if isinstance(instance, Placed) else None
+def load_opened(source: Input, spec: str | None, registry: Registry | None) -> LoadedInstance:
+    registry = registry or Registry.installed()
+    if not spec:
+        spec, loader, instance = infer(source, registry)
+        return loaded_from(source, instance, loader, spec)
+    name, given = split_spec(spec)
+    entry = registry.entry("problem", name)
+    own, penalty = split_penalty(entry, given)
+    loader = entry.create(own)
+    return loaded_from(source, load_with(loader, name, source), loader, spec, penalty)
 
 
-def catalogue_behind(source: Input, instance: Instance[Any, Any]) -> Catalogue | None:
-    """The catalogue with the items of `instance`. Another loader may have asked for any other."""
-    catalogue = source.made(catalogue_of)
-    if catalogue is None or catalogue._matrix is None:
-        return catalogue
-    ids = tuple(instance.item_ids)[: len(catalogue.item_ids)]
-    return catalogue if ids == catalogue.item_ids else None
-
-
-def _loaded(
-    instance: Any,
-    loader: ProblemLoader,
-    spec: str,
-    source: Input,
-    weighs: bool = False,
-    penalty: float | None = None,
+def loaded_from(
+    source: Input, instance: Any, loader: ProblemLoader, spec: str, penalty: float | None = None
 ) -> LoadedInstance:
-    catalogue = catalogue_behind(source, instance)
-    table = catalogue.table if catalogue else source.made(table_of)
-    if source.joined and catalogue is None:
+    listing = source.made(listing_of) if source.was_listed else None
+    if source.joined and listing is None:
         flag = next(iter(source.joined))
         raise InputError(f"{source.name}: --{flag} needs a table of sites or pairs, or a matrix")
     is_placed, landmarks = isinstance(instance, Placed), landmarks_of(instance)
-    joined = catalogue._joined if catalogue else {}
-    if joined and not is_placed:
-        sites, landmarks = (joined[f].places() if f in joined else None for f in ("sites", "zones"))
+    if listing and source.joined and not is_placed:
+        sites, landmarks = (
+            listing.facts[role][0].places() if flag in source.joined else None
+            for flag, role in JOINED.items()
+        )
         if sites and len(sites) < len(instance.item_ids):
             raise InputError(f"{source.name}: --sites needs each site to be among the items")
         if sites and landmarks and sites.axes != landmarks.axes:
             raise InputError("--sites and --zones cannot mix lat,lon with x,y")
-        instance, is_placed = ZonedInstance(instance, sites, landmarks), sites is not None
-    owned = item_positions(instance, catalogue._owned()) if catalogue else ()
-    roles = declared(loader, "roles")
-    if penalty is not None:
-        instance = with_penalty(instance, penalty)
-    # A loader may have a meaning of its own for that role, such as the weight of an edge.
-    is_taken = "weight" in (roles or ()) or (table and "weight" in table.columns_used.roles)
-    if weighs and "weight" in source.options._chosen and not is_taken:
-        instance = with_weights(instance, _listed_weights(instance, catalogue))
-        roles = roles and (*roles, "weight")
-    tables = [each for each in (table, *source.joined.values()) if each is not None]
-    for each in tables:
-        _warn_of_unused_columns(each, spec, is_of_items=each is source.joined.get("sites"))
-    if catalogue:
-        for facts in catalogue._facts["item" if catalogue.sites else "request"]:
-            suggest_columns(facts.table, "weight")
-        for facts in catalogue._facts["item"] if "cost" not in split_spec(spec)[1] else ():
-            suggest_columns(facts.table, "cost")
-    if catalogue and "owned" not in source.options.columns:
-        for facts in catalogue._facts["item"]:
-            warn_of_unread_owned(facts)
-    suffix = "" if source.frame is None else ".parquet"
-    return (_PlacedInstance if is_placed else LoadedInstance)(
-        instance,
-        name=source.path.name,
-        spec=spec.strip(),
-        options=source.options,
-        columns_used=None if table is None else table.columns_used,
-        file=(catalogue and catalogue._matrix) or (source.path.name + suffix, source.stored),
-        roles=roles,
-        marked_as_owned=owned,
-        joined=source.joined,
-        landmarks=landmarks,
-        request_names=[
-            n for each in tables for n in each.columns_used.roles.get("request", ()) if n
-        ],
-    )
+        snap = source.options.snap if source.is_strict else float("inf")
+        instance, is_placed = ZonedInstance(instance, sites, landmarks, snap), sites is not None
+    owned = item_positions(instance, listing.items.owned) if listing else ()
+    roles = getattr(loader, "roles", ())
+    if listing and source.is_strict:
+        check_all_read(listing, roles, "cost" in split_spec(spec)[1])
+    origin = Origin.of(source, listing, roles, landmarks)
+    instance = instance if penalty is None else with_penalty(instance, penalty)
+    kind = _PlacedInstance if is_placed else LoadedInstance
+    return kind(instance, source.path.name, spec.strip(), origin, owned)
 
 
-def _listed_weights(instance: Instance[Any, Any], catalogue: Catalogue | None) -> dict[Any, float]:
-    """The weights that the instance's own tables give its requests, or its sites as requests."""
-    weights = {}
-    for name, weight in ((catalogue and catalogue.weights()) or {}).items():
-        with suppress(UnknownId, Unservable):
-            weights[instance.parse({"request": name})] = weight
-    return weights
+def origin_of(instance: object) -> Origin | None:
+    return instance._origin if isinstance(instance, LoadedInstance) else None
 
 
-def _warn_of_unused_columns(table: Table, spec: str, *, is_of_items: bool) -> None:
-    reasons = dict.fromkeys(WEIGHTY_ROLES, "")
-    if "cost" in split_spec(spec)[1]:
-        reasons["cost"] = "the option cost= sets every price"
-    if is_of_items:
-        reasons["weight"] = "only requests have weights, and these rows are items"
-    for role in filter(table.has, reasons):
-        if table._sheet.names[table._candidates(role)[0]] in table.columns_used.unused:
-            warn_of_column(table, role, reasons[role])
+def travel_of(instance: object) -> Travel | None:
+    listing = (origin := origin_of(instance)) and origin.listing
+    is_there = listing and listing.has_distances and not listing.table.is_absent("distance")
+    return listing.travel if listing and is_there else None
+
+
+def landmarks_of(instance: Instance[Any, Any]) -> Sites | None:
+    """The sites or zones among which a request may be a point."""
+    if origin := origin_of(instance):
+        return origin.landmarks
+    return instance.sites if isinstance(instance, Placed) else None

@@ -1,32 +1,39 @@
-"""Tables that say more of an instance's items or requests: `--sites` and `--zones`."""
+"""Tables whose rows are about an instance's items or requests, such as `--sites` and `--zones`."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
 
 from wideshut._geometry.sites import Sites
-from wideshut._inputs.places import axes_of, read_places
-from wideshut._inputs.table import Table, shown
+from wideshut._inputs.places import axes_of, read_places, sites_at
 from wideshut._model.errors import InputError, abridged, did_you_mean, warn
+from wideshut._roles.columns import NO, YES, Columns, column_flag
+from wideshut._tables.coverage_data import dotted
+from wideshut._tables.sheet import cleaned, shown
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
 
-_YES = ("y", "yes", "true", "t", "1", "1.0", "x")
-_NO = ("n", "no", "false", "f", "0", "0.0", "")
 _MOST_NAMED = 5
+_LIST = re.compile(r"""[\[{](['"].*['"]|\d+(,? \d+)+)[\]}]""", re.S)
+# What other code pages look like in Windows-1252: a sign inside a word, or accents alone.
+_GARBLED = re.compile(
+    r"[£¥³¹¼¾¯][a-zà-ÿ]{2}|[a-zà-ÿ]{2}[³¹¼¾¿¥Ÿ]|[a-z][³¹¼¾¿‚„”‡¤¢][a-z]|[À-ÿ]{4}|(?:[¡-¿][À-ÿ]){2}|[\x80-\x9f]"
+)
+OTHER_ENCODING = " If its letters are wrong, name the --encoding, such as cp1250 or cp850."
 
 
 @frozen(eq=False)
 class Facts:
     """A table whose rows are about `ids`. `owners` has each row's position in them, or -1."""
 
-    table: Table
+    table: Columns
     ids: Sequence[str]
     owners: Indices
 
@@ -42,86 +49,162 @@ class Facts:
             raise self.table.error(
                 row,
                 f"{what} is {values[row]:.10g} here, and {values[first]:.10g} on "
-                f"{self.table._place(first)}{advice}",
+                f"{self.table.place(first)}{advice}",
             )
         return agreed
 
     def check_filled(self, values: Floats, role: str) -> None:
         for owner in np.flatnonzero(np.isnan(values))[:1]:
+            if owner not in self.owners:
+                raise InputError(
+                    f"{self.table.name}: it gives no {role} for {shown(self.ids[owner])}"
+                )
             row = int((self.owners == owner).argmax())
-            raise self.table._wrong_cell(row, self.table._find(role), "must be a number")
+            raise self.table.wrong_cell(row, self.table.find(role), "must be a number")
 
     def places(self) -> Sites | None:
         if (axes := axes_of(self.table)) is None:
             return None
-        given = read_places(self.table, axes, gaps=True).T
+        given = read_places(self.table, axes).T
         agreed = [
             self.one_each(given[at], f"the {axis} of this id") for at, axis in enumerate(axes)
         ]
-        for values, axis in zip(agreed, axes, strict=True):
-            self.check_filled(values, axis)
-        return Sites(np.column_stack(agreed), geographic=axes[0] == "lat", ids=self.ids)
+        return sites_at(self.table, np.column_stack(agreed), axes, self.ids)
 
     def marked(self, role: str) -> list[str]:
         """The ids that have a yes in a column of yes and no."""
-        cells = [cell.casefold() for cell in self.table.texts(role, default="")]
-        for row, cell in enumerate(cells):
-            if cell not in _YES and cell not in _NO:
-                raise self.table._wrong_cell(row, self.table._find(role), "must be yes or no")
-        given = np.array([cell in _YES if cell else math.nan for cell in cells], dtype=float)
+        position = self.table.find(role)
+        cells = self.table.texts(position).fill_null("").str.to_lowercase()
+        for row in (~cells.is_in([*YES, *NO, ""])).arg_true()[:1]:
+            raise self.table.wrong_cell(row, position, "must be yes or no")
+        given = np.where(cells == "", math.nan, cells.is_in(YES).to_numpy())
         agreed = self.one_each(given, f"{role!r}, with 1 for yes,")
         return [self.ids[at] for at in np.flatnonzero(agreed == 1).tolist()]
 
 
-def join(table: Table, role: str, ids: Sequence[str], instance: str) -> Facts:
-    """`table` must have a row for each of `ids`, which the file `instance` has for `role`."""
-    if not table._chosen(role) and (found := _column_of(table, role, ids)) is not None:
-        table._roles = {key: at for key, at in table._roles.items() if found not in at}
-        table._roles[role] = [found]
-    if not table.has(role):
-        raise InputError(
-            f"{table.name}: no column holds the {role}s of {instance}, such as {shown(ids[0])}"
+def facts_about(table: Columns, role: str, ids: Sequence[str], *, whole: bool) -> Facts:
+    """Unless the table must stay `whole`, its rows about other ids are left out."""
+    cells = table.texts(table.find(role))
+    owners = cells.replace_strict(list(ids), range(len(ids)), default=-1).cast(int).to_numpy()
+    if whole or (owners >= 0).all():
+        return Facts(table, tuple(ids), owners)
+    return Facts(table.taken(np.flatnonzero(owners >= 0)), tuple(ids), owners[owners >= 0])
+
+
+def ids_in(table: Columns, role: str, *, distinct: bool = False) -> list[str]:
+    """The ids in order of first appearance, once they are known to mean what they say."""
+    position = table.find(role)
+    cells = table.texts(position)
+    if cells.has_nulls() and not table.settled:
+        table.filled(role)
+    ids: list[str] = cells.drop_nulls().unique(maintain_order=True).to_list()
+    for row in (~cells.is_first_distinct()).arg_true()[: int(distinct)]:
+        hint = ". If it holds pairs, give --column item=NAME --column request=NAME"
+        first = table.place(cells.index_of(cells[row]) or 0)
+        hint *= not (table.has("lat") or table.has("x"))
+        raise table.error(row, f"the id {shown(cells[row])} is on {first} already{hint}")
+    if table.is_guessed:
+        # A letter of another code page may be a space in this one, and so be trimmed away.
+        lost = table.raw(position).str.strip_chars(" \t").n_unique() > len(ids)
+        for each in filter(_GARBLED.search, ids) if not lost else ids[:1]:
+            cause = f"its ids, such as {shown(each)}, do not read as Windows-1252"
+            raise InputError(f"{table.name}: {cause}.{OTHER_ENCODING}")
+    if not (distinct or table.settled or table.chosen(role)) and (doubt := _doubt_about(ids)):
+        flag = column_flag(role, table.names[position])
+        raise table.error(
+            cells.index_of(doubt[0]) or 0, f"{doubt[1]}. To read ids as typed, give {flag}"
         )
-    names = table.texts(role)
-    positions = {name: at for at, name in enumerate(ids)}
-    listed = set(names)
-    extra = [name for name in dict.fromkeys(names) if name not in positions]
-    if missing := [name for name in ids if name not in listed]:
-        hint = zeros_hint(missing[0], extra) or did_you_mean(missing[0], extra[:10_000])
-        raise InputError(f"{table.name}: it lacks {_some(role, missing)} of {instance}.{hint}")
-    if extra:
-        warn(f"{table.name}: left out {_some(role, extra)}, which {instance} lacks")
-    return Facts(table, ids, np.array([positions.get(name, -1) for name in names], dtype=np.intp))
+    return ids
 
 
-def zeros_hint(wrong: str, ids: Iterable[str]) -> str:
-    """A sentence to append to an error, if an id differs from `wrong` only in leading zeros."""
-    twins = (each for each in ids if each != wrong and each.lstrip("0") == wrong.lstrip("0"))
-    if (twin := next(twins, None)) is None:
-        return ""
-    return f" {shown(twin)} is not {shown(wrong)}: a spreadsheet may have dropped leading zeros"
+def _doubt_about(ids: Sequence[str]) -> tuple[str, str] | None:
+    first: dict[str, str] = {}
+    known = set(ids)
+    for each in ids:
+        if (twin := first.setdefault(each.casefold(), each)) != each:
+            both = f"{shown(twin)} and {shown(each)}"
+            return each, f"{both} differ only in letter case. If they are one, spell them alike"
+        parts = re.split(r" *[;|] *", each) if ";" in each or "|" in each else []
+        if not known.isdisjoint(parts) or (each[0] in "[{" and _LIST.fullmatch(each)):
+            return each, f"{shown(each)} may be a list. If it is, give each pair a row"
+    return None
 
 
-def lists_all(table: Table, ids: Sequence[str]) -> bool:
-    return any(set(table._texts(at)).issuperset(ids) for at in range(len(table._sheet.names)))
+def joined_ids(
+    table: Columns, role: str, ids: Sequence[str], main: Columns, shape: str
+) -> list[str]:
+    """The `ids` of `main`, without those that `--where` took from `table`, and with its extras.
 
-
-def as_table(given: Any) -> Any:
-    """`Sites` or an array of x and y as a frame, and any other source as it is."""
-    if not isinstance(given, Sites | np.ndarray):
-        return given
-    import polars as pl
-
-    sites = given if isinstance(given, Sites) else Sites(given)
-    return pl.DataFrame(
-        {"id": sites.ids, **dict(zip(sites.axes, sites.coordinates.T, strict=True))}
+    `main` has the `shape` "sites", "pairs" or "matrix".
+    """
+    if table.sheet.unit == "test case":
+        known = {dotted(each): each for each in ids}
+        table.add(role, table.texts(0).replace(known), [0])
+    elif (
+        not (table.settled or table.chosen(role))
+        and (found := _column_of(table, role, ids)) is not None
+    ):
+        table.give(role, found)
+    if not table.has(role):
+        hint = OTHER_ENCODING * (table.is_guessed or main.is_guessed)
+        what = f"{role}s of {main.name}, such as {shown(ids[0])}"
+        raise InputError(f"{table.name}: no column holds the {what}.{hint}")
+    listed, own = dict.fromkeys(table.filled(role)), set(ids)
+    extra, position = [name for name in listed if name not in own], table.find(role)
+    unwanted = (
+        own
+        if table.settled
+        else set(cleaned(table.left_out.cells[:, position]))
+        if table.left_out and position not in table.parts
+        else set()
     )
+    if missing := [name for name in ids if name not in listed and name not in unwanted]:
+        hint = near_miss(missing[0], extra) or did_you_mean(missing[0], extra[:10_000])
+        hint += OTHER_ENCODING * (
+            (table.is_guessed or main.is_guessed) and not missing[0].isascii()
+        )
+        raise InputError(f"{table.name}: it lacks {_some(role, missing)} of {main.name}.{hint}")
+    kept = [name for name in ids if name in listed]
+    # A router leaves out the pairs past its cut-off, so an id with no pair is out of reach.
+    if (
+        not extra
+        or shape == "pairs"
+        or (role == "request" and (table.settled or "" in table.options.no_route))
+    ):
+        table.remarks += [f"nothing reaches {_some(role, extra)}"] * bool(
+            extra and role == "request"
+        )
+        return kept + extra
+    if role == "request":
+        raise InputError(
+            f"{table.name}: {main.name} has no row for {_some(role, extra)}. If nothing reaches "
+            "them, give --no-route ''. If they do not count, leave them out with --where"
+        )
+    warn(f"{table.name}: left out {_some(role, extra)}, which {main.name} lacks")
+    return kept
 
 
-def _column_of(table: Table, role: str, ids: Sequence[str]) -> int | None:
+def near_miss(wrong: str, ids: Iterable[str]) -> str:
+    """A sentence to append to an error, if an id differs from `wrong` only in how it is written."""
+    twin = next((each for each in ids if each != wrong and loosely(each) == loosely(wrong)), None)
+    if twin is None:
+        return ""
+    cause = (
+        "a spreadsheet may have changed the number" if wrong[0].isdigit() else "spell them alike"
+    )
+    return f" {shown(twin)} is not {shown(wrong)}: {cause}."
+
+
+def loosely(name: str) -> str:
+    """An id without what spreadsheets and typists change: case, leading zeros and a `.0`."""
+    return name.casefold().lstrip("0").removesuffix(".0")
+
+
+def _column_of(table: Columns, role: str, ids: Collection[str]) -> int | None:
     """The column that has the most of `ids`. On a tie, one whose name is that of an id wins."""
-    named = [*table._candidates(role), *table._candidates("item")]
-    columns = {at: table._texts(at).unique() for at in (*named, *range(len(table._sheet.names)))}
+    named = [*table.candidates(role), *table.candidates("item")]
+    every = table.ids()
+    columns = {at: every[at] for at in (*named, *range(len(table.names)))}
     counts = {at: cells.is_in(list(ids)).sum() for at, cells in columns.items()}
     if not any(counts.values()):  # The join will fail, but can name the cause.
         bare = [each.lstrip("0") for each in ids]

@@ -6,22 +6,34 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
+from attrs import frozen
 
 from wideshut._inputs.cutting import as_one_run, by_label, by_time
-from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.periods import PERIODS, Calendar
-from wideshut._inputs.rows import Parsed, RowReader
+from wideshut._inputs.rows import Demand, Parsed
 from wideshut._inputs.source import Source
-from wideshut._inputs.table import read_table, shown
-from wideshut._inputs.time_columns import date_parts, time_columns
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError, keeps_warnings, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.servable import check_unservable
 from wideshut._model.types import R
+from wideshut._roles.options import ReadOptions, names_keywords
+from wideshut._roles.time_columns import date_parts, time_columns
+from wideshut._tables.sheet import shown
 
 if TYPE_CHECKING:
     from wideshut._model.types import Indices
+
+
+@frozen(eq=False)
+class CutDemand(Generic[R]):
+    """The `rows` of `demand` in the order of serving. Period `p` starts at `bounds[p]`."""
+
+    demand: Demand[R]
+    labels: Sequence[str]
+    rows: Indices
+    bounds: list[int]
+    calendar: Calendar | None
 
 
 class Log(Generic[R]):
@@ -29,22 +41,16 @@ class Log(Generic[R]):
 
     Attributes:
         labels: The name of each period.
+        has_weights: Whether its rows have weights, so that its requests may be `Weighted`.
+        warnings: What reading it warned of.
     """
 
-    def __init__(
-        self,
-        reader: RowReader[R],
-        labels: Sequence[str],
-        rows: Indices,
-        periods: Indices,
-        calendar: Calendar | None = None,
-    ) -> None:
-        self.labels: Sequence[str] = tuple(labels)
-        self.columns_used = reader.table.columns_used
-        self._reader = reader
-        self._rows = rows
-        self._bounds: list[int] = np.searchsorted(periods, np.arange(len(labels) + 1)).tolist()
-        self._calendar = calendar
+    def __init__(self, periods: CutDemand[R]) -> None:
+        self.labels: Sequence[str] = tuple(periods.labels)
+        self.has_weights = periods.demand.has_weights
+        self.columns_used = periods.demand.table.columns_used
+        self.warnings: Sequence[str] = ()
+        self._periods = periods
         self._parsed: dict[int, Parsed[R]] = {}
 
     def position(self, text: str) -> int:
@@ -53,17 +59,17 @@ class Log(Generic[R]):
         Args:
             text: The period's label, or an ISO date within it.
         """
-        label = text.strip()
-        if self._calendar and label not in self.labels:
+        label, calendar = text.strip(), self._periods.calendar
+        if calendar and label not in self.labels:
             try:
                 moment = np.array([label], dtype="datetime64[us]")
-                label = self._calendar.labels(self._calendar.numbers(moment))[0]
+                label = calendar.labels(calendar.numbers(moment))[0]
             except (ValueError, OverflowError):
                 pass
         if label in self.labels:
             return self.labels.index(label)
         known = f". They go from {self.labels[0]} to {self.labels[-1]}" if self.labels else ""
-        raise InputError(f"{self._reader.table.name}: no whole period is {shown(text)}{known}")
+        raise InputError(f"{self.columns_used.file}: no whole period is {shown(text)}{known}")
 
     def runs(
         self, start: int = 0, stop: int | None = None, *, unservable: str = "skip"
@@ -81,28 +87,35 @@ class Log(Generic[R]):
         self._parse([period for period in periods if period not in self._parsed])
         parsed = [self._parsed[period] for period in periods]
         refused = {row: error for each in parsed for row, error in each.refused.items()}
-        self._reader.settle(refused, unservable)
+        self._periods.demand.settle(refused, unservable)
         return [list(each.requests) for each in parsed]
 
     def _parse(self, periods: Sequence[int]) -> None:
         """All in one go, since each trip to the columns has a cost of its own."""
         if not periods:
             return
-        spans = [self._rows[self._bounds[period] : self._bounds[period + 1]] for period in periods]
-        whole = self._reader.parse(np.concatenate(spans))
+        ordered, bounds = self._periods.rows, self._periods.bounds
+        spans = [ordered[bounds[period] : bounds[period + 1]] for period in periods]
+        whole = self._periods.demand.parse(np.concatenate(spans))
         served = dict(zip(whole.rows, whole.requests, strict=True))
         for period, span in zip(periods, spans, strict=True):
             rows = [row for row in span.tolist() if row in served]
-            refused = {row: whole.refused[row] for row in span.tolist() if row not in served}
+            refused = {row: whole.refused[row] for row in span.tolist() if row in whole.refused}
             self._parsed[period] = Parsed([served[row] for row in rows], rows, refused)
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def __repr__(self) -> str:
-        return f"<Log {self._reader.table.name}: {len(self)} periods>"
+        return f"<Log {self.columns_used.file}: {len(self)} periods>"
 
 
+def cut_behind(log: Log[R]) -> CutDemand[R]:
+    return log._periods
+
+
+@names_keywords
+@keeps_warnings
 def read_log(
     instance: Instance[Any, R] | Problem[R],
     source: Source,
@@ -119,36 +132,31 @@ def read_log(
             last period that the log covers only in part is left out. With None, a `period` column
             gives each row's run, or else the whole table is one run.
     """
-    return log_of(instance, source, period, options, weighs=False)
+    return Log(cut_into_periods(Demand(instance, source, options), period))
 
 
-def log_of(
-    instance: Instance[Any, R] | Problem[R],
-    source: Source,
-    period: str | None,
-    options: ReadOptions | None,
-    *,
-    weighs: bool,
-) -> Log[R]:
-    """If the caller `weighs` the rows itself, there is no warning that weights are not used."""
+def cut_into_periods(demand: Demand[R], period: str | None) -> CutDemand[R]:
     if period is not None and period not in PERIODS:
         raise InputError(f"period must be one of {', '.join(PERIODS)}, not {period!r}")
-    table = read_table(source, options)
-    reader = RowReader(instance, table)
-    placeless = reader.placeless()
+    table, placeless, calendar = demand.table, demand.placeless, None
     # One row now, so that a table without the right columns is refused before any work is done.
-    reader.parse(np.flatnonzero(~placeless)[:1])
-    reader.review_columns(("capacity", "need") if weighs else ("capacity", "weight", "need"))
-    if period and period == table._sheet.cut_by:
+    demand.parse(np.flatnonzero(~placeless)[:1])
+    if period and period == table.sheet.cut_by:
         # Cutting again would move late requests, and make empty runs of closed days.
-        return Log(reader, *by_label(table, placeless), Calendar(period))
-    if period and (not table.has("period") or time_columns(table)):
-        calendar = Calendar(period)
-        return Log(reader, *by_time(table, placeless, calendar), calendar)
-    if table.has("period"):
+        cut, calendar = by_label(table, placeless), Calendar(period)
+    elif period and (not table.has("period") or time_columns(table)):
+        cut = by_time(table, placeless, calendar := Calendar(period))
+    elif table.has("period"):
         if period:
-            warn(f"{table.name}: it lacks times to cut by {period}, so its periods are used")
-        return Log(reader, *by_label(table, placeless))
-    if len(table) and (time_columns(table) or date_parts(table)):
-        warn(f"{table.name}: it is read as one run. To cut it by its times, give --period")
-    return Log(reader, *as_one_run(table, placeless))
+            raise InputError(
+                f"{table.name}: it lacks times to cut by {period}. To use its column "
+                f"{table.title(table.find('period'))}, leave --period out"
+            )
+        cut = by_label(table, placeless)
+    else:
+        if len(table) and (time_columns(table) or date_parts(table)):
+            warn(f"{table.name}: it is read as one run. To cut it by its times, give --period")
+        cut = as_one_run(table, placeless)
+    labels, rows, numbers = cut
+    bounds = np.searchsorted(numbers, np.arange(len(labels) + 1)).tolist()
+    return CutDemand(demand, labels, rows, bounds, calendar)

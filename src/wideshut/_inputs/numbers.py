@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._inputs.coverage_data import is_coverage
-from wideshut._inputs.options import ReadOptions
 from wideshut._inputs.source import Input, Source, open_input
-from wideshut._inputs.table import shown
 from wideshut._model.errors import InputError
-from wideshut._tables.options import LARGEST_NUMBER, check_limit, chosen_layout, is_called_matrix
+from wideshut._roles.options import ReadOptions
+from wideshut._tables.coverage_data import is_coverage
+from wideshut._tables.options import LARGEST_NUMBER, check_limit, chosen_layout, chosen_matrix
+from wideshut._tables.sheet import shown
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
@@ -73,20 +73,7 @@ class Numbers:
     @staticmethod
     def found_in(source: Source, *, options: ReadOptions | None = None) -> bool:
         """Whether `source` is for `read_numbers`: it starts with numbers, or `options` say so."""
-        opened = open_input(source, options)
-        if chosen_layout(opened.options) or is_called_matrix(opened.options):
-            return not is_called_matrix(opened.options)
-        if opened.kind != "text" or is_coverage(opened):
-            return False
-        if _PACE.match(opened.text):
-            return True
-        preamble = _PREAMBLE.match(opened.text)
-        if preamble is None or not _TWO_NUMBERS.match(opened.text, preamble.end()):
-            return False
-        # A title may start with numbers too, but has a table under it.
-        return any(
-            start.match(opened.text, preamble.end()) for start in (_LINE_OF_NUMBERS, _ONE_LINE)
-        )
+        return holds_numbers(open_input(source, options))
 
     def dimension(self, position: int, what: str) -> int:
         """A count that the file declares, checked before anything is built from it.
@@ -166,6 +153,20 @@ class Numbers:
 
     def _where(self, position: int) -> str:
         return f"{self.name}, line {self._locate(position)[0]}"
+
+
+def holds_numbers(opened: Input) -> bool:
+    if chosen_layout(opened.options) or chosen_matrix(opened.options):
+        return not chosen_matrix(opened.options)
+    if opened.kind != "text" or is_coverage(opened):
+        return False
+    if _PACE.match(opened.text):
+        return True
+    preamble = _PREAMBLE.match(opened.text)
+    if preamble is None or not _TWO_NUMBERS.match(opened.text, preamble.end()):
+        return False
+    # A title may start with numbers too, but has a table under it.
+    return any(start.match(opened.text, preamble.end()) for start in (_LINE_OF_NUMBERS, _ONE_LINE))
 
 
 def _values(body: bytes) -> Floats:

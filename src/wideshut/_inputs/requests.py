@@ -7,16 +7,15 @@ from typing import Any, overload
 
 from attrs import field, frozen
 
-from wideshut._inputs.columns_used import ColumnsUsed
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.rows import RowReader
+from wideshut._inputs.rows import Demand
 from wideshut._inputs.source import Source
-from wideshut._inputs.table import read_table
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError, keeps_warnings, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.servable import check_unservable
 from wideshut._model.types import R, R_co
+from wideshut._roles.columns_used import ColumnsUsed
+from wideshut._roles.options import ReadOptions, names_keywords
 
 
 @frozen(eq=False)
@@ -27,12 +26,14 @@ class Requests(Sequence[R_co]):
         names: The `request` cell of each, or None.
         skipped: How many rows were left out.
         columns_used: The columns that were read.
+        warnings: What reading them warned of.
     """
 
     _requests: Sequence[R_co]
     names: Sequence[str | None] = field(repr=False)
     skipped: int
     columns_used: ColumnsUsed = field(repr=False)
+    warnings: Sequence[str] = field(repr=False, default=())
 
     @overload
     def __getitem__(self, index: int) -> R_co: ...
@@ -48,6 +49,8 @@ class Requests(Sequence[R_co]):
         return len(self._requests)
 
 
+@names_keywords
+@keeps_warnings
 def read_requests(
     instance: Instance[Any, R] | Problem[R],
     source: Source,
@@ -57,18 +60,17 @@ def read_requests(
 ) -> Requests[R]:
     """Read one request from each row of a table or frame.
 
-    An id that the instance lacks raises `UnknownId`, and a request that nothing can serve raises
-    `Unservable`. With `unservable="skip"`, such rows are left out and counted in a warning.
+    A row's weight multiplies its service cost, so such a request is `Weighted`. An id that the
+    instance lacks raises `UnknownId`, and a request that nothing can serve raises `Unservable`.
+    With `unservable="skip"`, such rows are left out and counted in a warning.
     """
     check_unservable(unservable)
-    table = read_table(source, options)
-    reader = RowReader(instance, table)
-    if not len(table):
-        if not reader.has_usual_columns:
+    demand = Demand(instance, source, options)
+    if not len(table := demand.table):
+        if not demand.has_usual_columns:
             raise InputError(f"{table.name}: there are no rows under the header")
         warn(f"{table.name}: there are no requests under the header")
-    parsed = reader.parse(reader.placed_rows(unservable))
-    reader.review_columns()
-    reader.settle(parsed.refused, unservable)
+    parsed = demand.parse(demand.placed_rows(unservable))
+    demand.settle(parsed.refused, unservable)
     skipped = len(table) - len(parsed.rows)
-    return Requests(parsed.requests, reader.names(parsed.rows), skipped, table.columns_used)
+    return Requests(parsed.requests, demand.names(parsed.rows), skipped, table.columns_used)

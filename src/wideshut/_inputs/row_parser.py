@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import re
-from collections import UserDict
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Generic, TypeAlias
 
-from wideshut._inputs.instances import LoadedInstance, landmarks_of
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.places import Strays
-from wideshut._inputs.roles import (
+from wideshut._geometry.projections import as_degrees
+from wideshut._inputs.instances import landmarks_of, origin_of
+from wideshut._model.errors import InputError, WideshutError
+from wideshut._model.instance import Instance
+from wideshut._model.types import R, Row
+from wideshut._model.views import Covering
+from wideshut._roles.names import (
     assign_roles,
+    columns_called,
     first_called,
     joined_id,
+    parts_of_ids,
     row_keys,
     says_utc,
     usual_role,
 )
-from wideshut._inputs.unused import WEIGHTY_ROLES
-from wideshut._model.errors import InputError, WideshutError, warn
-from wideshut._model.instance import Instance
-from wideshut._model.types import R, Row
+from wideshut._roles.options import ReadOptions, chosen_columns
+from wideshut._roles.words import PEOPLE, counts
+from wideshut._tables.decimals import read_number
 from wideshut._tables.sheet import cleaned_cell
+from wideshut._wrappers.weights import WeightedProblem, weights_matter
 
 Named: TypeAlias = tuple[R, str | None]
 """A request, and the `request` value that it came with."""
@@ -31,26 +35,30 @@ Named: TypeAlias = tuple[R, str | None]
 _OF_A_REQUEST = ("request", "lat", "lon", "x", "y", "need")
 _BESIDE_AN_ID = ("item", "key", "period", "time", "need", "weight")
 _BARE_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[:.\d]*")
-_MOST_STRAY_WARNINGS = 100
 
 
 class RowParser(Generic[R]):
     """`cells` makes a row of a line's values. A table prepares whole columns, and calls `parse`."""
 
     def __init__(self, instance: Instance[Any, R]) -> None:
-        self._instance = instance
-        loaded = instance if isinstance(instance, LoadedInstance) else None
-        self._options = loaded.options if loaded else ReadOptions()
-        self._roles = loaded._roles if loaded else None
-        self._request_names = loaded._request_names if loaded else ()
-        self._landmarks = landmarks = landmarks_of(instance)
-        self._strays = Strays(landmarks) if landmarks and landmarks.geographic else None
-        self._stray_warnings = 0
+        self._instance, self._origin = instance, origin_of(instance)
+        self._options = self._origin.options if self._origin else ReadOptions()
+        self._chosen = chosen_columns(self._options)
+        self._landmarks = landmarks_of(instance)
+        self._is_covering = isinstance(instance.problem, Covering)
         self._layout = lru_cache(maxsize=64)(self._lay_out)
         self._doubts = lru_cache(maxsize=64)(self._find_doubts)
-        self._unreviewed = {"need", "weight"}
 
     def parse(self, row: Row) -> R:
+        request = self._parsed(row)
+        if "need" in row and not self._meets_need(row, request):
+            raise InputError(
+                f"it needs {row['need']}, and this problem takes no needs. Give a --problem that "
+                "does, or --column need=none"
+            )
+        return request
+
+    def _parsed(self, row: Row) -> R:
         try:
             return self._instance.parse(row)
         except WideshutError:
@@ -60,28 +68,39 @@ class RowParser(Generic[R]):
         except ValueError as error:
             raise InputError(str(error)) from error
 
-    def uses(self, role: str, row: Row) -> bool:
-        """Whether the loader says that it takes `role`, or else the instance reads it in `row`."""
-        if self._roles is not None:
-            return role in self._roles
-        return role in self.keys_read(row, if_refused=row)
+    def _meets_need(self, row: Row, request: R) -> bool:
+        if self._origin and "need" in self._origin.request_roles:
+            return True
+        if self._is_covering:
+            return bool(read_number(row["need"], ".") == self._instance.problem.need(request))
+        return row["need"] == "1" or bool(self.keys_read(row, ["need"]))
+
+    def keys_read(self, row: Row, among: Collection[str]) -> list[str]:
+        """The keys that the loader declares, that `row` gives back, or that change the request."""
+        try:
+            request = self._parsed(row)
+        except WideshutError:
+            return list(among)
+        known = {
+            *self._instance.row(request),
+            *(self._origin.request_roles if self._origin else ()),
+        }
+        known |= {"need"} if self._is_covering else set()
+        return [key for key in among if key in known or self._rests_on(key, row, request)]
+
+    def _rests_on(self, key: str, row: Row, request: R) -> bool:
+        try:
+            return self._parsed({each: row[each] for each in row if each != key}) != request
+        except WideshutError:
+            return True
 
     def unused(self, names: tuple[str, ...], row: Row, taken: tuple[str, ...]) -> Sequence[int]:
         """The positions of the `names` of `row` that are neither read nor `taken`."""
         doubtful, keys = self._doubts(names, taken)
         if not keys:
             return doubtful
-        read = {keys.get(key) for key in self.keys_read(row, if_refused=row)}
+        read = {keys[key] for key in self.keys_read(row, keys)}
         return [position for position in doubtful if position not in read]
-
-    def keys_read(self, row: Row, *, if_refused: Collection[str] = ()) -> Collection[str]:
-        """The keys that the instance looks up in `row`, with `if_refused` if it then raises."""
-        watched = _WatchedRow(row)
-        try:
-            self._instance.parse(watched)
-        except Exception:
-            return watched.seen.union(if_refused)
-        return watched.seen
 
     def time_of(self, names: tuple[str, ...], row: Row) -> str | None:
         """The time of `row`, with the zone that a name such as `time_utc` gives it."""
@@ -103,7 +122,7 @@ class RowParser(Generic[R]):
                 if cell := cleaned_cell(value):
                     row[key] = cell
             elif isinstance(value, list | tuple | dict):
-                if key in _OF_A_REQUEST or key in self._options.columns:
+                if key in _OF_A_REQUEST or key in self._chosen:
                     raise InputError(f"{names[position]!r} must be text or a number")
             elif value is not None:
                 row[key] = str(value)
@@ -114,23 +133,31 @@ class RowParser(Generic[R]):
             row["request"] = joined_id(*(cleaned_cell(str(cell)) for cell in cells))
         if "need" in row:
             row["need"] = row["need"].removesuffix(".0")
+        if (
+            (crs := self._options.crs)
+            and crs != "plane"
+            and "lat" not in row
+            and row.keys() >= {"x", "y"}
+        ):
+            x, y = (read_number(row.pop(axis), ".") or 0.0 for axis in "xy")
+            row["lat"], row["lon"] = map(repr, as_degrees(x, y, crs, "the request"))
         return row
 
     def read_row(self, row: Row) -> Named[R]:
-        request = self.parse(row)
-        for role in self._unreviewed.intersection(row):
-            self._unreviewed.discard(role)
-            if not self.uses(role, row):
-                warn(f"the {role} of a request is not used: {WEIGHTY_ROLES[role]}")
-        if self._strays and "lat" in row and self._stray_warnings < _MOST_STRAY_WARNINGS:
-            self._review_place(self._strays, row)
+        request, problem = self.parse(row), self._instance.problem
+        is_heavy = "weight" in row and read_number(row["weight"], ".") != 1
+        if is_heavy and weights_matter(problem) and not self.keys_read(row, ["weight"]):
+            raise InputError(
+                "it has a weight, and this plan has none. Plan again from a history with a weight "
+                "column, or with --column weight=none"
+            )
         return request, row.get("request")
 
     def request_column(self, names: Sequence[str]) -> list[int]:
         """The column with the name that the instance has for requests, such as `area`."""
+        known = self._origin.request_names if self._origin else ()
         # Beside coordinates, an `id` is more likely the row's own than a zone's.
-        own = [n for n in self._request_names if not (self._landmarks and usual_role(n))]
-        return first_called(own, names)
+        return first_called([n for n in known if not (self._landmarks and usual_role(n))], names)
 
     def _find_doubts(
         self, names: tuple[str, ...], taken: tuple[str, ...]
@@ -139,27 +166,28 @@ class RowParser(Generic[R]):
         positions, rivals, parts = self._layout(names)
         sure = {"request", *taken, *(self._landmarks.axes if self._landmarks else ())}
         used = {*parts, *(at for key, at in positions if key in sure), *(at for *_, at in rivals)}
+        used.update(
+            self._ignored(names),
+            (at for key, at in positions if key in ("x", "y") and self._options.crs),
+        )
         keys = {key: at for key, at in positions if at not in used}
         return [at for at in range(len(names)) if at not in used], keys
 
-    def _review_place(self, strays: Strays, row: Row) -> None:
-        try:
-            point = float(row["lat"]), float(row["lon"])
-            complaint = strays.suspects(*point) and strays.complaint(*point)
-        except (KeyError, ValueError):  # The instance took the request by its id.
-            return
-        if complaint:
-            self._stray_warnings += 1
-            warn(f"the request at {complaint}")
+    def _ignored(self, names: Sequence[str]) -> list[int]:
+        return [at for name in self._chosen.get("ignore", ()) for at in columns_called(name, names)]
 
     def _lay_out(
         self, names: tuple[str, ...]
     ) -> tuple[list[tuple[str, int]], list[tuple[str, int, int]], list[int]]:
         """Where each key's value is, the pairs that claim one role, and the parts of the id."""
-        roles = assign_roles(names, self._options._chosen)
+        roles = assign_roles(names, self._chosen)
         if "request" not in roles and (found := self.request_column(names)):
             roles["request"] = found
-        keys = row_keys(names, roles)
+        # A line is an event, so a population in it describes its place, unless the plan weighs.
+        is_people = "weight" in roles and counts(names[roles["weight"][0]], PEOPLE)
+        if is_people and not isinstance(self._instance.problem, WeightedProblem):
+            del roles["weight"]
+        keys = row_keys(names, roles, self._ignored(names))
         if is_named_by_item(keys, roles):
             keys["request"] = keys["item"]
         keys.pop("key", None)
@@ -168,20 +196,12 @@ class RowParser(Generic[R]):
             for role in _OF_A_REQUEST
             for other in roles.get(role, [])[1:]
         ]
-        return list(keys.items()), rivals, self._options._parts_of_ids(names).get("request", [])
+        # Format 1 never made one id of several columns.
+        parts = {} if self._options.plan_format == 1 else parts_of_ids(names, self._chosen)
+        return list(keys.items()), rivals, parts.get("request", [])
 
 
 def is_named_by_item(keys: Mapping[str, int], roles: Mapping[str, Sequence[int]]) -> bool:
     """Whether an `id` or `site` is all there is to tell a request by."""
     known = {at for role in _BESIDE_AN_ID for at in roles.get(role, [keys.get(role)])}
     return "item" in keys and known.issuperset(keys.values())
-
-
-class _WatchedRow(UserDict[str, str]):
-    def __init__(self, row: Row) -> None:
-        super().__init__(row)
-        self.seen: set[str] = set()
-
-    def __getitem__(self, key: str) -> str:
-        self.seen.add(key)
-        return self.data[key]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
@@ -12,25 +12,32 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._geometry.instances import as_instance
-from wideshut._inputs.columns_used import column_flag
-from wideshut._inputs.instances import landmarks_of
-from wideshut._inputs.joins import zeros_hint
-from wideshut._inputs.places import axes_of, degrees_hint, read_places, review_places
-from wideshut._inputs.roles import AXES, NUMERIC_ROLES, ROLES
+from wideshut._inputs.instances import landmarks_of, origin_of
+from wideshut._inputs.joins import OTHER_ENCODING, loosely, near_miss
+from wideshut._inputs.origin import warn_of_capacity
+from wideshut._inputs.places import axes_of, degrees_hint, no_place, read_places
+from wideshut._inputs.request_ids import listed_ids, with_request_ids
 from wideshut._inputs.row_parser import RowParser, is_named_by_item
-from wideshut._inputs.table import Table, shown
-from wideshut._inputs.unused import suggest_columns, warn_of_column, warn_of_rows
+from wideshut._inputs.source import Source, open_input, table_of
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.servable import Servability
 from wideshut._model.types import R, Row
-from wideshut._wrappers.weights import WeightedProblem, ZeroWeight
+from wideshut._roles.names import AXES, NUMERIC_ROLES, row_keys
+from wideshut._roles.options import ReadOptions
+from wideshut._roles.stand_ins import first_of_each_incident, row_weights
+from wideshut._tables.sheet import shown
+from wideshut._wrappers.weights import (
+    WeightedProblem,
+    ZeroWeight,
+    weighted_for,
+    weights_matter,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from wideshut._geometry.sites import Sites
     from wideshut._model.types import Floats, Indices
 
 
@@ -43,82 +50,103 @@ class Parsed(Generic[R]):
     refused: dict[int, UnknownId | Unservable]
 
 
-class RowReader(Generic[R]):
-    """Checks whole columns at once, and parses only the rows that are asked for."""
+class Demand(Generic[R]):
+    """A table of requests, one to a row. Whole columns are checked at once, and rows parsed later.
+
+    If it `weighs`, each request carries its row's weight. Otherwise the caller applies `weights`.
+    """
 
     def __init__(
-        self, instance: Instance[Any, R] | Problem[R], table: Table, *, check_servable: bool = True
+        self,
+        instance: Instance[Any, R] | Problem[R],
+        source: Source,
+        options: ReadOptions | None,
+        *,
+        weighs: bool = True,
     ) -> None:
-        self.table, self._checks_servable = table, check_servable
-        self._instance: Instance[Any, R] = as_instance(instance)
-        self._parser = RowParser(self._instance)
-        self._servability = Servability(self._instance.problem)
-        if not table.has("request") and (found := self._parser.request_column(table._sheet.names)):
-            table._roles["request"] = found
-        is_bare = not (table.has("request") or any(table.has(*axes) for axes in AXES))
-        if is_bare and not table._sheet.names[0] and self._holds_ids(0):
-            table._roles["request"] = [0]  # A frame's index, which has no name.
-        self._keys = table._keys()
+        self.instance: Instance[Any, R] = as_instance(instance)
+        self._parser, origin = RowParser(self.instance), origin_of(self.instance)
+        self._landmarks = sites = landmarks_of(self.instance)
+        table = open_input(source, options).once(table_of)
+        table = with_request_ids(table, self.instance, self._parser.request_column(table.names))
+        self.axes = sites.axes if sites and table.has(*sites.axes) else ()
+        if sites and not self.axes and (other := axes_of(table)):
+            raise InputError(
+                f"{table.name}: it has {','.join(other)}, which cannot be mixed with the "
+                f"{','.join(sites.axes)} of the sites{degrees_hint(table, other)}"
+            )
+        self._keys = row_keys(table.names, table.roles, table.used.get("ignore", ()))
+        if table.has("request") and not self.axes:
+            self._keys["request"] = table.find("request")
+        elif is_named_by_item(self._keys, table.roles):
+            self._keys["request"] = table.find("item")
+        place = [self._keys[key] for key in self.axes or ["request"] if key in self._keys]
+        kept = first_of_each_incident(table, place)
+        self.table = table = table if kept is None else table.taken(kept)
+        self.has_usual_columns = bool(place)
         self._numbers: dict[str, Floats] = {}
-        self._axes: tuple[str, ...] = ()
-        self._landmarks = landmarks_of(self._instance)
-        if self._landmarks is not None:
-            self._read_places(self._landmarks)
-        if table.has("request") and not self._axes:
-            self._keys["request"] = table._find("request")
-        elif is_named_by_item(self._keys, table._roles):
-            self._keys["request"] = table._find("item")
-        for role in NUMERIC_ROLES:
-            if role in self._keys and role not in self._numbers and table.has(role):
-                self._tidy_numbers(role)
+        if sites and self.axes:
+            places = read_places(table, self.axes, gaps=True, near=sites)
+            self._numbers = dict(zip(self.axes, places.T, strict=True))
+            for axis in AXES[self.axes == AXES[0]]:
+                self._keys.pop(axis, None)
+        for role in self._keys.keys() & NUMERIC_ROLES - self._numbers.keys():
+            self._tidy_numbers(role)
+        self._note_keys_read()
+        warn_of_capacity(table)
+        problem, self.weights = self.instance.problem, None
+        takes_weights = isinstance(problem, WeightedProblem)
+        if not (origin and origin.has_own_weights) and "weight" not in table.used:
+            self._keys.pop("weight", None)
+            if not weighs or takes_weights or weights_matter(problem):
+                self.weights = row_weights(table)
+                if self.weights is None and origin and "request" in self._keys and not self.axes:
+                    origin.check_unweighted(table, self._keys["request"], takes_weights)
+        self.has_weights = weighs and self.weights is not None
+        if self.weights is not None and (weighs or takes_weights):
+            self._keys["weight"] = table.find("weight")
+            self._numbers["weight"] = self.weights if weighs else np.ones(len(table))
+            self.instance = weighted_for(self.instance, self)
+            self._parser = RowParser(self.instance)
 
-    @property
-    def has_usual_columns(self) -> bool:
-        return bool(self._axes) or "request" in self._keys
-
+    @cached_property
     def placeless(self) -> NDArray[np.bool_]:
         """For each row, whether it fails to say where or what its request is."""
         if not self.has_usual_columns:
             return np.zeros(len(self.table), dtype=bool)
-        if not self._axes:
-            return self.table._texts(self._keys["request"]).is_null().to_numpy()
-        first, second = (np.isnan(self._numbers[axis]) for axis in self._axes)
+        if not self.axes:
+            return self.table.texts(self._keys["request"]).is_null().to_numpy()
+        first, second = (np.isnan(self._numbers[axis]) for axis in self.axes)
         gaps: NDArray[np.bool_] = first | second
         if "request" in self._keys and self._landmarks and gaps.any():
-            names = self.table._texts(self._keys["request"])
-            at_a_site = names.is_in(list(self._landmarks.ids)).fill_null(False).to_numpy()
-            gaps &= ~(at_a_site & first & second)
+            at_a_site = self.table.texts(self._keys["request"]).is_in(list(self._landmarks.ids))
+            gaps &= ~(at_a_site.fill_null(False).to_numpy() & first & second)
         return gaps
 
     def placed_rows(self, unservable: str) -> Indices:
         """The rows that hold a request. Any other is an error, or is skipped with a warning."""
-        placeless = self.placeless()
-        rows = np.flatnonzero(placeless).tolist()
+        rows = np.flatnonzero(self.placeless).tolist()
         if rows and unservable == "fail":
-            for axis in self._axes:
-                if math.isnan(self._numbers[axis][rows[0]]):
-                    raise self.table._wrong_cell(rows[0], self._keys[axis], "must be a number")
+            if self.axes:
+                raise no_place(self.table, rows[0], self.axes)
             raise self.table.error(rows[0], "no value for 'request'")
-        warn_of_rows(self.table, rows, "with no place")
-        return np.flatnonzero(~placeless)
+        self.table.warn_of_rows(rows, "with no place")
+        return np.flatnonzero(~self.placeless)
 
     def names(self, rows: list[int]) -> list[str | None]:
         if "request" not in self._keys:
             return [None] * len(rows)
-        return self.table._texts(self._keys["request"], rows).to_list()
+        return self.table.texts(self._keys["request"], rows).to_list()
 
-    def parse(self, rows: Indices) -> Parsed[R]:
+    def parse(self, rows: Indices, *, servable: bool = True) -> Parsed[R]:
+        """Unless they must be `servable`, only ids that the instance lacks are refused."""
         parsed: Parsed[R] = Parsed([], [], {})
-        weighs = isinstance(self._instance.problem, WeightedProblem) and "weight" in self._keys
-        weightless = []
+        obstacle, weightless = Servability(self.instance.problem).obstacle, []
         for row, cells in zip(rows.tolist(), self._cells(rows), strict=True):
-            if weighs and "weight" not in cells:
-                raise self.table._wrong_cell(row, self._keys["weight"], "must be a number")
             try:
                 request = self._parser.parse(cells)
-                obstacle = self._servability.obstacle(request) if self._checks_servable else None
-                if obstacle is not None:
-                    raise Unservable(obstacle)
+                if servable and (cause := obstacle(request)) is not None:
+                    raise Unservable(cause)
             except Unservable as error:
                 parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
             except ZeroWeight:
@@ -133,70 +161,61 @@ class RowReader(Generic[R]):
             else:
                 parsed.requests.append(request)
                 parsed.rows.append(row)
-        warn_of_rows(self.table, weightless, "of weight 0")
+        self.table.warn_of_rows(weightless, "of weight 0")
+        self._check_spelling(list(parsed.refused))
         return parsed
 
     def settle(self, refused: dict[int, UnknownId | Unservable], unservable: str) -> None:
         """Raise the first error among `refused`, or warn that they were all skipped."""
-        if refused:
-            row = min(refused)
+        for row in sorted(refused)[:1]:
             if unservable == "fail":
-                name = self.names([row])[0] or ""
-                hint = zeros_hint(name, self._listed_ids) if name.isdecimal() else ""
-                cause = f"{refused[row]}{hint and '.'}{hint}"
-                raise type(refused[row])(f"{self.table.where(row)}: {cause}")
-            warn_of_rows(self.table, list(refused), "that cannot be served", str(refused[row]))
+                raise type(refused[row])(f"{self.table.where(row)}: {refused[row]}")
+            self.table.warn_of_rows(list(refused), "that cannot be served", str(refused[row]))
 
-    def review_columns(self, roles: Sequence[str] = ("capacity", "weight", "need")) -> None:
-        """Warn of each of `roles` that the problem ignores, and note the user's that it reads."""
-        table = self.table
-        own_roles = table._options.columns.keys() - set(ROLES)
-        for role in filter(table._roles.__contains__, [*roles, *own_roles]):
-            filled = table._texts(table._roles[role][0]).is_not_null().arg_true()[:1].to_numpy()
-            if self._parser.uses(role, next(self._cells(filled), {})):
-                table._use(role, *table._roles[role])
-            elif role in roles:
-                warn_of_column(table, role)
-        first = next(self._cells(np.flatnonzero(~self.placeless())[:1]), {})
-        # Beside coordinates, `request` names a row, or places it at a site.
-        read = {"request", *self._parser.keys_read(first)}
-        table._use_keys({key: at for key, at in self._keys.items() if key in read})
-        suggest_columns(table, "weight")
+    def _check_spelling(self, refused: list[int]) -> None:
+        """An id that a spreadsheet or a code page has changed must not pass for a stale one."""
+        if not refused or self.axes:
+            return
+        listed, origin = listed_ids(self.instance), origin_of(self.instance)
+        spelt = {loosely(each): each for each in listed}
+        is_guessed = self.table.is_guessed or bool(origin and origin.is_guessed)
+        for row, name in zip(refused, self.names(refused), strict=True):
+            if name and name not in listed:
+                hint = near_miss(name, [spelt.get(loosely(name), name)])
+                if hint := hint or OTHER_ENCODING * (is_guessed and not name.isascii()):
+                    where = self.table.where(row)
+                    raise UnknownId(f"{where}: the instance has no request {shown(name)}.{hint}")
 
-    def _read_places(self, sites: Sites) -> None:
-        table, axes = self.table, sites.axes
-        if table.has(*axes):
-            places = read_places(table, axes, gaps=True, near=sites)
-            review_places(table, places, sites)
-            self._axes = axes
-            self._numbers = dict(zip(axes, places.T, strict=True))
-            for axis in AXES[axes == AXES[0]]:
-                self._keys.pop(axis, None)
-        elif other := axes_of(table):
-            raise InputError(
-                f"{table.name}: it has {','.join(other)}, which cannot be mixed with the "
-                f"{','.join(axes)} of the sites{degrees_hint(table, other)}"
-            )
+    def _note_keys_read(self) -> None:
+        """A column that the problem reads is explained. Each is tried on a row that has it."""
+        table, takes_weights = self.table, isinstance(self.instance.problem, WeightedProblem)
+        for key in sorted(self._keys, key=lambda key: key not in table.roles):
+            at = self._keys[key]
+            if table.is_used(at) or (key == "weight" and takes_weights):
+                continue
+            filled = np.flatnonzero(table.raw(at).is_not_null().to_numpy() & ~self.placeless)
+            row = next(self._cells(filled[:1]), {})
+            # Beside coordinates, `request` names a row, or places it at a site.
+            if key == "request" or (key in row and self._parser.keys_read(row, [key])):
+                table.use(key, at)
 
     def _tidy_numbers(self, role: str) -> None:
         """Rewrite numbers such as `1,5`. Whether a cell must be one is for the problem to say."""
-        import polars as pl
-
-        texts, was_used = self.table._texts(self._keys[role]), role in self.table._used
-        if texts.cast(pl.Float64, strict=False).count() < texts.count():
+        texts, was_used = self.table.texts(self._keys[role]), role in self.table.used
+        if texts.cast(float, strict=False).count() < texts.count():
             with suppress(InputError):
-                numbers = self.table.numbers(role, default=math.nan)
+                numbers = self.table.numbers(role, math.nan)
                 if np.count_nonzero(~np.isnan(numbers)) == texts.count():
                     self._numbers[role] = numbers
         if not was_used:
-            self.table._used.pop(role, None)
+            self.table.used.pop(role, None)
 
     def _cells(self, rows: Indices) -> Iterator[Row]:
         listed = rows.tolist()
         columns = [
             list(map(_number_text, self._numbers[key][rows].tolist()))
             if key in self._numbers
-            else self.table._texts(position, listed).to_list()
+            else self.table.texts(position, listed).to_list()
             for key, position in self._keys.items()
         ]
         for cells in zip(*columns, strict=True) if columns else [()] * len(rows):
@@ -205,39 +224,19 @@ class RowReader(Generic[R]):
     def _name(self, cells: Row) -> str:
         if "request" in cells:
             return shown(cells["request"])
-        keys = self._axes or [key for key in cells if key not in ("period", "time")]
+        keys = self.axes or [key for key in cells if key not in ("period", "time")]
         return shown(" ".join(f"{key}={cells.get(key, '')}" for key in keys))
-
-    def _holds_ids(self, position: int) -> bool:
-        """Whether a column starts with ids of requests. Small numbers could be anything."""
-        cells = self.table._texts(position, list(range(min(len(self.table), 20)))).drop_nulls()
-        is_plain = cells.str.contains(r"^(0|[1-9]\d{0,3})$").all()
-        return not is_plain and self._listed_ids.issuperset(cells)
-
-    @cached_property
-    def _listed_ids(self) -> set[str]:
-        rows = map(self._instance.row, self._instance.universe() or ())
-        return {row["request"] for row in rows if "request" in row}
 
     def _malformed(self, row: int, error: Exception) -> InputError:
         by_id = "'request'" in str(error) and not isinstance(error.__cause__, KeyError)
-        if by_id and not self.has_usual_columns:
-            names = [n for at, n in enumerate(self.table._sheet.names) if self._holds_ids(at)]
-            if len(names) == 1:
-                return InputError(
-                    f"{self.table.name}: there is no 'request' column, but {shown(names[0])} holds "
-                    f"ids of requests. To use it, add {column_flag('request', names[0])}"
-                )
-            if self._landmarks is None:
-                lacks = self.table._lacks("request")
-                has_places = any(self.table.has(*axes) for axes in AXES)
-                return (
-                    InputError(f"{lacks}, or place requests with --zones") if has_places else lacks
-                )
-            axes = self._landmarks.axes
-            what = "'request' column, nor {!r} and {!r}".format(*axes)
-            return self.table._lacks("request", what, instead=axes)
-        return self.table.error(row, str(error))
+        if self.has_usual_columns or not by_id:
+            return self.table.error(row, str(error))
+        if self._landmarks:
+            what = "'request' column, nor {!r} and {!r}".format(*self._landmarks.axes)
+            return self.table.lacks("request", what, instead=self._landmarks.axes)
+        has_places = any(self.table.has(*axes) for axes in AXES)
+        hint = ", or place requests with --zones" * has_places
+        return InputError(f"{self.table.lacks('request')}{hint}")
 
 
 def _number_text(number: float) -> str | None:

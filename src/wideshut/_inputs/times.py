@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.table import Table
-from wideshut._inputs.time_columns import (
+from wideshut._model.errors import InputError, warn
+from wideshut._roles.columns import Columns
+from wideshut._roles.options import ReadOptions, zone_of
+from wideshut._roles.time_columns import (
+    check_no_zones,
     clock_column,
     date_parts,
     halves_column,
     is_named_utc,
     time_columns,
     warn_of_unread_clocks,
-    warn_of_unread_zones,
 )
-from wideshut._model.errors import InputError, warn
 from wideshut._tables.clocks import DUMMY_DATE, as_clocks
 from wideshut._tables.time_texts import ANY_DAY, TimeTexts, filled
 from wideshut._tables.zones import Times, offsets_at, offsets_of_clock, shifted
@@ -36,15 +36,15 @@ _ISO_TIME = re.compile(r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d[:.\d]*(Z|[-+]\d\d:\d\
 _SHORTEST_SEASON = np.timedelta64(7, "D")
 
 
-def read_times(table: Table, *, by_hour: bool) -> tuple[Times, Floats]:
+def read_times(table: Columns, *, by_hour: bool) -> tuple[Times, Floats]:
     """Each row's local time, or NaT; and its offset, which is NaN if the log has no zone."""
     times, offsets = _as_written(table)
     if np.isnan(offsets).any():
         if is_named_utc(table):
             offsets = np.nan_to_num(offsets)
         else:
-            warn_of_unread_zones(table)
-    if (zone := table._options._zone) is None:
+            check_no_zones(table)
+    if (zone := zone_of(table.options)) is None:
         return _on_one_clock(times, offsets)
     if (bare := np.isnan(offsets) & ~np.isnat(times)).any():
         offsets[bare] = _local_offsets(table, times, bare, zone, by_hour)
@@ -63,57 +63,57 @@ def read_time(text: str, options: ReadOptions) -> datetime:
         import polars as pl
 
         texts = TimeTexts(pl.Series([text]), "the request", "'time'", lambda _: "")
-        (time,), (offset,) = texts.read(options.time_format, options._zone)
+        (time,), (offset,) = texts.read(options.time_format, zone_of(options))
         if np.isnat(time):
             raise InputError("the request has no value for 'time'")
         written = None if np.isnan(offset) else timezone(timedelta(minutes=offset))
         moment = time.item().replace(tzinfo=written)
-    if zone := options._zone:
+    if zone := zone_of(options):
         return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
     return moment
 
 
-def times_in(table: Table, position: int) -> Times:
+def times_in(table: Columns, position: int) -> Times:
     """What this one column says."""
-    return _parsed(table, position, table._raw(position), table._options.time_format)[0]
+    return _parsed(table, position, table.raw(position), table.options.time_format)[0]
 
 
-def _as_written(table: Table) -> tuple[Times, Floats]:
+def _as_written(table: Columns) -> tuple[Times, Floats]:
     if parts := date_parts(table):
         return _from_parts(table, parts)
     found = time_columns(table)
     if not found:
         what = "'time' or 'period' column, and no column holds full dates"
-        has_years = any(re.search("year|yr", name, re.I) for name in table.columns)
-        raise table._lacks("time", what, ["year", "month", "day"] if has_years else ["period"])
+        has_years = any(re.search("year|yr", name, re.I) for name in table.names)
+        raise table.lacks("time", what, ["year", "month", "day"] if has_years else ["period"])
     if len(found) > 1:
         raise InputError(
-            f"{table.name}: each of {', '.join(map(table._title, found))} could be the time. "
+            f"{table.name}: each of {', '.join(map(table.title, found))} could be the time. "
             "Choose with --column time=NAME"
         )
-    date, pattern = found[0], table._options.time_format
+    date, pattern = found[0], table.options.time_format
     clock = clock_column(table, date)
     if clock is not None and pattern and re.search("%-?[HIRT]", pattern):
-        dates = filled(table._raw(date)).str.replace(_MIDNIGHT, "")
+        dates = filled(table.raw(date)).str.replace(_MIDNIGHT, "")
         if not dates.str.contains(":").any():
-            table._use("time", date, clock)
-            clocks = filled(table._raw(clock)).str.replace(DUMMY_DATE, "")
+            table.use("time", date, clock)
+            clocks = filled(table.raw(clock)).str.replace(DUMMY_DATE, "")
             return _parsed(table, date, dates + " " + clocks, pattern)
-    table._use("time", date)
-    times, offsets = _parsed(table, date, table._raw(date), pattern)
+    table.use("time", date)
+    times, offsets = _parsed(table, date, table.raw(date), pattern)
     if (times > times.astype("datetime64[D]")).any():
         return times, offsets
     if clock is None:
         warn_of_unread_clocks(table, date)
         return times, offsets
-    return _with_clocks(table, times, clock, filled(table._raw(clock)))
+    return _with_clocks(table, times, clock, filled(table.raw(clock)))
 
 
-def _from_parts(table: Table, parts: dict[str, int]) -> tuple[Times, Floats]:
-    table._use("time", *parts.values())
-    for part in filter(table._chosen, parts):
-        table._use(part, parts[part])
-    cells = {part: filled(table._raw(at)).str.strip_suffix(".0") for part, at in parts.items()}
+def _from_parts(table: Columns, parts: dict[str, int]) -> tuple[Times, Floats]:
+    table.use("time", *parts.values())
+    for part in filter(table.chosen, parts):
+        table.use(part, parts[part])
+    cells = {part: filled(table.raw(at)).str.strip_suffix(".0") for part, at in parts.items()}
     years = cells["year"].str.replace(r"^([0-6]\d)$", "20${1}").str.replace(r"^(\d\d)$", "19${1}")
     texts = years + "-" + cells["month"] + "-" + cells.get("day", "1")
     times, offsets = _parsed(table, parts.get("day", parts["month"]), texts, None, assembled=True)
@@ -126,22 +126,22 @@ def _from_parts(table: Table, parts: dict[str, int]) -> tuple[Times, Floats]:
 
 
 def _with_clocks(
-    table: Table, dates: Times, clock: int, texts: pl.Series, *, assembled: bool = False
+    table: Columns, dates: Times, clock: int, texts: pl.Series, *, assembled: bool = False
 ) -> tuple[Times, Floats]:
     halves = halves_column(table)
-    table._use(
-        "time", *dict.fromkeys([*table._used["time"], clock, clock if halves is None else halves])
+    table.use(
+        "time", *dict.fromkeys([*table.used["time"], clock, clock if halves is None else halves])
     )
-    clocks = as_clocks(texts, None if halves is None else table._texts(halves))
+    clocks = as_clocks(texts, None if halves is None else table.texts(halves))
     times, offsets = _parsed(table, clock, f"{ANY_DAY} " + clocks, None, assembled=assembled)
     return dates + (times - ANY_DAY), offsets
 
 
 def _parsed(
-    table: Table, position: int, raw: pl.Series, pattern: str | None, *, assembled: bool = False
+    table: Columns, position: int, raw: pl.Series, pattern: str | None, *, assembled: bool = False
 ) -> tuple[Times, Floats]:
-    texts = TimeTexts(raw, table.name, table._title(position), table._place)
-    return texts.read(pattern, table._options._zone, assembled=assembled)
+    texts = TimeTexts(raw, table.name, table.title(position), table.place)
+    return texts.read(pattern, zone_of(table.options), assembled=assembled)
 
 
 def _on_one_clock(times: Times, offsets: Floats) -> tuple[Times, Floats]:
@@ -161,7 +161,7 @@ def _on_one_clock(times: Times, offsets: Floats) -> tuple[Times, Floats]:
 
 
 def _local_offsets(
-    table: Table, times: Times, bare: np.typing.NDArray[np.bool_], zone: tzinfo, by_hour: bool
+    table: Columns, times: Times, bare: np.typing.NDArray[np.bool_], zone: tzinfo, by_hour: bool
 ) -> Floats:
     """For the `bare` times, which have no offset. An hour that comes twice is told by row order."""
     rows, times = np.flatnonzero(bare), times[bare]

@@ -41,6 +41,7 @@ class RunResult(Tabular, Generic[R_co]):
             "guaranteed" side. Otherwise None.
         seed: The seed of the run.
         skipped: How many requests were left out, since nothing can serve them.
+        warnings: What was warned of on the way to it, reading included.
     """
 
     _subject: Instance[Any, Any] | Problem[Any] = field(repr=False, eq=False)
@@ -54,6 +55,7 @@ class RunResult(Tabular, Generic[R_co]):
     followed: Mapping[str, int] | None
     seed: int
     skipped: int = 0
+    warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     _names: Mapping[str, Any] = field(factory=dict, repr=False, eq=False)
     _request_ids: Sequence[str | None] = field(default=(), repr=False, eq=False)
 
@@ -92,6 +94,7 @@ class RunResult(Tabular, Generic[R_co]):
             "upfront": [named.item_ids[item] for item in self.upfront],
             "decisions": self._decisions(named),
             "skipped": self.skipped,
+            "warnings": list(self.warnings),
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:

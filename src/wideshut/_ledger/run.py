@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NoReturn
 import numpy as np
 from attrs import asdict, evolve
 
-from wideshut._geometry.instances import as_instance
+from wideshut._geometry.instances import all_owned, as_instance
 from wideshut._ledger.earned import Review
 from wideshut._ledger.ledger import Ledger, Step
 from wideshut._ledger.result import RunResult
@@ -16,8 +16,8 @@ from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_count, check_read
 from wideshut._model.conformity import check_strategies
-from wideshut._model.errors import InputError, PluginError
-from wideshut._model.instance import Instance, all_owned
+from wideshut._model.errors import InputError, PluginError, keeps_warnings
+from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import P, ProblemOf
 from wideshut._model.servable import servable
@@ -25,17 +25,19 @@ from wideshut._model.strategy import Strategy
 from wideshut._model.types import R
 from wideshut._model.values import Advice, with_samples
 from wideshut._model.views import narrow
+from wideshut._wrappers.weights import weighted_for
 
 NO_ADVICE: Advice[Any] = Advice()
 
 
+@keeps_warnings
 def run(
     problem: ProblemOf[P, R] | Instance[P, R],
     strategy: Strategy[P],
     requests: Iterable[R],
     *,
     advice: Advice[R] = NO_ADVICE,
-    owned: Iterable[int] = (),
+    owned: Iterable[int | str] = (),
     seed: int = 0,
     unservable: Literal["fail", "skip"] = "fail",
 ) -> RunResult[R]:
@@ -54,6 +56,7 @@ def run(
     check_read("requests", requests, "read_requests")
     if not isinstance(advice, Advice):
         raise InputError(f"advice must be an Advice(runs=...), not a {type(advice).__name__}")
+    problem = weighted_for(problem, requests, advice.runs)
     running: Running[R] = Running(problem, strategy, advice, owned, seed)
     # What `read_requests` gives knows each row's id, and how many rows it left out.
     ids, skipped = getattr(requests, "names", None), getattr(requests, "skipped", 0)
@@ -75,7 +78,7 @@ class Running(Generic[R]):
         subject: Any,
         strategy: Strategy[Any],
         advice: Advice[R],
-        owned: Iterable[int],
+        owned: Iterable[int | str],
         seed: int,
     ) -> None:
         advice = with_samples(advice, seed)

@@ -27,11 +27,14 @@ def mismatch(plugin: object, protocol: type[Any]) -> str | None:
                 return f"{verdict}: its {name} must be an attribute or a property, not a method"
             continue
         # Algorithms and strategies have methods of the same names; only the arguments differ.
-        arguments = list(inspect.signature(wanted).parameters)[1:]
+        given = list(inspect.signature(wanted).parameters.values())[1:]
+        arguments = [each.name for each in given if each.kind is not each.KEYWORD_ONLY]
+        keywords = {each.name: None for each in given if each.kind is each.KEYWORD_ONLY}
         try:
-            inspect.signature(found).bind(*arguments)
+            inspect.signature(found).bind(*arguments, **keywords)
         except TypeError:
-            return f"{verdict}: its {name} must be a method that takes ({', '.join(arguments)})"
+            listed = ", ".join([*arguments, *["*"] * bool(keywords), *keywords])
+            return f"{verdict}: its {name} must be a method that takes ({listed})"
         except ValueError:
             continue  # Compiled code may have no signature to read.
     return None

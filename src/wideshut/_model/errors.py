@@ -1,8 +1,18 @@
 """What can go wrong, each kind with the exit status that the command line gives it."""
 
 import difflib
+import functools
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+IN_PYTHON = "\nIn Python, "
+"""Starts the end of a message that the command line leaves out."""
+
+_LISTENERS: ContextVar[tuple[dict[str, None], ...]] = ContextVar("listeners", default=())
 
 
 class WideshutError(Exception):
@@ -41,7 +51,27 @@ def warn(message: str) -> None:
     Args:
         message: The text of the warning.
     """
+    for said in _LISTENERS.get():
+        said[message] = None
     warnings.warn(message, WideshutWarning, stacklevel=3)
+
+
+def keeps_warnings(function: Callable[P, T]) -> Callable[P, T]:
+    """The result's `warnings` get those of the call, after those of its arguments."""
+
+    @functools.wraps(function)
+    def call(*arguments: P.args, **keywords: P.kwargs) -> T:
+        given = (*arguments, *keywords.values())
+        said = dict.fromkeys(text for each in given for text in getattr(each, "warnings", ()))
+        token = _LISTENERS.set((*_LISTENERS.get(), said))
+        try:
+            result = function(*arguments, **keywords)
+        finally:
+            _LISTENERS.reset(token)
+        object.__setattr__(result, "warnings", tuple(said))  # Nobody else has seen it yet.
+        return result
+
+    return call
 
 
 def counted(count: int, noun: str) -> str:

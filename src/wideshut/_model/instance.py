@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Generic, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, runtime_checkable
 
 from attrs import field, frozen
 
 from wideshut._model.errors import InputError, UnknownId, Unservable
 from wideshut._model.problem import P_co
-from wideshut._model.types import Items, R, Row
+from wideshut._model.types import R, Row
 
 if TYPE_CHECKING:
     from pathlib import Path
+
+    # The class lives above this layer.
+    ReadOptions: TypeAlias = Any
 
 
 @runtime_checkable
@@ -53,22 +56,24 @@ class SelfDescribed(Protocol):
 class ProblemLoader(Protocol):
     """Reads instances of one problem. Its keyword parameters are the problem's options.
 
-    A method that has a keyword-only parameter `options` receives the user's `ReadOptions`. Such a
-    loader lists the columns that it reads in `roles`, and its `--format` layouts in `formats`.
+    It passes `source` and `options` on to a reader, such as `read_table`. It may list the columns
+    that it and its instances read in `roles`, and its `--format` layouts in `formats`.
     """
 
-    def objection(self, source: Path, /) -> str | None:
+    def objection(self, source: Path, /, *, options: ReadOptions) -> str | None:
         """Why the file should not be read as this problem when the user names none, or None.
 
         Args:
             source: The path of the file.
+            options: The user's flags. They also stand in for the file, if that is a frame.
         """
 
-    def load(self, source: Path, /) -> Instance[Any, Any]:
+    def load(self, source: Path, /, *, options: ReadOptions) -> Instance[Any, Any]:
         """Read an instance. A malformed file raises `ValueError`, preferably an `InputError`.
 
         Args:
             source: The path of the file.
+            options: The user's flags. They also stand in for the file, if that is a frame.
         """
 
 
@@ -120,11 +125,6 @@ class ListedInstance(Generic[P_co, R]):
     def universe(self) -> Sequence[R]:
         """Every listed request."""
         return list(self.requests.values())
-
-
-def all_owned(instance: object, owned: Iterable[int]) -> Items:
-    """`owned`, with the items that a loaded instance's own table marks."""
-    return tuple(dict.fromkeys((*owned, *getattr(instance, "_marked_as_owned", ()))))
 
 
 def label(row: Row) -> str:

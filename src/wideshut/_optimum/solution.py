@@ -31,6 +31,7 @@ class Solution(Tabular):
         bound: A proven lower bound on the optimum.
         items: The positions of the items to buy. Owned and unused items are left out.
         refused: How many requests pay the penalty, or None if the problem has no penalty.
+        warnings: What was warned of on the way to it, reading included.
     """
 
     status: Status
@@ -38,6 +39,7 @@ class Solution(Tabular):
     bound: float
     items: Items
     refused: int | None = field(default=None, kw_only=True)
+    warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     _ids: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
 
     @property
@@ -58,6 +60,7 @@ class Solution(Tabular):
             "bound": self.bound,
             "items": self._names(instance),
             **({} if self.refused is None else {"refused": self.refused}),
+            "warnings": list(self.warnings),
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:

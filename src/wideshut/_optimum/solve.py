@@ -11,12 +11,12 @@ from wideshut._engine.deadline import Deadline, now
 from wideshut._engine.driver import Depth
 from wideshut._engine.highs import minimise
 from wideshut._engine.memory import refusing_past_memory
-from wideshut._geometry.instances import as_instance
+from wideshut._geometry.instances import all_owned, as_instance
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_positive, check_read
 from wideshut._model.conformity import check_made, mismatch
-from wideshut._model.errors import InputError, explain
-from wideshut._model.instance import Instance, all_owned
+from wideshut._model.errors import InputError, explain, keeps_warnings
+from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.servable import servable
@@ -31,16 +31,18 @@ from wideshut._optimum.plugin_solver import ask_solver
 from wideshut._optimum.program import write_problem
 from wideshut._optimum.solution import Solution, Status
 from wideshut._optimum.task import Purchase, Task
+from wideshut._wrappers.weights import weighted_for
 
 # Once all but this share of the cost is in a few items, the rest is solved on its own scale.
 _DWARFED = 1e-4
 
 
+@keeps_warnings
 def solve(
     problem: Instance[Any, R] | Problem[R],
     requests: Iterable[R] | None = None,
     *,
-    owned: Iterable[int] = (),
+    owned: Iterable[int | str] = (),
     time_limit: float | None = 300.0,
     quick: bool = False,
     unservable: Literal["fail", "skip"] = "fail",
@@ -65,7 +67,8 @@ def solve(
         check_positive("time_limit", time_limit)
     check_read("requests", requests, "read_requests")
     deadline = Deadline.after(time_limit)
-    instance = as_instance(problem)
+    requests = None if requests is None else list(requests)
+    instance = weighted_for(as_instance(problem), requests)
     if requests is None and not (requests := instance.universe()):
         raise InputError("this instance cannot list its requests, so give the requests to solve")
     if unservable != "fail":

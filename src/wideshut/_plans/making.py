@@ -7,14 +7,19 @@ from typing import Any, TypedDict, Unpack, overload
 
 from attrs import evolve
 
-from wideshut._geometry.instances import as_instance
-from wideshut._inputs.instances import LoadedInstance, landmarks_of, load_instance
-from wideshut._inputs.log import Log, read_log
-from wideshut._inputs.options import ReadOptions
+from wideshut._geometry.instances import all_owned, as_instance
+from wideshut._inputs.instances import (
+    LoadedInstance,
+    check_not_loading,
+    landmarks_of,
+    load_instance,
+)
+from wideshut._inputs.log import Log, cut_behind, read_log
+from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.distributions import KnownDemand
-from wideshut._model.errors import InputError
-from wideshut._model.instance import Instance, all_owned
+from wideshut._model.errors import InputError, keeps_warnings
+from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import R, Stages
 from wideshut._model.values import with_samples
@@ -24,6 +29,8 @@ from wideshut._plans.plan import Plan
 from wideshut._plans.recipe import Recipe, choice_for_later
 from wideshut._registry.choice import choose
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions, names_keywords
+from wideshut._wrappers.weights import weighted_for
 
 
 class _Keywords(TypedDict, total=False):
@@ -31,6 +38,8 @@ class _Keywords(TypedDict, total=False):
 
     demand: KnownDemand[Any] | None
     problem: str | None
+    sites: Source | None
+    zones: Source | None
     period: str | None
     options: ReadOptions | None
     setting: str | None
@@ -41,7 +50,7 @@ class _Keywords(TypedDict, total=False):
     samples: int | None
     markup: float | None
     fraction: float | None
-    owned: Iterable[int]
+    owned: Iterable[int | str]
     reach: float | None
     seed: int
     registry: Registry | None
@@ -62,12 +71,16 @@ def make_plan(
 def make_plan(
     instance: object, history: object = (), **keywords: Unpack[_Keywords]
 ) -> Plan[Any]: ...
+@names_keywords
+@keeps_warnings
 def make_plan(
     instance: Any,
     history: Any = (),
     *,
     demand: KnownDemand[Any] | None = None,
     problem: str | None = None,
+    sites: Source | None = None,
+    zones: Source | None = None,
     period: str | None = None,
     options: ReadOptions | None = None,
     setting: str | None = None,
@@ -78,7 +91,7 @@ def make_plan(
     samples: int | None = None,
     markup: float | None = None,
     fraction: float | None = None,
-    owned: Iterable[int] = (),
+    owned: Iterable[int | str] = (),
     reach: float | None = None,
     seed: int = 0,
     registry: Registry | None = None,
@@ -99,6 +112,8 @@ def make_plan(
         demand: Known distributions, in place of `history` in every period. A sampler cannot be
             stored, so the runs that are drawn from it become the history.
         problem: The problem to load a path or frame as, as in `load_instance`.
+        sites: A table of the items, as in `load_instance`.
+        zones: A table of the requests, as in `load_instance`.
         period: How to cut a path or frame of history, as in `read_log`.
         reach: Serving refuses a point farther than this from every site. The default follows from
             the sites and the history.
@@ -107,9 +122,11 @@ def make_plan(
     check_count("seed", seed, 0)
     registry = registry or Registry.installed()
     if not isinstance(instance, Instance | Problem):
-        instance = load_instance(instance, problem, options=options, registry=registry)
-    elif problem is not None:
-        raise InputError("`problem` says how to load a file or frame, and this is loaded already")
+        instance = load_instance(
+            instance, problem, sites=sites, zones=zones, options=options, registry=registry
+        )
+    else:
+        check_not_loading(problem=problem, sites=sites, zones=zones)
     named = as_instance(instance)
     if reach is not None:
         check_positive("reach", reach)
@@ -119,8 +136,9 @@ def make_plan(
         history = read_log(named, history, period=period, options=options)
     runs = _past_runs(history, samples)
     if isinstance(history, Log):
-        period = history._calendar.period if history._calendar else period
-        options = history._reader.table._options
+        cut = cut_behind(history)
+        period, options = cut.calendar.period if cut.calendar else period, cut.demand.table.options
+    named = weighted_for(named, history)
     owned = all_owned(named, owned)
     setup = choose(
         named.problem, runs, setting=setting, reduction=reduction, algorithm=algorithm, mode=mode,

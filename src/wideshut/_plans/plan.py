@@ -37,6 +37,9 @@ class Plan(Tabular, Generic[R]):
     """What a strategy would buy, and all that `LiveRun` needs to run it.
 
     Get one from `make_plan` or `load_plan`. Items are positions. `to_dict` and `to_frame` give ids.
+
+    Attributes:
+        warnings: What making it warned of. A saved plan does not keep them.
     """
 
     def __init__(
@@ -47,6 +50,7 @@ class Plan(Tabular, Generic[R]):
         reach: float | None = None,
     ) -> None:
         self._reach = reach
+        self.warnings: Sequence[str] = ()
         self._recipe = recipe
         self._outline = outline
         self._stored = stored
@@ -140,6 +144,7 @@ class Plan(Tabular, Generic[R]):
             **self._claims.to_dict(),
             **planned,
             "items": self._items(),
+            "warnings": list(self.warnings),
         }
 
     def to_frame(self) -> pl.DataFrame:
@@ -200,7 +205,7 @@ def load_plan(path: str | PathLike[str], *, registry: Registry | None = None) ->
     registry = registry or Registry.installed()
     try:
         plan_format.check_plugins(stored["plugins"], registry)
-        instance = instance_from_dict(stored["instance"], registry)
+        instance = instance_from_dict(stored["instance"], int(stored["format"]), registry)
         recipe = plan_format.recipe_from_dict(stored, instance, registry)
         outline = plan_format.outline_from_dict(stored["planned"], instance)
         return Plan(recipe, outline, stored, stored.get("reach"))

@@ -12,7 +12,7 @@ from typing import Any
 from wideshut._model.errors import InputError
 from wideshut._tables.output import write_whole
 
-FORMAT = 2
+FORMAT = 3
 _KIND = "wideshut-plan"
 _LARGEST_FILE = 1 << 30
 _BASE64 = f"{string.ascii_letters}{string.digits}+/=".encode()

@@ -8,7 +8,6 @@ from typing import Any
 
 from wideshut._geometry.instances import item_positions
 from wideshut._inputs.instances import LoadedInstance
-from wideshut._inputs.options import ReadOptions
 from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items
@@ -23,6 +22,7 @@ from wideshut._registry.choice import Choice
 from wideshut._registry.entry import split_spec
 from wideshut._registry.hooks import Kind
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions
 
 # Spelt out, so that a field added to a class does not slip into the format.
 _CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")

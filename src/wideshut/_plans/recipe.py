@@ -8,7 +8,6 @@ from typing import Any, Generic
 import numpy as np
 from attrs import evolve, field, frozen
 
-from wideshut._inputs.options import ReadOptions
 from wideshut._ledger.earned import Review
 from wideshut._model.distributions import usual_samples
 from wideshut._model.errors import InputError
@@ -19,6 +18,7 @@ from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Advice, Guarantee, latest_runs
 from wideshut._registry.choice import Choice, create_setting, reductions_for, traits_of
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions
 from wideshut._strategies.setting_traits import SettingTraits
 from wideshut._strategies.settings import default_setting
 from wideshut._strategies.shadow import Shadow

@@ -9,12 +9,13 @@ from typing import Any, Generic, cast
 
 from attrs import asdict, evolve, field, frozen
 
+from wideshut._geometry.instances import all_owned
 from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import located
 from wideshut._model.checks import check_count, check_names, check_positive, check_read, check_runs
 from wideshut._model.distributions import Distributions, KnownDemand, expected_counts
 from wideshut._model.errors import InputError, PluginError, warn
-from wideshut._model.instance import Instance, all_owned
+from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.strategy import Setting, Strategy
@@ -29,6 +30,7 @@ from wideshut._strategies.guided import Guards
 from wideshut._strategies.modes import check_mode, in_mode
 from wideshut._strategies.setting_traits import InSetting, SettingTraits
 from wideshut._strategies.settings import default_setting
+from wideshut._wrappers.weights import weighted_for
 
 PLANNER = "planner"
 
@@ -151,7 +153,7 @@ def choose(
     samples: int | None = None,
     markup: float | None = None,
     fraction: float | None = None,
-    owned: Iterable[int] = (),
+    owned: Iterable[int | str] = (),
     registry: Registry | None = None,
     adviser: str | None = None,
     gamma: float | None = None,
@@ -189,7 +191,7 @@ def choose(
     check_runs("history", history)
     names = setting, reduction, algorithm, mode, strategy, adviser, forecaster
     check_names(*(name for name in names if name is not None))
-    owned = all_owned(problem, owned)
+    owned, problem = all_owned(problem, owned), weighted_for(problem, history, requests)
     if isinstance(problem, Instance):
         problem = cast("Problem[R]", problem.problem)
     registry = registry or Registry.installed()

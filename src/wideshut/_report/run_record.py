@@ -8,15 +8,18 @@ from typing import Any
 from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT
 from wideshut._experiments.measure import running_cost
 from wideshut._experiments.results import RunRecord
+from wideshut._geometry.instances import all_owned
 from wideshut._ledger.result import RunResult
 from wideshut._model.errors import InputError, counted
-from wideshut._model.instance import Instance, all_owned
+from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._optimum.solution import Solution
 from wideshut._optimum.solve import solve
 
 
-def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | None) -> Solution:
+def optimum_of(
+    result: RunResult[Any], owned: Iterable[int | str], known: Solution | None
+) -> Solution:
     """The `known` optimum of a run's requests, or else the best that a timed solve finds."""
     if known is not None:
         return known
@@ -33,7 +36,7 @@ def optimum_of(result: RunResult[Any], owned: Iterable[int], known: Solution | N
 def run_record(
     result: RunResult[Any],
     instance: Instance[Any, Any] | None,
-    owned: Iterable[int],
+    owned: Iterable[int | str],
     optimum: Solution | None,
 ) -> RunRecord:
     owned = all_owned(result._named(instance), owned)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -165,7 +165,7 @@ class StraightDistances:
 
     @classmethod
     def of(cls, sites: Sites, places: Floats) -> StraightDistances:
-        surface = Globe if sites.geographic else Plane
+        surface = partial(Globe, unit=sites.unit) if sites.geographic else Plane
         return cls(surface(sites.coordinates), surface(places).columns)
 
     @property

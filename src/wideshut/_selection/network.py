@@ -10,12 +10,12 @@ import numpy as np
 
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.catalogue import read_catalogue
-from wideshut._inputs.options import ReadOptions
 from wideshut._model.errors import Unservable
 from wideshut._model.instance import Instance
 from wideshut._model.pairs import Pairs
 from wideshut._model.prices import as_prices
 from wideshut._model.types import Floats, Indices, Items, Prices
+from wideshut._roles.options import ReadOptions
 
 
 class Network:

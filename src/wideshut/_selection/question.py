@@ -10,9 +10,10 @@ from attrs.validators import optional
 
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import sites_of
+from wideshut._inputs.instances import travel_of
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_count, check_not_negative, positive, share
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.views import Covering, Locating
 
@@ -20,10 +21,10 @@ OBJECTIVES = ("coverage", "mean", "worst")
 
 
 def has_distances(instance: Instance[Any, Any]) -> bool:
-    """A `Covering` problem has them only where its requests are places among its sites."""
+    """A `Covering` problem has them only from a travel table, or for places among its sites."""
     problem = instance.problem
     among_sites = sites_of(problem) is not None and isinstance(instance, Placed)
-    return among_sites or not isinstance(problem, Covering)
+    return among_sites or not isinstance(problem, Covering) or travel_of(instance) is not None
 
 
 @frozen(kw_only=True)
@@ -77,5 +78,8 @@ class Question:
                 f"the objective {objective} needs distances, and this problem has none"
             )
         if not measured and self.within is not None:
-            warn("--within is not used: this problem has no distances, only what covers what")
-        return evolve(self, objective=objective, within=self.within if measured else None)
+            raise InputError(
+                "--within needs distances, and this instance says only what covers what. Name "
+                "them with --column distance=NAME, or leave --within out"
+            )
+        return evolve(self, objective=objective)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import copy
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
@@ -14,45 +12,43 @@ from attrs import evolve
 
 from wideshut._geometry.instances import as_instance
 from wideshut._geometry.sites import sites_of
-from wideshut._inputs.catalogue import Catalogue, read_catalogue
-from wideshut._inputs.instances import catalogue_behind, load_by, load_opened, open_instance
-from wideshut._inputs.log import Log, log_of
-from wideshut._inputs.numbers import Numbers
-from wideshut._inputs.options import ReadOptions
-from wideshut._inputs.roles import plain
-from wideshut._inputs.source import Input, open_input
-from wideshut._inputs.table import Table, read_table
-from wideshut._inputs.time_columns import time_columns
+from wideshut._inputs.inference import load_with
+from wideshut._inputs.instances import (
+    LoadedInstance,
+    check_not_loading,
+    load_opened,
+    loaded_from,
+    open_instance,
+    origin_of,
+    travel_of,
+)
+from wideshut._inputs.listing import listing_of
+from wideshut._inputs.log import CutDemand, Log, cut_behind, cut_into_periods
+from wideshut._inputs.numbers import holds_numbers
+from wideshut._inputs.rows import Demand
+from wideshut._inputs.source import Input
 from wideshut._model.checks import check_hashable, check_not_negative
 from wideshut._model.errors import InputError, UnknownId, counted, warn
-from wideshut._model.instance import Instance, all_owned, label
+from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.servable import Servability
-from wideshut._model.types import Items
 from wideshut._registry.registry import Registry
+from wideshut._roles.columns import Columns
+from wideshut._roles.options import ReadOptions
+from wideshut._roles.stand_ins import row_weights
+from wideshut._roles.time_columns import has_times
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.network import NetworkLoader
+from wideshut._selection.question import Question
 from wideshut._selection.unwrapping import penalty_of, plain_history, plain_instance
-from wideshut._wrappers.weights import WeightedProblem
-
-# Other verbs take no weight unasked, so these are not among the spellings of the role.
-_HEADCOUNT = re.compile(r"(total)?(pop|population|residents)\d*|calls|incidents|trips|orders")
-_UNITS = {
-    "s": "s|secs?|seconds",
-    "min": "mins?|minutes",
-    "h": "hrs|hours",
-    "m": "m|metres|meters",
-    "km": "kms?|kilometres|kilometers",
-    "mi": "mi|miles",
-}
+from wideshut._wrappers.weights import WeightedProblem, unweighted
 
 
 class Read(NamedTuple):
-    """`owned` is what the instance's own file marks, and `unit` its unit of distance, if known."""
+    """`unit` is that of the distances, if it is known."""
 
     instance: Instance[Any, Any]
     history: History
-    owned: Items
     unit: str
     penalty: float | None
 
@@ -60,98 +56,73 @@ class Read(NamedTuple):
 def read_inputs(
     source: Any,
     demand: Any,
+    question: Question,
     problem: str | None,
     period: str | None,
     sites: Any,
     zones: Any,
-    options: ReadOptions | None,
+    options: ReadOptions,
     registry: Registry | None,
 ) -> Read:
     is_table = isinstance(demand, str | PathLike) or hasattr(type(demand), "columns")
     if period is not None and not is_table:
         raise InputError("--period cuts a log by its times, so it needs the log's file or frame")
     if isinstance(source, Instance | Problem):
-        if not (problem is None and sites is None and zones is None):
-            raise InputError("problem, sites and zones say how to load, and this is loaded already")
-        opened, catalogue = None, None
-    else:
-        opened = open_instance(source, options, sites, zones)
-        catalogue = _catalogue(opened)
-    if _is_series_of_weights(demand):
-        demand = demand.to_dict()
-    has_weights = isinstance(demand, Mapping)
-    if is_table:
-        demand = open_input(demand, options)
-        _find_weights([table := read_table(demand.lend())])
-        has_weights = table.has("weight")
-    if opened is None:
+        check_not_loading(problem=problem, sites=sites, zones=zones)
         instance = as_instance(source)
     else:
-        instance, catalogue = _load(
-            opened, catalogue, problem, registry, weighs=demand is None, has_weights=has_weights
-        )
+        opened = open_instance(source, options, sites, zones)
+        opened.job.needs_prices = question.at_most is None or "penalty" in (problem or "")
+        instance = _load(opened, problem, registry)
+    _check_priced(instance, question)
+    if _is_series_of_weights(demand):
+        demand = demand.to_dict()
     if is_table:
-        demand = log_of(instance, demand.lend(), period, None, weighs=True)
+        demand = Log(cut_into_periods(Demand(instance, demand, options, weighs=False), period))
     if isinstance(demand, Log):
-        history = _of_log(demand, instance)
+        history = _of_log(cut_behind(demand), instance)
     else:
-        history = _listed(instance, catalogue) if demand is None else _of_values(demand)
-    owned, penalty = all_owned(instance, ()), penalty_of(instance)
+        history = _listed(instance) if demand is None else _of_values(demand)
+    if not isinstance(source, Instance | Problem):
+        options.check_columns_used(instance, demand)
+    unit, penalty = _unit(instance, options.unit), penalty_of(instance)
     history, instance = plain_history(history, instance), plain_instance(instance)
     if not (demand is None or isinstance(demand, Log)):
         _check_listed(history.requests, instance)
-    return Read(instance, history, tuple(owned), _unit(instance), penalty)
+    return Read(instance, history, unit, penalty)
 
 
-def _catalogue(opened: Input) -> Catalogue | None:
+def _load(source: Input, problem: str | None, registry: Registry | None) -> LoadedInstance:
+    listing = None
     with suppress(InputError):  # It may be a file that only its own problem can read.
-        if not Numbers.found_in(opened.lend()):
-            return read_catalogue(opened.lend())
-    return None
+        listing = None if problem or holds_numbers(source) else source.once(listing_of)
+    if listing and (listing.items.sites or listing.has_distances):
+        loader = NetworkLoader()
+        return loaded_from(source, load_with(loader, "distances", source), loader, "distances")
+    return load_opened(source, problem, registry)
 
 
-def _load(
-    opened: Input,
-    catalogue: Catalogue | None,
-    problem: str | None,
-    registry: Registry | None,
-    *,
-    weighs: bool,
-    has_weights: bool,
-) -> tuple[Instance[Any, Any], Catalogue | None]:
-    """The instance `weighs` its requests if there is no demand. `has_weights` is the demand's."""
-    if catalogue is not None and weighs:
-        about_requests = "zones" if catalogue.sites is None else "sites"
-        joined = opened.joined.get(about_requests)
-        _find_weights([catalogue.table] if joined is None else [joined, catalogue.table])
-        catalogue.weights()  # Now, or loading would warn that they are not used.
-    if not problem and catalogue and (catalogue.sites is not None or catalogue.has_distances):
-        for table in (catalogue.table, *opened.joined.values()) if has_weights else ():
-            table._roles.pop("weight", None)  # Or loading would warn that each row counts once.
-        return load_by(NetworkLoader(), "distances", opened), catalogue
-    instance = load_opened(opened, problem, registry or Registry.installed(), weighs=False)
-    return instance, catalogue_behind(opened, instance)
+def _check_priced(instance: Instance[Any, Any], question: Question) -> None:
+    listing = (origin := origin_of(instance)) and origin.listing
+    if question.budget is not None and listing and not listing.is_priced:
+        raise InputError(
+            f"{listing.table.name}: --budget needs prices. Give them with --sites or --column "
+            "cost=NAME, or to count the items, give --at-most in its place"
+        )
 
 
-def _find_weights(tables: Sequence[Table]) -> None:
-    """Take a head count for the weights, unless some column has that role, or was given it."""
-    for table in tables:
-        if "weight" in table._options.columns or any(each.has("weight") for each in tables):
-            return
-        names = enumerate(table._sheet.names)
-        taken = {at for found in table._roles.values() for at in found}
-        if found := [
-            at for at, name in names if at not in taken and _HEADCOUNT.fullmatch(plain(name))
-        ]:
-            table._roles["weight"] = found
-
-
-def _listed(instance: Instance[Any, Any], catalogue: Catalogue | None) -> History:
-    if catalogue is not None and (weights := catalogue.weights()) is not None:
-        tables = (*(facts.table for facts in catalogue._joined.values()), catalogue.table)
-        column = next(filter(None, (table.columns_used.roles.get("weight") for table in tables)))
-        requests = [instance.parse({"request": name}) for name in weights]
-        return evolve(History.of(requests, np.array([*weights.values()])), weight_column=column[0])
+def _listed(instance: Instance[Any, Any]) -> History:
+    origin = origin_of(instance)
+    if (
+        origin
+        and origin.listing
+        and not origin.has_own_weights
+        and (weights := origin.listed_weights())
+    ):
+        tables = (each.columns_used.roles.get("weight") for each in origin.tables.values())
+        requests = [instance.parse({"request": name, "weight": "1"}) for name in weights]
+        history = History.of(requests, np.array([*weights.values()]))
+        return evolve(history, weight_column=next(filter(None, tables))[0])
     if not (universe := instance.universe()):
         raise InputError("this instance cannot list its requests, so give the demand")
     return History.of(universe)
@@ -201,40 +172,49 @@ def _of_values(demand: Any) -> History:
     return History.of(rows, None, periods, [str(at + 1) for at in range(len(runs))])
 
 
-def _of_log(log: Log[Any], instance: Instance[Any, Any]) -> History:
-    reader, rows = copy.copy(log._reader), log._rows[log._bounds[0] : log._bounds[-1]]
-    reader._checks_servable, table = False, reader.table
-    weights = table.numbers("weight", least=0)[rows] if table.has("weight") else None
-    periods = np.repeat(np.arange(len(log)), np.diff(log._bounds))
+def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> History:
+    demand, rows, table = log.demand, log.rows[log.bounds[0] : log.bounds[-1]], log.demand.table
+    periods = np.repeat(np.arange(len(log.labels)), np.diff(log.bounds))
+    weights = demand.weights
+    if weights is None and "weight" not in table.used:  # It may be read for a covering problem.
+        weights = row_weights(table)
     column = None if weights is None else table.columns_used.roles["weight"][0]
-    if weights is not None and isinstance(reader._instance.problem, WeightedProblem):
+    weights = None if weights is None else weights[rows]
+    if weights is not None and demand.has_weights:
         # Each request then carries its own weight, and none may weigh 0.
         rows, periods, weights = rows[weights > 0], periods[weights > 0], None
-    parsed, names = reader.parse(rows), reader.names(rows.tolist())
-    requests, is_log = parsed.requests, table.has("period") or bool(time_columns(table))
+    parsed, names = demand.parse(rows, servable=False), demand.names(rows.tolist())
+    requests, is_log = parsed.requests, table.has("period") or has_times(table)
     if refused := parsed.refused:
         first = min(refused)
         if not requests or (isinstance(refused[first], UnknownId) and not is_log):
             raise InputError(f"{table.where(first)}: {refused[first]}")
         what = f"{counted(len(refused), 'row')} that the instance does not list"
-        warn(f"{table.name}: counted as missed: {what}. On {table._place(first)}: {refused[first]}")
+        warn(f"{table.name}: counted as missed: {what}. On {table.place(first)}: {refused[first]}")
         known = iter(requests)
         requests = [
-            Unlisted(name or table._place(row)) if row in refused else next(known)
+            Unlisted(name or table.place(row)) if row in refused else next(known)
             for row, name in zip(rows.tolist(), names, strict=True)
         ]
+    if demand.has_weights and not isinstance(instance.problem, WeightedProblem):
+        requests, listed = map(list, zip(*map(unweighted, requests), strict=True))
+        weights = np.array(listed)
     history = History.of(requests, weights, periods, log.labels)
     if sites_of(instance.problem) is not None:
         named = zip(reversed(requests), reversed(names), strict=True)
         history = evolve(history, names={request: name for request, name in named if name})
     elif weights is not None and not is_log:
         _warn_of_absent(table, history, instance)
-    lists_zones = column is not None and not is_log
-    period = log._calendar.period if log._calendar else None
-    return evolve(history, weight_column=column, lists_zones=lists_zones, period=period)
+    return evolve(
+        history,
+        weight_column=column,
+        columns_used=table.columns_used,
+        lists_zones=column is not None and not is_log,
+        period=log.calendar.period if log.calendar else None,
+    )
 
 
-def _warn_of_absent(table: Table, history: History, instance: Instance[Any, Any]) -> None:
+def _warn_of_absent(table: Columns, history: History, instance: Instance[Any, Any]) -> None:
     present = {
         label(instance.row(each)) for each in history.requests if not isinstance(each, Unlisted)
     }
@@ -246,10 +226,10 @@ def _warn_of_absent(table: Table, history: History, instance: Instance[Any, Any]
         )
 
 
-def _unit(instance: Instance[Any, Any]) -> str:
-    if (sites := sites_of(instance.problem)) is not None:
-        return "km" if sites.geographic else ""
-    used = getattr(instance, "columns_used", None)
-    title = used.roles.get("distance", [""])[0] if used else ""
-    last_word = ["", *re.findall("[a-z]+", title.lower())][-1]
-    return next((unit for unit, words in _UNITS.items() if re.fullmatch(words, last_word)), "")
+def _unit(instance: Instance[Any, Any], wanted: str) -> str:
+    """An instance that was loaded already is not converted."""
+    measured = sites_of(instance.problem) or travel_of(instance)
+    unit = measured.unit if measured else ""
+    if unit and wanted and unit != wanted:
+        raise InputError(f"its distances are in {unit}. For {wanted}, load it with --unit {wanted}")
+    return unit or wanted

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from wideshut._geometry.geojson import feature_collection
 from wideshut._geometry.instances import Placed
@@ -13,6 +13,7 @@ from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
 from wideshut._optimum.solution import Status
+from wideshut._roles.columns_used import ColumnsUsed, tables_in
 from wideshut._selection.assignment import Assignment
 from wideshut._selection.objective import Merit
 from wideshut._selection.question import Question
@@ -60,6 +61,7 @@ class Selection(Tabular):
         order: Each new `item`, most useful first. It comes with the `value` so far, the `loss`
             without it, its best `stand_in` and the `stand_in_loss`.
         frontier: The best `items` and their scores at each smaller limit, if that was asked for.
+        warnings: What was warned of on the way to it, reading included.
     """
 
     items: Items
@@ -75,6 +77,7 @@ class Selection(Tabular):
     today: Scores | None
     order: tuple[Merit, ...]
     frontier: tuple[FrontierPoint, ...] | None
+    warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     _question: Question
     _unit: str
     _assignment: Assignment = field(eq=False)
@@ -88,6 +91,12 @@ class Selection(Tabular):
     def within(self) -> float | None:
         """The greatest distance at which a request counts as covered, or None."""
         return self._question.within
+
+    @property
+    def columns_used(self) -> ColumnsUsed | None:
+        """The columns that were read, with those of the demand among the `joined`."""
+        tables = tables_in([self._instance, self._assignment.history])
+        return evolve(tables[0], joined=tuple(tables[1:])) if tables else None
 
     @property
     def gap(self) -> float:
@@ -115,6 +124,7 @@ class Selection(Tabular):
             "today": self.today and self.today.to_dict(),
             "order": [self._new_item(merit) for merit in self.order],
             "frontier": None if self.frontier is None else list(map(self._point, self.frontier)),
+            "warnings": list(self.warnings),
         }
 
     def to_frame(self) -> pl.DataFrame:

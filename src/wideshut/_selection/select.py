@@ -11,15 +11,15 @@ from attrs import evolve
 from wideshut._engine.deadline import Deadline
 from wideshut._engine.kernels.arrays import Mask
 from wideshut._engine.memory import refusing_past_memory
-from wideshut._geometry.instances import item_positions
-from wideshut._inputs.options import ReadOptions
+from wideshut._geometry.instances import all_owned
 from wideshut._inputs.source import Source
-from wideshut._model.errors import InputError
+from wideshut._model.errors import InputError, keeps_warnings
 from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.types import Items, Stages
 from wideshut._optimum.solution import Status
 from wideshut._registry.registry import Registry
+from wideshut._roles.options import ReadOptions, names_keywords
 from wideshut._selection.assignment import Assignment
 from wideshut._selection.choosing import Chooser, Outcome
 from wideshut._selection.demand import History
@@ -32,6 +32,8 @@ from wideshut._selection.service import Service
 
 
 @refusing_past_memory()
+@names_keywords
+@keeps_warnings
 def select(
     instance: object,
     demand: object = None,
@@ -63,8 +65,7 @@ def select(
     Args:
         instance: A `Covering` or `Locating` problem or instance, or a path or frame to load.
         demand: A path, a frame, a `Log`, a list of requests, one such list for each period, or a
-            mapping from request to weight. The default is every listed request. A column with a
-            usual name for a weight is used.
+            mapping from request to weight. The default is every listed request.
         at_most: The most new items to choose.
         budget: The most that the new items may cost.
         target: The share of demand to cover at the least price. With a hold-out, it must hold on
@@ -81,7 +82,7 @@ def select(
         frontier: Whether to solve and score each smaller limit too.
         time_limit: The seconds allowed for solving, or None for no limit. When they pass, the best
             choice so far is returned with a bound.
-        unit: The name of the unit of distance, for reports.
+        unit: The unit of distance, as in `ReadOptions`.
         options: How to read files.
         progress: A function that is called with the current task, the steps done, and their total
             or None.
@@ -92,14 +93,12 @@ def select(
     )  # fmt: skip
     progress = progress or (lambda *_: None)
     progress("reading", 0, None)
-    read = read_inputs(instance, demand, problem, period, sites, zones, options, registry)
-    listed = [owned] if isinstance(owned, str) else list(owned)
-    ids = [each for each in listed if isinstance(each, str)]
-    positions = [each for each in listed if not isinstance(each, str)]
+    options = options or ReadOptions()
+    options = evolve(options, unit=unit or options.unit)
+    read = read_inputs(instance, demand, question, problem, period, sites, zones, options, registry)
     return _selection(
         read.instance, read.history, evolve(question.suited(read.instance), penalty=read.penalty),
-        (*read.owned, *positions, *item_positions(read.instance, ids)), holdout, frontier,
-        read.unit if unit is None else unit, progress,
+        all_owned(read.instance, owned), holdout, frontier, read.unit, progress,
     )  # fmt: skip
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from wideshut._engine.kernels.arrays import Mask
 from wideshut._engine.memory import MOST_COVER_PAIRS
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK, sites_of
+from wideshut._inputs.instances import travel_of
+from wideshut._inputs.travel import Travel
 from wideshut._model.blame import name_of
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance
-from wideshut._model.pairs import DensePairs
+from wideshut._model.pairs import DensePairs, Pairs
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Covering
 from wideshut._selection.cover import holders_within
@@ -130,6 +132,11 @@ class Service:
         kind = MatrixDistances if 3 * np.mean(some) > width else ListedDistances
         return kind.of(map(self._candidates, self.requests), (count, width))
 
+    @cached_property
+    def _routes(self) -> Pairs[str]:
+        """A covering problem keeps no distances, so they come from its travel table."""
+        return cast("Travel", travel_of(self.instance)).as_pairs(True, None)
+
     def _measures_straight(self) -> bool:
         """Whether the problem hands on its sites' own distances, the very arrays, untouched."""
         if self._is_covering or isinstance(self._problem, Network):
@@ -146,6 +153,8 @@ class Service:
         return True
 
     def _candidates(self, request: Any) -> tuple[Indices, Floats]:
+        if self._is_covering and not isinstance(request, Unlisted):
+            return self._routes.candidates(self.instance.row(request)["request"])
         items, distances = self._ask("candidates", request, (_NO_ITEMS, np.empty(0)))
         self._check(np.asarray(items))
         if len(items) != len(distances) or not np.min(distances, initial=0) >= 0:

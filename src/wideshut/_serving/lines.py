@@ -12,10 +12,10 @@ from typing import Any, Generic
 
 from attrs import define
 
-from wideshut._inputs.roles import assign_roles
 from wideshut._inputs.row_parser import Named, RowParser
 from wideshut._model.errors import InputError, PluginError, WideshutError, did_you_mean, explain
 from wideshut._model.types import R, Row
+from wideshut._roles.names import assign_roles
 from wideshut._serving.keys import Number, key_as_json, spellings, unquoted
 
 LONGEST_LINE = 65_536

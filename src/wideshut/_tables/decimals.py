@@ -16,10 +16,9 @@ GAPS = frozenset(
     ("0000-00-00", "0000-00-00 00:00:00"),
 )
 
-EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+EITHER_WAY = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*$"
 """1.200 and 1,200 are twelve hundred to some, and six fifths to others."""
 
-_EITHER_WAY = re.compile(EITHER_WAY)
 _DRESSING = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥°]$")
 _COMPASS = re.compile(r"([\d.,]+) ?°? ?([NESW])", re.I)
 
@@ -39,10 +38,6 @@ def undressed(text: str) -> str:
     if compass := _COMPASS.fullmatch(text):
         return ("-" if compass[2] in "SWsw" else "") + compass[1]
     return _DRESSING.sub(lambda found: found[1] or "", text)
-
-
-def is_ambiguous(text: str) -> bool:
-    return _EITHER_WAY.match(undressed(text)) is not None
 
 
 def read_number(text: str, mark: str) -> float | None:

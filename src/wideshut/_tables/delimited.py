@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import astuple, frozen
+from attrs import evolve, frozen
 
-from wideshut._model.errors import InputError, warn
-from wideshut._tables.sheet import PADDING, Sheet, check_size
-from wideshut._tables.sniffing import SAMPLE_ROWS, CountKnown, sniff
+from wideshut._model.errors import InputError
+from wideshut._tables.sheet import NOTE, PADDING, Sheet, check_size, sheet_of_rows
+from wideshut._tables.sniffing import SAMPLE_ROWS, CountKnown, lacks_corner, sniff
 
 if TYPE_CHECKING:
     import polars as pl
@@ -28,12 +29,16 @@ _END = "\ufeff"
 
 @frozen
 class Layout:
-    """The `names` are on line `row`, counted from 0, and have `count` lines under them."""
+    """The header ends on line `row`, counted from 0, and has `count` lines under it.
+
+    If it `is_ragged`, a name has a line break in it, so those numbers are only near.
+    """
 
     separator: str
     row: int
     names: list[str]
     count: int
+    is_ragged: bool = False
     unit = "line"
 
 
@@ -41,34 +46,40 @@ def layout_of(file: File, count_known: CountKnown) -> Layout:
     sample = [line[:_SAMPLE_LINE_BYTES] for line in islice(io.BytesIO(file.text), SAMPLE_ROWS)]
     decoded = [line.decode(errors="ignore").rstrip("\n") for line in sample]
     separator, header = sniff(decoded, count_known)
-    names = [name.strip(PADDING) for name in next(_records(file, separator, header.row))[1]] or [""]
-    count = _count_lines(file.text) - header.row - 1
+    cells = next(_records(file, separator, header.row))[1]
+    names = [""] * lacks_corner(decoded, separator, header.row)
+    names += [name.strip(PADDING) for name in cells] or [""]
+    names[0], row = header.corner or names[0], header.row + bool(header.corner)
+    count = _count_lines(file.text) - row - 1
     check_size(file, count, len(names))
-    return Layout(separator, header.row, names, count)
+    return Layout(separator, row, names, count, "\n" in "".join(cells))
+
+
+def records(file: File, layout: Layout) -> Iterator[tuple[int, list[str]]]:
+    """Each record under the header, with the line on which it starts."""
+    return islice(_records(file, layout.separator, layout.row), 1, None)
 
 
 def read_delimited(file: File, count_known: CountKnown) -> Sheet:
-    import polars as pl
-
-    separator, skipped, names, count = astuple(layout_of(file, count_known), recurse=False)
-    cells = _read_regular(file.text, separator, skipped, len(names))
-    if cells is not None and len(cells) == count:
-        return Sheet(names, cells, np.arange(count) + skipped + 2, separator=separator)
+    layout = layout_of(file, count_known)
+    separator, names, width = layout.separator, layout.names, len(layout.names)
+    cells = _read_regular(file.text, separator, layout.row, width)
+    if cells is not None and len(cells) == layout.count:
+        return Sheet(names, cells, np.arange(len(cells)) + layout.row + 2, separator=separator)
     lines, rows = [], []
-    swallowed = False
-    for line, row in islice(_records(file, separator, skipped), 1, None):
-        swallowed = swallowed or _warn_of_swallowed_rows(file, line, row, separator)
-        if "".join(row[len(names) :]).strip(PADDING):
+    for line, row in records(file, layout):
+        if file.is_strict and "\n" in "".join(row):
+            _check_quote(file, line, row, separator, width)
+        if "".join(row[width:]).strip(PADDING) and not NOTE.match(row[0]):
             raise InputError(
                 f"{file.name}, line {line}: it has {len(row)} cells, and the header on line "
-                f"{skipped + 1} has {len(names)}. Put quotes around a value with {separator!r}"
+                f"{layout.row + 1} has {width}. Put quotes around a value with {separator!r}"
             )
         if row:
             lines.append(line)
-            rows.append(row[: len(names)] + [""] * (len(names) - len(row)))
-    schema = {str(column): pl.String for column in range(len(names))}
-    cells = pl.DataFrame(rows, schema=schema, orient="row")
-    return Sheet(names, cells, np.array(lines, dtype=np.intp), separator=separator)
+            rows.append(row[:width] + [""] * (width - len(row)))
+    sheet = sheet_of_rows(names, rows, "line")
+    return evolve(sheet, lines=np.array(lines, dtype=np.intp), separator=separator)
 
 
 def _count_lines(text: bytes) -> int:
@@ -78,16 +89,27 @@ def _count_lines(text: bytes) -> int:
     return sum(int(np.count_nonzero(codes[at : at + _PIECE] == ord("\n"))) for at in starts)
 
 
-def _warn_of_swallowed_rows(file: File, line: int, row: list[str], separator: str) -> bool:
-    """Two stray quotes, such as ditto marks, make one cell of all that lies between them."""
-    text = "".join(row)
-    if (breaks := text.count("\n")) and text.count(separator) == breaks * (len(row) - 1):
-        warn(
-            f"{file.name}, line {line}: a quote runs on to line {line + breaks}, so what looks "
-            f"like {breaks + 1:,} rows is read as one. If it is a stray one, take it out"
+def _check_quote(file: File, line: int, row: list[str], separator: str, width: int) -> None:
+    """Two stray quotes, such as inches or ditto marks, make one cell of the rows between them."""
+    first, *others = (each.split(separator) for each in separator.join(row).split("\n"))
+    numeric = [
+        at for at, cell in enumerate(first[:width]) if cell.strip("-. ").replace(".", "").isdigit()
+    ]
+    are_rows = [
+        len(each) >= width and all(re.search(r"\d|^$", each[at]) for at in numeric)
+        for each in others
+        if each != [""]
+    ]
+    if (
+        width > 1
+        and are_rows
+        and all(are_rows)
+        and (len(first) == width or (numeric and first[width:]))
+    ):
+        raise InputError(
+            f"{file.name}, line {line}: a quote runs on to line {line + len(others)}, and would "
+            f"make one row of {len(others) + 1:,}. Take the stray quote out"
         )
-        return True
-    return False
 
 
 def _read_regular(text: bytes, separator: str, skipped: int, width: int) -> pl.DataFrame | None:

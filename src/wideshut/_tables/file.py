@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from wideshut._tables.decoding import decode
+from wideshut._tables.decoding import as_lines, as_utf8, encoding_of
+from wideshut._tables.foreign import refuse_binary
 from wideshut._tables.journal_file import is_journal
 from wideshut._tables.options import FileOptions
 from wideshut._tables.unpacking import ZIP_MARK, read_file, unpack
@@ -24,7 +25,8 @@ class File:
         self.name = str(path)
         self.options = options
         self.frame = frame
-        self.encoding: str | None = None  # known once the text is
+        # What an older plan stores was accepted once, so it meets no refusal that came later.
+        self.is_strict = options.plan_format not in (1, 2)
 
     @cached_property
     def stored(self) -> bytes:
@@ -40,9 +42,16 @@ class File:
         return unpack(self.stored, self.name, self.options)
 
     @cached_property
+    def encoding(self) -> str:
+        return encoding_of(self.content, self.options.encoding)
+
+    @cached_property
     def text(self) -> bytes:
-        text, self.encoding = decode(self.content, self.name, self.options.encoding)
-        return text
+        refuse_binary(self.name, self.content)
+        return as_lines(self.decoded(), self.name)
+
+    def decoded(self) -> bytes:
+        return as_utf8(self.content, self.name, self.encoding)
 
     @cached_property
     def kind(self) -> str:

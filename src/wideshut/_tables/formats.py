@@ -2,6 +2,7 @@
 
 import re
 
+from wideshut._tables.coverage_data import JUNIT, junit_sheet
 from wideshut._tables.delimited import read_delimited
 from wideshut._tables.file import File
 from wideshut._tables.foreign import refuse_markup
@@ -14,8 +15,8 @@ from wideshut._tables.workbook import read_workbook
 _JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
 
 
-def is_json(file: File) -> bool:
-    return _JSON_START.match(file.text) is not None
+def is_delimited(file: File) -> bool:
+    return file.kind == "text" and not (_JSON_START.match(file.text) or JUNIT.match(file.text))
 
 
 def read_sheet(file: File, count_known: CountKnown) -> Sheet:
@@ -27,7 +28,7 @@ def read_sheet(file: File, count_known: CountKnown) -> Sheet:
         return read_workbook(file, count_known)
     if file.kind == "parquet":
         return read_parquet(file)
-    if is_json(file):
-        return read_json(file, count_known)
+    if not is_delimited(file):
+        return junit_sheet(file) if JUNIT.match(file.text) else read_json(file, count_known)
     refuse_markup(file.name, file.text)
     return read_delimited(file, count_known)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 import struct
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from wideshut._model.errors import InputError
 from wideshut._tables.zones import OFFSET, offset_of
@@ -46,6 +48,27 @@ def as_polars(frame: Any) -> pl.DataFrame:
         twice = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"frame: two columns are called {twice!r}")
     return pl.DataFrame({str(name): _as_text(_from_pandas(cells)) for name, cells in frame.items()})
+
+
+def with_ids(source: Any, is_role: Callable[[str], object]) -> Any:
+    """A matrix in an array, or in a pandas frame with its ids as an unnamed index, as a table."""
+    if isinstance(source, np.ndarray):
+        import polars as pl
+
+        if source.ndim != 2 or source.dtype.kind not in "biuf":
+            raise InputError("an array must be a matrix of numbers, with a row for each request")
+        names = list(map(str, range(source.shape[1])))
+        return pl.DataFrame(source.astype(float), names, orient="row").with_row_index("row")
+    if not hasattr(source, "iloc") or source.ndim != 2 or any(source.index.names) or source.empty:
+        return source
+    kinds = [dtype.kind for dtype in source.dtypes]
+    if not set(kinds) <= set("biuf") or any(map(is_role, map(str, source.columns))):
+        return source
+    # Beside a default index, a first column of whole numbers may be the ids.
+    is_default = hasattr(source.index, "step") and isinstance(source.columns[0], str)
+    if is_default and kinds[0] in "iu":
+        return source
+    return source.astype(float).rename_axis("row")
 
 
 def _from_pandas(cells: Any) -> pl.Series:

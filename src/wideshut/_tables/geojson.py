@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from wideshut._model.errors import InputError
 
-_DEGREES = re.compile(r"CRS:?84|\b(4326|4269|4258|4283)\b")
+WGS_84 = "EPSG:4326"
 
 
-def feature_rows(name: str, records: Sequence[Any]) -> list[dict[str, Any]]:
-    """The rows of a FeatureCollection or of Features one after another, and of other JSON none."""
+def feature_rows(name: str, records: Sequence[Any]) -> tuple[list[dict[str, Any]], str | None]:
+    """The rows of a FeatureCollection or of Features, with their coordinate system."""
     first = records[0] if records and isinstance(records[0], dict) else {}
     if first.get("type") == "FeatureCollection":
         features = first.get("features") if len(records) == 1 else None
@@ -21,20 +20,25 @@ def feature_rows(name: str, records: Sequence[Any]) -> list[dict[str, Any]]:
         if not (records := features):
             raise InputError(f"{name}: its FeatureCollection has no features")
     elif first.get("type") != "Feature" or "geometry" not in first:
-        return []
-    # Older GeoJSON may name a projection, or with a null say that it has none.
-    srid = "SRID=4326" if _DEGREES.search(str(first.get("crs", "CRS84"))) else "SRID=0"
-    return [_row(f"{name}, feature {at}", each, srid) for at, each in enumerate(records, 1)]
+        return [], None
+    rows = [_row(f"{name}, feature {at}", each) for at, each in enumerate(records, 1)]
+    # Older GeoJSON may name a system, or with a null say that it has none.
+    match first.get("crs", WGS_84):
+        case None:
+            return rows, "plane"
+        case {"properties": {"name": str(crs)}} | {"properties": {"code": str(crs)}} | str(crs):
+            return rows, WGS_84 if crs.endswith(("CRS84", ":4326")) else crs
+    raise InputError(f"{name}: its crs names no coordinate system")
 
 
-def _row(where: str, feature: Any, srid: str) -> dict[str, Any]:
+def _row(where: str, feature: Any) -> dict[str, Any]:
     match feature:
         case {"geometry": None | {"coordinates": []}}:
             point = None
         case {"geometry": {"type": "Point", "coordinates": [str(x), str(y), *_]}} | {
             "geometry": {"type": "MultiPoint", "coordinates": [[str(x), str(y), *_]]}
         }:
-            point = f"{srid};POINT ({x} {y})"
+            point = f"POINT ({x} {y})"
         case {"geometry": {"type": str(kind)}} if kind != "Point":
             raise InputError(f"{where}: it is a {kind[:30]!r}, not a point. Export its centroid")
         case _:

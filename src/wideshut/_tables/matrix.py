@@ -1,24 +1,24 @@
-"""A table that is all numbers after its first column, read without holding its cells as text."""
+"""A table that is mostly numbers, read without holding those as text."""
 
 from __future__ import annotations
 
 import io
-import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
 from wideshut._model.errors import InputError
-from wideshut._tables import decimals
-from wideshut._tables.delimited import Layout, layout_of
-from wideshut._tables.formats import is_json
+from wideshut._tables.decimals import GAPS
+from wideshut._tables.delimited import Layout, layout_of, records
+from wideshut._tables.formats import is_delimited
 from wideshut._tables.options import chosen_decimal_mark
-from wideshut._tables.output import ESCAPED
-from wideshut._tables.sheet import TOTAL, Sheet, cleaned, cleaned_cell, shown
+from wideshut._tables.quantities import BadCell, DistanceCells, proven_mark, settled_mark
+from wideshut._tables.sheet import Sheet, cleaned, cleaned_cell, shown
 from wideshut._tables.sniffing import SAMPLE_ROWS, CountKnown
 
 if TYPE_CHECKING:
@@ -28,206 +28,121 @@ if TYPE_CHECKING:
     from wideshut._tables.file import File
 
 _PIECE_BYTES = 1 << 20
-_TRUTHS = {"true": 1.0, "false": 0.0}
-
-
-@frozen(eq=False)
-class Matrix:
-    """`values` has infinity where a cell means "none", and NaN where it is one of the `gaps`."""
-
-    corner: str
-    column_ids: Sequence[str]
-    row_ids: Sequence[str]
-    values: Floats
-    lines: Indices
-    unit: str
-    gaps: Sequence[str]
-
-
-@frozen(eq=False)
-class _Rows:
-    """Some rows of a matrix, with their `cells` row after row."""
-
-    ids: pl.Series
-    cells: pl.Series
-    lines: Indices
+TRUTHS = {"true": 1.0, "false": 0.0}
 
 
 class _IrregularError(Exception):
-    """A row needs the table reader, which knows about quotes, totals and repeated headers."""
+    """A row needs the table reader, which knows about quotes, notes and repeated headers."""
 
 
 class MatrixReader:
     """Large delimited text is read piece by piece. Any other file is taken from `sheet()`."""
 
-    def __init__(
-        self, file: File, count_known: CountKnown | None, sheet: Callable[[], Sheet]
-    ) -> None:
+    def __init__(self, file: File, count_known: CountKnown, sheet: Callable[[], Sheet]) -> None:
         self._file, self._sheet = file, sheet
-        self._layout: Layout | None = None
-        is_large_text = file.kind == "text" and len(file.text) > _PIECE_BYTES
-        if count_known and is_large_text and not is_json(file):
-            self._layout = layout_of(file, count_known)
+        is_large = is_delimited(file) and len(file.text) > _PIECE_BYTES
+        layout = layout_of(file, count_known) if is_large else None
+        self._layout = layout if layout and not layout.is_ragged else None
         self._header = self._layout or sheet()
-        self.names = self._header.names
-        self._gaps: dict[str, None] = {}
-
-    def holds_numbers(self) -> bool:
-        """Whether in the first rows, no column after the first has more words than numbers."""
-        if len(self.names) < 2 or not len(self._sample):
-            return False
-        words, numbers = self._tally
-        return bool(numbers.any() and (words <= numbers).all())
-
-    def has_words_second(self) -> bool:
-        return bool(len(self._sample) and self._tally[0][0] > self._tally[1][0])
-
-    def without_row_numbers(self) -> MatrixReader:
-        """A reader that starts at the second column, if the first has only whole numbers."""
-        sheet = self._sheet()
-        if not sheet.cells.to_series().str.contains(r"^\d+$").all():
-            return self
-        rest = evolve(sheet, names=sheet.names[1:], cells=sheet.cells[:, 1:])
-        return MatrixReader(self._file, None, lambda: rest)
+        self.names, self.separator = self._header.names, self._header.separator
+        self._mark = chosen_decimal_mark(file.options)
+        self.gaps: dict[str, None] = {}
 
     @cached_property
-    def _tally(self) -> tuple[Indices, Indices]:
-        """For each column after the first, the words and the numbers in its first rows."""
-        import polars as pl
+    def sample(self) -> list[list[str]]:
+        """The first cells of each column: fewer of them, the wider the table is."""
+        count = max(SAMPLE_ROWS * 100 // max(len(self.names), 100), 3)
+        if layout := self._layout:
+            rows = [row for _, row in islice(records(self._file, layout), count) if any(row)]
+        else:
+            rows = [[cell or "" for cell in row] for row in self._sheet().cells[:count].rows()]
+        columns = range(len(self.names))
+        return [[cleaned_cell(row[at]) if row[at:] else "" for row in rows] for at in columns]
 
-        cells = self._sample
-        read = {text: self._value(text, ".") for text in cells.unique()}
-        values = cells.replace_strict(read, return_dtype=pl.Float64)
-        words, numbers = (
-            flags.to_numpy().reshape(-1, len(self.names) - 1).sum(axis=0)
-            for flags in (values.is_null(), values.is_not_nan().fill_null(False))
-        )
-        return words, numbers
-
-    def read(self, no_value: Sequence[str] = ()) -> Matrix:
-        """A cell that is `Inf` or among `no_value`, as text or as a number, becomes infinity."""
-        if self._layout:
+    def read(
+        self, numeric: Sequence[int], no_route: Sequence[str], unit: str
+    ) -> tuple[Sheet, Floats, str]:
+        """The other columns; the `numeric` ones, as `DistanceCells` reads them; and their unit."""
+        reader = DistanceCells(no_route, unit, self._mark_of)
+        if {cell.casefold() for at in numeric for cell in self.sample[at]} <= {*TRUTHS, ""}:
+            reader.words = TRUTHS  # Among distances, `FALSE` is no 0.
+        if layout := self._layout:
             try:
-                return self._joined(self._pieces(self._layout), self._layout.count, no_value)
+                return self._joined(self._pieces(layout), layout.count, numeric, reader)
             except _IrregularError:
                 pass
-        return self._joined(iter([self._whole()]), len(self._sheet().lines), no_value)
+        sheet = self._sheet()
+        sheet.check_flaws(numeric)
+        return self._joined(self._whole(sheet), len(sheet.lines), numeric, reader)
 
-    @cached_property
-    def _sample(self) -> pl.Series:
-        """The cells of the first rows: fewer of them, the wider they are."""
-        count = max(SAMPLE_ROWS * 100 // max(len(self.names), 100), 2)
-        try:
-            rows = next(self._pieces(self._layout), None) if self._layout else None
-        except _IrregularError:
-            rows = None
-        cells = (rows or self._whole(count)).cells
-        return cleaned(cells.head(count * (len(self.names) - 1))).fill_null("")
+    def _mark_of(self, cells: pl.Series) -> str:
+        self._mark = self._mark or proven_mark(cells)
+        return self._mark or settled_mark(cells, self.separator, lambda: None)
 
-    def _whole(self, count: int | None = None) -> _Rows:
+    def _whole(self, sheet: Sheet) -> Iterator[tuple[pl.Series, Indices]]:
         import polars as pl
 
-        sheet = self._sheet()
-        ids, *columns = sheet.cells[:count].get_columns()
-        by_row = np.arange(len(ids) * len(columns)).reshape(len(columns), -1).T.ravel()
-        return _Rows(ids, pl.concat(columns, rechunk=True).gather(by_row), sheet.lines[:count])
+        by_row = np.arange(sheet.cells.height * len(self.names)).reshape(len(self.names), -1).T
+        yield pl.concat(sheet.cells, rechunk=True).gather(by_row.ravel()), sheet.lines
 
-    def _pieces(self, layout: Layout) -> Iterator[_Rows]:
+    def _pieces(self, layout: Layout) -> Iterator[tuple[pl.Series, Indices]]:
+        """The cells of some rows, row after row, and the lines of those rows."""
         import polars as pl
 
         stream, line, separator = io.BytesIO(self._file.text), layout.row + 2, layout.separator
         for _ in range(layout.row + 1):
             stream.readline()
-        first_cell = '^("[^"]*"|[^"{0}]*){0}'.format(re.escape(separator))
+        quoted_first = f'^"([^"]*)"{re.escape(separator)}'
         while piece := stream.readlines(_PIECE_BYTES):
             texts = pl.Series(piece).cast(pl.String).str.strip_suffix("\n")
             lines = (texts != "").arg_true().to_numpy().astype(np.intp) + line
             texts, line = texts.filter(texts != ""), line + len(piece)
-            ids = cleaned(texts.str.extract(first_cell).str.strip_chars('"'))
-            rest = texts.str.replace(first_cell, "")
-            cells = rest.str.split(separator)
-            odd = ids.is_null() | (ids == self.names[0]) | ids.str.contains(f"(?i)^({TOTAL})$")
-            odd |= rest.str.contains('"', literal=True) | (cells.list.len() + 1 != len(self.names))
+            quoted, texts = (
+                texts.str.extract(quoted_first),
+                texts.str.replace(quoted_first, separator),
+            )
+            cells = texts.str.split(separator)
+            firsts = quoted.fill_null(cells.list.first())
+            odd = cleaned(firsts).is_null() | (firsts == self.names[0])
+            odd |= texts.str.contains('"', literal=True) | (cells.list.len() != len(self.names))
             if odd.any():
                 raise _IrregularError
-            if len(ids):
-                yield _Rows(ids, cells.explode(), lines)
+            if len(lines):
+                cells = cells.explode()
+                starts = np.arange(len(lines)) * len(self.names)
+                yield cells.scatter(starts, firsts) if quoted.count() else cells, lines
 
-    def _joined(self, pieces: Iterator[_Rows], most: int, no_value: Sequence[str]) -> Matrix:
-        values = np.empty((most, len(self.names) - 1))
-        ids: list[str] = []
-        lines = np.empty(most, dtype=np.intp)
-        for rows in pieces:
-            for row in cleaned(rows.ids).is_null().arg_true()[:1]:
-                raise InputError(f"{self._where(rows, row)}: the row has no id in its first cell")
-            span = slice(len(ids), len(ids) + len(rows.ids))
-            values[span] = self._numbers(rows, no_value).reshape(-1, values.shape[1])
-            lines[span] = rows.lines
-            ids += map(self._id, rows.ids)
-        corner, *column_ids = map(self._id, self.names)
-        count, unit = len(ids), self._header.unit
-        return Matrix(corner, column_ids, ids, values[:count], lines[:count], unit, [*self._gaps])
-
-    def _id(self, cell: str) -> str:
-        cell = cleaned_cell(cell)
-        return re.sub(ESCAPED, r"\1", cell) if self._header.separator else cell
-
-    def _where(self, rows: _Rows, row: int) -> str:
-        return f"{self._file.name}, {self._header.unit} {rows.lines[row]}"
-
-    @cached_property
-    def _holds_truths(self) -> bool:
-        """Among distances, `FALSE` is no 0."""
-        return {text.casefold() for text in self._sample.unique()} <= {*_TRUTHS, ""}
-
-    def _value(self, text: str, mark: str) -> float | None:
-        is_truth = text.casefold() in _TRUTHS and self._holds_truths
-        return _TRUTHS[text.casefold()] if is_truth else _number(text, mark)
-
-    @cached_property
-    def _mark(self) -> str | None:
-        return chosen_decimal_mark(self._file.options) or decimals.decimal_mark(self._sample)
-
-    def _numbers(self, rows: _Rows, no_value: Sequence[str]) -> Floats:
+    def _joined(
+        self,
+        pieces: Iterator[tuple[pl.Series, Indices]],
+        most: int,
+        numeric: Sequence[int],
+        reader: DistanceCells,
+    ) -> tuple[Sheet, Floats, str]:
         import polars as pl
 
-        cells, separator = rows.cells.fill_null(""), self._header.separator
-        usual = "," if separator == ";" else "."
-        mark = self._mark or usual
-        plain = cells.str.replace(",", ".", literal=True) if mark == "," else cells
-        values = plain.cast(pl.Float64, strict=False).fill_nan(None)
-        odd = values.is_null()
-        if mark == "," and separator:
-            odd |= cells.str.contains(".", literal=True)
-        numbers: Floats = values.to_numpy(writable=True)
-        if odd.any():
-            texts = cleaned(cells.filter(odd)).fill_null("")
-            absent = {text.strip().casefold() for text in no_value}
-            read = {}
-            for text in texts.unique(maintain_order=True):
-                read[text] = math.inf if text.casefold() in absent else self._value(text, mark)
-                doubt = not self._mark and decimals.is_ambiguous(text) and usual not in text
-                if read[text] is None or doubt:
-                    at = odd.arg_true()[texts.index_of(text) or 0]
-                    raise self._wrong_cell(rows, at, text, doubt)
-                if math.isnan(read[text] or 0):
-                    self._gaps[text] = None
-            numbers[odd.to_numpy()] = texts.replace_strict(read, return_dtype=pl.Float64).to_numpy()
-        for placeholder in (_number(text, mark) for text in no_value):
-            numbers[numbers == placeholder] = math.inf
-        return numbers
-
-    def _wrong_cell(self, rows: _Rows, at: int, text: str, doubt: bool) -> InputError:
-        row, column = divmod(at, len(self.names) - 1)
-        cause = (
-            "has a mark for decimals or thousands. Give --format decimal-point or decimal-comma"
-            if doubt
-            else "is not a number. If it means that there is no route, give it to --no-route"
-        )
-        cell = f"{shown(text)} under {shown(self.names[column + 1])}"
-        return InputError(f"{self._where(rows, row)}: {cell} {cause}")
-
-
-def _number(text: str, mark: str) -> float | None:
-    is_infinite = text.casefold().lstrip("+") in ("inf", "infinity", "∞")
-    return math.inf if is_infinite else decimals.read_number(text, mark)
+        width, done = len(self.names), 0
+        others = sorted(set(range(width)).difference(numeric))
+        is_numeric = np.isin(np.arange(width), numeric)
+        values, lines = np.empty((most, len(numeric))), np.empty(most, dtype=np.intp)
+        texts: list[list[str | None]] = [[] for _ in others]
+        for cells, at_lines in pieces:
+            span = slice(done, done := done + len(at_lines))
+            for column, at in zip(texts, others, strict=True):
+                column += cells.gather_every(width, at).to_list()
+            cells, lines[span] = cells.filter(np.tile(is_numeric, len(at_lines))), at_lines
+            try:
+                numbers = reader.read(cells)
+            except BadCell as bad:
+                row, at = divmod(bad.index, len(numeric))
+                hint = ". If it means no route, give it to --no-route" * ("number" in bad.cause)
+                where = f"{self._file.name}, {self._header.unit} {at_lines[row]}"
+                title = shown(self.names[numeric[at]])
+                raise InputError(f"{where}: {title} {bad.cause}{hint}") from None
+            values[span] = numbers.reshape(-1, len(numeric))
+            if (gaps := np.isnan(numbers)).any():
+                written = cleaned(cells.filter(gaps)).fill_null("").unique(maintain_order=True)
+                self.gaps |= {each: None for each in written if each.casefold() in GAPS}
+        frame = pl.DataFrame([pl.Series(str(at), each, pl.String) for at, each in enumerate(texts)])
+        sheet = Sheet([self.names[at] for at in others], frame, lines[:done], self._header.unit)
+        return evolve(sheet, separator=self.separator), values[:done], reader.unit

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from typing import Any
 
 from attrs import Attribute, field, frozen
@@ -13,9 +14,7 @@ from wideshut._model.errors import InputError
 # Leaves room for sums, which overflow at 1.8e308.
 LARGEST_NUMBER = 1e300
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
-_MATRIX_FORMATS = ("matrix", "matrix-by-item")
-# The first five are accepted, though the content of a table always says which it is.
-_TABLE_FORMATS = ("csv", "tsv", "xlsx", "parquet", "jsonl", *_MATRIX_FORMATS)
+MATRIX_FORMATS = ("matrix", "matrix-by-item")
 
 
 def _variable(limit: str) -> str:
@@ -41,12 +40,19 @@ def _text_encoding(_: object, __: object, name: str | None) -> None:
         raise InputError(f"--encoding {name!r} is not an encoding, such as cp1250") from None
 
 
+def as_texts(values: object) -> tuple[str, ...]:
+    given = values if isinstance(values, list | tuple | set) else [values]
+    return tuple(str(value).strip() for value in given)
+
+
 @frozen(kw_only=True)
 class FileOptions:
     """The part of `ReadOptions` that is about bytes and sizes."""
 
     format: str | None = None
     encoding: str | None = field(default=None, validator=_text_encoding)
+    sheet: Sequence[str] = field(default=(), converter=as_texts)
+    plan_format: int | None = None
     max_file_bytes: int = field(
         factory=lambda: _from_environment("max_file_bytes", 10**9), validator=_at_least_one
     )
@@ -75,14 +81,12 @@ def chosen_formats(options: FileOptions) -> list[str]:
 
 
 def chosen_layout(options: FileOptions) -> str | None:
-    layouts = [
-        name for name in chosen_formats(options) if name not in (*DECIMAL_MARKS, *_TABLE_FORMATS)
-    ]
+    layouts = [f for f in chosen_formats(options) if f not in (*DECIMAL_MARKS, *MATRIX_FORMATS)]
     return ",".join(layouts) or None
 
 
-def is_called_matrix(options: FileOptions) -> bool:
-    return any(name in _MATRIX_FORMATS for name in chosen_formats(options))
+def chosen_matrix(options: FileOptions) -> str | None:
+    return next((name for name in chosen_formats(options) if name in MATRIX_FORMATS), None)
 
 
 def chosen_decimal_mark(options: FileOptions) -> str | None:

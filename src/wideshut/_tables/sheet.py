@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 import numpy as np
 from attrs import evolve, field, frozen
 
-from wideshut._model.errors import InputError, warn
-from wideshut._tables.decimals import read_number
+from wideshut._model.errors import InputError
 from wideshut._tables.options import check_limit
+from wideshut._tables.output import ESCAPED
 
 if TYPE_CHECKING:
     import polars as pl
@@ -24,8 +23,10 @@ if TYPE_CHECKING:
 PADDING = " \t\n\r\f\v\0\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff"
 _FIXED_SPACES = "[\u00a0\u202f]"
 MOST_COLUMNS = 16_384
-_UNIT = re.compile(r"|[-–$€£°]|k?m|mi(les)?|deg(rees)?|usd|eur|gbp|[(\[]\D*[)\]]", re.I)
-TOTAL = r"(grand )?totals?:?|sum:?"
+NOTE = re.compile(
+    r"\W*((data )?(sources?|notes?|quelle|fuente|generated|exported) ?:|©)|[*#]+ ", re.I
+)
+"""How a line under a table starts."""
 _LONGEST_SHOWN = 60
 
 
@@ -40,13 +41,30 @@ class Sheet:
     separator: str | None = None
     made_from: Mapping[int, int] = field(factory=dict)  # for columns that the file does not have
     cut_by: str | None = None  # the length of the periods that a journal was served in
+    crs: str | None = None  # the coordinate system, or "plane"
+    flaws: Mapping[int, str] = field(factory=dict)  # why a column cannot be read
+
+    def taken(self, rows: Indices) -> Sheet:
+        return evolve(self, cells=self.cells[rows], lines=self.lines[rows])
 
     def without(self, rows: Sequence[int]) -> Sheet:
-        if not rows:
-            return self
-        kept = np.ones(len(self.lines), dtype=bool)
-        kept[rows] = False
-        return evolve(self, cells=self.cells.filter(kept), lines=self.lines[kept])
+        return self.taken(np.delete(np.arange(len(self.lines)), rows)) if len(rows) else self
+
+    def only(self, columns: Sequence[int]) -> Sheet:
+        flaws = {new: self.flaws[old] for new, old in enumerate(columns) if old in self.flaws}
+        names = [self.names[at] for at in columns]
+        return evolve(self, names=names, cells=self.cells[:, list(columns)], flaws=flaws)
+
+    def check_flaws(self, columns: Sequence[int]) -> None:
+        for at in self.flaws.keys() & columns:
+            raise InputError(self.flaws[at])
+
+
+def sheet_of_rows(names: Sequence[str], rows: Sequence[Sequence[object]], unit: str) -> Sheet:
+    import polars as pl
+
+    schema = {str(at): pl.String for at in range(len(names))}
+    return Sheet(names, pl.DataFrame(rows, schema, orient="row"), np.arange(len(rows)) + 1, unit)
 
 
 def check_size(file: File, rows: int, columns: int) -> None:
@@ -76,59 +94,29 @@ def cleaned_cell(cell: str) -> str:
     return cell if cell.isascii() else re.sub(_FIXED_SPACES, " ", normalize("NFC", cell))
 
 
-def only_data(sheet: Sheet, name: str, is_numeric: Callable[[str], bool]) -> Sheet:
-    """Leave out blank rows, repeats of the header, a row of units, and a last row of totals."""
+def unescaped(cells: pl.Series, separator: str | None) -> pl.Series:
+    """`cleaned`, and without the apostrophe that keeps a spreadsheet from running a text."""
+    cells = cleaned(cells)
+    return (
+        cells.str.replace(ESCAPED, "$1")
+        if separator and cells.str.starts_with("'").any()
+        else cells
+    )
+
+
+def without_idle_rows(sheet: Sheet, name: str) -> Sheet:
+    """Leave out blank rows and repeats of the header."""
     import polars as pl
 
     if not sheet.names:
         raise InputError(f"{name}: the table has no columns")
     first = sheet.cells.to_series().str.strip_chars(PADDING).fill_null("")
     suspects = ((first == "") | (first == sheet.names[0])).arg_true()
-    if len(suspects):
-        texts = [cleaned(column).fill_null("") for column in sheet.cells[suspects]]
-        idle = pl.all_horizontal(pl.lit(text == "") for text in texts)
-        if len(texts) > 1:
-            same = zip(texts, sheet.names, strict=True)
-            idle |= pl.all_horizontal(pl.lit(text == header) for text, header in same)
-        sheet = sheet.without(suspects.filter(pl.select(idle).to_series()).to_list())
-    if _starts_with_units(sheet, is_numeric):
-        warn(f"{name}, {sheet.unit} {sheet.lines[0]}: left out a row of units")
-        sheet = sheet.without([0])
-    if _ends_in_totals(sheet):
-        warn(f"{name}, {sheet.unit} {sheet.lines[-1]}: left out a row of totals")
-        sheet = sheet.without([len(sheet.lines) - 1])
-    return sheet
-
-
-def _starts_with_units(sheet: Sheet, is_numeric: Callable[[str], bool]) -> bool:
-    """Nothing but units, with one of them above a number."""
-    if len(sheet.lines) < 2 or len(sheet.names) < 2:
-        return False
-    first, second = ([(cell or "").strip(PADDING) for cell in sheet.cells.row(at)] for at in (0, 1))
-    if not all(map(_UNIT.fullmatch, first)):
-        return False
-    return any(
-        unit and is_numeric(name) and re.search(r"\d", below)
-        for unit, name, below in zip(first, sheet.names, second, strict=True)
-    )
-
-
-def _ends_in_totals(sheet: Sheet) -> bool:
-    """A site may be called Total, so whatever else the row holds must really be a sum."""
-    if len(sheet.lines) < 2 or len(sheet.names) < 2:
-        return False
-    last = [(cell or "").strip(PADDING) for cell in sheet.cells.row(-1)]
-    filled = [column for column, cell in enumerate(last) if cell]
-    if not re.fullmatch(TOTAL, last[filled[0]], re.I):
-        return False
-    return all(_is_summed(sheet.cells.to_series(column)) for column in filled[1:])
-
-
-def _is_summed(cells: pl.Series) -> bool:
-    texts = cleaned(cells).drop_nulls().to_list()
-    for mark in ".,":
-        *above, last = (read_number(text, mark) for text in texts)
-        total = sum(number for number in above if number is not None and math.isfinite(number))
-        if last is not None and math.isclose(total, last, rel_tol=1e-4, abs_tol=1e-9):
-            return len(above) > 1
-    return False
+    if not len(suspects):
+        return sheet
+    texts = [cleaned(column).fill_null("") for column in sheet.cells[suspects]]
+    idle = pl.all_horizontal(pl.lit(text == "") for text in texts)
+    if len(texts) > 1:
+        same = zip(texts, sheet.names, strict=True)
+        idle |= pl.all_horizontal(pl.lit(text == header) for text, header in same)
+    return sheet.without(suspects.filter(pl.select(idle).to_series()).to_list())

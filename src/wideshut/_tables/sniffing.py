@@ -17,6 +17,8 @@ SAMPLE_ROWS = 60
 _CELLS_JUDGED = 20
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\s]*', re.I | re.A)
+# As R's `write.table` has it.
+_SPACED = re.compile(r'"[^"]*"( "[^"]*")+')
 _DATUM = re.compile(r"[-+−]?[\d.,][-\d.,:/ T]*")
 
 CountKnown: TypeAlias = Callable[[Sequence[str], Sequence[Sequence[str]]], int]
@@ -25,10 +27,14 @@ CountKnown: TypeAlias = Callable[[Sequence[str], Sequence[Sequence[str]]], int]
 
 @frozen
 class Header:
-    """The header is `row` of the sample, and has `known` names that the caller knows."""
+    """The header is `row` of the sample, and has `known` names that the caller knows.
+
+    A pivot table may name its first column on the next row, which is then the `corner`.
+    """
 
     row: int
     known: int
+    corner: str = ""
 
 
 def find_header(rows: Sequence[Sequence[str]], count_known: CountKnown) -> Header:
@@ -52,7 +58,23 @@ def find_header(rows: Sequence[Sequence[str]], count_known: CountKnown) -> Heade
         )
         if known > best.known or (known and known == best.known and is_title):
             best = Header(at, known)
-    return best
+    return _under_captions(rows, first_full, count_known) or best
+
+
+def _under_captions(
+    rows: Sequence[Sequence[str]], at: int, count_known: CountKnown
+) -> Header | None:
+    """A pivot table has a row of captions over its header, or its first column's name under it."""
+    top, second, third = (*rows[at : at + 3], [], [], [])[:3]
+    if len(top) < 3 or len(second) != len(top):
+        return None
+    if second[0] and not any(second[1:]) and count_known(second[:1], ()) and any(third[1:]):
+        return Header(at, 1, second[0])
+    corner = third[0] if third and not any(third[1:]) else ""
+    are_names = all(second[1:]) and (corner or not all(map(_DATUM.fullmatch, second[1:])))
+    is_captioned = len(set(top[1:]) - {""}) == 1 and len(set(second[1:])) > 1 and are_names
+    has_numbers = any(any(map(_DATUM.fullmatch, row[1:])) for row in rows[at + 2 : at + 4])
+    return Header(at + 1, 1, corner) if is_captioned and has_numbers else None
 
 
 def sniff(lines: Sequence[str], count_known: CountKnown) -> tuple[str, Header]:
@@ -60,6 +82,8 @@ def sniff(lines: Sequence[str], count_known: CountKnown) -> tuple[str, Header]:
     separators = _SEPARATORS
     if declared := _DECLARED.fullmatch(lines[0]):
         lines, separators = ["", *lines[1:]], declared[1] if declared[1].isascii() else separators
+    elif _SPACED.fullmatch(lines[0]):
+        separators = " "
     present = [each for each in separators if any(each in line for line in lines)]
     trials = map(partial(_trial, lines, count_known), dict.fromkeys([separators[0], *present]))
     _, separator, header = max(trials, key=lambda trial: trial[0])
@@ -69,17 +93,36 @@ def sniff(lines: Sequence[str], count_known: CountKnown) -> tuple[str, Header]:
 def _trial(
     lines: Sequence[str], count_known: CountKnown, separator: str
 ) -> tuple[tuple[float, ...], str, Header]:
-    rows = [_split(line, separator) for line in lines]
+    rows = [split(line, separator) for line in lines]
     header = find_header(rows, count_known)
     width = len(rows[header.row])
-    regular = width > 1 and _commonest([len(row) for row in rows[header.row :] if row]) == width
+    usual = _commonest([len(row) for row in rows[header.row :] if row])
+    regular = width > 1 and usual in (width, width + lacks_corner(lines, separator, header.row))
     # Commas split `u;3,5;9,2` as regularly as semicolons do, but into fewer numbers.
     cells = [cell for row in rows[header.row + 1 :] for cell in row[:_CELLS_JUDGED]]
     numbers = regular and sum(map(bool, map(_DATUM.fullmatch, cells))) / max(len(cells), 1)
     return (regular and header.known > 0, header.known, regular, numbers, width), separator, header
 
 
-def _split(line: str, separator: str) -> list[str]:
+def lacks_corner(lines: Sequence[str], separator: str, row: int) -> bool:
+    """Whether the header has no cell over the rows' names, as R writes it.
+
+    Unquoted decimal commas also make each row too long, so commas need R's quotes as well.
+    """
+    header, *body = [
+        split(lines[row], separator),
+        *filter(None, (split(line, separator) for line in lines[row + 1 :])),
+    ]
+    is_short = all(len(each) == len(header) + 1 and each[0] for each in body)
+    is_quoted = lines[row].count('"') == 2 * len(header)
+    are_filled = any(each[-1].strip(PADDING) for each in body)
+    are_counted = [each[0] for each in body] == [str(at + 1) for at in range(len(body))]
+    are_numbers = all(_DATUM.fullmatch(cell) for each in body for cell in each[1:])
+    is_r = is_quoted or (separator != "," and (are_counted or are_numbers))
+    return is_short and are_filled and is_r
+
+
+def split(line: str, separator: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:

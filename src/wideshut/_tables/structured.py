@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
+from attrs import evolve
 
-from wideshut._model.errors import InputError, warn
-from wideshut._tables.decoding import FORMAT_1_ENCODING
+from wideshut._model.errors import InputError
 from wideshut._tables.foreign import refuse_json_document
 from wideshut._tables.frames import as_polars
 from wideshut._tables.geojson import feature_rows
@@ -56,15 +56,17 @@ def read_parquet(file: File) -> Sheet:
         scan = pl.scan_parquet(io.BytesIO(file.content))
         schema = scan.collect_schema()
         check_size(file, scan.select(pl.len()).collect().item(), len(schema))
-        for name, kind in schema.items():
-            if isinstance(kind, pl.Decimal) and kind.precision > _MOST_DIGITS:
-                warn(f"{file.name}: left out {shown(name)}, whose decimals have too many digits")
-                scan = scan.drop(name)
-        if file.options.encoding == FORMAT_1_ENCODING:
+        long = [n for n, kind in schema.items() if getattr(kind, "precision", 0) > _MOST_DIGITS]
+        scan = scan.with_columns(pl.int_range(pl.len()).pow(2).alias(name) for name in long)
+        if file.options.plan_format == 1:
             scan = scan.with_columns(pl.col(pl.Binary).map_elements(_lossy, pl.String))
         else:
             scan = _index_first(scan, pl.read_parquet_metadata(io.BytesIO(file.content)))
-        return frame_sheet(as_polars(scan))
+        sheet = frame_sheet(as_polars(scan))
+    flaw = "has decimals of too many digits. Save it as floats"
+    return evolve(
+        sheet, flaws={sheet.names.index(n): f"{file.name}: {shown(n)} {flaw}" for n in long}
+    )
 
 
 def _index_first(scan: pl.LazyFrame, metadata: Mapping[str, str]) -> pl.LazyFrame:
@@ -107,7 +109,8 @@ def read_json(file: File, count_known: CountKnown) -> Sheet:
         records, unit = list(enumerate(by_column, 1)), "row"
     elif len(records) == 1:
         refuse_json_document(file.name, records[0][1], count_known)
-    if features := feature_rows(file.name, [record for _, record in records]):
+    features, crs = feature_rows(file.name, [record for _, record in records])
+    if features:
         records, unit = list(enumerate(features, 1)), "feature"
     names: dict[str, str] = {}
     lines, rows = [], []
@@ -126,7 +129,7 @@ def read_json(file: File, count_known: CountKnown) -> Sheet:
         cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
     except (UnicodeError, TypeError):
         raise InputError(f"{file.name}: a text holds half of a \\u escape pair") from None
-    return Sheet(list(columns), cells, np.array(lines, dtype=np.intp), unit)
+    return Sheet(list(columns), cells, np.array(lines, dtype=np.intp), unit, crs=crs)
 
 
 def _rows_of_columns(document: object, count_known: CountKnown) -> list[object]:

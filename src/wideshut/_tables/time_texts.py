@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideshut._model.errors import InputError, warn
+from wideshut._model.errors import InputError
 from wideshut._tables.decimals import GAPS
 from wideshut._tables.sheet import cleaned, shown
 from wideshut._tables.time_formats import (
@@ -48,8 +48,8 @@ _COUNTS = (
     (3e17, 5e18, 1e-3, 0),
 )
 _UNREAD_ZONE = (
-    "has the zone name {!r}, which is not read, so such times are taken as they stand. Give the "
-    "--timezone that has this name, such as America/New_York for EST and EDT"
+    "has the zone name {!r}, which does not say its offset. Give the --timezone that has this "
+    "name, such as America/New_York for EST and EDT, or write the times with offsets"
 )
 _ADVICE = ". If it is one, give its format, such as --time-format '%d/%m/%Y %H:%M'"
 
@@ -140,7 +140,7 @@ class TimeTexts:
         """Take the format of the first text left, and read all that fit it, until none is left."""
         times = np.full(len(texts), np.datetime64("NaT", "us"))
         offsets = np.full(len(texts), np.nan)
-        left, warned = texts.is_not_null().arg_true().to_numpy(), False
+        left, unread = texts.is_not_null().arg_true().to_numpy(), set()
         for _ in range(_MOST_FORMATS):
             if not len(left):
                 return times, offsets
@@ -154,9 +154,11 @@ class TimeTexts:
             if "/" in written.zone:
                 with suppress(InputError):
                     offsets[left] = offsets_of_clock(times[left], zone_named(written.zone), fold=0)
-            if written.zone and np.isnan(offsets[first]) and not warned:
-                warned = True
-                warn(str(self._error(first, _UNREAD_ZONE.format(written.zone))))
+            # Times in one zone, such as PST and PDT, are on one clock as they stand.
+            if written.zone and np.isnan(offsets[first]):
+                unread.add(written.zone[0])
+                if zone or len(unread) > 1:
+                    raise self._error(first, _UNREAD_ZONE.format(written.zone))
             left = left[np.isnat(times[left])]
         raise self._error(int(left[0]), misfit)
 
@@ -201,10 +203,10 @@ class TimeTexts:
                     f"--time-format '{day.pattern}' or --time-format '{month.pattern}'",
                 )
         if proofs and doubt is None:
-            self._warn_if_half_converted()
+            self._check_not_half_converted()
         return False not in proofs
 
-    def _warn_if_half_converted(self) -> None:
+    def _check_not_half_converted(self) -> None:
         """A spreadsheet set to the other order swaps 03/04, and leaves 13/04 as text."""
         converted = self._texts.str.contains(_ISO_EITHER_WAY).fill_null(False)
         if not converted.any():
@@ -214,9 +216,9 @@ class TimeTexts:
             cause = (
                 "may have its day and month swapped. A spreadsheet seems to have converted the "
                 f"dates that can be read both ways, and left others, such as {shown(rest[0])}, as "
-                "text. If so, use the file from before it was opened there"
+                "text. Use the file from before it was opened there"
             )
-            warn(str(self._error(converted.arg_true()[0], cause)))
+            raise self._error(converted.arg_true()[0], cause)
 
     def _place(self, index: int) -> str:
         return self._row_place(self._raw.index_of(self._distinct[index]) or 0)

@@ -70,6 +70,40 @@ def with_weights(
     return WeightedInstance(_weighted_problem(inner.problem), inner, weights or {})
 
 
+def weights_matter(problem: object) -> bool:
+    """A weight multiplies a service cost, and a `Covering` problem has none."""
+    return not isinstance(problem, Covering)
+
+
+def weighted_for(subject: Any, requests: object, *more: object) -> Any:
+    """`subject` as it must be to serve these requests, runs, logs or distributions.
+
+    With None for `requests`, it is to serve all that it lists, with the weights that it lists.
+    """
+    problem = subject.problem if isinstance(subject, Instance) else subject
+    if isinstance(problem, WeightedProblem):
+        return subject
+    is_loaded = hasattr(subject, "_with_weights")
+    if requests is None and is_loaded and weights_matter(problem):
+        subject = subject._with_weights(listed=True)
+    if not _have_weights([requests, *more]):
+        return subject
+    if is_loaded:
+        return subject._with_weights(listed=False)
+    return with_weights(subject).problem if subject is problem else with_weights(subject)
+
+
+def _have_weights(given: Any) -> bool:
+    """A log says so itself, since its rows are parsed only when they are needed."""
+    if hasattr(given, "has_weights"):
+        return bool(given.has_weights)
+    if isinstance(given, str) or not isinstance(given, Sequence | Mapping):
+        return False
+    kinds = set(map(type, given))
+    is_nested = not all(issubclass(kind, str | int | float) for kind in kinds) and kinds != {tuple}
+    return Weighted in kinds or (is_nested and any(map(_have_weights, given)))
+
+
 def unweighted(request: Any) -> tuple[Any, float]:
     """A request of the inner problem, and its weight."""
     return (request.request, request.weight) if isinstance(request, Weighted) else (request, 1.0)

@@ -18,7 +18,7 @@ from wideshut.testing._rules import copy_of, failure
 from wideshut.testing._subject import Subject, bare, named
 
 if TYPE_CHECKING:
-    from wideshut._inputs.options import ReadOptions
+    from wideshut._roles.options import ReadOptions
 
 _LOAD_MEND = (
     "a plugin imports without error, and each of its hooks is marked with @wideshut.hookimpl and "
@@ -73,7 +73,7 @@ def check(
             return type(getattr(source, "problem", source)).__name__, source
         path = Path(source)
         if reader and not reader.spec:
-            return path.name, reader.make().load(path)
+            return path.name, reader.make().load(path, options=options)
         spec = problem or (reader.spec if reader else None)
         return path.name, ws.load_instance(
             path, spec, sites=sites, zones=zones, options=options, registry=registry
@@ -85,6 +85,8 @@ def check(
             # Reading asks the problem about each request, and the rules need it unasked.
             reader = as_instance(copy_of(instance))
             wanted = ws.read_requests(reader, Path(requests), options=options)
+        if options and isinstance(instance, ws.LoadedInstance):
+            options.check_columns_used(instance, wanted)
         return BruteForce(name, instance, wanted, seed)
 
     def given(each: Subject) -> list[BruteForce]:

@@ -78,7 +78,7 @@ def _inference(loader: ProblemLoader) -> Cases:
         table.write_text("colour,flavour\nred,sweet\n", encoding="utf-8")
         with blaming("asked about a table with the columns colour and flavour, objection"):
             try:
-                objection: object = loader.objection(table)
+                objection: object = loader.objection(table, options=None)
             except ValueError as refusal:
                 objection = str(refusal)
     if not isinstance(objection, str | None):

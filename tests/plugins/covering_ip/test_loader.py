@@ -84,7 +84,7 @@ def test_options_and_other_layouts(cli, write, content, options, cost):
 
 
 def test_with_no_problem_named_a_table_is_still_set_cover(write):
-    instance = ws.load_instance(write("i.csv", "item,request,amount ⏎ A,u,0.5"))
+    instance = ws.load_instance(write("i.csv", "item,request ⏎ A,u"))
     assert (instance.problem_name, list(instance.item_ids)) == ("set-cover", ["A"])
 
 
@@ -119,11 +119,10 @@ def test_what_is_not_a_covering_program_is_refused_with_its_place(write, name, c
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (LP.replace("General\n A B\n", ""), "continuous columns such as 'A' are read as integer"),
         (LP.replace("5 B", "5 B + 3"), "leave out the objective's constant, 3"),
         (LP.replace("Bounds", " w: A >= 0\nBounds"), "left out 1 of the rows, such as 'w'"),
     ],
-    ids=["continuous", "constant", "no need"],
+    ids=["constant", "no need"],
 )
 def test_what_is_read_otherwise_than_written_gets_a_warning(write, content, message):
     with pytest.warns(ws.WideshutWarning, match=message):
@@ -185,5 +184,11 @@ def test_a_server_that_restarts_decides_as_one_that_does_not(cli, write, mode):
 def test_a_demand_column_is_pointed_to_as_the_likely_need(cli, write):
     table = write("d.csv", "item,request,amount,demand ⏎ A,u,1,3")
     words = ["solve", table, "--problem", "covering-ip"]
-    assert "every need is 1. To read needs, give --column need=NAME" in cli(*words).stderr
+    assert "--column need=NAME" in cli(*words).stderr
     assert cli.json(*words, "--column", "need=demand")["cost"] == 3
+
+
+def test_continuous_columns_are_made_whole_only_on_request(cli, write):
+    file = write("i.lp", LP.replace("General\n A B\n", ""))
+    assert "'A' is continuous" in cli("solve", file).stderr
+    assert cli.json("solve", file, "--problem", "covering-ip:whole=true")["cost"] == 9

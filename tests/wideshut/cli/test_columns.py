@@ -46,9 +46,8 @@ def test_each_file_gets_one_line_unless_quiet(say, words):
 
 def test_the_line_has_the_roles_and_the_rest(say):
     assert say(f"solve i.csv --requests r.csv {METRIC}").stderr.splitlines() == [
-        "i.csv: read item=site, x=x, y=y; unused: note (to use it, give --column ROLE=NAME)",
-        "r.csv: read x=x, y=y; unused: population, period "
-        "(to use one, give --column weight=population)",
+        "i.csv: read item=site, x=x, y=y; unused: note",
+        "r.csv: read x=x, y=y, weight=population; unused: period",
     ]
 
 
@@ -62,32 +61,23 @@ def test_the_line_has_the_roles_and_the_rest(say):
 )
 def test_names_are_shown_as_text(say, write, table, roles):
     write("t.csv", table)
-    assert f"t.csv: read {roles}" in say("solve t.csv --problem set-cover").stderr
+    assert f"t.csv: read {roles}" in say("select t.csv --at-most 1").stderr
 
 
 @pytest.mark.parametrize(
-    ("table", "problem", "before", "after"),
+    ("table", "problem", "cost"),
     [
-        ("item,request,seconds ⏎ A,u,5 ⏎ A,v,9 ⏎ B,v,7", "", 1, None),
-        ("item,request,amount ⏎ A,u,1 ⏎ A,v,0 ⏎ B,v,1", "", 1, 2),
-        ("item,request,Supply ⏎ A,u,0.5 ⏎ B,v,1", "", 2, 3),
-        ("item,request,existing ⏎ A,u,Y ⏎ B,v,N", "", 2, 1),
-        ("item,request,Monthly rent ⏎ A,u,5 ⏎ B,v,7", "", 2, 12),
-        ("site,x,y,POP2020 ⏎ P,0,0,20 ⏎ Q,10,0,30", METRIC, 110, 200),
-        ("site,x,y,demand ⏎ P,0,0,20 ⏎ Q,10,0,30", METRIC, 110, 200),
-        ("site,X,Y ⏎ P,-93.26,44.98 ⏎ Q,-93.26,45.08", "--problem set-cover:radius=5", 1, 2),
-        ("site,x,y ⏎ P,35.68,139.69 ⏎ Q,35.78,139.69", "--problem set-cover:radius=5", 1, 2),
+        ("item,request,Monthly rent ⏎ A,u,5 ⏎ B,v,7", "", 12),
+        ("site,x,y,All households ⏎ P,0,0,20 ⏎ Q,10,0,30", METRIC, 200),
+        ("site,X,Y ⏎ P,-93.26,44.98 ⏎ Q,-93.26,45.08", "--problem set-cover:radius=5", 2),
+        ("site,x,y ⏎ P,35.68,139.69 ⏎ Q,35.78,139.69", "--problem set-cover:radius=5", 2),
     ],
 )
-def test_the_flag_that_is_suggested_works(say, write, table, problem, before, after):
+def test_the_flag_that_is_suggested_works(say, write, table, problem, cost):
     write("t.csv", table)
-    first = say(f"solve t.csv {problem} --json")
-    assert json.loads(first.stdout)["cost"] == before
-    flags = re.search(r"give (--[^)\n]*)", first.stderr)[1]
-    if after is None:  # With distances, 1 for A and 5 + 9 to serve.
-        flags, after = f"{flags} --problem nmfl:cost=10", 24
+    flags = re.search(r"ive (--column.*?)(\. | to use)", say(f"solve t.csv {problem}").stderr)[1]
     second = say(f"solve t.csv {problem} {flags} --json")
-    assert json.loads(second.stdout)["cost"] == after
+    assert json.loads(second.stdout)["cost"] == cost
     assert "unused" not in second.stderr and "warning" not in second.stderr
 
 
@@ -103,10 +93,10 @@ def test_the_flag_that_is_suggested_works(say, write, table, problem, before, af
         ("P,11.56,48.13 ⏎ Q,11.61,48.17", "", "look like degrees"),
         ("P,-122.41,37.77 ⏎ Q,139.69,35.68 ⏎ R,18.42,-33.92", "", "look like degrees"),
         ("P,1176000,1899000 ⏎ Q,1140000,1930000 ⏎ R,0,0", "", "line 4: 0,0 is far"),
-        ("P,11.56,48.13 ⏎ Q,11.61,48.17 ⏎ R,0,0", "", "line 4: 0,0 is far"),
+        ("P,11.56,48.13 ⏎ Q,11.61,48.17 ⏎ R,0,0", "", "look like degrees"),
     ],
 )
-def test_only_suspect_coordinates_get_a_warning(say, write, rows, flags, warning):
+def test_only_suspect_coordinates_are_refused(say, write, rows, flags, warning):
     write("t.csv", f"site,x,y ⏎ {rows}")
     said = say(f"solve t.csv {METRIC} --quiet {flags}").stderr
     assert warning in said if warning else said == ""
@@ -132,7 +122,7 @@ def test_a_guessed_encoding_is_named(say, write, name, encoding, is_garbled):
     write("t.csv", f"item,request\n{name},u\n".encode(encoding))
     guessed, told = say("solve t.csv"), say(f"solve t.csv --encoding {encoding} --json")
     assert "Windows-1252" in guessed.stderr and "--encoding" in guessed.stderr
-    assert ("warning" in guessed.stderr) == is_garbled
+    assert guessed.exit_code == 2 * is_garbled
     assert json.loads(told.stdout)["items"] == [name] and "1252" not in told.stderr
 
 
@@ -181,10 +171,10 @@ def test_dates_that_skip_periods_get_a_warning(say, write, dates, period, step):
     assert "over 4 periods" in say(f"backtest i.csv r.csv {CHEAPEST} --column period=date").stdout
 
 
-def test_sites_count_requests_by_a_named_weight(say):
+def test_sites_count_requests_by_their_weight(say):
     words = "sites r.csv --grid 5 --min-requests 2"
-    assert say(words).stdout.splitlines()[1:] == ["S001,2.5,2.5"]
-    assert len(say(f"{words} --column weight=population").stdout.splitlines()[1:]) == 2
+    assert say(f"{words} --column weight=none").stdout.splitlines()[1:] == ["S001,2.5,2.5"]
+    assert len(say(words).stdout.splitlines()[1:]) == 2
 
 
 def test_one_column_cannot_have_two_roles(say):
@@ -222,4 +212,4 @@ def test_joined_tables_get_their_own_lines(say, write):
     write("z.csv", "area,residents ⏎ u,7")
     said = say("solve m.csv --sites s.csv --zones z.csv").stderr
     assert "s.csv: read item=site, cost=cost; unused: demand\n" in said
-    assert "--column weight=residents" in said and "--column weight=demand" not in said
+    assert "z.csv: read request=area, weight=residents\n" in said

@@ -27,10 +27,10 @@ class Ladders:
         return 0.0 if max(items, default=-1) >= height else np.inf
 
 class Loader:
-    def objection(self, source):
+    def objection(self, source, options=None):
         return "name it"
 
-    def load(self, source):
+    def load(self, source, options=None):
         costs = [float(word) for word in source.read_text().split()]
         heights = {f"h{height}": height for height in range(len(costs))}
         return ws.ListedInstance(Ladders(costs), [name.upper() for name in heights], heights)
@@ -63,7 +63,7 @@ def test_it_shows_the_items_of_the_default_plan_and_its_guarantee(cli, plan):
     shown = [line.split()[0] for line in result.stdout.splitlines() if "when needed" in line]
     assert sorted(shown) == sorted(items) != []
     assert "Guarantee: on average at most 4·O(log mn)" in result.stdout
-    assert json.loads(Path("plan.json").read_text())["format"] == 2
+    assert json.loads(Path("plan.json").read_text())["format"] == 3
 
 
 def test_it_lists_what_serving_buys_though_the_planner_leaves_it_to_the_day(cli, write):

@@ -6,7 +6,7 @@ import pytest
 
 MINUTES = "zone,A,B,C ⏎ u,2,9,3 ⏎ v,9,2,9 ⏎ w,4,9,4 ⏎ far,30,40,50"
 PEOPLE = "zone,x,y,population ⏎ u,0,0,50 ⏎ v,9,0,30 ⏎ w,0,4,15 ⏎ far,30,30,5"
-SITES = "site,x,y,cost,existing ⏎ A,0,1,4,no ⏎ B,9,1,2,yes ⏎ C,1,2,3,no"
+SITES = "site,x,y,cost,ours ⏎ A,0,1,4,no ⏎ B,9,1,2,yes ⏎ C,1,2,3,no"
 BRIGHTON = "brighton_travel_matrix_driving.csv brighton_demand.csv"
 EXISTING = "--sites brighton_sites_existing.geojson --column owned=existing"
 SAN_FRANCISCO = "sf_network_distance.csv --column request=DestinationName"
@@ -75,7 +75,7 @@ def test_a_target_that_cannot_be_met_gives_the_best_share_and_what_is_missed(cli
 
 
 def test_it_writes_a_report_a_figure_the_sites_and_the_assignment(cli, select):
-    places = "--sites", "sites.csv", "--zones", "people.csv", "--column", "owned=existing"
+    places = "--sites", "sites.csv", "--zones", "people.csv", "--column", "owned=ours"
     files = "--report", "r.html", "--figure", "f.svg", "--geojson", "s.geojson", "--csv", "z.csv"
     found = cli.json(*select, "--budget", 3, "--within", 4, *places, *files)
     assert (found["items"], found["price"], found["frontier"]) == (["C"], 3, None)
@@ -142,7 +142,7 @@ def test_a_budget_that_buys_nothing_and_too_few_periods_get_notes(cli, select, w
 @pytest.mark.parametrize(
     ("flags", "note"),
     [
-        ("--budget 50000", "every item costs 1"),
+        ("--budget 50000", "--budget needs prices"),
         ("--at-most 1 --within 0.1", "the shortest distance is 2. Give --within in the unit"),
     ],
 )
@@ -165,6 +165,6 @@ def test_a_site_that_serves_only_a_stray_request_is_pointed_out(cli, write):
 
 
 def test_a_log_that_is_placed_by_zones_has_its_other_columns_listed_as_unused(cli, select, write):
-    log = write("log.csv", "x,y,patients ⏎ 0,1,3 ⏎ 8,0,1")
+    log = write("log.csv", "x,y,priority ⏎ 0,1,3 ⏎ 8,0,1")
     result = cli(*select[:2], log, "--zones", "people.csv", "--at-most", 1)
-    assert "log.csv: read x=x, y=y; unused: patients" in result.stderr
+    assert "log.csv: read x=x, y=y; unused: priority" in result.stderr

@@ -75,7 +75,7 @@ def test_a_lost_minus_sign_is_pointed_out_in_a_file_and_live(cli, write):
     write("s.csv", SITES)
     write("r.csv", "lat,lon ⏎ 48.0,11.1 ⏎ 48.0,-11.1 ⏎ 48.1,11.1")
     result = cli("solve", "s.csv", *METRIC, "--requests", "r.csv")
-    assert "line 3: 48,-11.1 is 1,6" in result.stderr and "P, Q" in result.stdout
+    assert result.exit_code == 2 and "line 3: 48,-11.1 is far" in result.stderr
     cli("plan", "s.csv", *METRIC, "--out", "plan.json")
     served = cli("serve", "plan.json", "--journal", "j.db", stdin='{"lat": 11, "lon": 48}\n')
     assert "swapped" in json.loads(served.stdout)["error"]

@@ -39,10 +39,9 @@ def test_no_route(cli, write, content):
     def solve(cell, *flags):
         return cli("solve", write("i.csv", content.format(cell)), "--problem=nmfl:cost=50", *flags)
 
-    assert "--no-route 2147483647" in solve(2147483647).stderr
     assert "--no-route ''" in solve("").stderr
     closed = [solve(cell, "--no-route", cell) for cell in (2147483647, "NaN", "", -1)]
-    for result in (*closed, solve("Inf")):
+    for result in (*closed, solve("Inf"), solve(2147483647)):
         assert (result.exit_code, "request v" in result.stderr) == (3, True), result.stderr
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-PAIRS = "item,request,cost ⏎ A,u,1 ⏎ B,v,1 ⏎ [red]C:smile:,u,1.125 ⏎ [red]C:smile:,v,1.125"
+PAIRS = "item,request,cost ⏎ A,u,1 ⏎ B,v,1 ⏎ [red]C:smile:,u,1.25 ⏎ [red]C:smile:,v,1.25"
 VERBS = [
     "demo",
     "example",
@@ -120,7 +120,8 @@ def test_run_json(cli, files):
         },
         **dict.fromkeys(["why_no_guarantee", "why_no_always", "adviser", "gamma", "forecaster"]),
         "followed": {"adviser": 4, "guaranteed": 0},
-        "cost": {"upfront": 0, "online": 1.125, "service": 0, "total": 1.125},
+        "warnings": [],
+        "cost": {"upfront": 0, "online": 1.25, "service": 0, "total": 1.25},
         "upfront": [],
         "skipped": 0,
         "decisions": [

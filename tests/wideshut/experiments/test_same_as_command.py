@@ -10,7 +10,14 @@ from wideshut._cli.compare import compare
 
 SITES = "site,x,y ⏎ A,0,0 ⏎ B,9,0 ⏎ C,4,4"
 LOG = " ⏎ ".join(["period,x,y", *(f"{day},{day % 9},{day % 4}" for day in range(1, 22))])
-READING = {"file_format", "columns", "time_format", "timezone", "encoding", "no_route"}
+READING = {"where", "crs", "unit", "sheet", "snap"} | {
+    "file_format",
+    "columns",
+    "time_format",
+    "timezone",
+    "encoding",
+    "no_route",
+}
 OUTPUT = {"as_json", "csv_file", "report", "figure", "plot", "quiet"}
 SOLVER = """
 import wideshut as ws

@@ -82,7 +82,7 @@ def test_ids_that_a_solver_would_merge(cli, solving):
 
 def test_latitude_and_longitude_swapped(cli, solving):
     sites, rows = "site,lat,lon ⏎ P,48.00,11.00 ⏎ Q,48.10,11.00", " ⏎ 11.00,48.01 ⏎ 11.00,48.09"
-    assert_ends(cli(*solving(sites, "lat,lon" + rows, "metric-fl:cost=1")), 0, "swapped")
+    assert_ends(cli(*solving(sites, "lat,lon" + rows, "metric-fl:cost=1")), 2, "swapped")
     words = solving(sites, "lon,lat" + rows, "metric-fl:cost=1")
     assert cli(*words, "--quiet").stderr == ""
     assert cli.json(*words)["cost"] == pytest.approx(4.224, abs=5e-4)

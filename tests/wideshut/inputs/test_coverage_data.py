@@ -75,3 +75,33 @@ def test_the_extra_is_named_where_it_is_missing(write, monkeypatch):
     assert len(ws.load_instance("coverage.json").item_ids) == 2
     with pytest.raises(ws.InputError, match=r"install wideshut\[coverage\]"):
         ws.load_instance(".coverage")
+
+
+def test_a_line_credited_to_its_first_test_alone_is_refused(cli, write):
+    measure(write, {"t.py::a|run": {"m.py": [1, 2]}, "t.py::b|run": {"m.py": [3]}})
+    result = cli("solve", "coverage.json")
+    assert (result.exit_code, "COVERAGE_CORE=ctrace" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("name", [".coverage", "coverage.json"])
+def test_the_items_are_tests_and_the_requests_are_the_sources_lines(write, name):
+    measure(write, {
+        "linux": {"m.py": [1]},
+        "linux|test_m.py::a|run": {"m.py": [2], "test_m.py": [1]},
+        "linux|test_m.py::b|run": {"m.py": [2, 3], "test_m.py": [2]},
+        "linux|test_m.py::idle|run": {"test_m.py": [3]},
+    })  # fmt: skip
+    instance = ws.load_instance(name, options=ws.ReadOptions(columns={"request": "line"}))
+    assert instance.item_ids == ("test_m.py::a", "test_m.py::b", "test_m.py::idle")
+    assert [Path(line).name for line in instance.universe()] == ["m.py:2", "m.py:3"]
+    assert ws.solve(instance, owned=["test_m.py::idle"]).items == (1,)
+
+
+def test_junit_gives_the_prices_and_changed_files_the_demand(cli, write, file):
+    cases = '<testcase classname="t" name="a" time="2"/>'
+    cases += '<testcase classname="t" name="b[x|y]" time="1"/>'
+    report = write("junit.xml", f"<testsuites><testsuite>{cases}</testsuite></testsuites>")
+    flags = "--sites", report, "--column", "request=line", "--budget", 2
+    for changed, items, price in ("n.py ⏎ README.md", [A], 2), ("m.py", [B], 1):
+        found = cli.json("select", file, write("changed.txt", changed), *flags)
+        assert (found["items"], found["price"], found["value"]) == (items, price, 1)

@@ -21,11 +21,11 @@ SITES = "site,x,y ⏎ P,0,0 ⏎ Q,3,4"
 class Links:
     """A stranger's loader: each link covers its two ends."""
 
-    def objection(self, source):
-        return None if ws.read_table(source).has("from", "to") else "it has no from and to"
+    def objection(self, source, options):
+        return None if ws.read_table(source, options).has("from", "to") else "it has no from and to"
 
-    def load(self, source):
-        table = ws.read_table(source)
+    def load(self, source, options):
+        table = ws.read_table(source, options)
         ends = zip(table.texts("from"), table.texts("to"), strict=True)
         cover = SetCover.from_sets({"-".join(pair): pair for pair in ends})
         return ws.ListedInstance(cover, cover.item_ids, {end: end for end in cover.universe()})
@@ -38,7 +38,7 @@ def with_loader(**methods):
 
 
 def raising(error):
-    def method(self, source):
+    def method(self, source, options):
         raise error
 
     return method
@@ -115,8 +115,9 @@ def test_a_list_in_a_cell_is_not_quietly_taken_for_an_id(write):
         write("a.csv", pd.DataFrame(columns).to_csv(index=False)),
         write("a.jsonl", '{"item": "A", "request": [1, 2]}'),
     ):
-        with pytest.warns(ws.WideshutWarning, match=r"read as one id\. If it is a list"):
-            assert len(load(source).universe()) == 1
+        with pytest.raises(ws.InputError, match="may be a list"):
+            load(source)
+        assert len(load(source, columns={"request": "request"}).universe()) == 1
     assert list(load(write("a.csv", "item,request ⏎ [A],[1]")).universe()) == ["[1]"]
 
 
@@ -155,13 +156,13 @@ def test_flags_and_frames_reach_a_strangers_loader():
     frame = pd.DataFrame({"a": ["x"], "b": ["y"]})
     instance = ws.load_instance(frame, options=options, registry=with_loader())
     assert (instance.problem_name, instance.item_ids) == ("links", ("x-y",))
-    options.check_columns_used()
+    options.check_columns_used(instance)
 
 
 def test_a_loader_gets_a_real_path(write):
-    def from_a_neighbour(self, source):
+    def from_a_neighbour(self, source, options):
         assert isinstance(source, Path) and source.read_text() == "b.csv\n"
-        return Links().load(source.with_name("b.csv"))
+        return Links().load(source.with_name("b.csv"), options)
 
     write("b.csv", "from,to ⏎ p,q")
     extended = with_loader(load=from_a_neighbour)
@@ -173,7 +174,7 @@ def test_a_loader_gets_a_real_path(write):
     [
         (raising(ValueError("no root")), ws.InputError, "^a.csv: no root$"),
         (raising(KeyError("k")), ws.PluginError, "links raised KeyError: 'k' on reading a.csv"),
-        (lambda self, source: 7, ws.PluginError, "links loaded .*int.* not an Instance"),
+        (lambda self, source, options: 7, ws.PluginError, "links loaded .*int.* not an Instance"),
     ],
 )
 def test_a_loaders_failures_are_named(write, method, kind, message):
@@ -181,10 +182,9 @@ def test_a_loaders_failures_are_named(write, method, kind, message):
         ws.load_instance(write("a.csv", PAIRS), "links", registry=with_loader(load=method))
 
 
-@pytest.mark.parametrize("objection", [raising(RuntimeError()), lambda self, source: None])
+@pytest.mark.parametrize("objection", [raising(RuntimeError()), lambda self, source, options: None])
 def test_a_careless_objection_does_not_spoil_inference(write, objection):
-    extended = with_loader(objection=objection, load=lambda self, source: load("b.csv"))
-    write("b.csv", PAIRS)
+    extended = with_loader(objection=objection, load=raising(ValueError("no links")))
     assert ws.load_instance(write("a.txt", SCP), registry=extended).problem_name == "set-cover"
     with pytest.raises(ws.InputError, match="row 3 declares 2 columns and gives 1"):
         ws.load_instance(write("a.txt", SCP[:-2]), registry=extended)
@@ -193,14 +193,12 @@ def test_a_careless_objection_does_not_spoil_inference(write, objection):
 @pytest.mark.parametrize(
     ("column", "problem", "message"),
     [
-        ("Capacity", None, "'Capacity' is not used: capacities are not modelled"),
-        ("weight", None, "'weight' is not used"),
-        ("need", None, "'need' is not used"),
-        ("distance", "set-cover", "'distance' is not used"),
+        ("need", None, "need=none"),
+        ("distance", "set-cover", "distance=none"),
     ],
 )
-def test_a_column_that_would_change_the_answer_is_mentioned(write, column, problem, message):
-    with pytest.warns(ws.WideshutWarning, match=message):
+def test_a_column_that_would_change_the_answer_is_not_left_unread(write, column, problem, message):
+    with pytest.raises(ws.InputError, match=message):
         load(write("a.csv", f"item,request,{column} ⏎ A,u,2"), problem)
 
 
@@ -215,21 +213,22 @@ def test_examples_are_small_servable_and_round_trip(name):
             assert instance.problem.cheapest(request, instance.problem.costs)
 
 
-def test_a_column_that_looks_like_distances_is_pointed_out(write):
+def test_a_duration_is_a_distance_only_if_it_is_of_the_pair(write):
     write("a.csv", "site,client,Travel time (min) ⏎ A,u,3 ⏎ A,v,9 ⏎ B,u,1")
-    with pytest.warns(ws.WideshutWarning, match=r"give --column 'distance=Travel time \(min\)'"):
-        assert load("a.csv").problem_name == "set-cover"
+    assert load("a.csv", "set-cover:radius=2").problem.holders("u").tolist() == [1]
     write("a.csv", "item,request,duration,lines ⏎ t1,a.py,3,10 ⏎ t1,b.py,3,20 ⏎ t2,a.py,1,30")
-    assert load("a.csv").problem_name == "set-cover"
+    with pytest.raises(ws.InputError, match="cost=duration"):
+        load("a.csv")
+    assert load("a.csv", columns={"cost": "duration"}).problem.costs.tolist() == [3, 1]
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("item,request,covered ⏎ A,u,1 ⏎ A,v,0 ⏎ B,v,1", "'covered' is not used. Every row counts"),
-        ("item,request ⏎ B,v ⏎ A,u; v", "line 3: 'u; v' is read as one id"),
+        ("item,request,covered ⏎ A,u,1 ⏎ A,v,0 ⏎ B,v,1", "--where .covered="),
+        ("item,request ⏎ B,v ⏎ A,u; v", "line 3: 'u; v' may be a list"),
     ],
 )
-def test_a_table_that_may_mean_other_pairs_gets_a_warning(write, content, message):
-    with pytest.warns(ws.WideshutWarning, match=message):
+def test_a_table_that_may_mean_other_pairs_is_asked_about(write, content, message):
+    with pytest.raises(ws.InputError, match=message):
         load(write("a.csv", content))

@@ -120,9 +120,9 @@ def test_a_short_year_that_may_be_first_is_not_taken_for_the_day(line):
     assert log_of(line, ["31-12-23", "01-01-24"], "day").labels == ("2023-12-31", "2024-01-01")
 
 
-def test_hours_of_dates_alone_get_a_warning(line):
-    with pytest.warns(ws.WideshutWarning, match="no time of day"):
-        assert len(log_of(line, ["2024-01-01", "2024-01-02"], "hour")) == 25
+def test_dates_alone_are_not_cut_by_hour(line):
+    with pytest.raises(ws.InputError, match="no time of day"):
+        log_of(line, ["2024-01-01", "2024-01-02"], "hour")
 
 
 @pytest.mark.parametrize("row", ["#VALUE!,1,0", "0000-00-00,1,0", "2024-01-01,#DIV/0!,0"])
@@ -179,10 +179,11 @@ def test_periods_named_by_date_are_sorted(line, labels):
     assert list(filled(log).items()) == [(labels[0], [2]), (labels[1], [1])]
 
 
-def test_numbered_periods_out_of_order_get_a_warning(line, write):
-    assert len(ws.read_log(line, write("h.csv", "period,x,y ⏎ 9,0,0 ⏎ 10,0,0 ⏎ 9,0,0"))) == 2
-    with pytest.warns(ws.WideshutWarning, match="'52' comes before '1'"):
-        log = ws.read_log(line, write("h.csv", "period,x,y ⏎ 52,0,0 ⏎ 1,0,0"))
+def test_numbered_periods_go_by_number_and_may_wrap_round(line, write):
+    assert (
+        ws.read_log(line, write("h.csv", "period,x,y ⏎ 9,0,0 ⏎ 11,0,0 ⏎ 10,0,0")).labels[1] == "10"
+    )
+    log = ws.read_log(line, write("h.csv", "period,x,y ⏎ 52,0,0 ⏎ 1,0,0"))
     assert log.labels == ("52", "1")
 
 
@@ -304,7 +305,7 @@ def split_log(instance, date, clock, *, dummy="", columns=None, **others):
     cells = {date: dates, clock: [dummy + each for each in clocks], "x": range(3), "y": [0] * 3}
     options = ws.ReadOptions(columns=columns or {})
     log = ws.read_log(instance, pl.DataFrame(others | cells), period="day", options=options)
-    options.check_columns_used()
+    options.check_columns_used(log)
     return filled(log)
 
 
@@ -338,9 +339,9 @@ def test_a_date_and_hour_in_digits_is_not_taken_for_unix_seconds(line):
 
 
 @pytest.mark.parametrize("left", ["13/03/2024 10:00", "03/13/2024 10:00"])
-def test_dates_that_a_spreadsheet_half_converted_get_a_warning(line, left):
+def test_dates_that_a_spreadsheet_half_converted_are_refused(line, left):
     texts = ["2024-03-03 10:00:00", "2024-04-03 10:00:00", left]
-    with pytest.warns(ws.WideshutWarning, match="row 1: .* day and month swapped"):
+    with pytest.raises(ws.InputError, match=r"row 1: .* day and month swapped"):
         log_of(line, texts, "day")
     assert len(log_of(line, ["2024-03-14 10:00:00", *texts], "day")) == 32
 
@@ -414,8 +415,7 @@ def test_the_dates_of_git_are_read(line):
         {"period": ["03/15/2024", "03/14/2024"]},
     ],
 )
-def test_periods_with_the_newest_first_get_a_warning(line, cells):
+def test_periods_with_the_newest_first_are_put_in_order(line, cells):
     frame = pl.DataFrame(cells | {"x": [0, 1], "y": 0})
-    with pytest.warns(ws.WideshutWarning, match="its date is later"):
-        ws.read_log(line, frame)
+    assert ws.read_log(line, frame).runs() == [[(1, 0)], [(0, 0)]]
     assert ws.read_log(line, frame.reverse()).runs() == [[(1, 0)], [(0, 0)]]

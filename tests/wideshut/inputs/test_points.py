@@ -62,7 +62,7 @@ def test_points_beyond_degrees_are_planar():
 
 def test_two_columns_of_points_need_a_choice():
     frame = pl.DataFrame({"site": "P", "from": ["(1.5, 2.5)"], "to": ["(3.5, 4.5)"]})
-    with pytest.warns(match="--column point=NAME"), pytest.raises(ws.InputError):
+    with pytest.raises(ws.InputError, match="--column point=NAME"):
         load(frame, METRIC)
     assert load(frame, METRIC, columns={"point": "to"}).sites.coordinates.tolist() == [[3.5, 4.5]]
 
@@ -88,10 +88,10 @@ def test_geojson_is_a_table_of_its_properties(write):
     assert log.runs() == [[tuple(place)] for place in PLACES]
 
 
-def test_geojson_in_a_projection_is_planar(write):
+def test_geojson_in_a_projection_is_placed_on_the_globe(write):
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::27700"}}
-    sites = load(write("a.json", collection(feature(5, 7), crs=crs)), METRIC).sites
-    assert (sites.axes, sites.coordinates.tolist()) == (("x", "y"), [[5, 7]])
+    sites = load(write("a.json", collection(feature(530000, 180000), crs=crs)), METRIC).sites
+    assert sites.point(0) == pytest.approx((51.504, -0.128), abs=0.001)  # Westminster
 
 
 @pytest.mark.parametrize("axes", ["lat,lon", "x,y"])

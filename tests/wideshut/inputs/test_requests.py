@@ -73,7 +73,7 @@ def test_skipping_counts_in_one_warning(write, plane):
         ("lat,lon ⏎ 0,1", "lat,lon, which cannot be mixed with the x,y"),
         ("x,z ⏎ 0,1", "no 'y' column"),
         ("east,north ⏎ 0,1", "--column x=NAME --column y=NAME"),
-        ("P", "no rows under the header"),
+        ("Z", "no rows under the header"),
     ],
 )
 def test_bad_requests_get_a_place_and_a_cause(write, plane, content, message):
@@ -81,23 +81,26 @@ def test_bad_requests_get_a_place_and_a_cause(write, plane, content, message):
         ws.read_requests(plane, write("r.csv", content))
 
 
-def test_zeros_for_no_place_get_a_warning_unless_the_rest_are_near(write):
-    globe = load(write("i.csv", "lat,lon ⏎ 0,0 ⏎ 1,1 ⏎ 48,11"), "metric-fl:cost=1")
-    with pytest.warns(ws.WideshutWarning, match=r"line 3: 0,0 is far .* 2 of 3 rows"):
-        assert len(ws.read_requests(globe, write("r.csv", "lat,lon ⏎ 48,11 ⏎ 0,0 ⏎ 0.0,0"))) == 3
+def test_zeros_are_no_place_unless_a_site_is_there(write):
+    write("r.csv", "lat,lon ⏎ 48,11 ⏎ 0,0 ⏎ 0.0,0")
+    globe = load(write("i.csv", "lat,lon ⏎ 48,11 ⏎ 48,12"), "metric-fl:cost=1")
+    with pytest.raises(ws.InputError, match=r"line 3: 0,0 is far"):
+        ws.read_requests(globe, "r.csv")
+    gulf = load(write("i.csv", "lat,lon ⏎ 0,0 ⏎ 1,1"), "metric-fl:cost=1")
+    assert len(ws.read_requests(gulf, write("r.csv", "lat,lon ⏎ 0,0 ⏎ 1,1"))) == 2
 
 
-@pytest.mark.parametrize("column", ["weight", "demand", "need", "capacity"])
-def test_an_ignored_column_is_mentioned(write, pairs, column):
-    with pytest.warns(ws.WideshutWarning, match=f"'{column}' is not used"):
-        assert list(ws.read_requests(pairs, write("r.csv", f"request,{column} ⏎ u,2"))) == ["u"]
+def test_a_need_that_the_problem_cannot_meet_is_refused(write, pairs):
+    with pytest.raises(ws.InputError, match=r"line 2: .*need=none"):
+        ws.read_requests(pairs, write("r.csv", "request,need ⏎ u,2"))
 
 
 def test_a_strangers_columns_arrive_by_name_and_are_not_called_unused(write):
     options = ws.ReadOptions(columns={"to": "end"})
     write("r.csv", "FROM;End;Weight ⏎ a ;b;2,5")
-    assert list(ws.read_requests(Spans(), "r.csv", options=options)) == [("a", "b", 2.5)]
-    options.check_columns_used()
+    read = ws.read_requests(Spans(), "r.csv", options=options)
+    assert list(read) == [("a", "b", 2.5)]
+    options.check_columns_used(read)
     with pytest.raises(ws.InputError, match=r"r.csv, line 2: no value .*'to'"):
         ws.read_requests(Spans(), "r.csv")
 
@@ -125,4 +128,4 @@ def test_demand_adds_up_weights_or_counts_rows(write, pairs):
 )
 def test_bad_weights_are_refused(write, pairs, weight, message):
     with pytest.raises(ws.InputError, match=message):
-        ws.read_demand(pairs, write("d.csv", f"request,weight ⏎ u,{weight}"))
+        ws.read_demand(pairs, write("d.csv", f"request,weight ⏎ u,{weight} ⏎ NA,0"))

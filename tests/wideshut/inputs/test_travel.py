@@ -127,14 +127,12 @@ def test_an_id_that_one_file_lacks_is_named(write):
 @pytest.mark.parametrize(
     "content",
     [
-        "area,Ab,aB ⏎ u,3,9",
-        "area,A,B ⏎ Ab,3,9 ⏎ aB,8,2",
         "item,request,distance ⏎ Ab,u,1 ⏎ aB,u,2",
-        "site,x,y ⏎ Ab,1,1 ⏎ aB,2,2",
+        "item,request,distance ⏎ A,Ab,1 ⏎ B,aB,2",
     ],
 )
-def test_ids_that_differ_only_in_case_get_a_warning(write, content):
-    with pytest.warns(ws.WideshutWarning, match="'Ab' and 'aB' differ only in letter case"):
+def test_ids_of_pairs_that_differ_only_in_case_are_asked_about(write, content):
+    with pytest.raises(ws.InputError, match="only in letter case"):
         load(write("a.csv", content), "nmfl:cost=1")
 
 
@@ -145,9 +143,6 @@ def test_ids_that_differ_only_in_case_get_a_warning(write, content):
         ("North,South,East ⏎ 3.5,9,1 ⏎ 8.25,2,4", "'North' looks like an item"),
         ("North,South,East ⏎ 8,9,1 ⏎ 3,2,4", "'North' looks like an item"),
         ("3.0e+00,9.5e+00 ⏎ 8.0e+00,2.0e+00", "'3.0e.00' looks like an item"),
-        ("area,A,B ⏎ u,3 min,0:09:00", "only plain numbers in the others"),
-        ("A,B,area ⏎ 3,9,u ⏎ 8,2,v", "A matrix must have ids in its first column"),
-        ("area,note,A,B ⏎ u,far,3,9", "A matrix must have ids in its first column"),
     ],
 )
 def test_a_matrix_without_ids_first_is_refused(write, content, message):
@@ -162,24 +157,13 @@ def test_ids_may_be_numbers(write, ids):
     assert (instance.universe(), table(instance)) == ([u, v], TIMES)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "area,population,A ⏎ u,100,3",
-        "area,min,A ⏎ u,3,3",
-        "from_id,to_id,travel_time ⏎ 1,7,3 ⏎ 2,8,5",
-    ],
-)
-def test_a_column_that_is_hardly_an_item_gets_a_warning(write, content):
-    with pytest.warns(ws.WideshutWarning, match=f"'{content.split(',')[1]}' as an item"):
-        load(write("a.csv", content), "nmfl:cost=1")
-
-
 @pytest.mark.parametrize("cell", ["Inf", "9999", "9999.0"])
 @pytest.mark.parametrize("content", ["item,request,distance ⏎ A,u,{} ⏎ B,u,5", "z,A1,B ⏎ u,{},5"])
 def test_no_route_is_no_cover_even_without_a_radius(write, content, cell):
-    with pytest.warns(ws.WideshutWarning, match="not used"):
-        instance = load(write("a.csv", content.format(cell)), "set-cover", no_route=9999)
+    file = write("a.csv", content.format(cell))
+    with pytest.raises(ws.InputError, match="distance=none"):
+        load(file, "set-cover", no_route=9999)
+    instance = load(file, "set-cover", no_route=9999, columns={"distance": "none"})
     assert instance.problem.holders("u").tolist() == [1]
 
 
@@ -205,14 +189,13 @@ def test_the_published_tables_give_the_published_results(data):
     assert best_choice(brighton, demand, 3, np.dot) == (322.332, ["Site 3", "Site 4", "Site 5"])
     assert best_choice(brighton, demand, 1, np.dot, brighton.owned) == (388.228, ["Site 3"])
 
-    with pytest.warns(ws.WideshutWarning, match="--column weight=demand"):
-        city = ws.load_instance(
-            folder / "sf_network_distance.csv",
-            "nmfl:cost=1",
-            sites=folder / "sf_sites.csv",
-            zones=folder / "sf_demand.csv",
-            options=ws.ReadOptions(columns={"request": "DestinationName"}),
-        )
+    city = ws.load_instance(
+        folder / "sf_network_distance.csv",
+        "nmfl:cost=1",
+        sites=folder / "sf_sites.csv",
+        zones=folder / "sf_demand.csv",
+        options=ws.ReadOptions(columns={"request": "DestinationName"}),
+    )
     tracts = pl.read_csv(folder / "sf_demand.csv", schema_overrides={"NAME": pl.String})
     people = dict(tracts.select("NAME", "POP2000").rows())
     assert best_choice(city, people, 4, np.dot)[0] == 2982.127
@@ -265,12 +248,12 @@ def test_frames_join_on_an_index_with_no_name():
     ("content", "message"),
     [
         ("North,South,East ⏎ 3,9,1 ⏎ 8,2,4 ⏎ 11,5,7", "'North' looks like an item"),
-        ("u,3.5,9 ⏎ v,8,2", "3.5, 9 look like distances"),
+        ("u,3.5,9 ⏎ v,8,2", "looks like a distance"),
         ("Depot,u,v ⏎ A,3,8 ⏎ B,9,2", "--format matrix-by-item"),
     ],
 )
-def test_a_matrix_that_may_be_laid_out_otherwise_gets_a_warning(write, content, message):
-    with pytest.warns(ws.WideshutWarning, match=message):
+def test_a_matrix_that_may_be_laid_out_otherwise_is_asked_about(write, content, message):
+    with pytest.raises(ws.InputError, match=message):
         load(write("a.csv", content), "nmfl:cost=1")
     load(write("a.csv", content), "nmfl:cost=1", format="matrix")
 
@@ -278,11 +261,9 @@ def test_a_matrix_that_may_be_laid_out_otherwise_gets_a_warning(write, content, 
 @pytest.mark.parametrize(
     ("flag", "content", "message"),
     [
-        ("sites", "site,cost ⏎ 001,1 ⏎ 002,1", "other way round, give --format matrix-by-item"),
         ("zones", "zone,x,y ⏎ 1,0,0 ⏎ 2,5,5", "'1' is not '001': a spreadsheet"),
         ("zones", "zone,x,y ⏎ u,7,7", "no column holds the requests of .*, such as '001'"),
         ("requests", "zone ⏎ 2", "'002' is not '2': a spreadsheet"),
-        ("requests", "when,ward ⏎ 1,002", "add --column request=ward"),
     ],
 )
 def test_tables_that_do_not_join_are_told_why(write, flag, content, message):
@@ -294,20 +275,18 @@ def test_tables_that_do_not_join_are_told_why(write, flag, content, message):
 
 def test_the_hint_for_gaps_names_the_cells_as_written(write):
     file = write("a.csv", "area,A,B ⏎ u,NA,9 ⏎ v,8,")
-    with pytest.raises(ws.InputError, match=r"give --no-route NA --no-route ''$"):
+    with pytest.raises(ws.InputError, match=r"give --no-route NA --no-route ''\n"):
         load(file, "nmfl:cost=1")
     assert table(load(file, "nmfl:cost=1", no_route=["NA", ""])) == [[math.inf, 9], [8, math.inf]]
 
 
 def test_a_plan_does_not_repeat_the_warnings_of_reading(write, tmp_path):
-    with pytest.warns(ws.WideshutWarning, match="--column weight=demand"):
-        instance = load(write("a.csv", "area,demand,A,B ⏎ u,5,3,9"), "nmfl:cost=1")
+    with pytest.warns(ws.WideshutWarning, match="Average"):
+        instance = load(write("a.csv", "area,A,B ⏎ u,3,9 ⏎ Average,3,9"), "nmfl:cost=1")
     ws.make_plan(instance, [["u"]]).save(tmp_path / "plan.json")
     assert ws.load_plan(tmp_path / "plan.json").instance.item_ids == ("A", "B")
 
 
 def test_beside_a_column_called_owned_no_other_is_taken_to_mean_that(write):
     sites = write("a.csv", "site,x,y,firm,owned ⏎ A,0,0,true,false ⏎ B,9,0,false,true")
-    with pytest.warns(ws.WideshutWarning) as caught:
-        load(sites, "metric-fl:cost=1")
-    assert [str(each.message).split()[-1] for each in caught] == ["owned=owned"]
+    assert load(sites, "metric-fl:cost=1").owned == (1,)

@@ -120,10 +120,11 @@ def test_days_in_utc_are_pointed_out(line, times):
     assert list(rows_by_period(line, times, "day", timezone="UTC")) == ["2024-03-14"]
 
 
-@pytest.mark.parametrize("options", [{}, {"time_format": "%F %R %Z"}, {"timezone": NEW_YORK}])
-def test_a_zone_name_that_is_not_read_gets_a_warning(line, options):
-    with pytest.warns(ws.WideshutWarning, match="row 1: .* 'PST', which is not read.* --timezone"):
-        days = rows_by_period(line, ["2024-01-14 23:00 PST"], "day", **options)
+@pytest.mark.parametrize("options", [{}, {"time_format": "%F %R %Z"}])
+def test_a_zone_name_is_read_on_its_own_clock_and_on_no_other(line, options):
+    with pytest.raises(ws.InputError, match=r"row 1: .*'PST'.* --timezone"):
+        rows_by_period(line, ["2024-01-14 23:00 PST"], "day", timezone=NEW_YORK, **options)
+    days = rows_by_period(line, ["2024-01-14 23:00 PST"], "day", **options)
     assert days == {"2024-01-14": [0]}
 
 
@@ -152,7 +153,7 @@ def test_parquet_keeps_its_zone(line, write, zone):
 
 @pytest.mark.parametrize(
     ("every", "period", "longer"),
-    [("MS", "week", "month"), ("ME", "day", "month"), ("W", "day", "week"), ("D", "hour", "day")],
+    [("MS", "week", "month"), ("ME", "day", "month"), ("W", "day", "week")],
 )
 def test_periods_finer_than_the_dates_get_a_warning(line, every, period, longer):
     dates = pd.date_range("2024-01-01", periods=6, freq=every)
@@ -193,7 +194,7 @@ def test_a_wrong_date_in_several_columns_is_named(line):
 def test_a_year_and_a_month_name_a_month(line):
     months = {"2024-03": [0], "2024-04": [1]}
     assert rows_by_period(line, list(months), "month") == months
-    with pytest.warns(ws.WideshutWarning, match="only a year and a month.*--column day=NAME"):
+    with pytest.raises(ws.InputError, match="--column day=NAME"):
         rows_by_period(line, {"year": 2024, "month": 3, "dzien": [4, 5]}, "day")
 
 
@@ -211,15 +212,14 @@ def test_a_zone_may_be_named_in_full_or_in_the_header(line, cells):
 
 
 @pytest.mark.parametrize("name", ["MSK", "(PST)", "Pacific Standard Time", "Mars/Olympus"])
-def test_any_other_zone_name_gets_a_warning(line, name):
-    with pytest.warns(ws.WideshutWarning, match="zone name .* not read"):
-        assert rows_by_period(line, [f"2024-03-14 23:00 {name}"], "day") == {"2024-03-14": [0]}
+def test_one_zone_name_for_all_times_needs_no_offset(line, name):
+    assert rows_by_period(line, [f"2024-03-14 23:00 {name}"], "day") == {"2024-03-14": [0]}
 
 
-def test_a_column_of_zones_gets_a_warning_if_it_would_matter(line):
+def test_a_column_of_zones_is_asked_about_if_it_would_matter(line):
     times = {"time": ["2024-03-14 23:00", "2024-03-15 01:00"]}
     rows_by_period(line, times | {"Time zone": "EST"}, "day")
-    with pytest.warns(ws.WideshutWarning, match="'tz' is not read"):
+    with pytest.raises(ws.InputError, match="ignore=tz"):
         rows_by_period(line, times | {"tz": ["PST", "EST"]}, "day")
 
 

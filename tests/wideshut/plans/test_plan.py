@@ -1,3 +1,4 @@
+import base64
 import gzip
 import json
 import pickle
@@ -69,18 +70,30 @@ def test_a_table_is_stored_as_it_was_parsed(write, tmp_path, monkeypatch):
     source = write("pairs.csv", text.replace(" ⏎ ", "\r\n").encode("cp1252"))
     options = ws.ReadOptions(columns={"distance": "km"})
     plan, _ = reopened(source, "nmfl", tmp_path, options=options)
-    for reader in ("read_sheet", "decimals.read_number"):
-        monkeypatch.setattr(f"wideshut._inputs.table.{reader}", None)
     with monkeypatch.context() as patch:
-        patch.setattr("wideshut._inputs.table.assign_roles", lambda *_: {})
+        for rule in ("_inputs.source.read_sheet", "_roles.columns.assign_roles"):
+            patch.setattr(f"wideshut.{rule}", None)
         loaded = ws.load_plan(tmp_path / "plan.json")
     assert list(loaded.instance.item_ids) == ["=é", "B"]
     assert loaded.instance.problem.costs.tolist() == [1000.5, 2]
     served = decisions(loaded, [{"request": "u"}])
     assert served == decisions(plan, [{"request": "u"}]) and served[0]["service_cost"] == 1.25
-    monkeypatch.undo()
     _, again = reopened(loaded.instance, None, tmp_path)
     assert decisions(again, [{"request": "u"}]) == served
+
+
+@pytest.mark.parametrize(
+    "travel", ["zone,A,B,note ⏎ u,5,20,secret", "site,zone,km,note ⏎ A,u,5,secret ⏎ B,u,20,"]
+)
+def test_a_plan_holds_only_the_columns_that_were_read(write, tmp_path, travel):
+    sites = write("s.csv", "site,cost,phone,kind ⏎ A,3,secret,a ⏎ B,4,secret,a ⏎ secret,1,,b")
+    options = ws.ReadOptions(where="kind=a")
+    _, loaded = reopened(write("t.csv", travel), "nmfl", tmp_path, sites=sites, options=options)
+    assert ws.solve(loaded.instance).cost == 3 + 5
+    stored = read_document(tmp_path / "plan.json")["instance"]
+    assert "text" not in stored
+    for table in stored["tables"].values():
+        assert "secret" not in polars.read_parquet(base64.b64decode(table["parquet"])).write_csv()
 
 
 class Peeking(SetCoverLoader):
@@ -181,8 +194,8 @@ def test_a_plan_opens_with_its_whole_numbers_written_as_floats(tmp_path):
 
 SPOILT = {
     "newer": (
-        lambda text: text.replace(b'"format": 2', b'"format": 3'),
-        "format 3, which is newer",
+        lambda text: text.replace(b'"format": 3', b'"format": 4'),
+        "format 4, which is newer",
     ),
     "edited": (lambda text: text.replace(b'"seed": "0"', b'"seed": "1"'), "damaged"),
     "cut short": (lambda text: text[:-200], "damaged"),

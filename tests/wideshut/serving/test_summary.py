@@ -139,9 +139,9 @@ def test_a_journal_is_a_log_of_its_closed_periods(cli, live, plan):
         ["backtest", "--strategy", "cheapest", "cover.csv"],
         ["select", "--at-most", "2", "--holdout", "2", "cover.csv"],
     ):
-        assert cli.json(*words, "journal.db") | {"notes": 0} == cli.json(*words, "log.csv") | {
-            "notes": 0
-        }
+        assert cli.json(*words, "journal.db") | {"warnings": []} | {"notes": 0} == cli.json(
+            *words, "log.csv"
+        ) | {"notes": 0}
     assert live.serve({"request": "e1"}).use
 
 

@@ -12,7 +12,6 @@ import pytest
 
 import wideshut as ws
 from support.files import load, no_stray_warnings, zipped
-from wideshut._plans.format_1_text import FORMAT_1_ENCODING
 
 pytestmark = no_stray_warnings
 
@@ -47,7 +46,7 @@ def test_binary_ids_stay_distinct_and_have_their_usual_form(parquet):
 
 def test_a_format_1_plan_keeps_the_binary_ids_that_it_had(write):
     pl.DataFrame({"item": [b"a\xff"]}).write_parquet("a.parquet")
-    table = ws.read_table("a.parquet", ws.ReadOptions(encoding=FORMAT_1_ENCODING))
+    table = ws.read_table("a.parquet", ws.ReadOptions(plan_format=1))
     assert table.texts("item") == ["a\ufffd"]
 
 

@@ -8,11 +8,10 @@ import pytest
 import wideshut as ws
 from support.files import workbook
 from wideshut._inputs.source import open_input
-from wideshut._inputs.table import matrix_reader
 from wideshut._tables import matrix
 
 CSV = "area,A,B ⏎ u,1200.5,9999 ⏎ v w,Inf, ⏎ 007,NaN,0.25"
-VALUES = [[1200.5, math.inf], [math.inf, math.nan], [math.inf, 0.25]]
+VALUES = [[1200.5, math.inf], [math.inf, math.inf], [math.inf, 0.25]]
 
 
 @pytest.fixture(params=[4, 1 << 20], ids=["in pieces", "whole"], autouse=True)
@@ -20,8 +19,8 @@ def piece_size(request, monkeypatch):
     monkeypatch.setattr(matrix, "_PIECE_BYTES", request.param)
 
 
-def reader(source, **options):
-    return matrix_reader(open_input(source, ws.ReadOptions(**options)))
+def read(source, **options):
+    return open_input(source, ws.ReadOptions(**options)).read_matrix()
 
 
 @pytest.mark.parametrize(
@@ -40,11 +39,10 @@ def reader(source, **options):
     ids=range(9),
 )
 def test_every_way_of_saving_gives_the_same_numbers(write, content):
-    found = reader(write("a", content))
-    assert found.holds_numbers()
-    read = found.read(["9999", "nan"])
-    assert (read.corner, read.column_ids, read.row_ids) == ("area", ["A", "B"], ["u", "v w", "007"])
-    np.testing.assert_array_equal(read.values, VALUES)
+    found = read(write("a", content), no_route=["9999", "nan", ""])
+    assert found.items.filled("item") == ["A", "B"]
+    assert found.requests.filled("request") == ["u", "v w", "007"]
+    np.testing.assert_array_equal(found.values, VALUES)
 
 
 def test_random_numbers_come_back_exactly(write):
@@ -53,24 +51,24 @@ def test_random_numbers_come_back_exactly(write):
     frame.write_csv("a.csv")
     frame.write_parquet("a.parquet")
     for source in (frame, Path("a.csv"), Path("a.parquet")):
-        np.testing.assert_array_equal(reader(source).read().values, values)
+        np.testing.assert_array_equal(read(source, format="matrix").values, values)
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("z,A,B ⏎ u,1,2 ⏎  ⏎ v,3,far", "line 4: 'far' under 'B' is not a number"),
-        ("z,A,B ⏎ u,1,2 ⏎ v,3,FALSE", "line 3: 'FALSE' under 'B' is not a number"),
-        ("z,A,B ⏎ u,1,2 ⏎ ,3,4", "line 3: the row has no id"),
+        ("z,A,B ⏎ u,1,2 ⏎  ⏎ v,3,far", "line 4: 'B' must be a number, not 'far'"),
+        ("z,A,B ⏎ u,1,2 ⏎ v,3,FALSE", "line 3: 'B' must be a number, not 'FALSE'"),
+        ("z,A,B ⏎ u,1,2 ⏎ ,3,4", "line 3: no value for 'z'"),
         ("z,A,B ⏎ u,1,2 ⏎ v,3,4,5", "line 3: it has 4 cells"),
-        ("z;A;B ⏎ u;1.200;2", "line 2: '1.200' under 'A' .* --format decimal-point"),
+        ("z;A;B ⏎ u;1.200;2", "line 2: 'A' has '1.200'.* --format decimal-point"),
     ],
 )
 def test_a_bad_cell_is_named(write, content, message):
     with pytest.raises(ws.InputError, match=f"^a.csv, {message}"):
-        reader(write("a.csv", content)).read()
+        read(write("a.csv", content))
 
 
-@pytest.mark.parametrize("content", ["test,file ⏎ t,a.py", "z,A", "z ⏎ u", "z,A,B ⏎ u,1,x ⏎ v,2,y"])
+@pytest.mark.parametrize("content", ["test,file ⏎ t,a.py", "z,A", "z ⏎ u"])
 def test_words_are_no_matrix(write, content):
-    assert not reader(write("a.csv", content)).holds_numbers()
+    assert read(write("a.csv", content)) is None

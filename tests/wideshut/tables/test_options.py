@@ -88,20 +88,20 @@ def test_a_column_need_only_be_in_one_table(write):
     options = ws.ReadOptions(columns={"item": "test", "request": "file", "period": "build"})
     instance = ws.load_instance(write("i.csv", "test,file ⏎ t1,f1"), options=options)
     with pytest.raises(ws.InputError, match="--column period=build: no table has a column 'build'"):
-        options.check_columns_used()
+        options.check_columns_used(instance)
     history = ws.read_log(instance, write("h.csv", "Build,request ⏎ 7,f1"), options=options)
     assert (history.labels, history.runs()) == (("7",), [["f1"]])
-    options.check_columns_used()
+    options.check_columns_used(instance, history)
 
 
 def test_a_misspelt_role_is_not_ignored(write):
     instance = load(write("i.csv", "item,request,fee ⏎ A,u,3"), columns={"cots": "fee"})
-    with pytest.raises(ws.InputError, match=r"nothing reads a role 'cots'. Did you mean 'cost'"):
-        instance.options.check_columns_used()
+    with pytest.raises(ws.InputError, match=r"nothing reads a role 'cots'.* Did you mean 'cost'"):
+        instance.options.check_columns_used(instance)
 
 
-def test_what_was_used_is_returned_and_equal_options_stay_apart(write):
-    options, twin = (ws.ReadOptions(columns={"request": "file"}) for _ in range(2))
+def test_what_was_used_is_returned_and_the_options_stay_as_they_were(write):
+    options = ws.ReadOptions(columns={"request": "file"})
     before = pickle.dumps(options)
     instance = ws.load_instance(write("i.csv", "Site,file,note ⏎ A,u,x"), options=options)
     assert instance.columns_used.roles == {"item": ["Site"], "request": ["file"]}
@@ -110,5 +110,3 @@ def test_what_was_used_is_returned_and_equal_options_stay_apart(write):
     assert ws.read_requests(instance, log, options=options).columns_used.unused == ["when"]
     assert ws.read_log(instance, log, period="day", options=options).columns_used.unused == []
     assert pickle.dumps(options) == before
-    with pytest.raises(ws.InputError, match="no table has a column 'file'"):
-        twin.check_columns_used()

@@ -5,7 +5,6 @@ import gzip
 import io
 import json
 import lzma
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -109,10 +108,11 @@ def test_a_workbook_keeps_small_numbers_and_its_row_numbers(write):
     assert table.where(1) == "a.xlsx, row 6"
 
 
-def test_a_second_table_in_a_workbook_is_mentioned(write):
-    with pytest.warns(ws.WideshutWarning, match="only the sheet 'Sheet1'"):
-        table = ws.read_table(write("a.xlsx", workbook([["site"], ["A"]], [["site"], ["B"]])))
-    assert table.texts("item") == ["A"]
+def test_one_of_two_tables_in_a_workbook_must_be_chosen(write):
+    write("a.xlsx", workbook([["site", "cost"], ["A", 1]], [["site", "cost"], ["B", 2]]))
+    with pytest.raises(ws.InputError, match="--sheet"):
+        ws.read_table("a.xlsx")
+    assert ws.read_table("a.xlsx", ws.ReadOptions(sheet="Sheet2")).texts("item") == ["B"]
 
 
 def test_errors_name_the_true_line(write):
@@ -175,23 +175,23 @@ def test_a_doubtful_mark_names_the_flag_that_settles_it(write, content, point, c
         assert ws.read_table("a.csv", ws.ReadOptions(format=name)).numbers("cost") == [cost]
 
 
-def test_a_mark_that_only_other_columns_settle_is_pointed_out(write):
+def test_a_mark_that_only_other_columns_settle_is_asked_about(write):
     write("a.csv", "lat;lon;cost ⏎ 48.13712;11.56211;1.200 € ⏎ 48.20111;11.60122;950 €")
-    with pytest.warns(ws.WideshutWarning, match="line 2: .* give --format decimal-comma"):
-        assert ws.read_table("a.csv").numbers("cost").tolist() == [1.2, 950]
+    with pytest.raises(ws.InputError, match=r"line 2: .* --format decimal-comma"):
+        ws.read_table("a.csv").numbers("cost")
     told = ws.ReadOptions(format="decimal-comma")
     assert ws.read_table("a.csv", told).numbers("cost").tolist() == [1200, 950]
 
 
-def test_rows_between_two_stray_quotes_are_not_lost_in_silence(write):
+def test_rows_between_two_stray_quotes_are_not_lost(write):
     write("a.csv", 'x,y,note ⏎ 0,0,ok ⏎ 1,1," ⏎ 2,2,ok ⏎ 3,3," ⏎ 4,4,ok')
-    with pytest.warns(ws.WideshutWarning, match="line 3: a quote runs on to line 5, .* 3 rows"):
+    with pytest.raises(ws.InputError, match="line 3: a quote runs on to line 5"):
         ws.read_table("a.csv")
     assert len(ws.read_table(write("a.csv", 'x,y,note ⏎ 0,0,"1 Main St, ⏎ Springfield"'))) == 1
 
 
 def test_totals_and_units_are_left_out_but_a_site_called_total_stays(write):
-    with pytest.warns(ws.WideshutWarning, match="left out a row of (units|totals)"):
+    with pytest.warns(ws.WideshutWarning, match="row of (units|totals)"):
         table = ws.read_table(write("a.csv", "site,cost ⏎ ,(EUR) ⏎ A,1 ⏎ B,2 ⏎ Total,3"))
     assert table.texts("item") == ["A", "B"]
     table = ws.read_table(write("a.csv", "site,cost ⏎ Aral,1 ⏎ Shell,2 ⏎ Total,4"))
@@ -207,11 +207,10 @@ def test_a_third_party_reads_any_column_by_name(write):
     assert table.numbers("km", default=9).tolist() == [2, 9]
     assert list(table.rows())[1] == {"from": "y", "to": "z", "target": "z"}
     assert str(table.error(1, "no")) == "a.csv, line 4: no"
-    options.check_columns_used()
+    options.check_columns_used(table)
 
 
 def test_delimited_text_agrees_with_the_csv_module(write):
-    warnings.filterwarnings("ignore", ".*a quote runs on")
     rng = np.random.default_rng(0)
     pieces = ["a", "é", "1", " ", ",", ";", '"', "\n", "\t", "#"]
     for _ in range(150):
@@ -221,7 +220,11 @@ def test_delimited_text_agrees_with_the_csv_module(write):
         quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]).item()
         writer = csv.writer(text, delimiter=str(rng.choice(list(",;\t"))), quoting=quoting)
         writer.writerows([("item", "request"), *rows])
-        table = ws.read_table(write("a.csv", text.getvalue().encode()))
+        try:
+            table = ws.read_table(write("a.csv", text.getvalue().encode()))
+        except ws.InputError as error:  # Lines in quotes that look like rows.
+            assert "a quote runs on" in str(error) and any("\n" in cell for cell in cells)
+            continue
         assert table.texts("item") + table.texts("request") == [cell.strip() for cell in cells]
 
 

@@ -251,7 +251,7 @@ class LacksASite(CoverInstance):
 
 
 class ChokesOnOtherFiles(Loader):
-    def objection(self, source):
+    def objection(self, source, options=None):
         return {}["edges"]
 
 

@@ -19,13 +19,14 @@ WEIGHTED = ["--column", "weight=population"]
 BOTH = ["--problem", "metric-fl:cost=20,penalty=5", *WEIGHTED]
 
 
-def test_a_population_counts_only_when_it_is_named(cli, write):
+def test_a_population_counts_unless_the_user_says_not(cli, write):
     words = ["solve", write("i.csv", SITES), "--requests", write("r.csv", TOWNS)]
     words += ["--problem", "metric-fl:cost=100"]
     assert cli.json(*words, *WEIGHTED)["items"] == ["Q"]
     assert cli.json(*words, *WEIGHTED)["cost"] == 119
     assert "not used" not in cli(*words, *WEIGHTED).stderr
-    assert cli.json(*words)["cost"] == 111
+    assert cli.json(*words)["cost"] == 119
+    assert cli.json(*words, "--column", "weight=none")["cost"] == 111
 
 
 def test_an_instance_lists_the_weights_of_its_requests(cli, write):
@@ -41,7 +42,7 @@ def test_an_instance_lists_the_weights_of_its_requests(cli, write):
 def test_a_wrong_weight_is_named(cli, write, cell):
     requests = write("r.csv", f"x,y,population ⏎ 0,0,1 ⏎ 1,0,{cell}")
     result = cli("run", write("i.csv", SITES), "--requests", requests, *BOTH)
-    assert result.exit_code == 2 and "r.csv, line 3" in result.stderr and "number" in result.stderr
+    assert result.exit_code == 2 and "r.csv, line 3" in result.stderr and "must be" in result.stderr
 
 
 def test_in_a_demand_table_a_weight_is_still_a_frequency(write):
@@ -94,8 +95,7 @@ def test_a_plan_serves_as_a_run_does_and_survives_a_restart(cli, write):
 
 def test_an_older_plan_whose_weight_column_went_unused_stays_as_it_was():
     released = ROOT / "tests/wideshut/wrappers/format_1/plan.json"
-    with pytest.warns(ws.WideshutWarning, match="'population' is not used"):
-        plan = ws.load_plan(released)
+    plan = ws.load_plan(released)
     assert isinstance(plan.instance.problem, ws.Metric)
     assert plan.guarantee.growth is None
 

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 
-from wideshut._inputs.columns_used import column_flag
-from wideshut._inputs.roles import plain, says_utc, usual_role
-from wideshut._inputs.table import Table
-from wideshut._model.errors import warn
+from wideshut._model.errors import InputError, warn
+from wideshut._roles.columns import Columns, column_flag
+from wideshut._roles.names import says_utc, usual_role
+from wideshut._roles.words import plain
 from wideshut._tables.clocks import are_plain_clocks, could_be_clocks
-from wideshut._tables.decimals import GAPS
-from wideshut._tables.sheet import cleaned
 from wideshut._tables.time_formats import (
     format_given,
     is_clock,
@@ -44,17 +42,17 @@ _PARTS = {
 }
 
 
-def date_parts(table: Table) -> dict[str, int]:
+def date_parts(table: Columns) -> dict[str, int]:
     """Columns such as YEAR, MONTH, DAY and HOUR, or `crash_year` and so on, from the year down.
 
     They count where the user names them, or where no column holds full dates.
     """
-    names = list(map(plain, table._sheet.names))
-    years = table._chosen("year")
-    if not years and (table._chosen("time") or table._chosen("date")):
+    names = list(map(plain, table.names))
+    years = table.chosen("year")
+    if not years and (table.chosen("time") or table.chosen("date")):
         return {}
     if not years and any(
-        not (could_be_clocks(_sample(table, at)) or _holds(table, at, _DAY_NUMBER))
+        not (could_be_clocks(table.sample(at)) or _holds(table, at, _DAY_NUMBER))
         or _holds_dates(table, at)
         for at in time_columns(table)
     ):
@@ -70,29 +68,29 @@ def date_parts(table: Table) -> dict[str, int]:
     return max((parts for parts in found if "month" in parts), key=len, default={})
 
 
-def _parts_beside(table: Table, year: int, prefix: str, suffix: str) -> dict[str, int]:
-    names, parts = list(map(plain, table._sheet.names)), {"year": year}
+def _parts_beside(table: Columns, year: int, prefix: str, suffix: str) -> dict[str, int]:
+    names, parts = list(map(plain, table.names)), {"year": year}
     for part, words in list(_PARTS.items())[1:]:
         spellings = (prefix + word + suffix for word in words.split("|"))
         usual = [names.index(spelling) for spelling in spellings if spelling in names]
         # A column called "day" may hold the weekday.
         usual = [at for at in usual if part != "day" or not _holds(table, at, r"\D+")]
-        if not (found := table._chosen(part) or usual):
+        if not (found := table.chosen(part) or usual):
             break
         parts[part] = found[0]
     return parts
 
 
-def time_columns(table: Table) -> list[int]:
+def time_columns(table: Columns) -> list[int]:
     """The columns that could be the time. Where the time of day stands apart, the date's."""
-    if dates := table._chosen("date"):
-        table._use("date", *dates)
+    if dates := table.chosen("date"):
+        table.use("date", *dates)
         return dates
-    found = table._chosen("time") or _likely_columns(table)
-    clocks = [at for at in found if could_be_clocks(_sample(table, at))]
+    found = table.chosen("time") or _likely_columns(table)
+    clocks = [at for at in found if could_be_clocks(table.sample(at))]
     if not clocks:
         return found
-    names = table._sheet.names
+    names = table.names
     dates = [at for at in range(len(names)) if at not in clocks and _holds_dates(table, at)]
     paired = [at for at in dates if any(_are_paired(names[at], names[clock]) for clock in clocks)]
     if paired:
@@ -101,65 +99,65 @@ def time_columns(table: Table) -> list[int]:
     return found if any(_holds_dates(table, at) for at in found) else dates or found
 
 
-def clock_column(table: Table, date: int) -> int | None:
+def clock_column(table: Columns, date: int) -> int | None:
     """The column that the user or its name says is the time of day of the `date` column."""
-    if chosen := [at for at in table._chosen("time") if at != date]:
+    if chosen := [at for at in table.chosen("time") if at != date]:
         return chosen[0]
     named = _named_as_clocks(table, date)
-    return next((at for at in named if could_be_clocks(_sample(table, at))), None)
+    return next((at for at in named if could_be_clocks(table.sample(at))), None)
 
 
-def warn_of_unread_clocks(table: Table, date: int) -> None:
+def warn_of_unread_clocks(table: Columns, date: int) -> None:
     """For dates that got no time of day, though another column may hold it."""
-    names = table._sheet.names
-    others = [at for at in range(len(names)) if are_plain_clocks(_sample(table, at))]
+    names = table.names
+    others = [at for at in range(len(names)) if are_plain_clocks(table.sample(at))]
     for at in (*_named_as_clocks(table, date), *others):
-        if at != date and _sample(table, at):
+        if at != date and table.sample(at):
             warn(
-                f"{table.name}: {table._title(date)} has no time of day, so each day's rows keep "
-                f"their order. If {table._title(at)} has it, give " + column_flag("time", names[at])
+                f"{table.name}: {table.title(date)} has no time of day, so each day's rows keep "
+                f"their order. If {table.title(at)} has it, give " + column_flag("time", names[at])
             )
             return
 
 
-def is_named_utc(table: Table) -> bool:
+def is_named_utc(table: Columns) -> bool:
     """Whether the header says that the times which were read are in UTC, as `time_utc` does."""
     return any(map(says_utc, table.columns_used.roles["time"]))
 
 
-def warn_of_unread_zones(table: Table) -> None:
+def check_no_zones(table: Columns) -> None:
     """For times with no offset, beside a column of zones that differ or that say UTC."""
-    for at, name in enumerate(table._sheet.names):
-        if _NAMED_ZONE.fullmatch(plain(name)):
-            zones = table._texts(at).drop_nulls().unique().head(2).to_list()
-            is_moved = table._options.timezone not in (None, *zones)
-            if len(zones) > 1 or (zones and is_moved):
-                warn(
-                    f"{table.name}: the column {table._title(at)} is not read, so all times are "
-                    "taken to be on one local clock. Put each zone after its time, in one cell"
+    for at in table.spare():
+        if _NAMED_ZONE.fullmatch(plain(table.names[at])):
+            zones = table.texts(at).drop_nulls().unique().head(2).to_list()
+            if len(zones) > 1 or (zones and table.options.timezone not in (None, *zones)):
+                raise InputError(
+                    f"{table.name}: by {table.title(at)}, its times are not all on the clock that "
+                    "cuts the periods. Put each zone after its time, in one cell, or if they are, "
+                    f"give {column_flag('ignore', table.names[at])}"
                 )
 
 
-def halves_column(table: Table) -> int | None:
+def halves_column(table: Columns) -> int | None:
     """The column of AM and PM, if there is one."""
-    for at in range(len(table._sheet.names)):
-        if (halves := set(map(plain, _sample(table, at)))) and halves <= {"am", "pm"}:
+    for at in range(len(table.names)):
+        if (halves := set(map(plain, table.sample(at)))) and halves <= {"am", "pm"}:
             return at
     return None
 
 
-def _named_as_clocks(table: Table, date: int) -> list[int]:
-    names = table._sheet.names
+def _named_as_clocks(table: Columns, date: int) -> list[int]:
+    names = table.names
     paired = [at for at, name in enumerate(names) if _are_paired(names[date], name)]
-    return [at for at in (*table._candidates("time"), *paired) if at != date]
+    return [at for at in (*table.candidates("time"), *paired) if at != date]
 
 
-def _likely_columns(table: Table) -> list[int]:
+def _likely_columns(table: Columns) -> list[int]:
     """Those of a usual name, or else those of full dates."""
-    roles = {at: usual_role(name) for at, name in enumerate(table._sheet.names)}
+    roles = {at: usual_role(name) for at, name in enumerate(table.names)}
     ranks = {at: role[1] for at, role in roles.items() if role and role[0] == "time"}
     usual = [at for at in ranks if _holds_dates(table, at)] or [
-        at for at in ranks if not any(map(is_clock, _sample(table, at)))
+        at for at in ranks if not any(map(is_clock, table.sample(at)))
     ]
     if usual:
         return [at for at in usual if ranks[at] == min(ranks[each] for each in usual)]
@@ -176,22 +174,26 @@ def _are_paired(date_name: str, clock_name: str) -> bool:
     return any(one in date and date.replace(one, other) == clock for one, other in _PAIRED_WORDS)
 
 
-def _sample(table: Table, position: int) -> list[str]:
-    cells = table._raw(position).drop_nulls()
-    texts = cleaned(cells.gather_every(max(len(cells) // _SAMPLE, 1))).drop_nulls()
-    return [text for text in texts if text.casefold() not in GAPS]
+def has_times(table: Columns) -> bool:
+    """Whether it is a log of events. A column called `time` that holds durations makes it none."""
+    return bool(date_parts(table)) or any(
+        _holds_dates(table, at) or table.chosen("time") or _holds(table, at, r"\d{5}.*|.*:.*")
+        for at in time_columns(table)
+    )
 
 
-def _holds(table: Table, position: int, pattern: str) -> bool:
-    return all(re.fullmatch(pattern, text) for text in _sample(table, position))
+def _holds(table: Columns, position: int, pattern: str) -> bool:
+    return all(re.fullmatch(pattern, text) for text in table.sample(position))
 
 
-def _holds_dates(table: Table, position: int) -> bool:
+def _holds_dates(table: Columns, position: int) -> bool:
     import polars as pl
 
-    sample = pl.Series(_sample(table, position), dtype=pl.String)
+    if position in table.used.get("ignore", ()):
+        return False
+    sample = pl.Series(table.sample(position), dtype=pl.String)
     dates = sum(not text.isdigit() and time_format_of(text) is not None for text in respelt(sample))
-    if pattern := table._options.time_format:
+    if pattern := table.options.time_format:
         patterns = {format_given(pattern, text).pattern for text in sample}
         dates = max(dates, sum(with_pattern(sample, each).count() for each in patterns))
     return 2 * dates > len(sample)

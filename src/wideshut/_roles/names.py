@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
+
+from wideshut._roles.words import EVENTS, PEOPLE, counts, meaning, plain
 
 # Each role's spellings, without case or punctuation, from the surest to the least sure.
 _SPELLINGS: Mapping[str, Sequence[str]] = {
@@ -33,6 +34,7 @@ _SPELLINGS: Mapping[str, Sequence[str]] = {
     "need": ("need", "needs"),
     "weight": ("weight", "weights demand", "count frequency probability"),
     "capacity": ("capacity", "capacities"),
+    "owned": ("owned isowned existing isexisting",),
     "period": ("period", "periodid"),
     "time": ("time", "timestamp datetime", "date"),
 }
@@ -55,12 +57,6 @@ _LONGEST_NAME = 100
 _NAMED_UTC = re.compile(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z]|\s*[-+]\d)|(?<=[a-z])(UTC|Utc|GMT)$")
 
 
-def plain(name: str) -> str:
-    """A name without case, spaces or punctuation: `Date/Time` is `datetime`."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"[\W_]+", "", folded) or folded.strip()
-
-
 def role_named(name: str) -> str:
     """The role that `name` spells, or else `name` itself in lower case."""
     return _RANKED.get(plain(name), (name.strip().lower(),))[0]
@@ -70,6 +66,8 @@ def usual_role(name: str) -> tuple[str, int] | None:
     """The role of a column called `name`, with a rank that is lower the surer it is."""
     if plain(name) in _RANKED:
         return _RANKED[plain(name)]
+    if counts(name, f"{PEOPLE} {EVENTS} demand"):
+        return _RANKED["count"]
     bare = re.sub(r"\([^()]*\)|\[[^][]*\]", " ", name)
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
     if words[2:] and words[-2] == "per" and words[-1] in _SPANS:
@@ -101,10 +99,12 @@ def first_called(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
 def assign_roles(names: Sequence[str], chosen: Mapping[str, Sequence[str]]) -> dict[str, list[int]]:
     """The columns with the best claim to each role. The user's `chosen` ones come first."""
     roles = {role: found for role in chosen if (found := first_called(chosen[role], names))}
-    taken = {column for found in roles.values() for column in found}
+    taken = {at for wanted in chosen.get("ignore", ()) for at in columns_called(wanted, names)}
+    taken.update(column for found in roles.values() for column in found)
+    roles.pop("ignore", None)
     claims: dict[str, dict[int, list[int]]] = {}
     for column, name in enumerate(names):
-        if column not in taken and (usual := usual_role(name)):
+        if column not in taken and (usual := usual_role(name)) and chosen.get(usual[0]) != []:
             claims.setdefault(usual[0], {}).setdefault(usual[1], []).append(column)
     return {role: by_rank[min(by_rank)] for role, by_rank in claims.items()} | roles
 
@@ -130,9 +130,14 @@ def joined_id(first: str, *others: str) -> str:
     return ":".join((first, *(each.replace("%", "%25").replace(":", "%3A") for each in others)))
 
 
-def row_keys(names: Sequence[str], roles: Mapping[str, Sequence[int]]) -> dict[str, int]:
-    """The keys of a row, each with its column: the roles, and every name in lower case."""
-    named = {name.strip().lower(): at for at, name in reversed(list(enumerate(names)))}
+def row_keys(
+    names: Sequence[str], roles: Mapping[str, Sequence[int]], ignored: Collection[int]
+) -> dict[str, int]:
+    """The keys of a row, each with its column: the roles, and every other name in lower case."""
+    named = {
+        names[at].strip().lower(): at for at in reversed(range(len(names))) if at not in ignored
+    }
+    named = {key: at for key, at in named.items() if key not in ROLES}
     keys = named | {role: found[0] for role, found in roles.items()}
     return {key: keys[key] for key in sorted(keys, key=keys.__getitem__) if key}
 
@@ -150,6 +155,10 @@ def count_roles(row: Sequence[str], below: Sequence[Sequence[str]], chosen: Coll
             under = "".join(other[column] for other in below if column < len(other))
             if usual[0] not in NUMERIC_ROLES or re.search(r"\d", under):
                 known.add(usual[0])
+        elif (
+            len(row) == 1 and not below and meaning(cell) in ("request", "label")
+        ):  # Alone, it may be a corner.
+            known.add("request")
     return len(known)
 
 

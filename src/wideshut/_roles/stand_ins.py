@@ -1,0 +1,122 @@
+"""A stand-in, such as "every item costs 1", holds only if no spare column could be the role."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wideshut._model.errors import InputError, abridged
+from wideshut._roles.columns import Columns, column_flag
+from wideshut._roles.time_columns import has_times
+from wideshut._roles.words import PEOPLE, counts, has_word, meaning, plain, words_of
+from wideshut._tables.sheet import shown
+
+if TYPE_CHECKING:
+    from wideshut._model.types import Floats, Indices
+
+# For each role: what its column may be about, with "" for any unknown name; and its stand-in.
+_ROLES = {
+    "cost": (("", "cost", "duration"), "every item costs 1"),
+    "weight": (("", "weight"), "every row counts once"),
+    "distance": (("", "cost", "weight", "duration", "length"), "every listed pair covers"),
+}
+_EVENT = r"(master |cad )?(call|incident|inc|event|cad|case|emergency|einsatz)"
+_INCIDENT = re.compile(rf"{_EVENT} ?(id|number|num|no|nr|ref|key)")
+_LIKE_INCIDENT = re.compile(
+    rf"{_EVENT}|(order|ticket|report|job|trip|run|alarm) ?(id|number|num|no|nr)"
+)
+
+
+def could_be(table: Columns, role: str, among: Iterable[int] | None = None) -> list[int]:
+    """The unexplained columns of numbers that could play `role`."""
+    if table.settled or table.is_absent(role):
+        return []
+    spare = table.spare()
+    return [
+        at
+        for at in (spare if among is None else among)
+        if at in spare
+        # In set cover, an item's weight is its price.
+        and (kind := meaning(table.names[at]))
+        in _ROLES[role][0] + ("weight",) * (plain(table.names[at]) == "weight")
+        and table.holds_numbers(at)
+        and (kind or not _is_no_amount(table, at))
+    ]
+
+
+def _is_no_amount(table: Columns, position: int) -> bool:
+    """Amounts are not all one number, a count of the rows, below 0 or padded with zeros."""
+    cells = table.texts(position).drop_nulls()
+    numbers = cells.cast(int, strict=False)
+    is_count = len(cells) > 2 and not numbers.has_nulls() and (numbers.diff() == 1).all()
+    is_constant = len(cells) > 1 and cells.n_unique() == 1
+    return bool(is_count or is_constant or cells.str.contains(r"^(-\d|0\d)").any())
+
+
+def refuse_stand_in(table: Columns, role: str, found: Sequence[int], more: str = "") -> None:
+    if found:
+        names = sorted((table.names[at] for at in found), key=lambda name: not meaning(name))
+        raise InputError(
+            f"{table.name}: {abridged(list(map(shown, names)), 5)} could be the {role}. Give "
+            f"{column_flag(role, names[0])} to use it, {more}or --column {role}=none if "
+            f"{_ROLES[role][1]}"
+        )
+
+
+def row_weights(table: Columns) -> Floats | None:
+    """The weight of each row of a table of requests, or None if each counts once."""
+    # In a log of events, a population describes the place, and not the event.
+    is_people = table.has("weight") and counts(table.names[table.roles["weight"][0]], PEOPLE)
+    if is_people and not table.chosen("weight") and has_times(table):
+        return None
+    if table.has("weight"):
+        return table.numbers("weight", least=0)
+    if (found := could_be(table, "weight")) and not has_times(table):
+        refuse_stand_in(table, "weight", found)
+    return None
+
+
+def check_not_owned(table: Columns, among: Iterable[int]) -> None:
+    """Refuse a column that may mark the items that exist, by its name or by its answers."""
+    for at in () if table.settled or table.is_absent("owned") else set(among) & set(table.spare()):
+        answers = set(table.texts(at).str.to_lowercase().unique().drop_nulls().head(20))
+        is_named = has_word(table.names[at], "owned") and table.holds_answers(at)
+        # A column that says yes of every item does not tell them apart.
+        is_mixed = len(answers) > 1 or table.texts(at).has_nulls()
+        if is_mixed and (is_named or "existing" in answers):
+            raise InputError(
+                f"{table.name}: {table.title(at)} could mark the items that are owned already. "
+                f"Give {column_flag('owned', table.names[at])}, or --column owned=none"
+            )
+
+
+def first_of_each_incident(table: Columns, place: Sequence[int]) -> Indices | None:
+    """The rows to keep, if some have the same incident and the same `place` as an earlier one."""
+    import polars as pl
+
+    spelt = {at: " ".join(words_of(table.names[at])) for at in table.spare()}
+    sure = table.chosen("incident") or [at for at in spelt if _INCIDENT.fullmatch(spelt[at])]
+    likely = [at for at in spelt if _LIKE_INCIDENT.fullmatch(spelt[at])]
+    likely = [at for at in likely if all(re.search(r"\d", cell) for cell in table.sample(at))]
+    same = [table.texts(at).alias(str(at)) for at in {*place, *table.roles.get("period", ())}]
+    kept: dict[int, Indices] = {}
+    for at in () if table.is_absent("incident") or not place else sure or likely:
+        ids = table.texts(at).alias("id")
+        is_blank = ids.str.contains(r"^\W*0*$|^(?i)n/?a$").fill_null(True)
+        firsts = pl.DataFrame([ids, *same]).to_struct().is_first_distinct() | is_blank
+        if table.chosen("incident") or not firsts.all():
+            kept[at] = np.flatnonzero(firsts.to_numpy())
+    for at, rows in kept.items():
+        if not sure or not all(np.array_equal(rows, each) for each in kept.values()):
+            raise InputError(
+                f"{table.name}: rows at one place repeat a value of {table.title(at)}. If those "
+                f"are one request, give {column_flag('incident', table.names[at])}, and else "
+                "--column incident=none"
+            )
+        table.use("incident", at)
+        table.remarks.append(f"{len(rows):,} incidents in {len(table):,} rows")
+        return rows
+    return None
