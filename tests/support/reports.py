@@ -81,8 +81,8 @@ class Parsed(html.parser.HTMLParser):
         self.tags.append((tag, dict(attrs)))
         if tag == "tr":
             self.rows.append([])
-        self._in_cell = tag == "td"
-        if self._in_cell:
+        if tag == "td":
+            self._in_cell = True
             self.rows[-1].append("")
 
     def handle_endtag(self, tag):

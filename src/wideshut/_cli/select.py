@@ -42,7 +42,7 @@ _PASSED_ON = (
     metavar="N",
     help="Only score on the latest N periods. Default: a quarter, at least 2. 0 holds out none.",
 )
-@click.option("--frontier", is_flag=True, help="Also solve and score each smaller limit.")
+@click.option("--frontier", is_flag=True, help="Also score each smaller limit, and one item more.")
 @click.option("--time-limit", type=float, default=300.0, metavar="SECONDS", help="Default: 300.")
 @picture_flags
 @click.option("--geojson", type=options.OUTPUT, help="Write the chosen sites for a map tool.")
@@ -92,7 +92,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
         frame = selection.assignment_frame()
         ws.write_csv(given["csv"], frame.columns, frame.iter_rows())
     if not given["frontier"]:
-        selection = evolve(selection, frontier=None)
+        selection = evolve(selection, frontier=None, one_more=None, one_fewer=None)
     if given["as_json"]:
         print_json(selection.to_dict())
     else:
@@ -100,13 +100,15 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
 
 
 def _show(selection: ws.Selection) -> None:
-    from wideshut._report.select_words import SelectionWords
+    from wideshut._report.select_tables import frontier_table, order_table
+    from wideshut._report.select_terms import Terms
+    from wideshut._report.select_words import facts, headline
     from wideshut._tables.printing import printable, text_table
 
-    words = SelectionWords(selection)
-    click.echo(printable(words.headline()))
-    for table in (words.order_table(), words.frontier_table()):
+    terms = Terms(selection)
+    click.echo(printable(headline(terms)))
+    for table in (order_table(terms), frontier_table(terms)):
         if table.lines:
             show("", text_table(table.headers, table.lines), printable(table.caption))
-    show("", *(printable(f"{topic}: {sentence}") for topic, sentence in words.facts()))
+    show("", *(printable(f"{topic}: {sentence}") for topic, sentence in facts(terms)))
     options.report_outputs()

@@ -18,7 +18,7 @@ from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw
 from wideshut._geometry.sites import sites_of
-from wideshut._inputs.log import read_log
+from wideshut._inputs.log import Log, read_log
 from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count, check_not_negative, check_runs
 from wideshut._model.errors import InputError, counted, keeps_warnings, warn
@@ -28,11 +28,12 @@ from wideshut._model.solver import Solver
 from wideshut._model.views import Covering, narrow
 from wideshut._registry.registry import Registry
 from wideshut._roles.options import ReadOptions, names_keywords
+from wideshut._tables.printing import period_noun
 from wideshut._wrappers.penalty import unwrapped
 
 _DEFAULT_PERIODS = 10
 _REAL_LOG = (
-    "A real log may break a guarantee's assumptions: periods may depend on each other, and "
+    "A real log may break a guarantee's assumptions: {}s may depend on each other, and "
     "demand may shift."
 )
 _STRAIGHT_LINES = "Distances are straight lines{} between coordinates, not travel times."
@@ -181,18 +182,22 @@ def _replay(
     found = experiment.conduct(
         case, problem, draws, progress, simulated=False, with_distances=measurable
     )
-    notes = [f"Periods tested: {' to '.join(listed([draws.labels[0], draws.labels[-1]]))}."]
+    calendar = periods._periods.calendar if isinstance(periods, Log) else None
+    noun = period_noun(calendar.period if calendar else None)
+    span = " to ".join(listed([draws.labels[0], draws.labels[-1]]))
+    notes = [f"{noun.capitalize()}s tested: {span}."]
     notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
     if measurable and isinstance(unwrapped(problem), Covering) and sites_of(problem) is None:
         unit = cast("Any", named).sites.unit
         notes.append(_STRAIGHT_LINES.format(unit and f" in {unit}"))
     if empty := sum(not len(each) for each in tested):
-        notes.append(f"{counted(empty, 'period')} of these had no requests.")
+        notes.append(f"{counted(empty, noun)} of these had no requests.")
     if 0 < (short := max(row.samples for row in found.rows)) > first:
         notes.append(
-            f"The first has only {counted(first, 'earlier period')} as history, not {short}."
+            f"The first has only {counted(first, f'earlier {noun}')} as history, not {short}."
         )
-    return evolve(found, notes=tuple(dict.fromkeys([*notes, *found.notes, _REAL_LOG])))
+    notes = list(dict.fromkeys([*notes, *found.notes, _REAL_LOG.format(noun)]))
+    return evolve(found, rows=[evolve(row, period=noun) for row in found.rows], notes=tuple(notes))
 
 
 def _window(periods: Periods, start: str | None, count: int | None) -> tuple[int, int]:

@@ -113,6 +113,8 @@ class ComparisonRow:
     _default_algorithm: str | None = field(default=None, repr=False, eq=False)
     # Whether the user asked for this row by name.
     _named: bool = field(default=False, repr=False, eq=False)
+    # What a backtest calls its trials, such as "week".
+    _period: str = field(default="period", repr=False, eq=False)
     _costs: tuple[float, ...] = field(default=(), repr=False, eq=False)
 
     @property

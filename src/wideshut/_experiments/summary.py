@@ -77,7 +77,7 @@ def summarise(
             trials += [_trial(row, *pair) for pair in zip(measured, outcomes, strict=True)]
             last_runs[row] = RunRecord(
                 instance=job.instance,
-                label=f"period {last.period}" if last.period else f"trial {last.index + 1}",
+                label=last.period or f"trial {last.index + 1}",
                 requests=last_requests,
                 owned=job.owned,
                 bought=measured[-1].bought,

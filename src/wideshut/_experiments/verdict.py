@@ -47,7 +47,7 @@ def trials_in_words(row: ComparisonRow) -> str:
 
 
 def trial_word(row: ComparisonRow) -> str:
-    return "period" if row.arrivals is None else "trial"
+    return row._period if row.arrivals is None else "trial"
 
 
 def optimum_in_words(row: ComparisonRow) -> str:

@@ -10,6 +10,7 @@ from statistics import fmean
 import numpy as np
 from attrs import evolve, frozen
 
+from wideshut._ledger.ledger import Cost
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Items, R, Stages
 from wideshut._model.values import latest_runs
@@ -26,10 +27,14 @@ _MOST_REQUESTS = 20_000
 
 @frozen
 class Estimate:
-    """The expected cost of one period, if there is anything to go by, and how it was found."""
+    """The expected cost of one period, if there is anything to go by, and how it was found.
+
+    Plans of earlier releases did not store its `parts`.
+    """
 
     cost: float | None
     method: str
+    parts: Cost | None = None
 
 
 @frozen
@@ -37,7 +42,8 @@ class Rehearsal:
     """What a strategy `bought` for a past run, and what it paid once the requests came."""
 
     bought: Items
-    later_cost: float
+    online: float
+    service: float
 
 
 def cycle_to_follow(history: Sequence[Sequence[R]]) -> int:
@@ -74,7 +80,9 @@ def estimate_cost(
     if any(len(requests) > _MOST_REQUESTS for _, requests in tests):
         method += f"; {_MOST_REQUESTS:,} requests of a run were tried, and the rest may need more"
     rehearsals = _rehearse_each(tests, "estimating the cost", progress)
-    return Estimate(upfront + fmean(each.later_cost for each in rehearsals), method), rehearsals
+    online, service = fmean(r.online for r in rehearsals), fmean(r.service for r in rehearsals)
+    parts = Cost(upfront, online, service)
+    return Estimate(parts.total, method, parts), rehearsals
 
 
 def with_other_seeds(
@@ -160,7 +168,7 @@ def _rehearse(recipe: Recipe[R], requests: Sequence[R]) -> Rehearsal:
     cost = shadow.ledger.cost
     scale = len(requests) / max(len(tried), 1) / recipe.advice.fraction
     bought = tuple(item for item in shadow.ledger.bought if recipe.prices[item])
-    return Rehearsal(bought, cost.online + scale * cost.service)
+    return Rehearsal(bought, cost.online, scale * cost.service)
 
 
 def _thinned(requests: Sequence[R], seed: int) -> Sequence[R]:

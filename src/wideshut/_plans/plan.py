@@ -13,6 +13,7 @@ from attrs import asdict
 from wideshut._geometry.geojson import feature_collection
 from wideshut._geometry.instances import Placed
 from wideshut._inputs.row_parser import RowParser
+from wideshut._ledger.ledger import Cost
 from wideshut._model.claims import Claims
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance
@@ -104,6 +105,11 @@ class Plan(Tabular, Generic[R]):
     def expected_cost(self) -> float | None:
         """An estimate of one period's cost, or None without history. It is not a bound."""
         return self._outline.estimate.cost
+
+    @property
+    def expected_cost_parts(self) -> Cost | None:
+        """`expected_cost` in its parts. It is None too for a plan of an earlier release."""
+        return self._outline.estimate.parts
 
     @property
     def expected_cost_method(self) -> str:

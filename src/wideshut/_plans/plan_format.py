@@ -8,6 +8,7 @@ from typing import Any
 
 from wideshut._geometry.instances import item_positions
 from wideshut._inputs.instances import LoadedInstance
+from wideshut._ledger.ledger import Cost
 from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
 from wideshut._model.types import Items
@@ -28,6 +29,7 @@ from wideshut._roles.options import ReadOptions
 _CHOICE_FIELDS = ("setting", "strategy", "reduction", "algorithm", "mode")
 _CHOICE_FIELDS_IF_GIVEN = ("adviser", "gamma", "forecaster")
 _GUARANTEE_FIELDS = ("factor", "growth", "setting", "against")
+_COST_FIELDS = ("upfront", "online", "service")
 _TIME_FIELDS = ("time_format", "timezone")
 
 
@@ -136,6 +138,7 @@ def recipe_from_dict(
 
 
 def outline_to_dict(outline: Outline, instance: Instance[Any, Any]) -> dict[str, Any]:
+    parts = outline.estimate.parts
     return {
         "upfront": _ids(instance, outline.upfront),
         "when_needed": _ids(instance, outline.when_needed),
@@ -144,6 +147,7 @@ def outline_to_dict(outline: Outline, instance: Instance[Any, Any]) -> dict[str,
         "rehearsals": outline.rehearsals,
         "guarantee": guarantee_to_dict(outline.guarantee),
         "expected_cost": outline.estimate.cost,
+        "expected_cost_parts": parts and {key: getattr(parts, key) for key in _COST_FIELDS},
         "expected_cost_method": outline.estimate.method,
         "map": {
             "items": _ids(instance, outline.map_items),
@@ -154,7 +158,7 @@ def outline_to_dict(outline: Outline, instance: Instance[Any, Any]) -> dict[str,
 
 def outline_from_dict(stored: Mapping[str, Any], instance: Instance[Any, Any]) -> Outline:
     shares, frozen_map = stored["shares"], stored["map"]
-    firmness = stored.get("firmness", {})
+    firmness, parts = stored.get("firmness", {}), stored.get("expected_cost_parts")
     return Outline(
         upfront=item_positions(instance, stored["upfront"]),
         when_needed=item_positions(instance, stored["when_needed"]),
@@ -162,7 +166,9 @@ def outline_from_dict(stored: Mapping[str, Any], instance: Instance[Any, Any]) -
         firmness=dict(zip(item_positions(instance, firmness), firmness.values(), strict=True)),
         rehearsals=int(stored.get("rehearsals", 0)),
         guarantee=stored["guarantee"] and Guarantee(**stored["guarantee"]),
-        estimate=Estimate(stored["expected_cost"], stored["expected_cost_method"]),
+        estimate=Estimate(
+            stored["expected_cost"], stored["expected_cost_method"], parts and Cost(**parts)
+        ),
         map_items=item_positions(instance, frozen_map["items"]),
         map_guarantee=frozen_map["guarantee"] and Guarantee(**frozen_map["guarantee"]),
     )

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from functools import partial
 
 from wideshut._experiments import verdict
+from wideshut._experiments.folding import fold
 from wideshut._experiments.results import Comparison
 from wideshut._model.errors import counted
 from wideshut._report import answer
 from wideshut._report.content import Exhibit, Page, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
-from wideshut._report.drawn_rows import Group, families, featured, shortlist
+from wideshut._report.drawn_rows import Group, families, featured, lines_of, shortlist
 from wideshut._report.periods import plot_periods
 from wideshut._report.ratios import plot_ratios
 from wideshut._report.sweep import plot_sweep, sweepable
@@ -73,7 +74,9 @@ def comparison_page(comparison: Comparison) -> Page:
 
 def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
     group = featured(family)
-    few = shortlist(group)
+    listed = fold(group, all_rows=comparison._all_rows).rows
+    few = lines_of(listed, shortlist(group))
+    some = f" It has {len(few)} of the table's {len(listed)} rows." * (len(few) < len(listed))
     trial = verdict.trial_word(group[0])
     one = answer.yardstick(proven=group[0].optimum_proven)
     bars = " Bars are 95% intervals." if group[0].interval else ""
@@ -89,16 +92,16 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
         Exhibit(
             "Cost against the optimum",
             f"Further left is cheaper, and 1 is {one}.{bars} The recommended name is in blue.",
-            partial(plot_ratios, comparison, rows=group),
+            partial(plot_ratios, comparison, rows=listed),
         ),
         Exhibit(
             "Cost as requests arrive",
-            f"In the last {trial}. A line starts above 0 if items were bought early.",
+            f"In the last {trial}. A line starts above 0 if items were bought early.{some}",
             partial(plot_costs, comparison, rows=few),
         ),
         Exhibit(
-            "Ratio by period",
-            f"Each period starts with nothing bought. Its cost is divided by {one}.",
+            f"Ratio by {trial}",
+            f"Each {trial} starts with nothing bought. Its cost is divided by {one}.{some}",
             partial(plot_periods, comparison, rows=few),
         ),
         *sweeps,

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from attrs import frozen
+from attrs import field, frozen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,8 @@ class Exhibit:
 class PageTable:
     """A header that starts with `>` holds numbers. The line at `marked` stands out.
 
-    A table that is `boxed` scrolls within the page.
+    A table that is `boxed` scrolls within the page. `links` has the address that a cell leads to,
+    by its text. One with no lines is left out.
     """
 
     title: str
@@ -47,6 +48,7 @@ class PageTable:
     boxed: bool = False
     notes: Sequence[str] = ()
     faults: Sequence[str] = ()
+    links: Mapping[str, str] = field(factory=dict)
 
 
 @frozen
@@ -58,8 +60,11 @@ class Section:
 
 @frozen(kw_only=True)
 class Page:
+    """The `lead` stands beside the cards, on the first screen."""
+
     subject: str
     headline: str
+    lead: Exhibit | None = None
     cards: Sequence[Card]
     cautions: Sequence[str] = ()
     sections: Sequence[Section]

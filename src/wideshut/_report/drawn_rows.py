@@ -16,6 +16,7 @@ Group: TypeAlias = Sequence[ComparisonRow]
 _Rows: TypeAlias = Iterable[ComparisonRow] | None
 
 _MOST_LINES = 5
+_MOST_TOLD_APART = 7
 _VISIBLE = 0.02
 
 
@@ -48,6 +49,13 @@ def shortlist(group: Group) -> list[ComparisonRow]:
         ):
             chosen.append(row)
     return chosen[:most]
+
+
+def lines_of(listed: Group, few: Group) -> list[ComparisonRow]:
+    """All the rows that a table has `listed`, or if they are too many, those among the `few`."""
+    rows = [row for row in (*few[:1], *_measured(listed)) if row in listed]
+    rows = list(dict.fromkeys(rows))
+    return rows if len(rows) <= _MOST_TOLD_APART else [row for row in few if row in listed]
 
 
 def _visibly_differ(row: ComparisonRow, other: ComparisonRow) -> bool:

@@ -14,6 +14,7 @@ from wideshut._geometry.instances import Placed
 from wideshut._model.errors import InputError, counted
 from wideshut._model.types import Floats
 from wideshut._report import canvas
+from wideshut._report.item_names import item_names
 from wideshut._report.lettering import wrapped
 from wideshut._report.map_axes import add_scale_bar, set_edges
 from wideshut._report.map_labels import label_sites
@@ -69,7 +70,7 @@ def placed(instance: Any) -> Any:
 class Map:
     """`kinds` names the demand that is served and that is missed. With one, it is all counted.
 
-    Sites go by their `names`, or else their ids. Where those do not fit, they go by `numbers`.
+    Where the sites' names do not fit, they go by their `numbers` in a table.
     """
 
     instance: Any
@@ -77,7 +78,6 @@ class Map:
     requests: Requests
     kinds: Sequence[str] = ("requests",)
     title: Sequence[str] = ()
-    names: Mapping[int, str] = field(factory=dict)
     numbers: Mapping[int, str] = field(factory=dict)
     is_close_up: bool = False
 
@@ -109,14 +109,14 @@ class Map:
         reserved = add_scale_bar(axes, frame, flat.unit, size)
         notes = self._notes(len(self._in_use) - len(shown))
 
-        def label(texts: Mapping[int, str]) -> bool:
-            names = [texts.get(item, self.instance.item_ids[item]) for item in shown]
+        def label(texts: Sequence[str] | Mapping[int, str]) -> bool:
+            names = [texts[item] for item in shown]
             return label_sites(axes, names, frame.shares(sites[shown]), size, reserved)
 
-        if not label(self.names):
+        if not label(item_names(self.instance)):
             is_numbered = self.numbers and label(self.numbers)
             notes.append(
-                "Sites have their numbers in the table."
+                "Sites go by their numbers in the report's table."
                 if is_numbered
                 else "The sites are too many to name."
             )

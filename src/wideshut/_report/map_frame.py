@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from wideshut._geometry.surfaces import EARTH_RADIUS_KM
-from wideshut._model.types import Floats
+from wideshut._model.types import Floats, Point
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -59,6 +59,11 @@ class Flattening:
         if self.meridian is None:
             return lengths
         return np.asarray(lengths / (self.shrink, 1.0) / _KM_PER_DEGREE)
+
+    def point(self, lengths: Floats) -> Point:
+        """The coordinates of one place, as `lengths` takes them."""
+        east, north = self.on_axes(lengths).tolist()
+        return (east, north) if self.meridian is None else (north, east)
 
 
 @frozen(eq=False)

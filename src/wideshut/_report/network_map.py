@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cache, partial
+from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from wideshut._model.errors import Unservable
 from wideshut._plans.plan import Plan
 from wideshut._report import canvas
 from wideshut._report.content import Exhibit
+from wideshut._report.item_names import numbered
 from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed
+from wideshut._report.plan_words import item_states
 from wideshut._report.pooled_demand import Requests
-from wideshut._report.select_words import SelectionWords
+from wideshut._report.select_terms import Terms
 from wideshut._selection.result import Selection
 
 if TYPE_CHECKING:
@@ -28,33 +31,37 @@ def plot_network(result: Selection | Plan[Any], *, ax: canvas.Panels = None) -> 
     Args:
         result: What `select` or `make_plan` returned.
     """
-    return figure_of_maps([_map_of(result)], ax)
+    drawn = selection_map(Terms(result)) if isinstance(result, Selection) else plan_map(result)
+    return figure_of_maps([drawn], ax)
 
 
-def map_exhibits(result: Selection | Plan[Any], title: str, caption: str) -> list[Exhibit]:
-    whole = cache(partial(_map_of, result))
-    return [
-        Exhibit(title, caption, lambda: figure_of_maps([whole()])),
+def map_exhibits(make: Callable[[], Map]) -> tuple[Exhibit, Exhibit]:
+    """The whole map, and its close-up."""
+    whole = cache(make)
+    return (
+        Exhibit("The map", "", lambda: figure_of_maps([whole()])),
         Exhibit(
             "A close-up",
             "Where most of the demand is.",
             lambda: figure_of_maps([whole().close_up()]),
         ),
-    ]
+    )
 
 
-def _map_of(result: Selection | Plan[Any]) -> Map:
-    return _selection_map(result) if isinstance(result, Selection) else _plan_map(result)
+def selection_map(terms: Terms) -> Map:
+    it, assignment = terms.selection, terms.assignment
+    served = terms.within.strip() or ("reached" if assignment.covered is None else "covered")
+    return Map(
+        placed(assignment.instance),
+        [Layer("owned", it.owned, "owned"), Layer("chosen", it.items, "new")],
+        terms.requests,
+        (served, "missed"),
+        title=[f"The {terms.demand}{terms.in_all}"] * bool(terms.in_all),
+        numbers=numbered(list(terms.states)),
+    )
 
 
-def _selection_map(selection: Selection) -> Map:
-    assignment, words = selection._assignment, SelectionWords(selection)
-    layers = [Layer("owned", selection.owned, "owned"), Layer("chosen", selection.items, "new")]
-    served = words.within.strip() or ("reached" if assignment.covered is None else "covered")
-    return Map(placed(assignment.instance), layers, words.requests, (served, "missed"))
-
-
-def _plan_map(plan: Plan[Any]) -> Map:
+def plan_map(plan: Plan[Any]) -> Map:
     instance, recipe = placed(plan.instance), plan._recipe
     demand = Counter(request for run in recipe.advice.runs for request in run)
     prices = recipe.late_prices((*plan.upfront, *plan.when_needed))
@@ -70,4 +77,5 @@ def _plan_map(plan: Plan[Any]) -> Map:
     layers.append(Layer("when needed", plan.when_needed, "new"))
     missed = list(map(needs_more, demand))
     kinds = ("past requests", "need another site")[: 1 + any(missed)]
-    return Map(instance, layers, Requests.counted(demand, instance, missed), kinds)
+    requests = Requests.counted(demand, instance, missed)
+    return Map(instance, layers, requests, kinds, numbers=numbered(list(item_states(plan))))

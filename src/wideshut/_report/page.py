@@ -20,7 +20,7 @@ from wideshut._optimum.solution import Solution
 from wideshut._plans.plan import Plan
 from wideshut._registry.choice import Choice
 from wideshut._report.comparison_page import comparison_page
-from wideshut._report.content import Page, Section
+from wideshut._report.content import Exhibit, Page, PageTable
 from wideshut._report.lettering import legible
 from wideshut._report.plan_page import plan_page
 from wideshut._report.redaction import redacted_command, redacted_message
@@ -122,24 +122,30 @@ def _html(page: Page, command: str | None, seed: int | None) -> str:
         # The test leaves alone the figures, which are markup.
         finalize=lambda value: legible(value) if type(value) is str else value,
     )
-    drawn = [_drawn(section, f"s{index}") for index, section in enumerate(page.sections)]
+    sections = [
+        (section.title, _drawn(section.exhibits, f"s{index}"), _filled(section.tables))
+        for index, section in enumerate(page.sections)
+    ]
     return environment.get_template("page.html").render(
         page=page,
-        sections=[
-            (s, svgs) for s, svgs in zip(page.sections, drawn, strict=True) if svgs or s.tables
-        ],
+        lead=_drawn([page.lead] if page.lead else [], "lead"),
+        sections=[(title, svgs, tables) for title, svgs, tables in sections if svgs or tables],
         command=command,
         seed=seed,
         versions=_versions(),
     )
 
 
-def _drawn(section: Section, prefix: str) -> list[tuple[object, str]]:
+def _filled(tables: Sequence[PageTable]) -> list[PageTable]:
+    return [table for table in tables if table.lines]
+
+
+def _drawn(exhibits: Sequence[Exhibit], prefix: str) -> list[tuple[object, str]]:
     """The exhibits that apply, each with its SVG."""
     import matplotlib.style
 
     drawn: list[tuple[object, str]] = []
-    for index, exhibit in enumerate(section.exhibits):
+    for index, exhibit in enumerate(exhibits):
         # The page has one look, whatever style the user has set for figures of their own.
         with matplotlib.style.context("default"), contextlib.suppress(InputError):
             drawn.append((exhibit, inline_svg(exhibit.plot(), f"{prefix}f{index}", exhibit.title)))

@@ -54,7 +54,7 @@ def _draw(comparison: Comparison, axes: Axes, group: Group) -> None:
     canvas.set_ratio_axis(axes, "y", shown, proven=group[0].optimum_proven)
     canvas.name_ticks(axes, range(len(trials)), [trial.period or "" for trial in trials])
     gaps = "" if all(trial.bound for trial in trials) else " (a gap: the optimum or its bound is 0)"
-    axes.set(xlabel=f"period{gaps}", xlim=(-0.5, len(trials) - 0.5))
+    axes.set(xlabel=f"{verdict.trial_word(group[0])}{gaps}", xlim=(-0.5, len(trials) - 0.5))
     canvas.add_title(axes, verdict.heading(group[0]))
     canvas.add_legend(axes, key)
 

@@ -9,17 +9,26 @@ from wideshut._model.errors import counted
 from wideshut._plans.plan import Plan
 from wideshut._report.answer import promises
 from wideshut._report.content import Card, Exhibit, Page, Section
-from wideshut._report.network_map import map_exhibits
-from wideshut._report.plan_words import firmness, items_table, purchases, refusals
-from wideshut._report.select_plots import load_bars
-from wideshut._tables.printing import number
+from wideshut._report.item_names import item_names, places_table
+from wideshut._report.network_map import map_exhibits, plan_map
+from wideshut._report.plan_words import (
+    cost_parts,
+    firmness,
+    item_states,
+    items_table,
+    purchases,
+    refusals,
+)
+from wideshut._report.select_plots import whole_load_bars
+from wideshut._tables.printing import number, period_noun
 
 
 def plan_page(plan: Plan[Any]) -> Page:
-    summary, name = plan.to_dict(), getattr(plan.instance, "name", None)
+    period, name = period_noun(plan._recipe.period), getattr(plan.instance, "name", None)
     cost = "" if plan.expected_cost is None else number(plan.expected_cost)
     count = len(plan.upfront) + len(plan.when_needed)
     facts = {
+        "Cost": cost_parts(plan),
         "Purchases": purchases(plan),
         "Firmness": firmness(plan),
         "Estimate": cost and f"It is {plan.expected_cost_method}.",
@@ -29,30 +38,26 @@ def plan_page(plan: Plan[Any]) -> Page:
         conditions=f"In the {plan.choice.setting} setting",
         title=str(plan.choice),
         score=cost,
-        unit=cost and "expected for a period",
+        unit=cost and f"expected for one {period}",
         facts=[*(fact for fact in facts.items() if fact[1]), *promises(plan._claims)],
     )
-    items, table = summary["items"], items_table(plan)
-    shares = {item["item"]: item["share"] for item in items if item["share"] is not None}
-    owned = [item["item"] for item in items if item["when"] == "owned"]
-    exhibits = [
-        *map_exhibits(
-            plan,
-            "Past demand, and the planned sites",
-            "Orange marks any demand that would need a site that is not listed.",
-        ),
-        Exhibit(
-            "Each item's share of the load",
-            "The share of past requests that would use it, with all the listed items bought.",
-            partial(load_bars, shares, owned),
-        ),
-    ]
+    names, states, loads = item_names(plan.instance), item_states(plan), plan._outline.shares
+    bars = partial(
+        whole_load_bars,
+        {names[item]: loads[item] for item in states if item in loads},
+        [names[item] for item, state in states.items() if state == "owned"],
+    )
+    caption = "The share of past requests that would use it, with all the listed items bought."
+    lead, close_up = map_exhibits(partial(plan_map, plan))
+    exhibits = [close_up, Exhibit("Each item's share of the load", caption, bars)]
+    tables = [places_table(plan.instance, states), items_table(plan, with_places=False)]
     buying = f"Expect to buy {counted(count, 'item')}" if count else "Nothing is planned"
     return Page(
         subject=f"Plan for {name}" if name else "Plan",
-        headline=f"{buying}.{cost and f' A period should cost {cost} in all.'}",
+        headline=f"{buying}.{cost and f' One {period} should cost {cost} in all.'}",
+        lead=lead,
         cards=[card],
-        sections=[Section("The items", exhibits, [table] if items else [])],
+        sections=[Section("The items", exhibits, tables)],
         notes=[
             "An item that is bought when needed costs nothing unless a request calls for it. "
             "Serving may also buy items that are not listed."

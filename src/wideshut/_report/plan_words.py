@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from itertools import groupby
+from contextlib import suppress
+from itertools import chain, groupby, islice
 from typing import Any
 
-from wideshut._geometry.instances import item_positions
+from wideshut._geometry.instances import Placed, item_positions
 from wideshut._model.copies import labelled_items
-from wideshut._model.errors import counted
+from wideshut._model.errors import InputError, Unservable, counted
 from wideshut._model.instance import Instance
 from wideshut._plans.plan import Plan
 from wideshut._report.content import PageTable
-from wideshut._tables.printing import number
+from wideshut._report.item_names import item_names
+from wideshut._tables.printing import number, period_noun
+from wideshut._wrappers.penalty import refusal_item
+from wideshut._wrappers.weights import unweighted
+
+_REQUESTS_TRIED = 20
 
 
 def purchases(plan: Plan[Any]) -> str:
@@ -20,6 +27,48 @@ def purchases(plan: Plan[Any]) -> str:
         f"Buys {counted(len(plan.upfront), 'item')} early, and expects to buy "
         f"{len(plan.when_needed):,} when first needed."
     )
+
+
+def cost_parts(plan: Plan[Any]) -> str:
+    """What the expected cost is made of, and in which unit; empty where that is not known."""
+    if (parts := plan.expected_cost_parts) is None:
+        return ""
+    service = "service" if refusal_item(plan.instance.problem) is None else "service and refusals"
+    amounts = {
+        "items bought early": parts.upfront,
+        "items bought when needed": parts.online,
+        service: parts.service,
+    }
+    listed = ", ".join(f"{number(amount)} for {what}" for what, amount in amounts.items() if amount)
+    unit = "All is in the unit of the prices"
+    if parts.service:
+        unit += f", with 1 for each {'km of travel' if _pays_by_km(plan) else 'unit of service'}"
+    period = period_noun(plan._recipe.period)
+    return f"{listed or '0'}. {unit}. Each {period} pays for its items anew."
+
+
+def _pays_by_km(plan: Plan[Any]) -> bool:
+    """Whether the problem's service cost is the distance itself, going by a few past requests."""
+    instance, recipe = plan.instance, plan._recipe
+    if not (isinstance(instance, Placed) and instance.sites.geographic):
+        return False
+    problem, sites = instance.problem, instance.sites
+    for request in islice(chain.from_iterable(recipe.advice.runs), _REQUESTS_TRIED):
+        with suppress(InputError, Unservable):
+            items = problem.cheapest(request, recipe.prices)
+            km = sum(sites.distance(instance.place(request), item) for item in items)
+            if km and math.isclose(
+                problem.service_cost(request, items), km * unweighted(request)[1]
+            ):
+                return True
+    return False
+
+
+def item_states(plan: Plan[Any]) -> dict[int, str]:
+    """The listed items in the order of the table, each with when it is bought."""
+    items = plan.to_dict()["items"]
+    positions = item_positions(plan.instance, [item["item"] for item in items])
+    return {position: item["when"] for position, item in zip(positions, items, strict=True)}
 
 
 def firmness(plan: Plan[Any]) -> str:
@@ -45,7 +94,7 @@ def refusals(plan: Plan[Any]) -> str:
     return f"{share:.1%} of past demand costs less to refuse than to serve{given}."
 
 
-def items_table(plan: Plan[Any]) -> PageTable:
+def items_table(plan: Plan[Any], *, with_places: bool = True) -> PageTable:
     summary = plan.to_dict()
     items, count = _copies_together(plan.instance, summary), summary["rehearsals"]
     if not items:
@@ -54,7 +103,7 @@ def items_table(plan: Plan[Any]) -> PageTable:
             headers=[],
             lines=[],
         )
-    axes = [axis for axis in ("lat", "lon", "x", "y") if axis in items[0]]
+    axes = [axis for axis in ("lat", "lon", "x", "y") if with_places and axis in items[0]]
     times = {
         name: f"{round(each * count)} of {count}" for name, each in summary["firmness"].items()
     }
@@ -78,7 +127,7 @@ def _copies_together(
     instance: Instance[Any, Any], summary: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
     """One line for the copies that are as firm and bought at one time, with their top share."""
-    lines, items = [], summary["items"]
+    lines, items, names = [], summary["items"], item_names(instance)
     positions = item_positions(instance, [item["item"] for item in items])
     for _, same in groupby(zip(positions, items, strict=True), lambda pair: pair[1]["when"]):
         listed = dict(same)
@@ -86,6 +135,7 @@ def _copies_together(
             firm = {item: summary["firmness"].get(listed[item]["item"]) for item in copies}
             for at, (_, alike) in enumerate(groupby(copies, firm.get)):
                 ((name, group),) = labelled_items(instance, alike).items()
+                name = names[group[0]] if name == instance.item_ids[group[0]] else name
                 price = sum(listed[item]["price"] for item in group)
                 lines.append(
                     {**listed[group[0]], "name": name + " more" * bool(at), "price": price}

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
+from wideshut._report.item_names import item_names
 from wideshut._report.lettering import legible
-from wideshut._report.select_words import SelectionWords
+from wideshut._report.select_terms import Terms
 from wideshut._selection.result import Selection
 from wideshut._tables.printing import percent
 
@@ -23,29 +24,23 @@ _LONGEST_NAME = 20
 
 
 def plot_frontier(selection: Selection, *, ax: canvas.Panels = None) -> Figure:
-    """Plot the objective at each size, on the periods used to choose and on those held out.
+    """Plot the objective at each size or price, on the periods used to choose and those held out.
 
     Args:
         selection: The result of `select` with `frontier=True`. Any other raises `InputError`.
     """
     if not selection.frontier:
         raise InputError("there is no frontier to plot: it needs frontier=True, and an item chosen")
-    return canvas.figure_of([selection], _draw_frontier, 3.0, ax)
+    return canvas.figure_of([Terms(selection)], _draw_frontier, 3.0, ax)
 
 
-def _draw_frontier(axes: Axes, selection: Selection) -> None:
+def _draw_frontier(axes: Axes, terms: Terms) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    words, objective, points = (
-        SelectionWords(selection),
-        selection.objective,
-        selection.frontier or (),
-    )
-    by_price = words.priced and selection._question.at_most is None
-    sizes = [point.price if by_price else len(point.items) for point in points]
-    scores = [(point.fit, point.held_out) for point in points]
-    if selection.today:
-        sizes, scores = [0, *sizes], [selection.today, *scores]
+    selection, by_price = terms.selection, terms.by_price
+    objective = selection.objective
+    sizes = [point.price if by_price else len(point.items) for point in terms.frontier]
+    scores = [(point.fit, point.held_out) for point in terms.frontier]
     fit = [_plotted(score.of(objective)) for score, _ in scores]
     held = [score for _, score in scores if score]
     key: list[tuple[Artist, str]] = []
@@ -54,23 +49,28 @@ def _draw_frontier(axes: Axes, selection: Selection) -> None:
         low, high = zip(*(score.interval or (math.nan,) * 2 for score in held), strict=True)
         band = axes.fill_between(sizes, low, high, color=canvas.BLUE, alpha=0.16, linewidth=0)
         key.append(
-            (axes.plot(sizes, values, **canvas.line_style(0))[0], "on later, held-out periods")
+            (
+                axes.plot(sizes, values, **canvas.line_style(0))[0],
+                f"on later, held-out {terms.period}s",
+            )
         )
         key.append((band, "its 95% interval"))
     line = axes.plot(sizes, fit, **canvas.line_style(1 if held else 0))[0]
     key.append((line, "on the demand that it was chosen on"))
     if (target := selection._question.target) is not None and objective == "coverage":
         key.append((axes.axhline(target, color=canvas.INK, linewidth=0.9), "target"))
+    size = selection.price if by_price else len(selection.items)
+    key.append((axes.axvline(size, color=canvas.GREY, linewidth=0.9, linestyle=":"), "the choice"))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=not by_price, min_n_ticks=1))
     axes.xaxis.set_major_formatter(canvas.plain_numbers)
-    what = f"{'new ' * bool(selection.owned)}{words.noun}s"
+    what = f"{'new ' * bool(selection.owned)}{terms.noun}s"
     axes.set(xlabel=f"price of the {what}" if by_price else what, ylim=(0, None))
     if objective == "coverage":
-        axes.set(ylim=(0, 1.03), ylabel=legible(words.measure))
+        axes.set(ylim=(0, 1.03), ylabel=legible(terms.measure))
         axes.yaxis.set_major_formatter(lambda share, _: f"{share:.0%}")
     else:
         unit = f" ({selection._unit})" if selection._unit else ""
-        axes.set_ylabel(legible(words.measure + unit))
+        axes.set_ylabel(legible(terms.measure + unit))
         axes.yaxis.set_major_formatter(canvas.plain_numbers)
     canvas.add_legend(axes, key)
 
@@ -85,9 +85,16 @@ def plot_loads(selection: Selection, *, ax: canvas.Panels = None) -> Figure:
     Args:
         selection: The result of `select`.
     """
-    ids, loads = selection._instance.item_ids, selection._assignment.loads
+    ids, loads = item_names(selection._instance), selection._assignment.loads
     shares = {ids[item]: loads[item] for item in (*selection.owned, *selection.items)}
     return load_bars(shares, [ids[item] for item in selection.owned], ax)
+
+
+def whole_load_bars(shares: Mapping[str, float], owned: Sequence[str]) -> Figure:
+    """For a page, whose plot has all the rows of its table, or is left out."""
+    if len(shares) > _MOST_BARS:
+        raise InputError("there are too many loads to plot them all")
+    return load_bars(shares, owned)
 
 
 def load_bars(

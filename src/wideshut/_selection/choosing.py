@@ -21,7 +21,7 @@ from wideshut._selection.cover import least_useful_first
 from wideshut._selection.coverage import Coverage
 from wideshut._selection.least_price import dearest_first, full_cover, least_price
 from wideshut._selection.mean import Mean
-from wideshut._selection.objective import Objective
+from wideshut._selection.objective import Merit, Objective
 from wideshut._selection.question import Question
 from wideshut._selection.scoring import Scorer
 from wideshut._selection.worst import Worst
@@ -52,6 +52,7 @@ class Chooser:
         self._question, self._scorer, self._progress = question, scorer, progress
         self._prices, self._owned = prices, owned
         self._sizes = prices if question.at_most is None else (~owned).astype(np.float64)
+        self._counts_items = len(np.unique(self._sizes[~owned])) == 1
         self._shares: dict[bytes, float] = {}
         service = scorer.service
         self.objective: Objective
@@ -91,7 +92,7 @@ class Chooser:
         When time is up, a few of the rest get the first items of the answer, in this `order`.
         """
         spent, count = self._sizes[order].cumsum(), len(order)
-        if count and np.ptp(self._sizes[~self._owned]):
+        if not self._counts_items:
             count = min(count, _MOST_STEPS)
         seen, stride = {answer.found.chosen.tobytes(), self._owned.tobytes()}, 0
         for step in range(1, count):
@@ -107,6 +108,31 @@ class Chooser:
             if (key := outcome.found.chosen.tobytes()) not in seen:
                 seen.add(key)
                 yield outcome
+
+    def one_more(self, answer: Outcome, deadline: Deadline) -> Outcome | None:
+        """The best of one item more; with unequal prices or no time, the best addition."""
+        chosen = answer.found.chosen
+        if chosen.all():
+            return None
+        if self._counts_items and not deadline.passed:
+            room = self._sizes[chosen].sum() + self._sizes.max()
+            return self._solved(Limit.of(self._sizes, room), deadline)
+        limit = Limit.of((~chosen).astype(np.float64), 1)
+        found = self.objective.best(limit, deadline)
+        return Outcome(evolve(found, chosen=chosen | found.chosen, finished=False), limit, False)
+
+    def one_fewer(
+        self, answer: Outcome, order: list[Merit], frontier: list[Outcome]
+    ) -> Outcome | None:
+        """The frontier's best of one item fewer, or else the answer without its least useful."""
+        count = answer.found.chosen.sum() - 1
+        if not (order and count):
+            return None
+        least = min(reversed(order), key=lambda merit: merit.loss).item
+        solved = (
+            each for each in frontier if self._counts_items and each.found.chosen.sum() == count
+        )
+        return next(solved, evolve(self._without(answer, [least]), timed_out=False))
 
     def _solved(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF) -> Outcome:
         found = self.objective.best(limit, deadline, depth)

@@ -30,7 +30,7 @@ _MOSTLY = 0.5
 
 @frozen
 class FrontierPoint:
-    """The best `items` at a smaller limit, with their `price`, `status` and scores."""
+    """The best `items` at another limit, with their `price`, `status` and scores."""
 
     items: Items
     price: float
@@ -61,6 +61,9 @@ class Selection(Tabular):
         order: Each new `item`, most useful first. It comes with the `value` so far, the `loss`
             without it, its best `stand_in` and the `stand_in_loss`.
         frontier: The best `items` and their scores at each smaller limit, if that was asked for.
+        one_more: With `frontier`, the best choice of up to one item more. Under a limit on unequal
+            prices, it is this choice with the best addition.
+        one_fewer: Likewise the best of one item fewer, or this choice without its least useful.
         warnings: What was warned of on the way to it, reading included.
     """
 
@@ -77,6 +80,8 @@ class Selection(Tabular):
     today: Scores | None
     order: tuple[Merit, ...]
     frontier: tuple[FrontierPoint, ...] | None
+    one_more: FrontierPoint | None
+    one_fewer: FrontierPoint | None
     warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     _question: Question
     _unit: str
@@ -124,6 +129,8 @@ class Selection(Tabular):
             "today": self.today and self.today.to_dict(),
             "order": [self._new_item(merit) for merit in self.order],
             "frontier": None if self.frontier is None else list(map(self._point, self.frontier)),
+            "one_more": self.one_more and self._point(self.one_more),
+            "one_fewer": self.one_fewer and self._point(self.one_fewer),
             "warnings": list(self.warnings),
         }
 

@@ -11,6 +11,7 @@ from attrs import evolve
 from wideshut._engine.deadline import Deadline
 from wideshut._engine.kernels.arrays import Mask
 from wideshut._engine.memory import refusing_past_memory
+from wideshut._engine.model import Limit
 from wideshut._geometry.instances import all_owned
 from wideshut._inputs.source import Source
 from wideshut._model.errors import InputError, keeps_warnings
@@ -79,7 +80,7 @@ def select(
         period: How to cut a log into periods, as in `read_log`.
         holdout: How many of the latest periods to keep for scoring only. The default is a quarter,
             and at least 2. With 0, none is held out.
-        frontier: Whether to solve and score each smaller limit too.
+        frontier: Whether to solve and score each smaller limit too, and one item more.
         time_limit: The seconds allowed for solving, or None for no limit. When they pass, the best
             choice so far is returned with a bound.
         unit: The unit of distance, as in `ReadOptions`.
@@ -130,11 +131,16 @@ def _selection(
     chosen, found, points = point(answer), answer.found, None
     if chosen.fit.covered == 0:
         _check_radius(scorer.service, question.within)
-    order = chooser.objective.merits(owned, np.array(chosen.items, dtype=np.intp), answer.limit)
+    # A target sets no price, so a stand-in keeps to the one that is paid.
+    limit = answer.limit if question.target is None else Limit.of(prices, chosen.price)
+    order = chooser.objective.merits(owned, np.array(chosen.items, dtype=np.intp), limit)
+    more = fewer = None
     if with_frontier:
         # It has only the time that the answer left, so that asking for it changes nothing.
-        smaller = chooser.frontier(answer, [merit.item for merit in order], deadline)
+        more = chooser.one_more(answer, deadline.share(0.4))
+        smaller = list(chooser.frontier(answer, [merit.item for merit in order], deadline))
         points = (*map(point, smaller), chosen) if chosen.items else ()
+        fewer = chooser.one_fewer(answer, order, smaller)
     whole = scorer.service
     if history.requests != fit.requests or held:
         whole = Service(instance, history.requests, history.totals, question)
@@ -154,6 +160,8 @@ def _selection(
         today=scorer(owned) if owned.any() else None,
         order=tuple(order),
         frontier=points,
+        one_more=None if more is None else point(more),
+        one_fewer=None if fewer is None else point(fewer),
         question=question,
         unit=unit,
         assignment=Assignment(history, whole, [*_items(owned), *(each.item for each in order)]),

@@ -34,6 +34,11 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{share:.{decimals}%}"
 
 
+def period_noun(length: str | None) -> str:
+    """What to call a period of this length: "week", or "period" for one such as "12h"."""
+    return length if length and length.isalpha() else "period"
+
+
 def printable(text: str) -> str:
     return text.translate(_CONTROLS)
 

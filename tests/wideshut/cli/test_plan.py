@@ -54,13 +54,14 @@ def read_map():
 def test_it_shows_prices_shares_and_the_expected_cost(cli, plan):
     result = cli(*plan, "--algorithm", "cheapest", "--mode", "lazy")
     assert " ".join(result.stdout.splitlines()[1].split()) == "A when needed 1 100.0% 3 of 3"
-    assert "Expected cost of a period: 1 (" in result.stdout
+    assert "Expected cost of one period: 1 (" in result.stdout
     assert "Guarantee: none, because" in result.stdout
 
 
 def test_it_shows_the_items_of_the_default_plan_and_its_guarantee(cli, plan):
     items, result = cli.json(*plan)["when_needed"], cli(*plan)
-    shown = [line.split()[0] for line in result.stdout.splitlines() if "when needed" in line]
+    table = result.stdout.partition("Strategy:")[0]
+    shown = [line.split()[0] for line in table.splitlines() if "when needed" in line]
     assert sorted(shown) == sorted(items) != []
     assert "Guarantee: on average at most 4·O(log mn)" in result.stdout
     assert json.loads(Path("plan.json").read_text())["format"] == 3

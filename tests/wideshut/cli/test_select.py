@@ -43,10 +43,12 @@ def test_published_travel_tables_give_what_enumeration_does(
 
 def test_the_answer_comes_first_in_the_users_unit(cli, select):
     result = cli(*select, "--at-most", 1, "--within", 4, "--owned", "B", "--unit", "min")
-    first = "2 sites, 1 of them new, reach 95% of the demand within 4 min. Today's 1 reaches 30%."
+    first = (
+        "2 sites, 1 of them new, reach 95.0% of the demand within 4 min. Today's 1 reaches 30.0%."
+    )
     assert result.stdout.splitlines()[0] == first and "warning" not in result.stderr
     assert "From the column 'population'" in result.stdout
-    assert "Stand-ins: C for A." in result.stdout
+    assert "C is the best for A, and would lose nothing." in result.stdout
 
 
 def test_a_head_count_gives_way_to_the_column_that_is_named(cli, select, write):
@@ -70,7 +72,7 @@ def test_a_target_that_cannot_be_met_gives_the_best_share_and_what_is_missed(cli
     found = cli.json(*words)
     assert (found["target_met"], found["value"], found["items"]) == (False, 0.95, ["B", "C"])
     text = " ".join(cli(*words).stdout.split())
-    assert text.startswith("The target is not met. 2 sites reach 95%")
+    assert text.startswith("The target is not met. 2 sites reach 95.0%")
     assert "100% cannot be met" in text and "first: far (5.0%)." in text
 
 

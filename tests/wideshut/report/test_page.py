@@ -1,3 +1,4 @@
+import math
 import re
 from importlib.metadata import version
 
@@ -55,6 +56,40 @@ def test_by_default_it_folds_equal_rows_and_says_how_to_see_the_rest(tmp_path):
     page = report_of(simulated(strategy=None), tmp_path)
     assert "Same cost as" in page.text
     assert "planner" not in [row[0] for row in filter(None, page.rows)]
+
+
+def test_its_plots_have_the_rows_of_its_table(tmp_path):
+    page = report_of(simulated(strategy=None), tmp_path)
+    listed = {row[0] for row in page.rows if row}
+    ratios, costs = page.text.partition("Demand, and")[0].split("Cost as requests arrive")[:2]
+    names = {row.name for row in simulated(strategy=None).rows}
+    drawn = names & {line.strip() for line in ratios.partition("Further left")[2].splitlines()}
+    assert drawn == {name.partition(",")[0] for name in listed} != names
+    assert set(re.findall(r"(\S.*): [\d.]+\n", costs)) == listed | {"optimum in hindsight"}
+
+
+def test_a_backtest_calls_days_days(write, tmp_path):
+    rows = [f"2024-01-0{day} {hour:02}:00,0,1" for day in (1, 2, 3, 4) for hour in (0, 12, 23)]
+    log = write("log.csv", " ⏎ ".join(["time,x,y", *rows]))
+    found = ws.backtest(located(), log, period="day", count=2, samples=1, strategy="cheapest")
+    text = report_of(found, tmp_path).text
+    assert "over 2 days" in text and "period" not in text.lower()
+
+
+def test_a_plans_cost_is_split_with_its_unit_and_period(write, tmp_path):
+    sites = write("s.csv", "site,lat,lon,cost ⏎ A,40,-75,8")
+    rows = [
+        f"2024-01-0{day} {hour:02}:00,40.009,-75" for day in (1, 2, 3, 4) for hour in (0, 12, 23)
+    ]
+    log = write("log.csv", " ⏎ ".join(["time,lat,lon", *rows]))
+    town = ws.load_instance(sites, "metric-fl")
+    ws.make_plan(town, ws.read_log(town, log, period="day"), period="day").save("plan.json")
+    text = report_of(plan := ws.load_plan("plan.json"), tmp_path).text
+    km = 3 * math.radians(0.009) * 6371.0088
+    assert plan.expected_cost_parts.service == pytest.approx(km)
+    assert plan.expected_cost_parts.total == plan.expected_cost == pytest.approx(8 + km)
+    assert f"8 for items bought when needed, {km:.3f} for service" in text
+    assert "each km of travel" in text and "One day should cost 11 " in text
 
 
 def test_ids_are_unique_and_every_reference_stays_in_the_page(page):

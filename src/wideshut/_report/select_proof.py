@@ -1,0 +1,69 @@
+"""What is proven of a selection. Each sentence names the choices that it was compared with."""
+
+from __future__ import annotations
+
+from wideshut._model.errors import counted
+from wideshut._report.select_terms import Terms
+from wideshut._tables.printing import number, percent
+
+
+def proof(terms: Terms) -> str:
+    it = terms.selection
+    share = "meets the target" if it.target_met else "covers as much"
+    if it.status == "optimal":
+        claims = [f"no {_rivals(terms)} {does_better(terms)}{terms.on_fit}"]
+        if it.price_bound is not None and it.price:
+            less = "cheaper choice" if terms.priced else f"choice of fewer {terms.noun}s"
+            claims.insert(0, f"no {less} {share}")
+        return f"Optimal: {', and '.join(claims)}."
+    sentences = ["Time ran out." if it.status == "time-limit" else "There is no proof."]
+    if it.price_bound is not None and it.price_bound < it.price:
+        return f"{sentences[0]} A choice that {share} costs at least {number(it.price_bound, 8)}."
+    if it.target_met and it.held_out:
+        sentences.append("A smaller selection may meet the target too.")
+    if it.gap:
+        sentences.append(
+            f"No {_rivals(terms)} does better than {terms.value(it.bound)}{terms.on_fit}, "
+            f"against this one's {terms.value(it.value)}: a gap of {it.gap:.2%}."
+        )
+    return " ".join(sentences)
+
+
+def does_better(terms: Terms) -> str:
+    """A distance is compared only between choices that reach as much."""
+    it = terms.selection
+    scores = [it.fit, *(point.fit for point in terms.frontier)]
+    if it.objective == "coverage" or not any(score.unreached for score in scores):
+        return "does better"
+    return f"reaches more, or as much with a lower {terms.measure}"
+
+
+def _rivals(terms: Terms) -> str:
+    it, question = terms.selection, terms.selection._question
+    noun = f"{'new ' * bool(it.owned)}{terms.noun}"
+    if question.at_most is not None:
+        return f"choice of at most {counted(question.at_most, noun)}"
+    if question.budget is not None:
+        return f"choice that costs at most {number(question.budget, 8)}"
+    # The target binds a distance too: a shorter one may be had by giving up cover.
+    is_bound = it.objective != "coverage"
+    if terms.priced:
+        return f"choice that costs at most {number(it.price, 8)}" + " and covers as much" * is_bound
+    return f"choice of at most {counted(len(it.items), noun)}" + " that covers as much" * is_bound
+
+
+def target_sentence(terms: Terms, target: float) -> str:
+    it, wanted, later = terms.selection, f"{100 * target:.10g}%", f"later {terms.period}s"
+    if it.held_out is None:
+        best = percent(it.fit.covered or 0)
+        unmet = f"{wanted} cannot be met. The most that can be covered is {best}."
+        return f"{wanted} is met." if it.target_met else unmet
+    if (interval := it.held_out.covered_interval) is None:
+        return f"{wanted} is not met, since the held-out {terms.period}s give no interval."
+    low = percent(interval[0])
+    if it.target_met:
+        return f"{wanted} is met on {later}: the 95% interval starts at {low}."
+    return (
+        f"{wanted} is not met on {later}: the 95% interval starts at {low}, though this choice "
+        "covers all that can be covered on the earlier ones."
+    )
