@@ -63,7 +63,7 @@ def measure(cases=CASES):
             paper = ws.choose(problem, history, mode="paper")
             both = ws.head_start(ws.Planner(), paper.strategy), ws.guided(paper.strategy)
             best = [np.inf, np.inf]
-            for at in (0, 1, 0, 1):
+            for at in (0, 1) * 3:
                 start = time.process_time()
                 ws.run(problem, both[at], requests, advice=paper.advice)
                 best[at] = min(best[at], time.process_time() - start)

@@ -14,6 +14,8 @@ class Figure:
     at_most: float | None = None
 
     def __str__(self):
+        if self.at_least is None and self.at_most is None:
+            return f"| {self.what} | {self.value:.3g} {self.unit} | | |"
         if self.at_least is not None:
             target, met = f"≥ {self.at_least:g}", self.value >= self.at_least
         else:

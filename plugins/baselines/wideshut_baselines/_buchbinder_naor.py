@@ -35,7 +35,7 @@ class BuchbinderNaor:
     2. While r > 0 and Σ s_j·x_j < 1, raise those x_j at the rate (s_j·x_j + 1/(m + 1))/c_j.
 
     Then buy each item with L·x_j > u_j, where u_j is uniform and drawn once, unless owned items
-    serve the request as well already. Serve it the cheapest way.
+    meet the rows already. Serve the request the cheapest way.
 
     A penalty is one more item of the row, which no other row has. In facility location, where the
     request alone costs κ, there is a row for each d = κ, κ/2, … down to κ/t²: one item nearer than
@@ -77,12 +77,20 @@ class _Counted:
         return holders, np.ones(len(holders)), self.problem.need(request), math.inf
 
 
+class _Settled(set[Hashable]):
+    """Requests whose repeats would change nothing. It forgets them when they are too many."""
+
+    def note(self, request: Hashable) -> None:
+        if len(self) >= _MOST_SETTLED:
+            self.clear()
+        self.add(request)
+
+
 @define
 class _OneRow:
     inequality: Callable[[Any], tuple[ws.Indices, ws.Floats, float, float]]
     rows: Rows
-    # Requests that are served, and whose repeats would change nothing.
-    settled: set[Hashable] = field(factory=set)
+    settled: _Settled = field(factory=_Settled)
 
     def serve(self, request: Hashable, prices: ws.Prices, /) -> ws.Decision:
         # Served requests count too: else L lags, and the backups cost about √n.
@@ -97,9 +105,7 @@ class _OneRow:
         if amounts @ (asked == 0) < need:
             return _buying(self.rows.drawn(items[usable & (asked > 0)]))
         if is_final:
-            if len(self.settled) >= _MOST_SETTLED:
-                self.settled.clear()
-            self.settled.add(request)
+            self.settled.note(request)
         return CHEAPEST_WAY
 
 
@@ -107,23 +113,31 @@ class _OneRow:
 class _RowForEachDistance:
     problem: ws.Locating[Any]
     rows: Rows
+    settled: _Settled = field(factory=_Settled)
 
     def serve(self, request: Hashable, prices: ws.Prices, /) -> ws.Decision:
         rows = self.rows
         rows.count_arrival()
+        if request in self.settled:
+            return CHEAPEST_WAY
         items, service = self.problem.candidates(request)
         costs = rows.costs[items]
         alone = float((costs + service).min())
         near = ((service < alone) & (costs < math.inf)).nonzero()[0]
         items, service = items[near], service[near]
-        # A row that holds a full item is done.
-        nearest_full = float(service.min(where=rows.x[items] >= rows.full, initial=math.inf))
-        for halvings in range((rows.arrivals**2).bit_length()):
-            if (distance := math.ldexp(alone, -halvings)) <= nearest_full:
-                if not len(row := items[service < distance]):
-                    break
-                rows.meet(row, np.ones(len(row)), 1.0, distance / 2)
         nearest_owned = service.min(where=prices[items] == 0, initial=math.inf)
+        # A row that holds a full item is done, and so is one with only its private item.
+        nearest_full = float(service.min(where=rows.x[items] >= rows.full, initial=math.inf))
+        nearest = float(service.min(initial=alone))
+        distance, least = alone, alone / rows.arrivals**2
+        while distance > nearest_full and distance >= least:
+            distance /= 2
+        if (distance <= nearest or nearest_full == nearest) and nearest_owned <= nearest_full:
+            self.settled.note(request)
+        while distance > nearest and distance >= least:
+            row = items[service < distance]
+            rows.meet(row, np.ones(len(row)), 1.0, distance / 2)
+            distance /= 2
         return _buying(rows.drawn(items[service < nearest_owned]))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from itertools import compress
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -50,7 +51,7 @@ class _Potentials:
         self._any_open = bool((prices == 0).any())
         self._asking = np.where(prices == 0, math.inf, prices)
         self._potential = np.zeros(len(prices))
-        # Each request so far, with its nearest open facility and the distance to it.
+        # Each request that some site would serve better, with its facility and the distance to it.
         self._requests: list[Any] = []
         self._facilities = array("q")
         self._distances = array("d")
@@ -59,10 +60,10 @@ class _Potentials:
         if not self._any_open:
             self._open_site(self._problem.cheapest(request, prices)[0])
         facility, distance = nearest(self._problem, request, self._open)
-        self._requests.append(request)
-        self._facilities.append(facility)
-        self._distances.append(distance)
-        self._move(request, 0.0, distance)
+        if self._move(request, 0.0, distance):
+            self._requests.append(request)
+            self._facilities.append(facility)
+            self._distances.append(distance)
         excess = self._potential - self._asking
         best = int(excess.argmax())
         if excess[best] <= 0:
@@ -70,21 +71,27 @@ class _Potentials:
         self._open_site(best)
         return ws.Decision(self._problem.cheapest(request, self._open), extra=(best,))
 
-    def _move(self, request: Any, before: float, after: float) -> None:
-        """Update the potentials, as the request's distance to an open facility changes."""
+    def _move(self, request: Any, before: float, after: float) -> bool:
+        """Update the potentials as the request's distance changes. Could it still move nearer?"""
         sites, distances = self._problem.candidates(request)
         nearer = np.flatnonzero(distances < max(before, after))
         near = distances[nearer]
         self._potential[sites[nearer]] += np.maximum(after - near, 0) - np.maximum(before - near, 0)
+        return bool((near < after).any())
 
     def _open_site(self, site: int) -> None:
         self._open[site], self._asking[site], self._any_open = 0.0, math.inf, True
+        kept = np.ones(len(self._requests), dtype=bool)
         for past in self._may_prefer(site):
             request, before = self._requests[past], self._distances[past]
             after = self._problem.service_cost(request, (site,))
             if after < before:
-                self._move(request, before, after)
+                kept[past] = self._move(request, before, after)
                 self._facilities[past], self._distances[past] = site, after
+        if not kept.all():
+            self._requests = list(compress(self._requests, kept.tolist()))
+            self._facilities = array("q", np.array(self._facilities)[kept].tobytes())
+            self._distances = array("d", np.array(self._distances)[kept].tobytes())
 
     def _may_prefer(self, site: int) -> list[int]:
         """The past requests that the triangle inequality does not keep where they are."""

@@ -16,7 +16,7 @@ from wideshut._model.conformity import check_strategies
 from wideshut._model.problem import P, P_contra, Problem
 from wideshut._model.strategy import Opening, Strategy
 from wideshut._model.types import Prices, R
-from wideshut._model.values import Advice, Decision, Guarantee
+from wideshut._model.values import CHEAPEST_WAY, Advice, Decision, Guarantee
 from wideshut._strategies.adviser import Adviser, no_side_followed
 from wideshut._strategies.lazy import waiting_objection
 from wideshut._strategies.shadow import Shadow
@@ -132,22 +132,26 @@ class GuardedPolicy(Generic[R]):
         return side is None or has_lapsed(side.policy)
 
     def serve(self, request: R, prices: Prices, /) -> Decision:
-        behind, ledger = self.behind, self.safe.ledger
+        behind = self.behind
         behind.append(request)
         safe_step = self._advance(prices) if len(behind) > self.most_behind else None
         if (advised := self.adviser.advise(request, prices)) is not None:
+            step, decision = advised
+            added = 0.0
+            if decision is not CHEAPEST_WAY or step.service_cost:
+                added = self._commitment(step, decision, prices)
             # A step of the safe side adds more to the limit than to what is committed. So what
             # fits while that side is behind would also fit if it were not.
-            while True:
-                committed = self.committed + self._commitment(*advised, prices)
-                if committed <= (1 + self.gamma) * ledger.total:
-                    self.committed, self.has_refused = committed, False
-                    is_advised = self.inner is None or not self.inner.has_refused
-                    self.followed["adviser" if is_advised else "guaranteed"] += 1
-                    return advised[1]
-                if not behind:
-                    break
+            while added and behind and self.committed + added > self.limit:
                 safe_step = self._advance(prices)
+                if safe_step.buy:
+                    added = self._commitment(step, decision, prices)
+            if not added or self.committed + added <= self.limit:
+                self.committed += added
+                self.has_refused = False
+                is_advised = self.inner is None or not self.inner.has_refused
+                self.followed["adviser" if is_advised else "guaranteed"] += 1
+                return decision
         while behind or safe_step is None:
             safe_step = self._advance(prices)
         decision = self.safe.follow(safe_step, prices)
@@ -155,6 +159,10 @@ class GuardedPolicy(Generic[R]):
         self.has_refused = True
         self.followed["guaranteed"] += 1
         return decision
+
+    @property
+    def limit(self) -> float:
+        return (1 + self.gamma) * self.safe.ledger.total
 
     def _advance(self, prices: Prices) -> Step[R]:
         step = self.safe.serve(self.behind.popleft())
@@ -166,8 +174,10 @@ class GuardedPolicy(Generic[R]):
         """What following `step` adds to `committed`, which has the safe side's items already."""
         request, way = step.request, decision.use
         if way is None:
-            if not step.service_cost:  # The cheapest way is taken only if it costs no more.
-                return 0.0
+            # The cheapest way is taken only if it costs no more than the step's service. It can
+            # rarely cost less while only the adviser's items are owned.
+            if not (step.service_cost and self.followed["guaranteed"]):
+                return step.service_cost
             way = self.problem.cheapest(request, prices)
         added, on_paper = self.problem.service_cost(request, way), self.safe.ledger.prices
         for item in way:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
@@ -33,10 +35,8 @@ class Shadow(Generic[R]):
         self.opening = self.ledger.open(strategy, advice, rng)
         self.policy = self.opening.policy
         self.planned: Items = (*self.ledger.bought, *self.opening.planned)
-
-    def serve(self, request: R) -> Step[R]:
-        """Serve `request` on paper."""
-        return self.ledger.serve(self.policy, request)
+        # Serves a request on paper.
+        self.serve: Callable[[R], Step[R]] = partial(self.ledger.serve, self.policy)
 
     def follow(self, step: Step[R], prices: Prices) -> Decision:
         """Serve a request for real, paying no more than this side has paid or pays for it now.

@@ -104,7 +104,9 @@ def test_with_amounts_of_0_and_1_it_is_the_weighted_rule_on_the_copies():
 def test_with_limits_that_bind_there_is_no_guarantee(row, limits, max_need, earned):
     problem = CoveringIp.from_rows({"u": row}, 3, 1, limits, max_need=max_need)
     assert LearnOrCoverCip().guarantee(problem, problem.costs) == (LOG if earned else None)
-    assert ws.choose(problem).choice.algorithm == ("learn-or-cover-cip" if earned else "cheapest")
+    assert ws.choose(problem).choice.algorithm == (
+        "learn-or-cover-cip" if earned else "buchbinder-naor"
+    )
 
 
 @pytest.mark.parametrize(
@@ -118,7 +120,7 @@ def test_the_copies_that_are_not_owned_must_have_one_price(prices, earned):
 
 
 @pytest.mark.parametrize("amounts", [(2, 1.5), (1, 1)])
-def test_weights_change_nothing_and_a_penalty_leaves_no_guarantee(amounts):
+def test_weights_change_nothing_and_a_penalty_leaves_the_bound_in_any_order(amounts):
     rows = {name: dict(zip(("all", name), amounts, strict=True)) for name in "uvwxyz"}
     problem = CoveringIp.from_rows(rows, 3, [2.3, *[1.1] * 6])
 
@@ -130,4 +132,7 @@ def test_weights_change_nothing_and_a_penalty_leaves_no_guarantee(amounts):
     plain, heavy = run(problem, list(rows)), run(ws.with_weights(problem), weighted)
     assert heavy.guarantee == plain.guarantee is not None
     assert (heavy.bought, heavy.cost) == (plain.bought, plain.cost)
-    assert run(ws.with_penalty(ws.with_weights(problem), 5), weighted).guarantee is None
+    assert (
+        run(ws.with_penalty(ws.with_weights(problem), 5), weighted).guarantee.growth
+        == "log m·log n"
+    )

@@ -142,7 +142,8 @@ def test_tables_show_copies_together(cli, write):
     shown = cli("run", program, "--requests", requests, "--strategy", "cheapest").stdout
     assert "A × 2, B × 1" in shown and "A#" not in shown
     history = write("h.csv", "period,request ⏎ 1,u ⏎ 1,v ⏎ 2,u ⏎ 2,u ⏎ 2,v")
-    shown = cli("plan", program, "--history", history, "--markup", 9, "--out", "plan.json").stdout
+    flags = ["--history", history, "--markup", 9, "--algorithm", "cheapest", "--out", "plan.json"]
+    shown = cli("plan", program, *flags).stdout
     assert "A × 2" in shown and "A#" not in shown
 
 

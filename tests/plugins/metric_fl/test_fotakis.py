@@ -3,6 +3,7 @@ import pytest
 
 import wideshut as ws
 from support.metrics import Road, distances_from, drawn, played
+from support.random_instances import play
 from wideshut_examples import star
 from wideshut_metric_fl import Fotakis, MatrixLocation
 
@@ -55,3 +56,9 @@ def test_its_guarantee_holds_in_any_order_at_any_prices():
     assert Fotakis().guarantee(road, road.costs) == ws.Guarantee(
         growth="log n", setting="any-order"
     )
+
+
+def test_it_forgets_requests_that_no_site_would_serve_better():
+    road = Road([0, 1, 2], [3, 3, 3])
+    _, policy = play(road, Fotakis(), road.costs, [0, 1, 2] * 50)
+    assert policy._requests == []
