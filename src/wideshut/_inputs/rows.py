@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
@@ -189,12 +189,13 @@ class Demand(Generic[R]):
     def _note_keys_read(self) -> None:
         """A column that the problem reads is explained. Each is tried on a row that has it."""
         table, takes_weights = self.table, isinstance(self.instance.problem, WeightedProblem)
+        cells_of = cache(lambda *rows: next(self._cells(np.array(rows, dtype=np.intp)), {}))
         for key in sorted(self._keys, key=lambda key: key not in table.roles):
             at = self._keys[key]
             if table.is_used(at) or (key == "weight" and takes_weights):
                 continue
             filled = np.flatnonzero(table.raw(at).is_not_null().to_numpy() & ~self.placeless)
-            row = next(self._cells(filled[:1]), {})
+            row = cells_of(*filled[:1].tolist())
             # Beside coordinates, `request` names a row, or places it at a site.
             if key == "request" or (key in row and self._parser.keys_read(row, [key])):
                 table.use(key, at)

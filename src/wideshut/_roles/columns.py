@@ -28,7 +28,7 @@ from wideshut._roles.words import EVENTS, PEOPLE, counts, plain
 from wideshut._tables.decimals import GAPS, decimal_mark
 from wideshut._tables.options import chosen_decimal_mark
 from wideshut._tables.quantities import BadCell, as_numbers, check_finite, proven_mark, settled_mark
-from wideshut._tables.sheet import Sheet, shown, unescaped
+from wideshut._tables.sheet import Sheet, cleaned, shown, unescaped
 
 if TYPE_CHECKING:
     import polars as pl
@@ -80,6 +80,7 @@ class Columns:
         self.parts: dict[int, list[int]] = {}
         # The columns whose numbers were read, as they were read.
         self.values: dict[int, Floats] = {}
+        self._samples: dict[int, list[str]] = {}
         self.remarks: list[str] = []
         self.is_guessed = False  # whether the encoding is
         self.left_out: Sheet | None = None  # the rows that `--where` took away
@@ -94,7 +95,7 @@ class Columns:
     def taken(self, rows: Indices) -> Columns:
         """These rows alone. What is read of them counts as read of the whole."""
         part = copy.copy(self)
-        part.sheet, part.values = self.sheet.taken(rows), {}
+        part.sheet, part.values, part._samples = self.sheet.taken(rows), {}, {}
         return part
 
     def add(self, role: str, cells: pl.Series, parts: list[int], name: str = "") -> None:
@@ -188,17 +189,18 @@ class Columns:
         return cells.to_list()
 
     def sample(self, position: int) -> list[str]:
-        cells = self.raw(position).drop_nulls()
-        texts = unescaped(cells.gather_every(max(len(cells) // _SAMPLE, 1)), None).drop_nulls()
-        return [text for text in texts if text.casefold() not in GAPS]
+        if position not in self._samples:
+            cells = self.raw(position).drop_nulls()
+            texts = cleaned(cells.gather_every(max(len(cells) // _SAMPLE, 1))).drop_nulls()
+            self._samples[position] = [text for text in texts if text.casefold() not in GAPS]
+        return self._samples[position]
 
     def holds_numbers(self, position: int) -> bool:
         return kind_of(self.sample(position)) == "numbers"
 
     def holds_answers(self, position: int) -> bool:
-        return 2 * sum(c.casefold() in (*YES, *NO) for c in self.sample(position)) > len(
-            self.sample(position)
-        )
+        sample = self.sample(position)
+        return 2 * sum(cell.casefold() in (*YES, *NO) for cell in sample) > len(sample)
 
     def numbers(
         self, column: str, default: float | None = None, least: float | None = None

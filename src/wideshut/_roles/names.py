@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from wideshut._roles.words import EVENTS, PEOPLE, counts, meaning, plain
+from wideshut._tables.sheet import MOST_COLUMNS
 
 # Each role's spellings, without case or punctuation, from the surest to the least sure.
 _SPELLINGS: Mapping[str, Sequence[str]] = {
@@ -62,6 +64,7 @@ def role_named(name: str) -> str:
     return _RANKED.get(plain(name), (name.strip().lower(),))[0]
 
 
+@lru_cache(maxsize=MOST_COLUMNS)
 def usual_role(name: str) -> tuple[str, int] | None:
     """The role of a column called `name`, with a rank that is lower the surer it is."""
     if plain(name) in _RANKED:

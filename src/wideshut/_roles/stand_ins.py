@@ -101,12 +101,13 @@ def first_of_each_incident(table: Columns, place: Sequence[int]) -> Indices | No
     sure = table.chosen("incident") or [at for at in spelt if _INCIDENT.fullmatch(spelt[at])]
     likely = [at for at in spelt if _LIKE_INCIDENT.fullmatch(spelt[at])]
     likely = [at for at in likely if all(re.search(r"\d", cell) for cell in table.sample(at))]
-    same = [table.texts(at).alias(str(at)) for at in {*place, *table.roles.get("period", ())}]
     kept: dict[int, Indices] = {}
     for at in () if table.is_absent("incident") or not place else sure or likely:
-        ids = table.texts(at).alias("id")
+        ids, same = table.texts(at).alias("id"), {*place, *table.roles.get("period", ())}
         is_blank = ids.str.contains(r"^\W*0*$|^(?i)n/?a$").fill_null(True)
-        firsts = pl.DataFrame([ids, *same]).to_struct().is_first_distinct() | is_blank
+        firsts = (
+            pl.DataFrame([ids, *map(table.texts, same)]).to_struct().is_first_distinct() | is_blank
+        )
         if table.chosen("incident") or not firsts.all():
             kept[at] = np.flatnonzero(firsts.to_numpy())
     for at, rows in kept.items():

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import takewhile
 from typing import TypeAlias
 
 from attrs import frozen
@@ -109,17 +110,15 @@ def lacks_corner(lines: Sequence[str], separator: str, row: int) -> bool:
 
     Unquoted decimal commas also make each row too long, so commas need R's quotes as well.
     """
-    header, *body = [
-        split(lines[row], separator),
-        *filter(None, (split(line, separator) for line in lines[row + 1 :])),
-    ]
-    is_short = all(len(each) == len(header) + 1 and each[0] for each in body)
+    header = split(lines[row], separator)
+    body = (split(line, separator) for line in lines[row + 1 :] if line)
+    rows = list(takewhile(lambda each: len(each) == len(header) + 1 and each[0], body))
+    if len(rows) < sum(map(bool, lines[row + 1 :])) or not any(each[-1].strip() for each in rows):
+        return False
+    are_counted = [each[0] for each in rows] == [str(at + 1) for at in range(len(rows))]
+    are_numbers = all(_DATUM.fullmatch(cell) for each in rows for cell in each[1:])
     is_quoted = lines[row].count('"') == 2 * len(header)
-    are_filled = any(each[-1].strip(PADDING) for each in body)
-    are_counted = [each[0] for each in body] == [str(at + 1) for at in range(len(body))]
-    are_numbers = all(_DATUM.fullmatch(cell) for each in body for cell in each[1:])
-    is_r = is_quoted or (separator != "," and (are_counted or are_numbers))
-    return is_short and are_filled and is_r
+    return is_quoted or (separator != "," and (are_counted or are_numbers))
 
 
 def split(line: str, separator: str) -> list[str]:
