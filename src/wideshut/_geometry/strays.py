@@ -104,6 +104,8 @@ class Strays:
         mistyped, rows = np.zeros(len(places), dtype=bool), self._outside(places)
         for mended in places[rows, ::-1], *(places[rows] * s for s in ((1, -1), (-1, 1), (-1, -1))):
             mistyped[rows] |= self._away(mended) <= min(self._radius, 2)
+        # Other failures of a geocoder: one coordinate alone at 0, or both at -1.
+        mistyped[rows] |= ~places[rows].all(axis=1) | (np.abs(places[rows]) == 1).all(axis=1)
         return mistyped
 
     def far(self, places: Floats, sites: Sites) -> list[int]:

@@ -55,12 +55,7 @@ def infer(source: Input, registry: Registry) -> tuple[str, ProblemLoader, Instan
     reasons: dict[str, object] = {}
     loaded, was_listed = [], False
     for entry in registry.entries("problem"):
-        try:
-            loader = entry.create()
-        except PluginError as error:  # One plugin that is broken must not stop the others.
-            reasons[entry.name] = str(error)
-            continue
-        reasons[entry.name] = _objection(loader, source)
+        reasons[entry.name] = _objection(loader := entry.create(), source)
         try:
             if reasons[entry.name] is None:
                 loaded.append((entry.name, loader, load_with(loader, entry.name, source)))

@@ -76,7 +76,8 @@ class Facts:
         position = self.table.find(role)
         cells = self.table.texts(position).fill_null("").str.to_lowercase()
         for row in (~cells.is_in([*YES, *NO, ""])).arg_true()[:1]:
-            raise self.table.wrong_cell(row, position, "must be yes or no")
+            wrong = self.table.wrong_cell(row, position, "must be yes or no")
+            raise InputError(f"{wrong}. If it says something else, give --column {role}=none")
         given = np.where(cells == "", math.nan, cells.is_in(YES).to_numpy())
         agreed = self.one_each(given, f"{role!r}, with 1 for yes,")
         return [self.ids[at] for at in np.flatnonzero(agreed == 1).tolist()]

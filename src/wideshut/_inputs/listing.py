@@ -21,6 +21,7 @@ from wideshut._roles.columns import Columns, column_flag
 from wideshut._roles.matrix import Matrix
 from wideshut._roles.names import assign_roles
 from wideshut._roles.pairs import check_all_cover, describes, is_of_pairs, share_out
+from wideshut._roles.rows import check_no_total
 from wideshut._roles.stand_ins import check_not_owned, could_be, refuse_stand_in
 from wideshut._roles.words import plain
 
@@ -154,7 +155,7 @@ class Listing:
         if len(keys) < len(pair):
             table = self.table.taken(np.flatnonzero(self.rows))
             Facts(table, keys.tolist(), pair).one_each(
-                values[self.rows], f"the {role} of this pair"
+                values[self.rows], f"the {role} of this pair", ". To keep one, give --where"
             )
         return values[self.rows]
 
@@ -163,7 +164,7 @@ class Listing:
             for each in self.facts["item"] if self._job.needs_prices else ():
                 refuse_stand_in(each.table, "cost", self.could_be("item", "cost", each.table))
             self.is_priced = self.table.is_absent("cost")
-            return None
+            return np.ones(len(self.items.ids)) if self.is_priced else None
         table, advice = facts.table, ""
         if table is self.table and self.pairs is not None and not self.has_distances:
             flag = column_flag("distance", table.names[table.roles["cost"][0]])
@@ -189,6 +190,7 @@ class Listing:
                 refuse_stand_in(each.table, "weight", self.could_be(owner, "weight", each.table))
             return None
         facts.check_filled(weights := self.numbers(owner, "weight"), "weight")
+        check_no_total(facts.table, facts.table.find("weight"), facts.table.numbers("weight", 0))
         return dict(zip(facts.ids, weights.tolist(), strict=True))
 
     def numbers(self, owner: str, role: str) -> Floats:

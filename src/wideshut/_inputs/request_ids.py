@@ -9,7 +9,10 @@ import numpy as np
 from wideshut._model.instance import Instance
 from wideshut._roles.columns import Columns
 from wideshut._roles.names import AXES
+from wideshut._roles.words import has_word, plain
 from wideshut._tables.sheet import sheet_of_rows
+
+_ZONE_CODES = ("geoid", "fips", "zip", "zipcode", "postcode", "plz")
 
 
 def listed_ids(instance: Instance[Any, Any]) -> dict[str, None]:
@@ -33,7 +36,9 @@ def with_request_ids(table: Columns, instance: Instance[Any, Any], named: list[i
     for at in *table.spare(), *table.roles.get("item", ()):
         cells = table.texts(at, np.arange(min(len(table), 20)).tolist()).drop_nulls()
         # Small numbers could be anything.
-        if not cells.str.contains(r"^(0|[1-9]\d{0,3})$").all() and listed.keys() >= set(cells):
+        is_telling = not cells.str.contains(r"^(0|[1-9]\d{0,3})$").all()
+        is_named = has_word(table.names[at], "request") or plain(table.names[at]) in _ZONE_CODES
+        if listed.keys() & set(cells) if is_named else is_telling and listed.keys() >= set(cells):
             found.append(at)
     if len(found) == 1:
         table.roles["request"] = found

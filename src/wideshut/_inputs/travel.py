@@ -116,7 +116,7 @@ def _close_placeholders(values: Floats, table: Columns) -> None:
     if is_placeholder(least) and least >= 3 * rest:
         values[values >= least] = math.inf
         table.remarks.append(f"{text} as no route")
-    elif count > 1 and (
+    elif (count > 1 or least >= 1000 * rest) and (
         is_placeholder(least)
         or least
         >= (3 if _ROUND.fullmatch(text) else 10) * max(rest, 50 * (not _ROUND.fullmatch(text)))

@@ -32,6 +32,8 @@ from wideshut._tables.sheet import Sheet, cleaned, without_idle_rows
 if TYPE_CHECKING:
     import polars as pl
 
+_LATER = re.compile(r"(?i)(point|centroid|coord)\W?_?[xy]|(breit|läng)engrad")
+
 
 class OlderFile(Input):
     """The file that an older plan holds. It is never a matrix, which format 2 stores as numbers."""
@@ -52,8 +54,8 @@ class OlderFile(Input):
         sheet = sheet.without([len(sheet.lines) - 1] * _ends_in_totals(sheet))
         sheet = sheet if sheet.crs in (None, WGS_84) else evolve(sheet, crs="plane")
         chosen = chosen_columns(self.options)
-        # Head counts and owned items had a role only if the user gave them one.
-        unknown = [name for name in sheet.names if counts(name, f"{PEOPLE} {EVENTS}")]
+        # Head counts, owned items and later spellings had a role only if the user gave them one.
+        unknown = [n for n in sheet.names if counts(n, f"{PEOPLE} {EVENTS}") or _LATER.search(n)]
         roles = assign_roles(sheet.names, {"owned": [], **chosen, "ignore": unknown})
         table = _OlderColumns(self.name, sheet, self.options, roles)
         find_coordinates(table)

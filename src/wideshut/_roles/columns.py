@@ -35,8 +35,8 @@ if TYPE_CHECKING:
 
     from wideshut._model.types import Floats, Indices
 
-YES = ("y", "yes", "true", "t", "1", "1.0", "x", "existing", "owned", "open", "current")
-NO = ("n", "no", "false", "f", "0", "0.0", "candidate", "proposed", "potential", "planned", "new")
+YES = re.split(" ", "y yes true t 1 1.0 x ✓ ✔ ja oui si sí existing owned open current required")
+NO = re.split(" ", "n no false f 0 0.0 nein non candidate proposed potential planned new")
 _SAMPLE = 50
 _NUMBER = re.compile(
     r"[-+−]?[$€£¥]? ?(\d[\d.,:'’ ]*|[.,]\d+)(e[-+]?\d+)? ?([$€£¥°%]|[a-z]{1,7})?|inf(inity)?|∞",

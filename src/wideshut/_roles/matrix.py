@@ -19,7 +19,7 @@ from wideshut._roles.names import usual_role
 from wideshut._roles.options import ReadOptions
 from wideshut._roles.reading import with_roles
 from wideshut._roles.rows import wanted_rows
-from wideshut._roles.words import has_word, is_known, meaning, plain
+from wideshut._roles.words import has_word, is_known, meaning, plain, unit_in, words_of
 from wideshut._tables.decimals import read_number
 from wideshut._tables.matrix import MatrixReader
 from wideshut._tables.options import LARGEST_NUMBER, chosen_matrix
@@ -65,7 +65,9 @@ def read_matrix(
         return None
     corner, numeric = layout
     no_route = no_route_cells(options, reader.separator)
-    sheet, values, unit = reader.read(numeric, no_route, options.unit)
+    units = {unit_in(reader.names[at]) * bool(words_of(reader.names[at])[1:]) for at in numeric}
+    written = units.pop() if len(units) == 1 < len(numeric) else ""
+    sheet, values, unit = reader.read(numeric, no_route, written or options.unit)
     rows = with_roles(name, sheet, options)
     rows.give("id", corner := corner - sum(at < corner for at in numeric))
     down, across = rows.filled("id"), [cleaned_cell(reader.names[at]) for at in numeric]
@@ -79,10 +81,16 @@ def read_matrix(
     columns = with_roles(
         name, sheet_of_rows(titles, list(zip(across, *cells, strict=True)), "column"), options
     )
+    # In any language, a pivot table's two margins have one name. No site is that far from itself.
+    shared = {*down} & {*reader.names[1:]}
+    is_margin = shared == {down[-1]} == {reader.names[-1]} and values[-1, -1:].any()
+    margin = down[-1] if is_margin else None
     kept = np.setdiff1d(wanted_rows(rows), facts)
-    lines = without_summaries(rows, across, _part(values, kept, np.arange(len(across))).T, "column")
+    lines = without_summaries(
+        rows, across, _part(values, kept, np.arange(len(across))).T, "column", margin
+    )
     values = _part(values, kept, lines)
-    proper = without_summaries(rows, [down[at] for at in kept], values, "row")
+    proper = without_summaries(rows, [down[at] for at in kept], values, "row", margin)
     rows, columns = rows.taken(kept[proper]), columns.taken(lines)
     values = _part(values, proper, np.arange(len(lines)))
     down, across = rows.filled("id"), [across[at] for at in lines]
@@ -158,6 +166,12 @@ def _is_by_item(
             meaning(name) in ("cost", "capacity", "owned") for name in rows.names if name != corner
         ),
         any(meaning(name) in ("weight", "need") for name in columns.names),
+        # There are seldom far more sites than zones.
+        len(across) >= 3 * len(down) > 3
+        and not (
+            all_have(across, "item") or all_have(down, "request") or meaning(corner) == "request"
+        )
+        and corner != "row",
     )
     if any(signs):
         raise InputError(

@@ -157,9 +157,12 @@ def is_summary(label: str) -> bool:
     return is_named or words in (["min"], ["all"]) or words[-1] == "total"
 
 
-def without_summaries(table: Columns, labels: Sequence[str], values: Floats, line: str) -> Indices:
+def without_summaries(
+    table: Columns, labels: Sequence[str], values: Floats, line: str, margin: str | None
+) -> Indices:
     """The rows of `values` that were not worked out from the others, or from those just above."""
-    marked = [at for at, label in enumerate(labels) if is_summary(label)]
+    marked = [at for at, label in enumerate(labels) if label == margin or is_summary(label)]
+    marked *= not table.is_absent("total")
     rest, odd = np.delete(np.arange(len(labels)), marked), []
     sample = values[:, :: values.shape[1] // 50 + 1]
     for start, at in zip([-1, *marked], marked if len(rest) else (), strict=False):

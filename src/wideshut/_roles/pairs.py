@@ -61,11 +61,13 @@ def share_out(table: Columns) -> None:
     if table.settled:
         return
     if not (table.chosen("distance") or table.is_absent("distance")):
-        measures = _measures(table)
+        measures, is_travel = _measures(table), table.has("distance")
         found = table.roles.pop("distance", []) + [
             at
             for at in measures
-            if not describes(table, "item", at, tellingly=plain(table.names[at]) != "duration")
+            if not describes(
+                table, "item", at, tellingly=is_travel or plain(table.names[at]) != "duration"
+            )
             and not describes(table, "request", at, tellingly=True)
         ]
         if len(found) > 1 and table.options.unit in METRES | SECONDS:

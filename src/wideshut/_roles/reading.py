@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from wideshut._roles.columns import Columns
 from wideshut._roles.names import columns_called, joined_id, parts_of_ids
 from wideshut._roles.options import ReadOptions
@@ -16,13 +18,18 @@ def with_roles(name: str, sheet: Sheet, options: ReadOptions) -> Columns:
     wanted = table.named.get("ignore", ())
     if ignored := [at for each in wanted for at in columns_called(each, table.names)]:
         table.used["ignore"] = ignored
-    # `demand` may head a column of ids, and `existing` one of years or names.
-    for role in "weight", "owned":
+    # `demand` may head a column of ids, `need` one of words, and `existing` one of years or names.
+    for role in "weight", "need", "owned":
         if table.has(role) and not table.chosen(role):
-            fits = table.holds_numbers if role == "weight" else table.holds_answers
+            fits = partial(_could_mark, table) if role == "owned" else table.holds_numbers
             if found := list(filter(fits, table.roles.pop(role))):
                 table.roles[role] = found
     return table
+
+
+def _could_mark(table: Columns, position: int) -> bool:
+    has_few_words = len(set(table.sample(position))) <= 3 and not table.holds_numbers(position)
+    return has_few_words or table.holds_answers(position)
 
 
 def read_columns(name: str, sheet: Sheet, options: ReadOptions) -> Columns:

@@ -28,7 +28,7 @@ SUMMARY = re.compile(
 _TOTAL = r"(?i)^\s*(((grand|sub)[- ]?)?totals?|sum|all|gesamt|summe|insgesamt):?\s*$"
 _LOOSE_TOTAL = r"(?i)^\s*((total|all|both) .*|.* total)\s*$"
 _UNIT = re.compile(r"|[-–$€£°]|k?m|mi(les|n)?|deg(rees)?|usd|eur|gbp|[(\[]\D*[)\]]", re.I)
-_MOST_NOTES = 12
+_MOST_NOTES, _LEAST_TOTAL = 12, 101
 _AMOUNTS = ("", "cost", "weight", "capacity", "duration", "length", "summary")
 
 
@@ -91,6 +91,8 @@ def without_summaries(table: Columns) -> Columns:
         at for at, name in enumerate(table.names) if at in numeric or meaning(name) in _AMOUNTS
     ]
     amounts = [at for at in likely if at not in axes and table.holds_numbers(at)]
+    if table.is_absent("total"):
+        return table
     odd = _margins(table)
     for at in range(len(table.names)) if amounts else ():
         if at not in amounts and at not in axes:
@@ -100,6 +102,17 @@ def without_summaries(table: Columns) -> Columns:
                 odd += rest[_totals(table.taken(rest), at, amounts, sorted(axes))].tolist()
     table.warn_of_rows(odd, "of totals or averages")
     return table.taken(np.delete(np.arange(len(table)), odd)) if odd else table
+
+
+def check_no_total(table: Columns, position: int, weights: Floats) -> None:
+    """Whatever it is called, a row that weighs as much as all the others is likely their total."""
+    is_telling = len(set(weights[:9])) > 3 and weights.max() >= _LEAST_TOTAL and not table.settled
+    if is_telling and 2 * weights.max() == weights.sum() and not table.is_absent("total"):
+        raise table.error(
+            int(weights.argmax()),
+            f"its {table.title(position)} is the sum of all other rows. If it is their total, "
+            "leave it out with --where COLUMN!=VALUE, and else give --column total=none",
+        )
 
 
 def _margins(table: Columns) -> list[int]:

@@ -10,8 +10,10 @@ import numpy as np
 
 from wideshut._model.errors import InputError, abridged
 from wideshut._roles.columns import Columns, column_flag
-from wideshut._roles.time_columns import has_times
-from wideshut._roles.words import PEOPLE, counts, has_word, meaning, plain, words_of
+from wideshut._roles.names import AXES
+from wideshut._roles.rows import check_no_total
+from wideshut._roles.time_columns import date_parts, has_times, time_columns
+from wideshut._roles.words import PEOPLE, counts, has_word, is_known, meaning, plain, words_of
 from wideshut._tables.sheet import shown
 
 if TYPE_CHECKING:
@@ -23,8 +25,9 @@ _ROLES = {
     "weight": (("", "weight"), "every row counts once"),
     "distance": (("", "cost", "weight", "duration", "length"), "every listed pair covers"),
 }
-_EVENT = r"(master |cad )?(call|incident|inc|event|cad|case|emergency|einsatz)"
-_INCIDENT = re.compile(rf"{_EVENT} ?(id|number|num|no|nr|ref|key)")
+_OF_THE_RECORD = re.compile(r"(?i)edit|update|modif|census|vintage|as.?of")
+_EVENT = r"(master |cad )?(call|incident|inci?|event|cad|case|emergency|einsatz)"
+_INCIDENT = re.compile(rf"{_EVENT} ?(id|numb?m?er|num|no|nr|ref|key)")
 _LIKE_INCIDENT = re.compile(
     rf"{_EVENT}|(order|ticket|report|job|trip|run|alarm) ?(id|number|num|no|nr)"
 )
@@ -68,25 +71,49 @@ def refuse_stand_in(table: Columns, role: str, found: Sequence[int], more: str =
 
 def row_weights(table: Columns) -> Floats | None:
     """The weight of each row of a table of requests, or None if each counts once."""
+    if table.chosen("weight"):
+        return _weights(table)
+    named = table.roles.get("weight", [])
+    if named and {"kg", "lb", "lbs"} & {*words_of(table.names[named[0]])}:
+        refuse_stand_in(table, "weight", named)
     # In a log of events, a population describes the place, and not the event.
-    is_people = table.has("weight") and counts(table.names[table.roles["weight"][0]], PEOPLE)
-    if is_people and not table.chosen("weight") and has_times(table):
-        return None
-    if table.has("weight"):
-        return table.numbers("weight", least=0)
-    if (found := could_be(table, "weight")) and not has_times(table):
-        refuse_stand_in(table, "weight", found)
+    if named and not (counts(table.names[named[0]], PEOPLE) and _lists_events(table)):
+        return _weights(table)
+    if (found := could_be(table, "weight")) and has_times(table):
+        found = [at for at in found if meaning(table.names[at]) and not _lists_events(table)]
+    refuse_stand_in(table, "weight", found)
     return None
+
+
+def _weights(table: Columns) -> Floats:
+    check_no_total(table, table.find("weight"), weights := table.numbers("weight", least=0))
+    return weights
+
+
+def _lists_events(table: Columns) -> bool:
+    """A table of zones may have a date too: of a census, of an edit, or of each day's count."""
+    times = [at for at in time_columns(table) if not _OF_THE_RECORD.search(table.names[at])]
+    if date_parts(table) or not (times and has_times(table)):
+        return bool(date_parts(table))
+    when = table.texts(times[0]).alias("when")
+    if not table.has("request") or any(table.has(*axes) for axes in AXES):
+        return when.n_unique() > 1 or when.str.contains(":").any()
+    ids = table.texts(table.roles["request"][0])
+    return when.str.contains(":").any() or when.to_frame().with_columns(ids).is_duplicated().any()
 
 
 def check_not_owned(table: Columns, among: Iterable[int]) -> None:
     """Refuse a column that may mark the items that exist, by its name or by its answers."""
     for at in () if table.settled or table.is_absent("owned") else set(among) & set(table.spare()):
         answers = set(table.texts(at).str.to_lowercase().unique().drop_nulls().head(20))
-        is_named = has_word(table.names[at], "owned") and table.holds_answers(at)
+        name = table.names[at]
+        is_plain = (is_known(name) and not re.search(r"\d", name)) or re.search(
+            "(?i)own|exist|alread", name
+        )
+        is_named = is_plain and has_word(name, "owned") and table.holds_answers(at)
         # A column that says yes of every item does not tell them apart.
         is_mixed = len(answers) > 1 or table.texts(at).has_nulls()
-        if is_mixed and (is_named or "existing" in answers):
+        if is_mixed and (is_named or answers & {"existing", "candidate", "proposed"}):
             raise InputError(
                 f"{table.name}: {table.title(at)} could mark the items that are owned already. "
                 f"Give {column_flag('owned', table.names[at])}, or --column owned=none"

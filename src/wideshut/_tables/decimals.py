@@ -19,7 +19,7 @@ GAPS = frozenset(
 EITHER_WAY = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*$"
 """1.200 and 1,200 are twelve hundred to some, and six fifths to others."""
 
-_DRESSING = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥°]$")
+_DRESSING = re.compile(r"^([-+]?)(?:[$€£¥]|USD|EUR|GBP) ?| ?(?:[$€£¥°%]|USD|EUR|GBP)$")
 _COMPASS = re.compile(r"([\d.,]+) ?°? ?([NESW])", re.I)
 
 
@@ -44,11 +44,11 @@ def read_number(text: str, mark: str) -> float | None:
     """NaN for a gap, None for what is no number. The decimal `mark` only settles a doubt."""
     if text.casefold() in GAPS:
         return math.nan
-    text = undressed(text)
+    text, scale = undressed(text), 100 if text.endswith("%") else 1
     for decimal in (mark, "," if mark == "." else "."):
         if found := _GRAMMARS[decimal].fullmatch(text):
             digits = text.replace(found["mark"], "") if found["mark"] else text
-            return float(digits.replace(",", "."))
+            return float(digits.replace(",", ".")) / scale
     return None
 
 

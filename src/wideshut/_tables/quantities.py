@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _SAMPLE = 200
 _INFINITY = ("inf", "+inf", "infinity", "∞")
-_WITH_UNIT = re.compile(r"(.*\d) ?([a-z]+)\.?")
+_WITH_UNIT = re.compile(r"([^a-z]*\d) ?([a-z]+)\.?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 

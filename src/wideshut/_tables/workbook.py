@@ -54,6 +54,7 @@ def read_workbook(file: File, count_known: CountKnown) -> Sheet:
             if len(titles := dict.fromkeys(each[0] for each in tables if each[1].width > 1)) > 1:
                 listed = ", ".join(map(shown, titles))
                 raise InputError(f"{file.name}: {listed} are all tables. Choose with --sheet NAME")
+            tables.sort(key=lambda each: each[1].width == 1)
         title, cells, header = tables[0]
         names = [(name or "").strip(PADDING) for name in cells.row(header.row)]
         names[0], start = header.corner or names[0], header.row + 1 + bool(header.corner)

@@ -184,7 +184,7 @@ def test_one_column_cannot_have_two_roles(say):
 
 def test_a_served_weight_that_cannot_be_used_changes_nothing(say):
     problem = "--problem metric-fl:cost=100,penalty=50 --column weight=population"
-    say(f"plan i.csv --history r.csv --out p.json {problem}")
+    say(f"plan i.csv --history r.csv --out p.json {problem} --reach 1000")
     weights = [-1, "many", 1e308, 1e-320, [2], 2]
     lines = "".join(json.dumps({"x": 500, "y": 0, "population": each}) + "\n" for each in weights)
     result = say("serve p.json --journal j.db", stdin=lines)

@@ -17,15 +17,13 @@ def with_loader(loader):
     return extended
 
 
-def test_a_loader_that_takes_only_a_path_is_told_so_and_stops_no_other(write):
+def test_a_loader_that_takes_only_a_path_is_told_so():
     class Mine(SetCoverLoader):
         def load(self, source):
             return super().load(source)
 
-    file, extended = write("a.csv", "item,request ⏎ A,u"), with_loader(Mine)
     with pytest.raises(ws.PluginError, match="options"):
-        ws.load_instance(file, "mine", registry=extended)
-    assert ws.load_instance(file, registry=extended).problem_name == "set-cover"
+        with_loader(Mine)
 
 
 def test_a_loader_that_drops_the_options_cannot_read_the_wrong_column(write):

@@ -24,6 +24,7 @@ UNITS_SENT = "Call Number,Unit ID,x,y ⏎ 1,E1,0,0 ⏎ 1,T1,0,0 ⏎ 1,M1,0,0 ⏎
 ISLE = "zone,N,Isle ⏎ u,4,0 ⏎ v,9,0 ⏎ w,6,0 ⏎ x,12,3"
 DEGREES = "site,X,Y ⏎ N,-89.21,40.21 ⏎ S,-89.21,40.01"
 DEPOTS = "depot,u,v,w ⏎ A,1,1,9 ⏎ B,9,9,1"
+TOTAL = "name,x,y,population ⏎ a,0,0,100 ⏎ b,1,0,200 ⏎ c,10,0,400 ⏎ Kent,1,1,700"
 PARTS = (
     "origin_id,destination_id,entry_cost,network_cost,exit_cost,total_cost ⏎ "
     "1,A,5,100,2,107 ⏎ 2,A,7,800,2,809"
@@ -31,6 +32,34 @@ PARTS = (
 
 # The tables, which the flags call 1, 2 and 3; the flags; the items; the objective's value.
 RIGHT = {
+    "zones with a date": (
+        [M, "zone,pop_total,census_date ⏎ u,1,2020-04-01 ⏎ v,8,2020-04-01"],
+        "2 --within 8",
+        "B",
+        8 / 9,
+    ),
+    "owned, in German": ([M, "site,existing ⏎ A,ja ⏎ B,nein"], "--sites 2 --within 8", "B", 1),
+    "margins in any language": (["Zone;N;S;Razem ⏎ u;4;20;4 ⏎ v;12;5;5 ⏎ Razem;4;5;4"], "", "N", 8),
+    "miles in the header": (
+        ["zone,A (mi),B (mi) ⏎ u,4,20 ⏎ v,6,20"],
+        "--within 8 --unit km",
+        ["A (mi)"],
+        0.5,
+    ),
+    "a geocoder's -1": ([GLOBE, "lat,lon ⏎ 47.55,-122.3 ⏎ -1,-1"], "2 --objective worst", "S", 0),
+    "percentages": (
+        [M, "zone,share ⏎ u,1% ⏎ v,97% ⏎ w,2%"],
+        "2 --within 8 --column weight=share",
+        "B",
+        0.97,
+    ),
+    "harmless answers": (
+        [M, "site,cost,Open 24h,need ⏎ A,1,Yes,paint ⏎ B,1,No,"],
+        "--sites 2",
+        "A",
+        10,
+    ),
+    "no total": ([XY, TOTAL], "2 --within 2 --column total=none", "P", 10 / 14),
     "a named price": (
         [T, PRICED.format("duration")],
         "--sites 2 --budget 2 --column cost=duration",
@@ -165,6 +194,25 @@ RIGHT = {
 
 # The tables, the flags, and what the refusal must name.
 ASKED = {
+    "a count for each day": (
+        [M, "zone,date,visits ⏎ u,2024-01-01,1 ⏎ v,2024-01-01,9 ⏎ u,2024-01-02,2"],
+        "2",
+        "weight=visits",
+    ),
+    "an odd answer": ([M, "site,owned ⏎ A,Yes (leased) ⏎ B,No"], "--sites 2", "yes or no"),
+    "a total of any name": ([XY, TOTAL], "2", "total=none"),
+    "far more columns than rows": (
+        ["from,t,u,v,w,y,z ⏎ A,1,2,3,4,5,6 ⏎ B,7,5,4,3,2,2"],
+        "",
+        "matrix-by-item",
+    ),
+    "one huge distance": (["zone,A,B ⏎ u,5,20 ⏎ v,1000000,5"], "", "--no-route 1000000"),
+    "a body weight": ([XY, "x,y,Weight (kg) ⏎ 0,0,20 ⏎ 9,0,110"], "2", "weight=none"),
+    "a duration beside a distance": (
+        ["site,request,distance,duration ⏎ N,u,5,14 ⏎ S,u,9,7"],
+        "",
+        "distance=",
+    ),
     "a duration": ([T, PRICED.format("duration")], "--sites 2 --budget 2", "cost=duration"),
     "a rent": ([T, PRICED.format("rent")], "--sites 2 --budget 2", "cost=rent"),
     "a dated cost": ([T, PRICED.format("cost_2024")], "--sites 2 --target 0.5", "cost=cost_2024"),

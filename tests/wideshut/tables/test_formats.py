@@ -67,8 +67,9 @@ def test_no_unused_column_is_in_the_way(parquet):
     assert load(parquet(frame)).item_ids == load(frame).item_ids == ("A", "B")
     assert ws.read_table("a.parquet").texts("month")[1].startswith("2024-02-01")
     parquet({"item": ["A"], "sum": pa.array([1], pa.decimal256(50))})
-    with pytest.warns(ws.WideshutWarning, match="left out 'sum'"):
-        assert ws.read_table("a.parquet").texts("item") == ["A"]
+    assert ws.read_table("a.parquet").texts("item") == ["A"]
+    with pytest.raises(ws.InputError, match="too many digits"):
+        ws.read_table("a.parquet").numbers("sum")
 
 
 @pytest.mark.parametrize("problem", [None, "nmfl:cost=1"])
