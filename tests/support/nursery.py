@@ -24,7 +24,7 @@ for line in iter(sys.stdin.readline, ""):
         KERNELS.load()
         list(map(zone_named, zone_names()))
     if not (child := os.fork()):
-        print(os.getpid(), flush=True)
+        print("process", os.getpid(), flush=True)
         for name, most in limits.items():
             resource.setrlimit(getattr(resource, name), (most, most))
         try:
@@ -48,7 +48,7 @@ class Nursery:
         """Start a command, with at most `disk` bytes in a file and so many open `files`."""
         limits = {"RLIMIT_FSIZE": disk, "RLIMIT_NOFILE": files}
         self._say(json.dumps([words, {name: most for name, most in limits.items() if most}]))
-        self.pid = int(self._process.stdout.readline())
+        self.pid = int(self._until("process ")[1])
 
     def serve(self, *words, **limits):
         self.run("serve", *words, "--journal", "journal.db", "--http", "127.0.0.1:0", **limits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
 from itertools import chain
@@ -150,10 +150,10 @@ class Journal(JournalFile):
                 "UPDATE head SET plan = ?, checksum = ?", (self.plan, self._checksum)
             )
             self._store_periods({*dates, *range(before + 1, len(self.periods) + 1)})
-            if self._path is not None:
-                with self._disk_errors():
-                    make_room_for_mark(self._path, self._page_size, self._page_count())
-        self._mark(is_whole=False)
+            pages = self._page_count()
+            self._resize(make_room_for_mark, pages)
+        # Before an answer goes out, so that a copy either has it or is known to lack it.
+        self._resize(set_mark, pages)
         self._logged += _COMMIT + len(entries)
         if self._logged > self._checkpoint_after:
             self._checkpoint()
@@ -174,22 +174,15 @@ class Journal(JournalFile):
         with suppress(sqlite3.Error):
             busy, frames, done = self.connection.execute("PRAGMA wal_checkpoint").fetchone()
             is_whole = not busy and frames == done
-        self._mark(is_whole=is_whole)
+        if is_whole:
+            self._resize(clear_mark)
+        elif self._path and has_log(self._path):
+            self._resize(set_mark, self._page_count())
 
-    def _mark(self, *, is_whole: bool) -> None:
-        """Before an answer goes out, so that a copy either has it or is known to lack it."""
-        if self._path is None:
-            return
-        with self._disk_errors():
-            if is_whole:
-                clear_mark(self._path, self._page_size)
-            elif has_log(self._path):
-                set_mark(self._path, self._page_size, self._page_count())
-
-    @contextmanager
-    def _disk_errors(self) -> Iterator[None]:
+    def _resize(self, change: Callable[..., None], *pages: int) -> None:
         try:
-            yield
+            if self._path is not None:
+                change(self._path, self._page_size, *pages)
         except OSError as error:
             raise JournalError(f"{self.name}: {FAILING} ({error.strerror})") from error
 
@@ -201,11 +194,12 @@ class Journal(JournalFile):
         return int(self.query("PRAGMA page_size")[0][0])
 
     def _may_have_stale_log(self) -> bool:
-        """A file that does not ask for its -wal may be a backup that was put beside an old one."""
+        """A file whose mark is not that of its -wal may be a copy that was put beside it."""
         path = self._path
-        if path is None or self._is_writing:
+        if path is None or self._is_writing or not has_log(path):
             return False
-        return has_log(path) and not is_marked(path, self._page_size)
+        is_short = path.stat().st_size < self._page_count() * self._page_size
+        return is_short or not is_marked(path, self._page_size)
 
     def _hold(self) -> None:
         """Keep other programs from writing between commits. The next commit reports any fault."""

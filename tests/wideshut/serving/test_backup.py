@@ -14,6 +14,7 @@ import wideshut as ws
 from support.http import PATIENCE, serving
 from support.nursery import nursery_in
 from support.serving import answer, cover_plan, draw_rows, keyed
+from wideshut._serving.journal import Journal
 
 LINES = keyed(draw_rows(0, 900))
 
@@ -81,6 +82,23 @@ def test_a_backup_copied_beside_a_stale_log_is_refused_and_stays_as_it_is(plan, 
         ws.LiveRun(plan, crashed)
     assert crashed.read_bytes() == Path("backup.db").read_bytes()
     assert served(crashed, restore="backup.db") == 100
+
+
+def test_a_plain_copy_beside_a_later_log_is_refused(plan):
+    """A start reads little of the closed periods, where the two do not fit."""
+    turn = {"command": "new-period"}
+    with ws.LiveRun(plan, "live.db") as live:
+        journal = live._session.journal
+        journal.checkpoint_seldom()
+        answer(live, *LINES[:100])
+        shutil.copy("live.db", "journal.db")
+        answer(live, *LINES[100:])
+        journal.start_writing()  # It makes a checkpoint.
+        answer(live, turn, {"request": "e1"}, turn)
+        shutil.copy("live.db-wal", "journal.db-wal")
+    copy = Journal(Path("journal.db"), plan._id)
+    with closing(copy), pytest.raises(ws.InputError, match="--restore"):
+        copy.load()
 
 
 def test_a_restore_keeps_the_journal_that_it_replaces(plan, crashed, cli):
