@@ -19,7 +19,7 @@ from wideshut._tables.printing import number
 # 100 km, which is less than one wrong degree of latitude.
 _LEAST_DEGREES = 0.9
 _TIMES_THE_SPACING = 3
-# A plane has no unit, so only the sites can say what is far.
+# A plane may have no unit, so only the sites can say what is far.
 _TIMES_THE_WIDTH = 5
 _TIMES_THE_HISTORY = 2
 # A past request this many times farther than nine in ten is a stray, and widens nothing.
@@ -51,7 +51,7 @@ class Reach(Generic[R]):
             return
         if own and not self._given and self._is_within_radius(sites, request):
             return
-        unit, slip = " km" * sites.geographic, _slip(sites, point, self._surely_within)
+        unit, slip = f" {sites.unit}".rstrip(), _slip(sites, point, self._surely_within)
         raise Unservable(
             f"the request is {number(distance)}{unit} from the nearest {'site' if own else 'zone'}"
             f", and the plan's reach is {number(reach)}{unit}. {slip or 'Is it mistyped?'} If it "

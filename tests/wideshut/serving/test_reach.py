@@ -9,8 +9,6 @@ import wideshut as ws
 from support.http import serving
 from support.serving import answer
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*from the nearest site")
-
 LAT, LON = 40.2, -89.3
 KM_A_DEGREE = 111.195
 TOWN = pl.DataFrame(
@@ -100,6 +98,15 @@ def test_a_given_reach_is_saved_and_keeps_the_journal(reach, tmp_path):
     with ws.LiveRun(ws.load_plan(tmp_path / "again.json"), tmp_path / "journal.db") as live:
         answers = answer(live, north(0.99 * reach), north(1.01 * reach))
         assert ([each.get("code") for each in answers], live.status()["served"]) == ([None, 3], 2)
+
+
+@pytest.mark.parametrize(("reach", "words"), [(None, "reach is 62.1"), (50, "reach is 50 mi")])
+def test_a_reach_is_in_the_unit_of_the_distances(reach, words):
+    options = ws.ReadOptions(unit="mi")
+    plan = ws.make_plan(TOWN, problem="metric-fl:cost=8", options=options, reach=reach)
+    with ws.LiveRun(plan) as live:
+        near, far = answer(live, north(80), north(102))
+    assert near["use"] and words in far["error"]
 
 
 def test_a_reach_is_positive_and_needs_coordinates():
