@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 import numpy as np
 from attrs import frozen
@@ -122,9 +123,12 @@ def _doubt_about(ids: Sequence[str]) -> tuple[str, str] | None:
     first: dict[str, str] = {}
     known = set(ids)
     for each in ids:
-        if (twin := first.setdefault(each.casefold(), each)) != each:
+        if (twin := first.setdefault(normalize("NFKC", each).casefold().rstrip("."), each)) != each:
             both = f"{shown(twin)} and {shown(each)}"
-            return each, f"{both} differ only in letter case. If they are one, spell them alike"
+            return (
+                each,
+                f"{both} differ only in letter case or form. If they are one, spell them alike",
+            )
         parts = re.split(r" *[;|] *", each) if ";" in each or "|" in each else []
         if not known.isdisjoint(parts) or (each[0] in "[{" and _LIST.fullmatch(each)):
             return each, f"{shown(each)} may be a list. If it is, give each pair a row"

@@ -38,7 +38,9 @@ def without_units(sheet: Sheet, name: str) -> Sheet:
         return sheet
     first, second = map(_stripped, sheet.cells.head(2).rows())
     under = zip(first, sheet.names, second, strict=True)
-    has_unit = any(unit and is_numeric(title) and re.search(r"\d", n) for unit, title, n in under)
+    has_unit = any(
+        u and (is_numeric(t) or not first[0]) and re.search(r"\d", n) for u, t, n in under
+    )
     if not (has_unit and all(map(_UNIT.fullmatch, first))):
         return sheet
     warn(f"{name}, {sheet.unit} {sheet.lines[0]}: left out a row of units")
@@ -93,7 +95,7 @@ def without_summaries(table: Columns) -> Columns:
     amounts = [at for at in likely if at not in axes and table.holds_numbers(at)]
     if table.is_absent("total"):
         return table
-    odd = _margins(table)
+    odd = _margins(table, axes)
     for at in range(len(table.names)) if amounts else ():
         if at not in amounts and at not in axes:
             rest = np.delete(np.arange(len(table)), odd)
@@ -115,13 +117,21 @@ def check_no_total(table: Columns, position: int, weights: Floats) -> None:
         )
 
 
-def _margins(table: Columns) -> list[int]:
-    """The first and last rows that their label alone shows to be summaries."""
+def _margins(table: Columns, axes: set[int]) -> list[int]:
+    """The first and last rows that are summaries by their label, or that sum up coordinates."""
     found = []
     for row in {0, *range(len(table))[-4:]} if len(table) > 1 and len(table.names) > 1 else ():
         cells = _stripped(table.sheet.cells.row(row))
         at = next(at for at, cell in enumerate(cells) if cell or at == len(cells) - 1)
-        is_bare = re.match(_TOTAL, cells[at]) and sum(map(bool, cells)) == 1
+        is_bare = re.match(_TOTAL, cells[at]) and (
+            sum(map(bool, cells)) == 1
+            or any(
+                np.isclose(np.nansum(n := _numbers(table, a)), 2 * n[row])
+                and len(n) > 2
+                and n[row] % 1
+                for a in axes
+            )
+        )
         if (is_bare or SUMMARY.fullmatch(cells[at])) and (table.texts(at) == cells[at]).sum() == 1:
             found.append(row)
     return found

@@ -32,6 +32,13 @@ PARTS = (
 
 # The tables, which the flags call 1, 2 and 3; the flags; the items; the objective's value.
 RIGHT = {
+    "summed coordinates": (
+        [GLOBE + " ⏎ Total,95.15,-244.6", "lat,lon ⏎ 47.55,-122.3"],
+        "2",
+        "S",
+        0,
+    ),
+    "a row of units": (["site,request,minutes ⏎ ,,min ⏎ A,u,5"], "", "A", 5),
     "zones with a date": (
         [M, "zone,pop_total,census_date ⏎ u,1,2020-04-01 ⏎ v,8,2020-04-01"],
         "2 --within 8",
@@ -194,6 +201,7 @@ RIGHT = {
 
 # The tables, the flags, and what the refusal must name.
 ASKED = {
+    "a stray full stop": (["site,request,km ⏎ Ost,u,5 ⏎ Ost.,v,5"], "", "spell them alike"),
     "a count for each day": (
         [M, "zone,date,visits ⏎ u,2024-01-01,1 ⏎ v,2024-01-01,9 ⏎ u,2024-01-02,2"],
         "2",
