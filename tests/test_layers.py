@@ -29,7 +29,7 @@ LAYERS = [
     {"_experiments", "_selection"},
     {"_plans"},
     {"_serving"},
-    {"_report", "online", "testing"},
+    {"_report", "online", "testing", "timeline", "wrapping"},
     {"_cli", "__main__"},
 ]
 # Layers below it that a layer may not use either.

@@ -83,6 +83,7 @@ from ._model.views import Metric as Metric
 from ._model.views import MetricTraits as MetricTraits
 from ._model.views import Narrowable as Narrowable
 from ._model.views import Variables as Variables
+from ._model.weights import Weighted as Weighted
 from ._optimum.integer_program import solve_integer_program as solve_integer_program
 from ._optimum.solution import Solution as Solution
 from ._optimum.solve import solve as solve
@@ -143,5 +144,4 @@ from ._strategies.universal import universal as universal
 from ._strategies.with_sample import WithSample as WithSample
 from ._tables.output import write_csv as write_csv
 from ._wrappers.penalty import with_penalty as with_penalty
-from ._wrappers.weights import Weighted as Weighted
 from ._wrappers.weights import with_weights as with_weights

@@ -36,6 +36,7 @@ from wideshut._cli.output import progress
 @click.option(
     "--trials", type=click.IntRange(min=1), default=20, help="Runs to simulate. Default: 20."
 )
+@options.period_of_leases
 @experiment.flags
 def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None:
     """Simulate demand on each INSTANCE, and score every strategy that applies.

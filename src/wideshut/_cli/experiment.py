@@ -74,6 +74,7 @@ flags = options.together(
         **number_list(click.FLOAT),
         help="The share α of a run that is revealed in advance, such as 0.1,0.5. Default: 0.25.",
     ),
+    options.lease,
     options.instance_flags,
     options.unservable,
     options.seed,
@@ -117,6 +118,7 @@ def loading(given: Mapping[str, Any]) -> Loading:
         options=options.read_options(given),
         owned=tuple(options.owned_ids(given["owned"])),
         **options.joined_files(given),
+        **options.leases(given),
     )
 
 

@@ -79,6 +79,8 @@ def journal(
 def _table(summary: Mapping[str, Any]) -> object:
     from wideshut._tables.printing import number, text_table
 
+    lengths = list(summary.get("by_length", ()))
+
     def line(name: str, note: str, part: Mapping[str, Any], items: int) -> list[str]:
         return [
             name,
@@ -86,6 +88,7 @@ def _table(summary: Mapping[str, Any]) -> object:
             f"{part['served']:,}",
             f"{items:,}",
             *map(number, part["cost"].values()),
+            *(number(part.get("by_length", {}).get(each, {}).get("cost", 0)) for each in lengths),
         ]
 
     lines, plan, items = [], None, 0
@@ -97,4 +100,5 @@ def _table(summary: Mapping[str, Any]) -> object:
         lines.append(line(str(period["period"]), note, period, bought))
         plan, items = period["plan"], items + bought
     headers = ["period", "", ">served", ">items", ">upfront", ">online", ">service", ">total"]
+    headers += [f">{length}\nleases" for length in lengths]
     return text_table(headers, [*lines, line("all", "", summary, items)])

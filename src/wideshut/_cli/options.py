@@ -30,6 +30,20 @@ class _OutputFile(click.Path):
         return super().convert(value, param, ctx)
 
 
+class _Length(click.Choice[str]):
+    """One of the named lengths of time, or any other."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from wideshut._model.calendar import read_length
+
+        try:
+            read_length(value)
+        except ws.InputError as error:
+            self.fail(str(error), param, ctx)
+        return value
+
+
+_PERIOD = _Length(["hour", "day", "week", "month"])
 OUTPUT = _OutputFile(path_type=Path, dir_okay=False, readable=False)
 _NEVER_CSV = (".xlsx", ".xls", ".parquet", ".json", ".geojson", ".html", ".png", ".svg", ".pdf")
 
@@ -90,8 +104,23 @@ seed = click.option(
 )
 period = click.option(
     "--period",
-    type=click.Choice(["hour", "day", "week", "month"], case_sensitive=False),
-    help="Cut the log into periods of this length, by its times. Weeks start on Monday.",
+    metavar="LENGTH",
+    type=_PERIOD,
+    help="Cut the log into periods by its times: hour, day, week, month, or a length such as 12h "
+    "or 2w. Weeks start on Monday.",
+)
+lease = click.option(
+    "--lease",
+    multiple=True,
+    metavar="LENGTH=FACTOR",
+    help="Items are hired, not bought: for this long, at their price times the factor, as in 6h=1. "
+    "The length must divide --period, and requests need times. Repeatable.",
+)
+period_of_leases = click.option(
+    "--period",
+    metavar="LENGTH",
+    type=_PERIOD,
+    help="The period that the lengths of --lease divide. Default: the fewest whole days.",
 )
 unservable = click.option(
     "--unservable",
@@ -164,6 +193,9 @@ table_flags = together(
         metavar="NAME",
         help="The time zone in which periods are cut, such as America/New_York. Times with no "
         "offset are taken to be in it.",
+    ),
+    click.option(
+        "--day-start", metavar="HH:MM", help="When a day starts, and so any period. Default: 00:00."
     ),
     click.option(
         "--encoding",
@@ -261,6 +293,7 @@ _SAME_IN_PYTHON = (
     "sheet",
     "time_format",
     "timezone",
+    "day_start",
     "encoding",
     "no_route",
     "snap",
@@ -285,6 +318,11 @@ def read_options(flags: Mapping[str, Any]) -> ws.ReadOptions:
 def joined_files(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `load_instance` for `--sites` and `--zones`."""
     return {name: flags[name] for name in ("sites", "zones")}
+
+
+def leases(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `load_instance` for `--lease`."""
+    return {"lease": flags["lease"] or None, "period": flags["period"]}
 
 
 def owned_ids(owned: Sequence[str]) -> list[str]:

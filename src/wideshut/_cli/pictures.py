@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 _SUFFIXES = {"report": (".html", ".htm"), "figure": (".svg", ".pdf", ".png")}
 _MOST_WARNINGS = 10
 _PLOTS = {
-    "run": ("costs", "map"),
-    "compare": ("ratios", "costs", "sweep", "map"),
-    "backtest": ("ratios", "costs", "periods", "sweep", "map"),
+    "run": ("costs", "map", "timeline"),
+    "compare": ("ratios", "costs", "sweep", "map", "timeline"),
+    "backtest": ("ratios", "costs", "periods", "sweep", "map", "timeline"),
     "select": ("map", "frontier", "loads"),
 }
 
@@ -68,7 +68,8 @@ picture_flags = options.together(
         metavar="NAME",
         callback=_check_plot,
         help="What --figure draws. In run: costs or map. In select: map, frontier or loads. In "
-        "experiments: sweep, ratios, costs, periods or map. Default: the first that applies.",
+        "experiments: sweep, ratios, costs, periods or map. With leases, also timeline. Default: "
+        "timeline, or the first that applies.",
     ),
 )
 
@@ -77,6 +78,8 @@ def check_plot_applies(given: Mapping[str, Any], *instances: ws.Instance[Any, An
     """Refuse before the work a `--plot` that is sure to have nothing to draw."""
     if given["plot"] == "map" and not any(isinstance(each, ws.Placed) for each in instances):
         raise ws.InputError("--plot map needs an instance with coordinates")
+    if given["plot"] == "timeline" and not given["lease"]:
+        raise ws.InputError("--plot timeline shows leases, so it needs --lease")
     if given["plot"] == "sweep":
         from wideshut._report.sweep import AXIS_LABELS
 
@@ -117,12 +120,17 @@ def write_pictures(
             else:
                 ws.write_report(result, given["report"], choice=choice, **notes, **about_run)
         if given.get("figure"):
-            save_figure(_figure(result, given["plot"], about_run), given["figure"])
+            plot = given["plot"] or ("timeline" if given.get("lease") else None)
+            save_figure(_figure(result, plot, about_run), given["figure"])
 
 
 def _figure(result: Any, plot: str | None, about_run: Mapping[str, Any]) -> Figure:
     if isinstance(result, ws.Selection) and plot in (None, "map"):
         plot = "network" if plot or isinstance(result._instance, ws.Placed) else "frontier"
+    if plot == "timeline":
+        from wideshut.timeline import plot_timeline
+
+        return plot_timeline(result)
     if plot is not None:
         named: Figure = getattr(ws, f"plot_{plot}")(result, **about_run)
         return named

@@ -32,6 +32,7 @@ from wideshut._cli.pictures import report_flag, write_pictures
 @click.option("--reach", type=float, metavar="D", help="Refuse points farther from every site.")
 @report_flag
 @options.one_strategy_flags
+@options.lease
 @options.instance_flags
 @options.unservable
 @options.seed
@@ -59,6 +60,7 @@ def plan(**given: Any) -> None:
         options=reading,
         registry=registry,
         **options.joined_files(given),
+        **options.leases(given),
     )
     owned = options.owned_items(instance, given["owned"])
     log = given["history"] and ws.read_log(

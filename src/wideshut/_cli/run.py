@@ -32,6 +32,7 @@ _MOST_LINES = 200
 @options.period
 @options.known_demand
 @options.one_strategy_flags
+@options.lease
 @options.instance_flags
 @options.unservable
 @options.seed
@@ -59,6 +60,7 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
         options=reading,
         registry=registry,
         **options.joined_files(given),
+        **options.leases(given),
     )
     check_plot_applies(given, instance)
     owned = options.owned_items(instance, given["owned"])
@@ -147,6 +149,10 @@ def _show(
         f"{counted(len(result.bought), 'item')}.",
         *Claims.of(result).lines(),
     )
+    if result.by_length:
+        from wideshut._experiments.lengths import mix_in_words
+
+        show(f"Leases: {mix_in_words(result.by_length)}.")
     if result.refused is not None:
         show(f"Refused: {counted(result.refused, 'request')}, whose penalties count as service.")
     if note := unguided_note(choice, advice.markup, len(advice.runs)):

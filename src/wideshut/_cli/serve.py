@@ -31,7 +31,10 @@ _WAIT_SECONDS = 0.2
     "--http", "address", metavar="[HOST:]PORT",
     help="Serve HTTP, on 127.0.0.1 by default. Another host needs a token in WIDESHUT_TOKEN.",
 )  # fmt: skip
-@click.option("--roll", is_flag=True, help='Start a new period when a "time" is in a later one.')
+@click.option(
+    "--roll", is_flag=True,
+    help='Start a new period when a "time" is in a later one. A plan with leases always does.',
+)  # fmt: skip
 @click.option(
     "--max-gap", type=click.IntRange(min=0), metavar="N",
     help="With --roll, refuse a time over N periods ahead of both the clock and the latest time. "
@@ -68,11 +71,12 @@ def serve(
       echo '{"command": "status"}' | wideshut serve plan.json --journal journal.db
       wideshut serve plan.json --journal journal.db --http 8000 --roll
     """
-    if flags["max_gap"] is not None and not flags["roll"]:
-        raise ws.InputError("--max-gap limits how far a time may roll, so it needs --roll")
 
     def start() -> ws.LiveRun[Any]:
         loaded = ws.load_plan(plan, registry=ws.Registry.installed(plugin_files))
+        is_leased = getattr(loaded.instance.problem, "timetable", None)
+        if flags["max_gap"] is not None and not (flags["roll"] or is_leased):
+            raise ws.InputError("--max-gap limits how far a time may roll, so it needs --roll")
         return ws.LiveRun(loaded, journal, **flags)
 
     if address is None:

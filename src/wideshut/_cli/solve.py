@@ -17,6 +17,8 @@ from wideshut._cli.output import print_json, show, waiting
 @click.option("--requests", type=options.FILE, help="A table. Default: every request once.")
 @click.option("--time-limit", type=float, default=300.0, metavar="SECONDS", help="Default: 300.")
 @click.option("--solver", metavar="NAME", help="A plugin's solver, in place of the usual method.")
+@options.lease
+@options.period_of_leases
 @options.instance_flags
 @options.unservable
 @options.as_json
@@ -33,6 +35,8 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
     """
     from wideshut._wrappers.weights import weighted_for
 
+    if given["period"] and not given["lease"]:
+        raise ws.InputError("--period is what the lengths of leases divide, so it needs --lease")
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = ws.load_instance(
@@ -41,6 +45,7 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
         options=reading,
         registry=registry,
         **options.joined_files(given),
+        **options.leases(given),
     )
     owned = options.owned_items(instance, given["owned"])
     wanted: Any = None
@@ -70,7 +75,7 @@ def _show(solution: ws.Solution, instance: ws.Instance[Any, Any], solver: ws.Sol
     from wideshut._model.copies import labelled_items
     from wideshut._model.errors import counted
     from wideshut._optimum.solve import why_unproven
-    from wideshut._tables.printing import number, printable
+    from wideshut._tables.printing import number, printable, text_table
 
     cost = number(solution.cost, 10)
     if solution.status == "optimal":
@@ -82,7 +87,16 @@ def _show(solution: ws.Solution, instance: ws.Instance[Any, Any], solver: ws.Sol
             f"{why} ({solution.status}). The best solution found costs {cost}, and the optimum "
             f"is at least {number(solution.bound, 10)}: a gap of {solution.gap:.1%}."
         )
-    ids = printable(", ".join(labelled_items(instance, solution.items)))
-    show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")
+    if solution.leases:
+        lines = [[*list(each.values())[:4], number(each["price"])] for each in solution.leases]
+        show(
+            text_table(
+                ["item", "length", "from", "until", ">price"],
+                sorted(lines, key=lambda line: line[2]),
+            )
+        )
+    else:
+        ids = printable(", ".join(labelled_items(instance, solution.items)))
+        show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")
     if solution.refused is not None:
         show(f"Refused: {counted(solution.refused, 'request')}.")

@@ -27,9 +27,11 @@ from wideshut._model.servable import servable
 from wideshut._model.solver import Solver
 from wideshut._model.views import Covering, narrow
 from wideshut._registry.registry import Registry
+from wideshut._registry.wrappers import Lease
 from wideshut._roles.options import ReadOptions, names_keywords
 from wideshut._tables.printing import period_noun
-from wideshut._wrappers.penalty import unwrapped
+from wideshut._wrappers.clock import clock_of
+from wideshut._wrappers.layers import unwrapped
 
 _DEFAULT_PERIODS = 10
 _REAL_LOG = (
@@ -90,6 +92,7 @@ def backtest(
     gamma: float | Sequence[float] | None = None,
     forecast: Mapping[Any, float] | Source | None = None,
     forecaster: Names = None,
+    lease: Lease | None = None,
 ) -> Comparison:
     """Serve each period of a log with only earlier periods as history, and score the result.
 
@@ -131,6 +134,8 @@ def backtest(
         name=name,
         problem_options=problem_options,
         forecast=forecast,
+        lease=lease,
+        period=period,
     )
     cases = cases_with_log(loading, instance, log, period)
     parts = [
@@ -146,7 +151,7 @@ def cases_with_log(loading: Loading, instance: Any, log: Any, period: str | None
     def periods(named: Instance[Any, Any]) -> Periods:
         if isinstance(log, str) or not isinstance(log, Periods | Sequence):
             return read_log(named, log, period=period, options=loading.options)
-        if period is not None:
+        if period is not None and loading.lease is None:
             raise InputError("period says how to cut a file or frame, and this log is cut already")
         if isinstance(log, Periods):
             return log
@@ -186,8 +191,8 @@ def _replay(
     noun = period_noun(calendar.period if calendar else None)
     span = " to ".join(listed([draws.labels[0], draws.labels[-1]]))
     notes = [f"{noun.capitalize()}s tested: {span}."]
-    notes += map(_SHUFFLED.format, shuffling_settings(found.rows))
-    if measurable and isinstance(unwrapped(problem), Covering) and sites_of(problem) is None:
+    notes += map(_SHUFFLED.format, () if clock_of(problem) else shuffling_settings(found.rows))
+    if measurable and isinstance(plain := unwrapped(problem), Covering) and sites_of(plain) is None:
         unit = cast("Any", named).sites.unit
         notes.append(_STRAIGHT_LINES.format(unit and f" in {unit}"))
     if empty := sum(not len(each) for each in tested):

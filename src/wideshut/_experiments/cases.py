@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 from attrs import frozen
 
 from wideshut._experiments.sweeps import Option, options_in, swept
-from wideshut._geometry.instances import all_owned, as_instance
+from wideshut._geometry.instances import all_owned, as_instance, owned_ids
 from wideshut._inputs.demand import read_demand
-from wideshut._inputs.instances import check_not_loading, load_instance
+from wideshut._inputs.instances import check_not_loading, leased, load_instance
 from wideshut._inputs.source import Source
 from wideshut._model.distributions import expected_counts
 from wideshut._model.errors import InputError
@@ -20,6 +20,7 @@ from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items
 from wideshut._registry.registry import Registry
+from wideshut._registry.wrappers import Lease
 from wideshut._roles.options import ReadOptions
 from wideshut._wrappers.weights import weighted_for
 
@@ -54,6 +55,8 @@ class Loading:
     name: str | None = None
     problem_options: Mapping[str, Option] | None = None
     forecast: Any = None
+    lease: Lease | None = None
+    period: str | None = None
 
     def cases(self, given: Any, read: Callable[[Instance[Any, Any]], Any]) -> list[Case]:
         """`given` is an instance, a problem, a path, a frame or a case, or a list of them."""
@@ -70,7 +73,9 @@ class Loading:
             for instance, labels in self._instances(source):
                 name = self.name or apart
                 labels = {**labels, **(self.problem_options or {})}
-                owned = all_owned(instance, self.owned)
+                ids = self.owned if self.lease is None else owned_ids(instance, self.owned)
+                instance = leased(instance, self.lease, self.period, self.options, self.registry)
+                owned = all_owned(instance, ids)
                 requests = read(instance)
                 # A model of demand, such as "uniform", draws from what the instance lists.
                 served = weighted_for(instance, None if isinstance(requests, str) else requests)

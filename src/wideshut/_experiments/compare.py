@@ -32,9 +32,12 @@ from wideshut._model.errors import InputError, Unservable, keeps_warnings
 from wideshut._model.instance import Instance
 from wideshut._model.servable import servable
 from wideshut._model.solver import Solver
+from wideshut._model.timetable import timetable_of
 from wideshut._model.views import narrow
 from wideshut._registry.registry import Registry
+from wideshut._registry.wrappers import Lease
 from wideshut._roles.options import ReadOptions, names_keywords
+from wideshut._wrappers.clock import clock_of
 
 # Requests drawn for one trial, past runs included. Beyond it, memory would run out.
 _MOST_REQUESTS = 200_000_000
@@ -77,6 +80,8 @@ def compare(
     gamma: float | Sequence[float] | None = None,
     forecast: Mapping[Any, float] | Source | None = None,
     forecaster: Names = None,
+    lease: Lease | None = None,
+    period: str | None = None,
 ) -> Comparison:
     """Simulate demand, and score every strategy that applies against each trial's optimum.
 
@@ -119,6 +124,9 @@ def compare(
         gamma: The values of γ for the guided mode. The default is 1.
         forecast: How many times each request is expected in every run: a mapping, path or frame.
         forecaster: The forecasters for the planner to ask.
+        lease: As in `load_instance`. The demand then needs times. Each keeps its place in its
+            period, and a run's requests come in order of time.
+        period: The period of the leases, as in `load_instance`.
     """
     registry = registry or Registry.installed()
     lineup = Lineup(
@@ -145,6 +153,8 @@ def compare(
         name=name,
         problem_options=problem_options,
         forecast=forecast,
+        lease=lease,
+        period=period,
     )
     check_count("trials", trials, 1)
     if order not in (None, "random", "given"):
@@ -165,6 +175,8 @@ def cases_with_demand(loading: Loading, instance: Any, demand: Any, unservable: 
         demand = Path(demand) if Path(demand).exists() or Path(demand).suffix else demand
     is_table = isinstance(demand, PathLike) or hasattr(demand, "columns")
     options = loading.options or ReadOptions()
+    if loading.period is not None and loading.lease is None:
+        raise InputError("period is what the lengths of leases divide, so it needs --lease")
     return loading.cases(
         instance,
         lambda named: read_any_demand(named, demand, options, unservable) if is_table else demand,
@@ -204,9 +216,14 @@ def _simulate(
         report = part_of(progress, at, len(lengths))
         parts.append(experiment.conduct(case, problem, draws, report, simulated=True))
     found = joined(parts)
-    shuffling = shuffling_settings(found.rows) if order == "given" else ()
+    shuffling = shuffling_settings(found.rows) if order == "given" and not clock_of(problem) else ()
     notes = [f"The {setting} setting shuffles every run." for setting in shuffling]
-    if isinstance(model, SimulatedDemand) and model.is_one_distribution and order != "random":
+    if (
+        isinstance(model, SimulatedDemand)
+        and model.is_one_distribution
+        and order != "random"
+        and not clock_of(problem)
+    ):
         notes += [
             f"In {setting}, these requests are independent draws, so their order is random. For "
             "an order of your own, give --demand a table of step and request."
@@ -260,6 +277,10 @@ def _demand(
     instance: Instance[Any, Any], demand: Any, unservable: str, seed: int
 ) -> SimulatedDemand:
     if isinstance(demand, str):
+        if timetable_of(instance.problem):
+            raise InputError(
+                "leases need requests with times, so give --demand a table that has them"
+            )
         universe = instance.universe()
         if not universe:
             raise InputError("the instance lists no requests, so give demand a table of weights")

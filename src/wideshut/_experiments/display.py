@@ -10,6 +10,7 @@ from rich.text import Text
 
 from wideshut._experiments import verdict
 from wideshut._experiments.folding import fold, service_columns
+from wideshut._experiments.lengths import answer_in_words, row_to_explain
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._tables.printing import number, text_table
 
@@ -24,6 +25,8 @@ def comparison_tables(
         parts += [_table(folded.rows, within), *(Text(note, "dim") for note in folded.notes)]
         if (best := verdict.recommended(group)) is not None:
             parts.append(Text(verdict.advice_in_words(group, best)))
+        if leased := row_to_explain(group):
+            parts.append(Text(answer_in_words(leased, verdict.full_name(leased))))
         parts += [
             Text(f"{verdict.full_name(r)} failed: {r.error}", "red") for r in group if r.error
         ]

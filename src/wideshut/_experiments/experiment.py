@@ -31,7 +31,7 @@ from wideshut._registry.choice import (
 )
 from wideshut._registry.guided import AnyOrder
 from wideshut._registry.registry import Registry
-from wideshut._wrappers.penalty import unwrapped
+from wideshut._wrappers.layers import unwrapped
 
 Progress: TypeAlias = Callable[[int, int], None]
 
@@ -105,7 +105,7 @@ class Experiment:
             given = None
             # A setting that raises keeps its rows, which then fail with the reason.
             with contextlib.suppress(Exception, SystemExit):
-                given = staged(stage, latest, self.seed, case.forecast)
+                given = staged(stage, latest, self.seed, case.forecast, problem)
             if given and case.forecast is not None and given.advice.forecast != case.forecast:
                 raise InputError(f"{stage.setting.name} makes its own forecast, so it takes none")
             past_runs = stage.samples if given is None else len(given.advice.runs)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from wideshut._experiments.statistics import weighted_mean
 from wideshut._geometry.instances import Placed
@@ -16,10 +16,12 @@ from wideshut._ledger.ledger import Cost
 from wideshut._ledger.result import RunResult
 from wideshut._model.claims import Claims
 from wideshut._model.instance import Instance
+from wideshut._model.leases import ByLength, time_of
+from wideshut._model.timetable import term_at, timetable_of
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import Covering
-from wideshut._wrappers.penalty import is_refused, unwrapped
-from wideshut._wrappers.weights import unweighted
+from wideshut._model.weights import unweighted
+from wideshut._wrappers.layers import is_refused, unwrapped
 
 _CHECKPOINTS = 400
 
@@ -37,6 +39,8 @@ class Measurement:
     weight: float
     served_weight: float
     running_cost: Sequence[tuple[int, float]]
+    by_length: ByLength
+    one_length: Mapping[str, float] = field(factory=dict)
 
 
 def measure(
@@ -60,6 +64,7 @@ def measure(
         weight=sum(weights),
         served_weight=sum(weight for _, weight in served),
         running_cost=running_cost(result) if with_running_cost else (),
+        by_length=result.by_length,
     )
 
 
@@ -84,7 +89,7 @@ def can_measure_service(instance: Instance[Any, Any], requests: Iterable[Any]) -
         return False
     # A travel table may have coordinates for its sites alone. What nothing serves needs none.
     unplaced = (each for each in set(requests) if math.isnan(instance.place(each)[0]))
-    problem, free = instance.problem, np.zeros(len(instance.item_ids))
+    problem, free = instance.problem, np.zeros(len(instance.problem.costs))
     return all(is_refused(problem, each, problem.cheapest(each, free)) for each in unplaced)
 
 
@@ -101,7 +106,8 @@ def service_distances(instance: Any, prices: Prices, result: RunResult[Any]) -> 
             for step, is_missed in zip(steps, refused, strict=True)
         ]
     sites = instance.sites
-    owned_only = np.where(prices[: len(sites)] == 0, 0.0, math.inf)
+    table = timetable_of(problem)
+    owned_only = np.where(prices[: len(table or sites)] == 0, 0.0, math.inf)
     owned_only[list(result.upfront)] = 0.0
     distances = []
     for step, is_missed in zip(steps, refused, strict=True):
@@ -110,6 +116,10 @@ def service_distances(instance: Any, prices: Prices, result: RunResult[Any]) -> 
         if is_missed:
             distances.append(math.inf)
             continue
-        place = instance.place(step.request)
-        distances.append(sites.distance(place, sites.cheapest(place, owned_only)))
+        place, held = instance.place(step.request), owned_only
+        if table:
+            time = time_of(instance, step.request)
+            terms = [term_at(table, length, time) for length in table.lengths]
+            held = owned_only.reshape(len(table.terms), -1)[terms, : len(sites)].min(axis=0)
+        distances.append(sites.distance(place, sites.cheapest(place, held)))
     return distances

@@ -21,7 +21,7 @@ def advice_without_sample(job: Job, stage: Stage) -> Advice[Any] | None:
     advice = None
     try:
         for index in reversed(range(len(job.draws))):
-            advice = staged(stage, job.draws[index], job.seed, job.forecast).advice
+            advice = staged(stage, job.draws[index], job.seed, job.forecast, job.problem).advice
             if any(map(len, advice.runs)):
                 return None
     except (Exception, SystemExit):

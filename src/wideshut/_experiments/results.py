@@ -87,6 +87,9 @@ class Comparison(Tabular):
         for row, line in zip(self.rows, lines, strict=True):
             del line["interval"]
             line |= {key: each.bound for key, each in line.items() if isinstance(each, Guarantee)}
+            for length, tally in line.pop("by_length", {}).items():
+                line |= {f"{part}.{length}": amount for part, amount in tally.items()}
+            line |= {f"only.{length}": cost for length, cost in line.pop("one_length", {}).items()}
             line["low"], line["high"] = row.interval or (None, None)
         return _frame(lines)
 

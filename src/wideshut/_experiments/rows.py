@@ -9,6 +9,7 @@ from attrs import asdict, field, frozen
 
 from wideshut._experiments.sweeps import Option
 from wideshut._ledger.ledger import Cost
+from wideshut._model.leases import ByLength
 from wideshut._model.values import Guarantee
 from wideshut._registry.choice import guidance_in_words
 from wideshut._strategies.random_order import RANDOM_ORDER
@@ -29,6 +30,8 @@ _ASKED_FOR = (
     "gamma",
     "forecaster",
     "refuted",
+    "by_length",
+    "one_length",
 )
 
 
@@ -74,6 +77,9 @@ class ComparisonRow:
         adviser: The guided mode's adviser, if one was named.
         gamma: The guided mode's γ, if one was given.
         forecaster: The planner's forecaster, if one was named.
+        by_length: With leases, the mean `count` and `cost` of those of each length.
+        one_length: The same strategy's mean cost with only the shortest leases, and with only the
+            longest, by length. Only one row of a setting has it: the default, if that is run.
     """
 
     instance: str
@@ -109,6 +115,8 @@ class ComparisonRow:
     adviser: str | None = None
     gamma: float | None = None
     forecaster: str | None = None
+    by_length: ByLength = field(factory=dict, hash=False)
+    one_length: Mapping[str, float] = field(factory=dict, hash=False)
     _traits: SettingTraits = field(default=SettingTraits(""), repr=False, eq=False)
     _default_algorithm: str | None = field(default=None, repr=False, eq=False)
     # Whether the user asked for this row by name.

@@ -7,6 +7,7 @@ from statistics import fmean
 
 from attrs import asdict, evolve
 
+from wideshut._experiments.lengths import mean_mix, means
 from wideshut._experiments.lineup import Lineup, Stage
 from wideshut._experiments.measure import Measurement
 from wideshut._experiments.no_sample import advice_without_sample, runs_as_cheapest
@@ -127,6 +128,8 @@ def _measured_row(
         mean_cost=fmean(costs),
         ratio=ratio,
         interval=interval,
+        by_length=mean_mix([each.by_length for each in measured]),
+        one_length=means([each.one_length for each in measured]),
         mean_items=fmean(len(each.bought) for each in measured),
         mean_distance=weighted_mean((each.mean_distance, each.served_weight) for each in measured),
         worst_distance=max(worsts, default=None),

@@ -12,9 +12,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from attrs import define, evolve, field, frozen
 
+from wideshut._engine.deadline import Deadline
+from wideshut._experiments.lengths import costs_with_one_length, leading
 from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
 from wideshut._experiments.side_by_side import Entrant, Failure, run_side_by_side
+from wideshut._geometry.instances import as_instance
 from wideshut._model.claims import ANY_ORDER, Claims, provided
 from wideshut._model.distributions import Distributions
 from wideshut._model.errors import PluginError, WideshutWarning, counted
@@ -25,8 +28,9 @@ from wideshut._model.solver import Solver
 from wideshut._model.types import Items
 from wideshut._model.values import Advice, latest_runs
 from wideshut._optimum.solution import Solution
-from wideshut._optimum.solve import solve
+from wideshut._optimum.solve import solve_run
 from wideshut._registry.choice import Choice
+from wideshut._wrappers.clock import clock_of
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -81,7 +85,9 @@ class Staged:
         return self.advice if demand is None else evolve(self.advice, demand=demand)
 
 
-def staged(stage: Stage, draw: Draw, seed: int, forecast: Mapping[Any, float] | None) -> Staged:
+def staged(
+    stage: Stage, draw: Draw, seed: int, forecast: Mapping[Any, float] | None, problem: object
+) -> Staged:
     name = stage.setting.name
     rng = stream(seed, "stage", draw.key, stage.setting.acts_as or name)
     actual = draw.unshuffled if stage.setting.adversarial and draw.unshuffled else draw.actual
@@ -89,10 +95,12 @@ def staged(stage: Stage, draw: Draw, seed: int, forecast: Mapping[Any, float] | 
     advice, arrivals = stage.rule.stage(past, actual, rng)
     if arrivals is not actual and Counter(arrivals) != Counter(actual):
         raise PluginError(f"the setting {name} may reorder requests, not change them")
+    if clock := clock_of(problem):
+        arrivals = clock.in_order(arrivals)
     # A setting that hides or changes any of the past must not give away its source.
     if draw.demand and len(past) and advice.runs is past and advice.fraction == 1:
         advice = evolve(advice, demand=draw.demand)
-    in_steps = arrivals is actual or (draw.is_exchangeable and stage.setting.shuffles)
+    in_steps = arrivals is actual or (draw.is_exchangeable and stage.setting.shuffles and not clock)
     tells_more = stage.setting.reveals_sample or advice.forecast is not None
     if forecast is not None and advice.forecast is None:
         advice = evolve(advice, forecast=forecast)
@@ -166,13 +174,8 @@ class Job:
         if self._solved is None or self._solved[0] != counts:
             # In one order, so that it does not matter which trial a worker met first.
             ordered = sorted(requests, key=repr)
-            found = solve(
-                self.problem,
-                ordered,
-                owned=self.owned,
-                time_limit=self.time_limit,
-                solver=self.solver,
-            )
+            deadline = Deadline.after(self.time_limit)
+            found = solve_run(as_instance(self.problem), ordered, self.owned, deadline, self.solver)
             self._solved = counts, found
         return self._solved[1]
 
@@ -180,7 +183,7 @@ class Job:
         self, stage: Stage, draw: Draw, seed: int, is_last: bool
     ) -> list[Measurement | Failure]:
         try:
-            given = staged(stage, draw, self.seed, self.forecast)
+            given = staged(stage, draw, self.seed, self.forecast, self.problem)
         except (Exception, SystemExit) as error:
             return [Failure.of(error)] * len(stage.choices)
         prices = opening_prices(self.problem.costs, self.owned)
@@ -203,5 +206,11 @@ class Job:
                 if self.with_distances:
                     distances = service_distances(self.instance, prices, result)
                 found = measure(result, distances, self.within, with_running_cost=is_last)
+                if found.by_length and choice == leading(stage.choices, stage.default_algorithm):
+                    given_too = prices, advice, given.arrivals, seed
+                    costs = costs_with_one_length(
+                        self.problem, entrants[choice].whole(), *given_too
+                    )
+                    found = evolve(found, one_length=costs)
                 results[choice] = evolve(found, claims=_in_stage(found.claims, stage, advice))
         return [results[choice] for choice in stage.choices]

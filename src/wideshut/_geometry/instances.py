@@ -11,7 +11,9 @@ from wideshut._geometry.sites import Place, Sites, sites_of
 from wideshut._model.copies import Copied
 from wideshut._model.errors import InputError, UnknownId, did_you_mean
 from wideshut._model.instance import Instance, ListedInstance, SelfDescribed
+from wideshut._model.prices import opening_prices
 from wideshut._model.problem import P_co, Problem
+from wideshut._model.timetable import leases_named, timetable_of
 from wideshut._model.types import Items, Point, R_contra, Row
 from wideshut._model.views import Finite
 
@@ -120,12 +122,19 @@ def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[st
     """The positions of the items with these ids, as `owned` takes them.
 
     Args:
-        ids: The items' ids. An unknown one raises `UnknownId`.
+        ids: The items' ids. An unknown one raises `UnknownId`. With leases, an item's id stands for
+            all of its leases.
     """
     instance = as_instance(instance)
-    positions = {name: item for item, name in enumerate(instance.item_ids)}
-    found = []
+    table = timetable_of(instance.problem)
+    # There may be millions of leases, so they are found by name. Whatever follows them is listed.
+    first = len(table) if table else 0
+    positions = {name: item for item, name in enumerate(instance.item_ids[first:], first)}
+    found: list[int] = []
     for name in ids:
+        if leases := table and leases_named(table, name):
+            found += leases
+            continue
         if name not in positions:
             if isinstance(problem := instance.problem, Copied) and (
                 copies := [each for each, at in positions.items() if problem.copy_of(at) == name]
@@ -134,7 +143,8 @@ def item_positions(instance: Instance[Any, Any] | Problem[Any], ids: Iterable[st
                     f"item {name!r} has copies, with ids from {copies[0]!r} to {copies[-1]!r}. "
                     "Name each owned copy with --owned"
                 )
-            hint = did_you_mean(name, positions) if len(positions) <= 10_000 else ""
+            known = table.item_ids if table else positions
+            hint = did_you_mean(name, known) if len(known) <= 10_000 else ""
             raise UnknownId(f"the instance has no item {name!r}.{hint}")
         found.append(positions[name])
     return tuple(found)
@@ -145,8 +155,15 @@ def all_owned(instance: Any, owned: Iterable[int | str]) -> Items:
     listed = [owned] if isinstance(owned, str) else list(owned)
     ids = [each for each in listed if isinstance(each, str)]
     try:
-        named = iter(item_positions(instance, ids) if ids else ())
+        named = item_positions(instance, ids) if ids else ()
     except UnknownId as error:
         raise UnknownId(f"owned: {error}") from None
-    positions = [next(named) if isinstance(each, str) else each for each in listed]
+    positions = [*named, *(each for each in listed if not isinstance(each, str))]
     return tuple(dict.fromkeys((*positions, *getattr(instance, "_marked_as_owned", ()))))
+
+
+def owned_ids(instance: Instance[Any, Any], owned: Iterable[int | str]) -> list[str]:
+    """What stays true of `owned` when a wrapper numbers the items afresh."""
+    items = all_owned(instance, owned)
+    opening_prices(instance.problem.costs, items)  # It refuses a position that does not exist.
+    return [instance.item_ids[item] for item in items]

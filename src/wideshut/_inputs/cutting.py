@@ -6,14 +6,16 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
+from datetime import timedelta
 from itertools import compress
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wideshut._inputs.periods import PERIODS, Calendar, grain, without_strays
+from wideshut._inputs.periods import Calendar, grain, without_strays
 from wideshut._inputs.times import read_times, times_in
+from wideshut._model.calendar import read_length
 from wideshut._model.errors import InputError, warn
 from wideshut._roles.columns import Columns
 from wideshut._roles.options import zone_of
@@ -57,7 +59,7 @@ def by_label(table: Columns, placeless: NDArray[np.bool_]) -> Cut:
 
 
 def by_time(table: Columns, placeless: NDArray[np.bool_], calendar: Calendar) -> Cut:
-    times, offsets = read_times(table, by_hour=calendar.period == "hour")
+    times, offsets = read_times(table, by_hour=calendar.is_in_real_time)
     rows = _usable_rows(table, placeless | np.isnat(times), "with no place or time")
     if not len(rows):
         return [], rows, rows
@@ -72,8 +74,8 @@ def by_time(table: Columns, placeless: NDArray[np.bool_], calendar: Calendar) ->
     steady = calendar.steady(times, offsets)
     # Where clocks go back at midnight, a day that has begun is not left again.
     numbers = np.maximum.accumulate(calendar.numbers(steady))
-    _check_silences(table, rows, numbers, calendar.period)
-    _review_period(table, calendar.period, times, offsets)
+    _check_silences(table, rows, numbers, calendar.noun)
+    _review_period(table, calendar, times, offsets)
     every = np.arange(numbers[0], numbers[-1] + 1)
     if zone := zone_of(table.options):
         labels = calendar.labels(every, offsets_at(calendar.starts(every), zone))
@@ -83,32 +85,35 @@ def by_time(table: Columns, placeless: NDArray[np.bool_], calendar: Calendar) ->
     return labels[first:stop], rows, numbers - numbers[0] - first
 
 
-def _review_period(table: Columns, period: str, times: Times, offsets: Floats) -> None:
-    """Refuse periods that the times are too coarse for, and point out mostly empty ones."""
+def _review_period(table: Columns, calendar: Calendar, times: Times, offsets: Floats) -> None:
+    """Refuse periods that the times are too coarse for, and point out those mostly empty."""
+    period = calendar.noun
     if period != "month" and (parts := date_parts(table)) and "day" not in parts:
         raise InputError(
             f"{table.name}: its dates have only a year and a month, so they cannot be cut by "
             f"{period}. Give --period month, or name the day's column with --column day=NAME"
         )
-    if period == "hour" and (times == times.astype("datetime64[D]")).all():
+    is_fine = not calendar.is_in_days or calendar.day_start != "00:00"
+    if is_fine and (times == times.astype("datetime64[D]")).all():
         raise InputError(
-            f"{table.name}: its dates have no time of day, so they cannot be cut by hour. Give "
-            "--period day, or name the column that has it with --column time=NAME"
+            f"{table.name}: its dates have no time of day, so they cannot be cut by "
+            f"{calendar.name}. Give --period day, or name the column that has it with --column "
+            "time=NAME"
         )
-    named = (dated := grain(times)) or period
-    longest = max(named, period, key=PERIODS.index)
+    named = (dated := grain(times)) or calendar.period
+    longest = max(calendar.period, named, key=lambda each: read_length(each) or timedelta.max)
     steps = np.diff(np.unique(Calendar(longest).numbers(times))) if dated else ()
     if len(steps) > 1 and (step := int(np.gcd.reduce(steps))) > 1:
         warn(
             f"{table.name}: its dates come only every {step} {longest}s, so the {period}s between "
             "are empty. To make each date a period, give --column period=NAME in place of --period"
         )
-    elif longest != period:
+    elif longest != calendar.period:
         warn(
             f"{table.name}: it has at most one date in each {named}, so nearly every {period} "
             f"is empty. Give --period {named}"
         )
-    if period != "hour" and not table.options.timezone and not offsets.any():
+    if not calendar.is_in_real_time and not table.options.timezone and not offsets.any():
         warn(
             f"{table.name}: its times are in UTC, so {period}s are cut in UTC. For local ones, "
             "give --timezone, such as America/New_York"
@@ -155,7 +160,7 @@ def _whole_periods(
     if not any(cut):
         return first, stop
     partial = dict.fromkeys(compress((labels[0], labels[-1]), cut))
-    which = " and ".join(f"the {calendar.period} of {label}" for label in partial)
+    which = " and ".join(f"the {calendar.noun} of {label}" for label in partial)
     if np.any((numbers[0] + first <= numbers) & (numbers < numbers[0] + stop)):
         warn(f"{table.name}: left out {which}, which the log covers only in part")
         return first, stop

@@ -18,15 +18,17 @@ from wideshut._inputs.origin import Origin, check_all_read
 from wideshut._inputs.source import JOINED, Input, Source, open_input, table_of
 from wideshut._inputs.travel import Travel
 from wideshut._model.errors import InputError, UnknownId, Unservable, keeps_warnings
-from wideshut._model.instance import Instance, ProblemLoader
-from wideshut._registry.entry import split_penalty, split_spec
+from wideshut._model.instance import Instance, ProblemLoader, ProblemWrapper
+from wideshut._model.timetable import timetable_of
+from wideshut._registry.entry import split_spec
 from wideshut._registry.registry import Registry
+from wideshut._registry.wrappers import Lease, leases_on, split_wrappers, wrapped
 from wideshut._roles.columns_used import ColumnsUsed
 from wideshut._roles.names import usual_role
 from wideshut._roles.options import ReadOptions, chosen_columns, names_keywords
 from wideshut._tables.frames import with_ids
-from wideshut._wrappers.penalty import with_penalty
-from wideshut._wrappers.weights import WeightedProblem, with_weights
+from wideshut._wrappers.layers import takes_weights
+from wideshut._wrappers.weights import with_weights
 
 if TYPE_CHECKING:
     from wideshut._model.types import Items, Point, Row
@@ -102,12 +104,14 @@ class LoadedInstance:
 
     def _with_weights(self, *, listed: bool) -> LoadedInstance:
         """Taking weighted requests; or if `listed`, with the weights of its own tables, if any."""
-        if isinstance(self.problem, WeightedProblem) or self._origin.has_own_weights:
+        if takes_weights(self.problem) or self._origin.has_own_weights:
             return self
         weights = {}
         for name, weight in ((listed and self._origin.listed_weights()) or {}).items():
             with suppress(UnknownId, Unservable):
-                weights[self.parse({"request": name})] = weight
+                weights[name if timetable_of(self.problem) else self.parse({"request": name})] = (
+                    weight
+                )
         if listed and not weights:
             return self
         return evolve(self, instance=with_weights(self._instance, weights))
@@ -138,6 +142,8 @@ def load_instance(
     zones: Source | None = None,
     options: ReadOptions | None = None,
     registry: Registry | None = None,
+    lease: Lease | None = None,
+    period: str | None = None,
 ) -> LoadedInstance:
     """Read an instance: the items that can be bought, and what they serve.
 
@@ -146,15 +152,41 @@ def load_instance(
     Args:
         source: A path, a pandas or polars frame, or an array. An array's ids are its positions.
         problem: `NAME` or `NAME:key=value,...`. It may be left out if the file fits only one
-            problem. Every problem takes the option `penalty`, as in `with_penalty`.
+            problem. Any wrapper's name is an option too, such as `penalty`, as in `with_penalty`.
         sites: A table of the items' prices and coordinates, joined by id. It may also be `Sites`,
             or an array of x and y.
         zones: A table of the requests' coordinates, in the same forms.
         options: How to read all three. If they name a column for the role `weight`, the problem is
             that of `with_weights` from the start. Otherwise each verb makes it so, if need be.
+        lease: Items are hired, and not bought: the factor on the price for each length, such as
+            `{"6h": 1, "1d": 2.5}`. Each request then needs a time.
+        period: The period that the leases' lengths divide. The default is the fewest whole days.
     """
     loaded = load_opened(open_instance(source, options, sites, zones), problem, registry)
+    loaded = leased(loaded, lease, period, options, registry)
     return weighted(loaded) if chosen_columns(loaded.options).get("weight") else loaded
+
+
+def leased(
+    instance: Any,
+    lease: Lease | None,
+    period: str | None,
+    options: ReadOptions | None,
+    registry: Registry | None,
+) -> Any:
+    """A loaded instance names its leases in its `spec`, which is all that a plan needs of them."""
+    if lease is None:
+        return instance
+    registry, is_loaded = registry or Registry.installed(), isinstance(instance, LoadedInstance)
+    options = options or (instance.options if is_loaded else ReadOptions())
+    if not is_loaded:
+        return leases_on(instance, "", lease, period, options.day_start, registry)[0]
+    inner, spec = leases_on(
+        instance._instance, instance.spec, lease, period, options.day_start, registry
+    )
+    owned = item_positions(inner, [instance.item_ids[item] for item in instance.owned])
+    again = evolve(instance, instance=inner, spec=spec, marked_as_owned=owned)
+    return weighted(again) if takes_weights(instance.problem) else again
 
 
 def check_not_loading(**given: object) -> None:
@@ -200,13 +232,17 @@ def load_opened(source: Input, spec: str | None, registry: Registry | None) -> L
         return loaded_from(source, instance, loader, spec)
     name, given = split_spec(spec)
     entry = registry.entry("problem", name)
-    own, penalty = split_penalty(entry, given)
+    own, wrappers = split_wrappers(registry, entry.options, given)
     loader = entry.create(own)
-    return loaded_from(source, load_with(loader, name, source), loader, spec, penalty)
+    return loaded_from(source, load_with(loader, name, source), loader, spec, wrappers)
 
 
 def loaded_from(
-    source: Input, instance: Any, loader: ProblemLoader, spec: str, penalty: float | None = None
+    source: Input,
+    instance: Any,
+    loader: ProblemLoader,
+    spec: str,
+    wrappers: Sequence[ProblemWrapper] = (),
 ) -> LoadedInstance:
     listing = source.made(listing_of) if source.was_listed else None
     if source.joined and listing is None:
@@ -224,12 +260,12 @@ def loaded_from(
             raise InputError("--sites and --zones cannot mix lat,lon with x,y")
         snap = source.options.snap if source.is_strict else float("inf")
         instance, is_placed = ZonedInstance(instance, sites, landmarks, snap), sites is not None
-    owned = item_positions(instance, listing.items.owned) if listing else ()
     roles = getattr(loader, "roles", ())
     if listing and source.is_strict:
         check_all_read(listing, roles, "cost" in split_spec(spec)[1])
     origin = Origin.of(source, listing, roles, landmarks)
-    instance = instance if penalty is None else with_penalty(instance, penalty)
+    instance = wrapped(instance, wrappers)
+    owned = item_positions(instance, listing.items.owned) if listing else ()
     kind = _PlacedInstance if is_placed else LoadedInstance
     return kind(instance, source.path.name, spec.strip(), origin, owned)
 

@@ -9,13 +9,14 @@ import numpy as np
 from attrs import frozen
 
 from wideshut._inputs.cutting import as_one_run, by_label, by_time
-from wideshut._inputs.periods import PERIODS, Calendar
+from wideshut._inputs.periods import Calendar
 from wideshut._inputs.rows import Demand, Parsed
 from wideshut._inputs.source import Source
 from wideshut._model.errors import InputError, keeps_warnings, warn
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.servable import check_unservable
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import R
 from wideshut._roles.options import ReadOptions, names_keywords
 from wideshut._roles.time_columns import date_parts, time_columns
@@ -128,24 +129,24 @@ def read_log(
     Rows with no place or time are skipped, with a warning.
 
     Args:
-        period: "hour", "day", "week" or "month", to sort and cut by the time column. A first or
-            last period that the log covers only in part is left out. With None, a `period` column
-            gives each row's run, or else the whole table is one run.
+        period: "hour", "day", "week", "month", or a length such as "12h" or "2w", to sort and cut
+            by the time column. A first or last period that the log covers only in part is left out.
+            The default is that of any leases. Otherwise a `period` column gives each row's run, or
+            else the whole table is one run.
     """
     return Log(cut_into_periods(Demand(instance, source, options), period))
 
 
 def cut_into_periods(demand: Demand[R], period: str | None) -> CutDemand[R]:
-    if period is not None and period not in PERIODS:
-        raise InputError(f"period must be one of {', '.join(PERIODS)}, not {period!r}")
-    table, placeless, calendar = demand.table, demand.placeless, None
+    table, placeless, leases = demand.table, demand.placeless, timetable_of(demand.instance.problem)
+    calendar = Calendar.agreed(period, table.options.day_start, leases.calendar if leases else None)
     # One row now, so that a table without the right columns is refused before any work is done.
-    demand.parse(np.flatnonzero(~placeless)[:1])
-    if period and period == table.sheet.cut_by:
+    demand.parse(np.flatnonzero(~placeless)[: 0 if leases else 1])
+    if calendar and calendar.name == table.sheet.cut_by:
         # Cutting again would move late requests, and make empty runs of closed days.
-        cut, calendar = by_label(table, placeless), Calendar(period)
-    elif period and (not table.has("period") or time_columns(table)):
-        cut = by_time(table, placeless, calendar := Calendar(period))
+        cut = by_label(table, placeless)
+    elif calendar and (not table.has("period") or time_columns(table) or leases):
+        cut = by_time(table, placeless, calendar)
     elif table.has("period"):
         if period:
             raise InputError(

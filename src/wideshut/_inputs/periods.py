@@ -1,4 +1,4 @@
-"""Cutting times into hours, days, weeks or months, and telling which of them a log covers."""
+"""Cutting times into periods, and telling which of them a log covers."""
 
 from __future__ import annotations
 
@@ -6,16 +6,13 @@ from datetime import timedelta, timezone
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import frozen
 
+from wideshut._model.calendar import ArrayCalendar
 from wideshut._tables.zones import Times, shifted
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats, Indices
 
-PERIODS = ("hour", "day", "week", "month")
-_UNITS = {"hour": "h", "day": "D", "week": "D", "month": "M"}
-_MICROSECONDS = {"hour": 3_600_000_000, "day": 86_400_000_000}
 # 1 January 1970 was a Thursday.
 _DAYS_SINCE_MONDAY = 3
 _WEEKEND = {5, 6}
@@ -27,32 +24,22 @@ _TELLING_SHARE = 0.9
 _SHORTEST_SILENCE = 1 / 24
 
 
-@frozen
-class Calendar:
-    """Periods of one length, numbered from 1970."""
+class Calendar(ArrayCalendar):
+    """Periods as a log has them."""
 
-    period: str
+    __slots__ = ()
 
     def steady(self, times: Times, offsets: Floats) -> Times:
-        """The times to number. A day may have 23 or 25 hours, but an hour is always a real one."""
-        return shifted(times, -60 * (offsets // 60)) if self.period == "hour" else times
-
-    def numbers(self, times: Times) -> Indices:
-        counts = times.astype(f"datetime64[{_UNITS[self.period]}]").astype(np.intp)
-        return (counts + _DAYS_SINCE_MONDAY) // 7 if self.period == "week" else counts
-
-    def starts(self, numbers: Indices) -> Times:
-        counts = numbers * 7 - _DAYS_SINCE_MONDAY if self.period == "week" else numbers
-        return counts.astype(f"datetime64[{_UNITS[self.period]}]")
+        """The times to number."""
+        return shifted(times, -60 * (offsets // 60)) if self.is_in_real_time else times
 
     def labels(self, numbers: Indices, offsets: Floats | None = None) -> list[str]:
         """By the local clock. An hour that it shows twice has its offset the second time."""
-        if self.period != "hour":
-            return list(np.datetime_as_string(self.starts(numbers)).tolist())
         minutes = np.zeros(len(numbers)) if offsets is None else np.nan_to_num(offsets)
-        starts = shifted(self.starts(numbers), 60 * (minutes // 60))
-        labels = [at.replace("T", " ") for at in np.datetime_as_string(starts).tolist()]
-        for again in np.flatnonzero(starts[1:] <= starts[:-1]) + 1:
+        starts = shifted(self.starts(numbers), 60 * (minutes // 60) * self.is_in_real_time)
+        width = 7 if self.length is None else 10 if self.is_in_days else 16
+        labels = [at[:width].replace("T", " ") for at in np.datetime_as_string(starts).tolist()]
+        for again in np.flatnonzero(starts[1:] <= np.maximum.accumulate(starts)[:-1]) + 1:
             zone = timezone(timedelta(minutes=minutes[again]))
             labels[again] += str(zone).removeprefix("UTC") or "+00:00"
         return labels
@@ -66,10 +53,10 @@ class Calendar:
         """
         if self.period == "month" and (times == self.starts(numbers)).all():
             return False, False  # These dates only name their months.
-        if self.period in ("week", "month"):
+        if self.is_in_days and self.period != "day":
             if grain(times) == self.period:
                 return False, False
-            days = times.astype("datetime64[D]").astype(np.intp)
+            days = Calendar("day", self.day_start).numbers(times) - _DAYS_SINCE_MONDAY
             bounds = self.starts(np.array([numbers[0], numbers[-1] + 1]))
             start, end = bounds.astype("datetime64[D]").astype(np.intp).tolist()
             closed = _WEEKEND - set(np.unique((days + _DAYS_SINCE_MONDAY) % 7).tolist())
@@ -78,8 +65,8 @@ class Calendar:
                 for lacking in (range(start, days[0]), range(days[-1] + 1, end))
             )
             return first, last
-        length = _MICROSECONDS[self.period]
-        since = times.astype("datetime64[us]", copy=False).view(np.int64) - numbers * length
+        length = np.timedelta64(self.length, "us")
+        since = times - self.starts(numbers)
         shortest = _SHORTEST_SILENCE * length
         return (
             since[0] > shortest and _is_telling(numbers, since < since[0]),

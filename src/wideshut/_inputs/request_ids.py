@@ -11,11 +11,13 @@ from wideshut._roles.columns import Columns
 from wideshut._roles.names import AXES
 from wideshut._roles.words import has_word, plain
 from wideshut._tables.sheet import sheet_of_rows
+from wideshut._wrappers.layers import before_leases
 
 _ZONE_CODES = ("geoid", "fips", "zip", "zipcode", "postcode", "plz")
 
 
 def listed_ids(instance: Instance[Any, Any]) -> dict[str, None]:
+    instance = before_leases(instance)
     rows = map(instance.row, instance.universe() or ())
     return dict.fromkeys(row["request"] for row in rows if "request" in row)
 

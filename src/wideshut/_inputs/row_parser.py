@@ -27,7 +27,8 @@ from wideshut._roles.options import ReadOptions, chosen_columns
 from wideshut._roles.words import PEOPLE, counts
 from wideshut._tables.decimals import read_number
 from wideshut._tables.sheet import cleaned_cell
-from wideshut._wrappers.weights import WeightedProblem, weights_matter
+from wideshut._wrappers.layers import takes_weights
+from wideshut._wrappers.weights import weights_matter
 
 Named: TypeAlias = tuple[R, str | None]
 """A request, and the `request` value that it came with."""
@@ -185,7 +186,7 @@ class RowParser(Generic[R]):
             roles["request"] = found
         # A line is an event, so a population in it describes its place, unless the plan weighs.
         is_people = "weight" in roles and counts(names[roles["weight"][0]], PEOPLE)
-        if is_people and not isinstance(self._instance.problem, WeightedProblem):
+        if is_people and not takes_weights(self._instance.problem):
             del roles["weight"]
         keys = row_keys(names, roles, self._ignored(names))
         if is_named_by_item(keys, roles):

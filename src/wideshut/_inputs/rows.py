@@ -19,21 +19,20 @@ from wideshut._inputs.places import axes_of, degrees_hint, no_place, read_places
 from wideshut._inputs.request_ids import listed_ids, with_request_ids
 from wideshut._inputs.row_parser import RowParser, is_named_by_item
 from wideshut._inputs.source import Source, open_input, table_of
+from wideshut._inputs.times import local_times
 from wideshut._model.errors import InputError, PluginError, UnknownId, Unservable, explain
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.servable import Servability
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import R, Row
+from wideshut._model.weights import ZeroWeight
 from wideshut._roles.names import AXES, NUMERIC_ROLES, row_keys
 from wideshut._roles.options import ReadOptions
 from wideshut._roles.stand_ins import first_of_each_incident, row_weights
 from wideshut._tables.sheet import shown
-from wideshut._wrappers.weights import (
-    WeightedProblem,
-    ZeroWeight,
-    weighted_for,
-    weights_matter,
-)
+from wideshut._wrappers.layers import takes_weights
+from wideshut._wrappers.weights import weighted_for, weights_matter
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -92,18 +91,21 @@ class Demand(Generic[R]):
                 self._keys.pop(axis, None)
         for role in self._keys.keys() & NUMERIC_ROLES - self._numbers.keys():
             self._tidy_numbers(role)
+        self._times = local_times(table, timetable_of(self.instance.problem))
+        if self._times is not None:
+            self._keys["time"] = table.used["time"][0]
         self._note_keys_read()
         warn_of_capacity(table)
         problem, self.weights = self.instance.problem, None
-        takes_weights = isinstance(problem, WeightedProblem)
+        is_weighted = takes_weights(problem)
         if not (origin and origin.has_own_weights) and "weight" not in table.used:
             self._keys.pop("weight", None)
-            if not weighs or takes_weights or weights_matter(problem):
+            if not weighs or is_weighted or weights_matter(problem):
                 self.weights = row_weights(table)
                 if self.weights is None and origin and "request" in self._keys and not self.axes:
-                    origin.check_unweighted(table, self._keys["request"], takes_weights)
+                    origin.check_unweighted(table, self._keys["request"], is_weighted)
         self.has_weights = weighs and self.weights is not None
-        if self.weights is not None and (weighs or takes_weights):
+        if self.weights is not None and (weighs or is_weighted):
             self._keys["weight"] = table.find("weight")
             self._numbers["weight"] = self.weights if weighs else np.ones(len(table))
             self.instance = weighted_for(self.instance, self)
@@ -188,11 +190,11 @@ class Demand(Generic[R]):
 
     def _note_keys_read(self) -> None:
         """A column that the problem reads is explained. Each is tried on a row that has it."""
-        table, takes_weights = self.table, isinstance(self.instance.problem, WeightedProblem)
+        table, is_weighted = self.table, takes_weights(self.instance.problem)
         cells_of = cache(lambda *rows: next(self._cells(np.array(rows, dtype=np.intp)), {}))
         for key in sorted(self._keys, key=lambda key: key not in table.roles):
             at = self._keys[key]
-            if table.is_used(at) or (key == "weight" and takes_weights):
+            if table.is_used(at) or (key == "weight" and is_weighted):
                 continue
             filled = np.flatnonzero(table.raw(at).is_not_null().to_numpy() & ~self.placeless)
             row = cells_of(*filled[:1].tolist())
@@ -216,6 +218,8 @@ class Demand(Generic[R]):
         columns = [
             list(map(_number_text, self._numbers[key][rows].tolist()))
             if key in self._numbers
+            else self._times[rows].tolist()
+            if key == "time" and self._times is not None
             else self.table.texts(position, listed).to_list()
             for key, position in self._keys.items()
         ]

@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wideshut._model.calendar import DAY
 from wideshut._model.errors import InputError, warn
+from wideshut._model.timetable import Timetable
 from wideshut._roles.columns import Columns
 from wideshut._roles.options import ReadOptions, zone_of
 from wideshut._roles.time_columns import (
@@ -51,6 +54,22 @@ def read_times(table: Columns, *, by_hour: bool) -> tuple[Times, Floats]:
     instants = shifted(times, -offsets)
     offsets = offsets_at(instants, zone)
     return shifted(instants, offsets), offsets
+
+
+def local_times(table: Columns, leases: Timetable | None) -> np.typing.NDArray[np.str_] | None:
+    """With leases, each row's time as ISO text, which is empty if it has none."""
+    if leases is None:
+        return None
+    if not (date_parts(table) or time_columns(table)):
+        raise table.lacks(
+            "time", "'time' column, and only leases that hold a request's time serve it"
+        )
+    times, cells = read_times(table, by_hour=False)[0], [*map(table.sample, table.used["time"])]
+    is_fine = any(term.start % DAY for term in leases.terms) or leases.calendar.day_start != "00:00"
+    has_clocks = (times > times.astype("datetime64[D]")).any() or ":" in "".join(chain(*cells))
+    if is_fine and len(times) and not has_clocks:
+        raise InputError(f"{table.name}: its dates have no time of day, which these leases need")
+    return np.where(np.isnat(times), "", np.datetime_as_string(times, "s"))
 
 
 def read_time(text: str, options: ReadOptions) -> datetime:

@@ -12,13 +12,17 @@ from wideshut._model.claims import Claims, always_of, has_lapsed, in_any_order, 
 from wideshut._model.errors import PluginError, counted, warn
 from wideshut._model.problem import P
 from wideshut._model.strategy import Strategy
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
+from wideshut._wrappers.clock import clock_of
 
 _STANDARD_DEVIATIONS = 3
 _ROUNDING = 1e-9
 _FROM_PAST_RUNS = ("prophet", "two-stage")
 _KNOWN_DEMAND = "if each request comes from the known distribution of its step"
+_SAME_TIMES = "if each period's pairs of request and time are independent draws of the same demand"
+_MOVED = "a late request was counted at a later time"
 _NO_SUCH_RULE = (
     "that takes an algorithm with a bound in any order on this problem, run directly or as the "
     "guard of the guided mode"
@@ -50,7 +54,10 @@ class Review:
             raise
         except Exception as error:
             raise blame(strategy, error) from error
+        if claim and (why := _flaw_of_clock(problem, claim.setting)):
+            claim, self._why_none = None, why
         self._claim, self._advice = claim, advice
+        self._is_timed = clock_of(problem) is not None
         self._is_known = sampled or advice.demand is not None
         self._steps: Sequence[Mapping[Any, float]] = ()
         # How often each request must come, if it is of a sample, or else how often it can.
@@ -69,6 +76,11 @@ class Review:
         if self._told:
             self._seen.update(filter(self._told.__contains__, requests))
 
+    def see_late(self) -> None:
+        """A request was served as if it had come at another time, which no setting allows for."""
+        if not in_any_order(self._claim):
+            self._claim, self._why_none = None, self._why_none or _MOVED
+
     def claims(self, policy: object = None, *, is_over: bool = False) -> Claims:
         """What holds so far. Until the run `is_over`, requests that are missing may yet come."""
         guarantee, why = self._claim, self._why_none
@@ -78,6 +90,8 @@ class Review:
                 warn(f"the {guarantee.setting} guarantee does not hold: {why}")
             guarantee = None
         guarantee = guarantee and provided(guarantee, self._condition(guarantee.setting))
+        if guarantee and self._is_timed and guarantee.setting in _FROM_PAST_RUNS:
+            guarantee = provided(guarantee, guarantee.condition or _SAME_TIMES)
         always, why_not = self._always, _NO_SUCH_RULE
         if always and has_lapsed(policy):
             always, why_not = None, "the any-order guard was dropped after an error"
@@ -136,6 +150,18 @@ class Review:
         if surplus := self._seen - self._told:
             return f"{counted(len(surplus), 'request')} came more often than the steps allow"
         return None
+
+
+def _flaw_of_clock(problem: object, setting: str) -> str | None:
+    if setting == "random-order" and clock_of(problem):
+        return "requests come in order of time, which is not a random order"
+    if (
+        setting in _FROM_PAST_RUNS
+        and (table := timetable_of(problem))
+        and not table.calendar.length
+    ):
+        return "months differ in length, so they are not draws of the same demand"
+    return None
 
 
 def _chances(steps: Iterable[Mapping[Any, float]]) -> Counter[Any]:

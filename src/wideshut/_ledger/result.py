@@ -9,13 +9,15 @@ from attrs import field, frozen
 
 from wideshut._geometry.instances import as_instance
 from wideshut._ledger.ledger import Cost, Step
+from wideshut._model import leases
 from wideshut._model.claims import Claims
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.tabular import Tabular
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import Items, R_co
 from wideshut._model.values import Guarantee
-from wideshut._wrappers.penalty import is_refused, refusal_item
+from wideshut._wrappers.layers import is_refused, refusal_item
 
 if TYPE_CHECKING:
     import polars as pl
@@ -72,6 +74,15 @@ class RunResult(Tabular, Generic[R_co]):
             return None
         return sum(is_refused(problem, step.request, step.use) for step in self.decisions)
 
+    @property
+    def by_length(self) -> leases.ByLength:
+        """The `count` and `cost` of the leases of each length. Empty without leases."""
+        problem: Any = getattr(self._subject, "problem", self._subject)
+        if not (table := timetable_of(problem)):
+            return {}
+        later = leases.records(problem, self.bought[len(self.upfront) :], None, self.cost.online)
+        return leases.by_length(leases.records(problem, self.upfront, None) + later, table.lengths)
+
     def to_dict(self, instance: Instance[Any, Any] | None = None) -> dict[str, Any]:
         """The result as `run --json` gives it.
 
@@ -91,7 +102,8 @@ class RunResult(Tabular, Generic[R_co]):
             "followed": self.followed and dict(self.followed),
             "cost": self.cost.to_dict(),
             **({} if self.refused is None else {"refused": self.refused}),
-            "upfront": [named.item_ids[item] for item in self.upfront],
+            "upfront": leases.own_ids(named, self.upfront),
+            **self._leases(named),
             "decisions": self._decisions(named),
             "skipped": self.skipped,
             "warnings": list(self.warnings),
@@ -117,6 +129,13 @@ class RunResult(Tabular, Generic[R_co]):
             return pl.DataFrame(schema=lists | {"service_cost": pl.Float64, "paid": pl.Float64})
         return pl.DataFrame(rows, schema_overrides=lists, infer_schema_length=None)
 
+    def _leases(self, named: Instance[Any, Any]) -> dict[str, Any]:
+        if not timetable_of(named.problem):
+            return {}
+        time = leases.time_of(named, self.decisions[0].request) if self.decisions else None
+        booked = leases.records(named.problem, self.upfront, time)
+        return {"booked": booked, "by_length": self.by_length}
+
     def _decisions(self, named: Instance[Any, Any]) -> list[dict[str, Any]]:
         records = [step_to_dict(step, named) for step in self.decisions]
         for record, name in zip(records, self._request_ids, strict=False):
@@ -131,13 +150,17 @@ class RunResult(Tabular, Generic[R_co]):
 
 def step_to_dict(step: Step[Any], instance: Instance[Any, Any]) -> dict[str, Any]:
     """One decision, as `run --json` and `serve` give it."""
-    ids, refusal = instance.item_ids, refusal_item(instance.problem)
-    record = {
+    problem, refusal = instance.problem, refusal_item(instance.problem)
+    is_missed = refusal is not None and is_refused(problem, step.request, step.use)
+    use = [] if is_missed else [item for item in step.use if item != refusal]
+    record: dict[str, Any] = {
         "request": dict(instance.row(step.request)),
-        "buy": [ids[item] for item in step.buy],
-        "use": [ids[item] for item in step.use if item != refusal],
+        "buy": leases.own_ids(instance, step.buy),
+        "use": leases.own_ids(instance, use),
         "service_cost": float(step.service_cost),
     }
-    if refusal is not None and is_refused(instance.problem, step.request, step.use):
-        record |= {"use": [], "refused": True}
-    return record
+    if table := timetable_of(problem):
+        time = leases.time_of(instance, step.request) if step.buy else None
+        record["leases"] = leases.records(problem, step.buy, time, step.paid)
+        record["use_lengths"] = [leases.term_of(table, item).length for item in use]
+    return record | {"refused": True} if is_missed else record

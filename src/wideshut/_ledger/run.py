@@ -16,15 +16,18 @@ from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_count, check_read
 from wideshut._model.conformity import check_strategies
-from wideshut._model.errors import InputError, PluginError, keeps_warnings
+from wideshut._model.errors import InputError, PluginError, keeps_warnings, warn
 from wideshut._model.instance import Instance
+from wideshut._model.leases import by_period
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import P, ProblemOf
 from wideshut._model.servable import servable
 from wideshut._model.strategy import Strategy
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import R
 from wideshut._model.values import Advice, with_samples
 from wideshut._model.views import narrow
+from wideshut._wrappers.clock import clock_of
 from wideshut._wrappers.weights import weighted_for
 
 NO_ADVICE: Advice[Any] = Advice()
@@ -66,8 +69,25 @@ def run(
         skipped += len(offered) - len(requests)
         kept = set(requests)
         ids = ids and [name for name, each in zip(ids, offered, strict=True) if each in kept]
+    if timetable_of(getattr(problem, "problem", problem)):
+        _check_times(as_instance(problem), requests := list(requests))
     running.serve(requests)
     return evolve(running.result(), skipped=skipped, request_ids=ids or ())
+
+
+def _check_times(instance: Instance[Any, Any], requests: list[Any]) -> None:
+    starts = [f"{start:%Y-%m-%d %H:%M}" for start in by_period(instance, requests)]
+    if len(starts) > 1:
+        raise InputError(
+            f"a run is one period ({instance.problem.timetable.calendar.period}), and these "
+            f"requests are in {len(starts):,}, which start from {starts[0]} to {starts[-1]}. Give "
+            "a longer period, or use backtest"
+        )
+    if (clock := clock_of(instance.problem)) and clock.in_order(requests) is not requests:
+        warn(
+            "the requests are not in order of time. They are served as they are listed, each by "
+            "leases that hold its own time"
+        )
 
 
 class Running(Generic[R]):

@@ -6,7 +6,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from wideshut._model.types import R
-from wideshut._model.views import Constraint, Covering, JointlyFormulated, Locating, Variables
+from wideshut._model.views import (
+    Constraint,
+    Covering,
+    Formulated,
+    JointlyFormulated,
+    Locating,
+    Variables,
+)
 
 if TYPE_CHECKING:
     from pulp import LpAffineExpression, LpVariable
@@ -22,6 +29,25 @@ def formulated_parts(
         for request, count in demand.items():
             constraints, service = problem.formulate(request, variables.bought, variables.fresh)
             yield constraints, service, count
+
+
+def formulate_demand(
+    problem: Any, demand: Mapping[Any, float], variables: Variables
+) -> tuple[Sequence[Constraint], Any]:
+    """`JointlyFormulated.formulate_all` for a problem that has it, `Formulated` or `Covering`.
+
+    Args:
+        demand: For each request, the factor on its service cost.
+        variables: The source of the program's variables.
+    """
+    from pulp import lpSum
+
+    if not isinstance(problem, Formulated | JointlyFormulated):
+        rows = (formulate_covering(problem, request, variables.bought)[0] for request in demand)
+        return [constraint for row in rows for constraint in row], 0.0
+    parts = list(formulated_parts(problem, demand, variables))
+    constraints = [constraint for own, _, _ in parts for constraint in own]
+    return constraints, lpSum(count * service for _, service, count in parts)
 
 
 def formulate_covering(

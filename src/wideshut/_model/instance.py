@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, runtime_checkable
 
 from attrs import field, frozen
 
 from wideshut._model.errors import InputError, UnknownId, Unservable
-from wideshut._model.problem import P_co
+from wideshut._model.problem import P_co, Problem
 from wideshut._model.types import R, Row
 
 if TYPE_CHECKING:
@@ -75,6 +75,23 @@ class ProblemLoader(Protocol):
             source: The path of the file.
             options: The user's flags. They also stand in for the file, if that is a frame.
         """
+
+
+@runtime_checkable
+class ProblemWrapper(Protocol):
+    """Turns any problem into another. Its keyword parameters are its options.
+
+    Users give it as an option of any problem: `NAME=VALUE` sets its first parameter, and
+    `NAME.key=value` another. A class attribute `rank` orders several wrappers. The lowest is
+    innermost, and the default is 100. If its requests need more columns, `example_cells` lists
+    some rows of them, for the conformance kit.
+    """
+
+    def keeps(self, problem: Problem[Any], /) -> Collection[type]:
+        """Those of `Covering`, `Locating` and `Metric` that `problem` has once it is wrapped."""
+
+    def wrap(self, instance: Instance[Any, Any], /) -> Instance[Any, Any]:
+        """A `WrappedInstance` of a `WrappedProblem`. Raises `ValueError` if it does not apply."""
 
 
 @runtime_checkable

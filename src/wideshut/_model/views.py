@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, runtime_checka
 import numpy as np
 
 from wideshut._model.problem import P, Problem
-from wideshut._model.types import Floats, Indices, R_co, R_contra
+from wideshut._model.types import Floats, Indices, R, R_co, R_contra
 
 if TYPE_CHECKING:
     from pulp import LpAffineExpression, LpConstraint, LpVariable
@@ -138,6 +138,31 @@ class Finite(Protocol[R_co]):
 
     def universe(self) -> Sequence[R_co] | None:
         """Every request once, or None if this instance cannot list them."""
+
+
+@runtime_checkable
+class Clocked(Protocol[R]):
+    """A problem whose requests come in slots of time, and whose items serve only in some slots.
+
+    The planner then expects a past run's requests at the same point of this run, and only there.
+    """
+
+    @property
+    def slots(self) -> int:
+        """How many slots a run has."""
+
+    def slot(self, request: R, /) -> int:
+        """The slot in which `request` comes, counted from 0."""
+
+    def moved(self, request: R, slot: int, /) -> R:
+        """The same request in another slot.
+
+        Args:
+            slot: That slot.
+        """
+
+    def spans(self, items: Indices, /) -> tuple[Indices, Indices]:
+        """For each of `items`, the first slot in which it can serve, and the one after its last."""
 
 
 @runtime_checkable

@@ -11,7 +11,7 @@ import numpy as np
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Items
 from wideshut._optimum.task import Task
-from wideshut._wrappers.penalty import refusal_item
+from wideshut._wrappers.layers import refusal_item
 
 
 def needed_items(task: Task, items: Items, owned: Items) -> Items:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from attrs import field, frozen
 
 from wideshut._model.instance import Instance
+from wideshut._model.leases import Record, own_ids
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
 
@@ -32,6 +33,7 @@ class Solution(Tabular):
         items: The positions of the items to buy. Owned and unused items are left out.
         refused: How many requests pay the penalty, or None if the problem has no penalty.
         warnings: What was warned of on the way to it, reading included.
+        leases: With leases, the `item`, `length`, `from`, `until` and `price` of each of `items`.
     """
 
     status: Status
@@ -40,6 +42,7 @@ class Solution(Tabular):
     items: Items
     refused: int | None = field(default=None, kw_only=True)
     warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
+    leases: Sequence[Record] | None = field(default=None, kw_only=True, repr=False, eq=False)
     _ids: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
 
     @property
@@ -61,6 +64,7 @@ class Solution(Tabular):
             "items": self._names(instance),
             **({} if self.refused is None else {"refused": self.refused}),
             "warnings": list(self.warnings),
+            **({} if self.leases is None else {"leases": list(self.leases)}),
         }
 
     def to_frame(self, instance: Instance[Any, Any] | None = None) -> pl.DataFrame:
@@ -72,9 +76,24 @@ class Solution(Tabular):
         import polars as pl
 
         columns = {"item": self._names(instance), "position": list(self.items)}
-        return pl.DataFrame(columns, schema={"item": pl.String, "position": pl.Int64})
+        frame = pl.DataFrame(columns, schema={"item": pl.String, "position": pl.Int64})
+        return frame.hstack(pl.DataFrame(self.leases).drop("item")) if self.leases else frame
 
     def _names(self, instance: Instance[Any, Any] | None) -> list[str]:
         if instance is not None:
-            return [instance.item_ids[item] for item in self.items]
+            return own_ids(instance, self.items)
         return list(self._ids or map(str, self.items))
+
+
+def added_up(periods: Sequence[Solution]) -> Solution:
+    """The solution of several periods, from that of each."""
+    refused = [each.refused for each in periods if each.refused is not None]
+    return Solution(
+        next((each.status for each in periods if each.status != "optimal"), "optimal"),
+        sum((each.cost for each in periods), 0.0),
+        sum((each.bound for each in periods), 0.0),
+        tuple(item for each in periods for item in each.items),
+        refused=sum(refused) if refused else None,
+        leases=[lease for each in periods for lease in each.leases or ()],
+        ids=[name for each in periods for name in each._ids],
+    )

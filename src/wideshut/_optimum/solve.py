@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable
 from typing import Any, Literal
 
+from attrs import evolve
+
 from wideshut._engine.answer import AGREEMENT, Answer
 from wideshut._engine.deadline import Deadline, now
 from wideshut._engine.driver import Depth
@@ -17,11 +19,13 @@ from wideshut._model.checks import check_positive, check_read
 from wideshut._model.conformity import check_made, mismatch
 from wideshut._model.errors import InputError, explain, keeps_warnings
 from wideshut._model.instance import Instance
+from wideshut._model.leases import by_period, own_ids, records
 from wideshut._model.prices import opening_prices
 from wideshut._model.problem import Problem
 from wideshut._model.servable import servable
 from wideshut._model.solver import Solver, solver_of
-from wideshut._model.types import R
+from wideshut._model.timetable import timetable_of
+from wideshut._model.types import Items, R
 from wideshut._model.views import Covering, Formulated, JointlyFormulated, Locating
 from wideshut._optimum.covering import solve_covering
 from wideshut._optimum.general import improve_by_trial, solve_general
@@ -29,7 +33,7 @@ from wideshut._optimum.locating import solve_locating
 from wideshut._optimum.needed import needed_items
 from wideshut._optimum.plugin_solver import ask_solver
 from wideshut._optimum.program import write_problem
-from wideshut._optimum.solution import Solution, Status
+from wideshut._optimum.solution import Solution, Status, added_up
 from wideshut._optimum.task import Purchase, Task
 from wideshut._wrappers.weights import weighted_for
 
@@ -55,7 +59,7 @@ def solve(
     Args:
         problem: The problem, or an instance, whose ids the result then uses.
         requests: The requests. Each repeat pays its service cost. The default is every request
-            once.
+            once. With leases, they may be of several periods.
         time_limit: The limit in seconds, model building included, or None for no limit. When it
             passes, the best solution so far is returned with a lower bound. An optimal solution
             does not depend on the limit.
@@ -69,11 +73,34 @@ def solve(
     deadline = Deadline.after(time_limit)
     requests = None if requests is None else list(requests)
     instance = weighted_for(as_instance(problem), requests)
+    is_leased = timetable_of(instance.problem) is not None
+    if requests is None and is_leased:
+        raise InputError("leases need requests with times, so give the requests to solve")
     if requests is None and not (requests := instance.universe()):
         raise InputError("this instance cannot list its requests, so give the requests to solve")
     if unservable != "fail":
         requests = servable(instance, list(requests), unservable)
     owned = all_owned(instance, owned)
+    if not is_leased:
+        return solve_run(instance, requests, owned, deadline, solver, quick=quick)
+    periods, parts = by_period(instance, requests), list[Solution]()
+    for start, run in periods.items():
+        share = deadline.share(1 / (len(periods) - len(parts)))
+        found = solve_run(instance, run, owned, share, solver, quick=quick)
+        parts.append(evolve(found, leases=records(instance.problem, found.items, start)))
+    return added_up(parts)
+
+
+def solve_run(
+    instance: Instance[Any, Any],
+    requests: Iterable[Any],
+    owned: Items,
+    deadline: Deadline,
+    solver: Solver | None,
+    *,
+    quick: bool = False,
+) -> Solution:
+    """`solve` for requests that make one run, whatever their dates."""
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
     if solver is not None:
         check_made(solver)
@@ -84,7 +111,7 @@ def solve(
     with refusing_past_memory():
         status, best, bound = _search(task, solver, deadline, quick)
     items = needed_items(task, best.items, owned)
-    ids = tuple(instance.item_ids[item] for item in items)
+    ids = tuple(own_ids(instance, items))
     return Solution(status, best.cost, bound, items, refused=task.refused(items), ids=ids)
 
 

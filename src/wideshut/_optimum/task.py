@@ -18,8 +18,8 @@ from wideshut._model.instance import Instance, label
 from wideshut._model.prices import with_owned
 from wideshut._model.problem import Problem
 from wideshut._model.types import Items, Prices
-from wideshut._wrappers.penalty import refusal_item
-from wideshut._wrappers.weights import merged, unweighted, without_weights
+from wideshut._model.weights import merged, unweighted
+from wideshut._wrappers.layers import refusal_item, without_weights
 
 
 @frozen

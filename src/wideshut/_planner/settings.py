@@ -72,6 +72,23 @@ class Settings:
     site_growth: float = 1.2  # Sites are planned again whenever the run has grown by this factor,
     longest_wait: int = 10_000  # or by so many requests.
 
+    # With a clock.
+    most_futures: int = 32  # So many runs that may come are planned for together,
+    most_future_rows: int = 8_000  # while they hold no more requests than this.
+    most_celled: int = 3_000  # So many past requests show how demand moves with the clock.
+    mixings: tuple[float, ...] = (1e6, 300.0, 30.0, 3.0, 0.3)  # From not at all to slot by slot.
+    departure_factor: float = 2.0  # A run departs if it is so many times as odd as any past one.
+    cell_doubt: float = 1.0  # What came in n slots of this run recurs (n - 1)/(n + this) as often.
+    future_growth: float = 1.3  # Futures that rest on this run are redrawn once it has so grown.
+    hindsight: float = (
+        1.4  # A future knows what it will bring, so its own purchases cost this more.
+    )
+    first_charge: float = 0.3  # An ascent starts at this share of what each request pays alone,
+    ascent_rounds: int = 60  # and later goes on from the last one, for so many rounds.
+    clock_route_allowance: tuple[int, int] = (10_000, 10)  # With no view, in calls of `cheapest`.
+    row_charge: int = 20_000  # The steps that asking the problem about a request is worth.
+    clock_allowance: tuple[int, int] = (1_000_000_000, 100_000)  # For a run, and each request.
+
     # Effort with no view, in calls of `cheapest`.
     first_calls: int = 800
     later_calls: int = 150

@@ -15,10 +15,13 @@ from wideshut._model.strategy import Forecaster, Opening
 from wideshut._model.types import Prices
 from wideshut._model.values import Advice, Guarantee
 from wideshut._model.views import Covering, Finite, Locating
+from wideshut._planner.clocked import ClockedPlanner
+from wideshut._planner.clocked_routes import ClockedRoutePlanner
 from wideshut._planner.covering import CoveringPlanner
 from wideshut._planner.forecasters import PooledForecaster, Replanning, as_runs
 from wideshut._planner.general import GeneralPlanner
 from wideshut._planner.locating import LocatingPlanner
+from wideshut._wrappers.clock import clock_of
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -36,7 +39,8 @@ class Planner:
     fast paths for `Covering` and `Locating`. On other problems it needs only `cheapest` and
     `service_cost`. Counts bound its effort and memory, so one seed gives one result.
 
-    If the advice has a forecast or known demand, it plans for that in place of the past runs.
+    If the advice has a forecast or known demand, it plans for that in place of the past runs. On a
+    problem with a clock, such as one with leases, it expects each request at its time of the run.
 
     Attributes:
         forecaster: What it asks for the expected requests. The default is its own forecast.
@@ -77,14 +81,7 @@ class Planner:
     def _begin(
         self, problem: Problem[Any], prices: Prices, advice: Advice[Any], rng: Generator
     ) -> Opening[Any]:
-        universe = _small_universe(problem)
-        policy: CoveringPlanner[Any] | LocatingPlanner[Any] | GeneralPlanner[Any]
-        if isinstance(problem, Covering):
-            policy = CoveringPlanner(problem, prices, advice, universe, rng)
-        elif isinstance(problem, Locating):
-            policy = LocatingPlanner(problem, prices, advice, universe, rng)
-        else:
-            policy = GeneralPlanner(problem, prices, advice, universe, rng)
+        policy = _policy_for(problem, prices, advice, rng)
         early, later = policy.plan(prices)
         return Opening(policy, upfront=tuple(early.tolist()), planned=tuple(later.tolist()))
 
@@ -99,6 +96,24 @@ class Planner:
     ) -> str:
         """The reason that results show."""
         return "the planner trusts its forecast, and only the guided mode guards against that"
+
+
+def _policy_for(problem: Problem[Any], prices: Prices, advice: Advice[Any], rng: Generator) -> Any:
+    if clock := clock_of(problem):
+        one_serves = (
+            problem.max_need <= 1
+            if isinstance(problem, Covering)
+            else isinstance(problem, Locating)
+        )
+        return (ClockedPlanner if one_serves else ClockedRoutePlanner)(
+            problem, clock, prices, advice, rng
+        )
+    universe = _small_universe(problem)
+    if isinstance(problem, Covering):
+        return CoveringPlanner(problem, prices, advice, universe, rng)
+    if isinstance(problem, Locating):
+        return LocatingPlanner(problem, prices, advice, universe, rng)
+    return GeneralPlanner(problem, prices, advice, universe, rng)
 
 
 def _small_universe(problem: Problem[Any]) -> Sequence[Any]:

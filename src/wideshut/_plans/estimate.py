@@ -14,9 +14,9 @@ from wideshut._ledger.ledger import Cost
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Items, R, Stages
 from wideshut._model.values import latest_runs
+from wideshut._model.weights import unweighted
 from wideshut._planner.history import cycle_of
 from wideshut._plans.recipe import Recipe
-from wideshut._wrappers.weights import unweighted
 
 MOST_TESTS = 3
 _OTHER_SEEDS = 2

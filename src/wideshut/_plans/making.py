@@ -7,20 +7,23 @@ from typing import Any, TypedDict, Unpack, overload
 
 from attrs import evolve
 
-from wideshut._geometry.instances import all_owned, as_instance
+from wideshut._geometry.instances import all_owned, as_instance, owned_ids
 from wideshut._inputs.instances import (
     LoadedInstance,
     check_not_loading,
     landmarks_of,
+    leased,
     load_instance,
 )
 from wideshut._inputs.log import Log, cut_behind, read_log
+from wideshut._inputs.periods import Calendar
 from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.distributions import KnownDemand
 from wideshut._model.errors import InputError, keeps_warnings
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import R, Stages
 from wideshut._model.values import with_samples
 from wideshut._plans.estimate import MOST_TESTS
@@ -29,6 +32,7 @@ from wideshut._plans.plan import Plan
 from wideshut._plans.recipe import Recipe, choice_for_later
 from wideshut._registry.choice import choose
 from wideshut._registry.registry import Registry
+from wideshut._registry.wrappers import Lease
 from wideshut._roles.options import ReadOptions, names_keywords
 from wideshut._wrappers.weights import weighted_for
 
@@ -59,6 +63,7 @@ class _Keywords(TypedDict, total=False):
     gamma: float | None
     forecast: Mapping[Any, float] | None
     forecaster: str | None
+    lease: Lease | None
 
 
 @overload
@@ -100,6 +105,7 @@ def make_plan(
     gamma: float | None = None,
     forecast: Mapping[Any, float] | None = None,
     forecaster: str | None = None,
+    lease: Lease | None = None,
 ) -> Plan[Any]:
     """Work out what to buy, as a plan that can be saved and served.
 
@@ -114,7 +120,8 @@ def make_plan(
         problem: The problem to load a path or frame as, as in `load_instance`.
         sites: A table of the items, as in `load_instance`.
         zones: A table of the requests, as in `load_instance`.
-        period: How to cut a path or frame of history, as in `read_log`.
+        lease: The factor on the price for each length of lease, as in `load_instance`.
+        period: How to cut a path or frame of history, as in `read_log`, and the period of `lease`.
         reach: Serving refuses a point farther than this from every site. The default follows from
             the sites and the history.
         progress: A function that is told how the work goes, as in `select`.
@@ -128,6 +135,9 @@ def make_plan(
     else:
         check_not_loading(problem=problem, sites=sites, zones=zones)
     named = as_instance(instance)
+    if lease is not None:
+        owned = owned_ids(named, owned)
+        named = leased(named, lease, period, options, registry)
     if reach is not None:
         check_positive("reach", reach)
         if landmarks_of(named) is None:
@@ -138,6 +148,11 @@ def make_plan(
     if isinstance(history, Log):
         cut = cut_behind(history)
         period, options = cut.calendar.period if cut.calendar else period, cut.demand.table.options
+    options = options or (named.options if isinstance(named, LoadedInstance) else ReadOptions())
+    table = timetable_of(named.problem)
+    if calendar := Calendar.agreed(period, options.day_start, table.calendar if table else None):
+        period = calendar.period
+        options = evolve(options, day_start=calendar.day_start) if table else options
     named = weighted_for(named, history)
     owned = all_owned(named, owned)
     setup = choose(
@@ -167,8 +182,7 @@ def make_plan(
         seed=int(seed),
         registry=registry,
         period=period,
-        time_options=options
-        or (named.options if isinstance(named, LoadedInstance) else ReadOptions()),
+        time_options=options,
     )
     return Plan(
         recipe, draw_up(recipe, runs, progress or (lambda *_: None)), None, reach and float(reach)

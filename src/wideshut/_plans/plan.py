@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic
@@ -17,7 +17,9 @@ from wideshut._ledger.ledger import Cost
 from wideshut._model.claims import Claims
 from wideshut._model.errors import InputError, explain
 from wideshut._model.instance import Instance
+from wideshut._model.leases import own_ids, own_items, own_shares, records
 from wideshut._model.tabular import Tabular
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import Items, R
 from wideshut._model.values import Guarantee
 from wideshut._plans import plan_format
@@ -28,7 +30,7 @@ from wideshut._plans.stored_instance import instance_from_dict
 from wideshut._plans.universal_map import UniversalMap
 from wideshut._registry.choice import Choice
 from wideshut._registry.registry import Registry
-from wideshut._wrappers.penalty import REFUSAL_ID, refusal_item
+from wideshut._wrappers.layers import REFUSAL_ID, refusal_item
 
 if TYPE_CHECKING:
     import polars as pl
@@ -142,6 +144,10 @@ class Plan(Tabular, Generic[R]):
         shares = planned.pop("shares")
         if refusal_item(self.instance.problem) is not None:
             planned["refused_share"] = shares.get(REFUSAL_ID, 0.0) if shares else None
+        if timetable_of(problem := self.instance.problem):
+            late = self._recipe.advice.markup * sum(map(problem.costs.item, self.when_needed))
+            planned["booked"] = records(problem, self.upfront, None)
+            planned["leases"] = records(problem, self.when_needed, None, late)
         return {
             "format": 1,
             "problem": getattr(self.instance, "problem_name", None),
@@ -176,22 +182,32 @@ class Plan(Tabular, Generic[R]):
         return self.instance.sites.axes if isinstance(self.instance, Placed) else ()
 
     def _items(self) -> list[dict[str, Any]]:
-        recipe, shares = self._recipe, self._outline.shares
+        recipe, shares, ids = self._recipe, self._outline.shares, self.instance.item_ids
         sites = self.instance.sites if isinstance(self.instance, Placed) else None
         refusal = refusal_item(self.instance.problem)
         free = [item for item in shares if not recipe.prices[item] and item != refusal]
+        own = partial(own_items, self.instance.problem)
+        # An owned item is listed once, and not lease by lease.
+        owned, owned_shares = (
+            set(own({*recipe.owned, *free})),
+            own_shares(self.instance.problem, shares),
+        )
         groups = (
-            ("owned", {*recipe.owned, *free}, 0.0),
+            ("owned", owned, 0.0),
             ("early", self.upfront, 1.0),
             ("when needed", self.when_needed, recipe.advice.markup),
         )
         return [
             {
-                "item": recipe.instance.item_ids[item],
+                "item": own_ids(self.instance, [item])[0] if when == "owned" else ids[item],
                 "when": when,
                 "price": recipe.prices.item(item) * markup,
-                **({} if sites is None else dict(zip(sites.axes, sites.point(item), strict=True))),
-                "share": shares.get(item),
+                **(
+                    {}
+                    if sites is None
+                    else dict(zip(sites.axes, sites.point(*own([item])), strict=True))
+                ),
+                "share": (owned_shares if when == "owned" else shares).get(item),
             }
             for when, items, markup in groups
             for item in sorted(items, key=lambda item: (-shares.get(item, 0.0), item))

@@ -11,6 +11,7 @@ from wideshut._inputs.instances import LoadedInstance
 from wideshut._ledger.ledger import Cost
 from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import Items
 from wideshut._model.values import Advice, Guarantee
 from wideshut._plans.estimate import Estimate
@@ -55,7 +56,7 @@ def plan_to_dict(recipe: Recipe[Any], outline: Outline) -> dict[str, Any]:
     parts = (*recipe.advice.runs, known or (), recipe.advice.forecast or ())
     for request in {request for part in parts for request in part}:
         check_storable(instance, request)
-    inputs = _recipe_to_dict(recipe)
+    inputs, has_day_start = _recipe_to_dict(recipe), bool(recipe.time_options.day_start)
     return {
         "id": _id_of(inputs, instance),
         "release": version("wideshut"),
@@ -63,7 +64,7 @@ def plan_to_dict(recipe: Recipe[Any], outline: Outline) -> dict[str, Any]:
         "planned": outline_to_dict(outline, instance),
         **inputs,
         "period": recipe.period,
-        "times": _fields(recipe.time_options, _TIME_FIELDS),
+        "times": _fields(recipe.time_options, _TIME_FIELDS + ("day_start",) * has_day_start),
         "instance": instance_to_dict(instance, recipe.registry),
     }
 
@@ -86,7 +87,7 @@ def _recipe_to_dict(recipe: Recipe[Any]) -> dict[str, Any]:
         "samples": None if recipe.samples is None else int(recipe.samples),
         "seed": str(recipe.seed),
         "owned": _ids(instance, recipe.owned),
-        "items": {"ids": list(instance.item_ids), "prices": _prices(instance)},
+        "items": _items(instance),
         "history": {"rows": [dict(instance.row(request)) for request in numbers], "runs": runs},
         **({"demand": steps} if steps else {}),
         **({} if advice.forecast is None else {"forecast": forecast}),
@@ -102,7 +103,7 @@ def _choice_to_dict(choice: Choice) -> dict[str, Any]:
 def recipe_from_dict(
     stored: Mapping[str, Any], instance: Instance[Any, Any], registry: Registry
 ) -> Recipe[Any]:
-    if stored["items"] != {"ids": list(instance.item_ids), "prices": _prices(instance)}:
+    if stored["items"] != _items(instance):
         raise _read_differently(
             stored, "its items or prices are not the ones that were planned with"
         )
@@ -190,6 +191,11 @@ def _plugins_used(recipe: Recipe[Any], problem_spec: str) -> list[dict[str, str]
         used["forecaster", choice.forecaster] = None
         used["reduction", choice.reduction] = None
         used["algorithm", choice.algorithm] = None
+    options = split_spec(problem_spec)[1]
+    for entry in recipe.registry.entries("wrapper"):
+        used[
+            "wrapper", entry.name if entry.name in options and entry.owner != "wideshut" else None
+        ] = None
     entries = [recipe.registry.entry(kind, split_spec(spec)[0]) for kind, spec in used if spec]
     return [{"kind": entry.kind, "name": entry.name, "plugin": entry.owner} for entry in entries]
 
@@ -213,8 +219,12 @@ def _ids(instance: Instance[Any, Any], items: Items) -> list[str]:
     return [instance.item_ids[item] for item in items]
 
 
-def _prices(instance: Instance[Any, Any]) -> list[float]:
-    return list(map(float, instance.problem.costs))
+def _items(instance: Instance[Any, Any]) -> dict[str, Any]:
+    """Of leases, the first term stands for all: the problem's options give the rest."""
+    table = timetable_of(instance.problem)
+    count = len(table.item_ids if table else instance.item_ids)
+    prices = list(map(float, instance.problem.costs[:count]))
+    return {"ids": list(instance.item_ids[:count]), "prices": prices}
 
 
 def _read_differently(stored: Mapping[str, Any], how: str) -> InputError:

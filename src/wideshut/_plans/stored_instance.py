@@ -16,13 +16,14 @@ import numpy as np
 from wideshut._inputs.instances import LoadedInstance, load_opened, origin_of, weighted
 from wideshut._inputs.source import Input
 from wideshut._model.errors import InputError, WideshutError, WideshutWarning
+from wideshut._model.timetable import timetable_of
 from wideshut._plans.older_formats import OlderFile
 from wideshut._plans.plan_file import FORMAT
 from wideshut._plans.stored_tables import StoredTables, tables_to_dict
 from wideshut._registry.registry import Registry
 from wideshut._roles.options import ReadOptions
 from wideshut._tables.options import chosen_matrix
-from wideshut._wrappers.weights import WeightedProblem
+from wideshut._wrappers.layers import takes_weights
 
 # No such folder exists, so a loader that opens the path itself finds nothing.
 _NOWHERE = Path("<plan>")
@@ -62,7 +63,7 @@ def _described(instance: LoadedInstance) -> dict[str, Any]:
     # What came after format 1 is there only if it was given, so that older ids stay as they were.
     options |= {name: value for name in _LATER_OPTIONS if (value := getattr(read, name))}
     source: dict[str, Any] = {"file": instance.name, "problem": instance.spec, "options": options}
-    return source | ({"weighted": True} if isinstance(instance.problem, WeightedProblem) else {})
+    return source | ({"weighted": True} if takes_weights(instance.problem) else {})
 
 
 def _file_to_dict(instance: LoadedInstance) -> dict[str, str]:
@@ -91,7 +92,8 @@ def instance_to_dict(instance: LoadedInstance, registry: Registry) -> dict[str, 
 
 def _are_alike(one: LoadedInstance, other: LoadedInstance) -> bool:
     is_priced_alike = np.array_equal(one.problem.costs, other.problem.costs)
-    return is_priced_alike and list(one.item_ids) == list(other.item_ids)
+    ids = [getattr(timetable_of(each.problem), "item_ids", each.item_ids) for each in (one, other)]
+    return is_priced_alike and list(ids[0]) == list(ids[1])
 
 
 def instance_from_dict(

@@ -8,6 +8,7 @@ from wideshut._registry.hooks import (
     Reductions,
     Settings,
     Strategies,
+    Wrappers,
     hookimpl,
 )
 from wideshut._strategies.best_online import BestOnline
@@ -17,6 +18,8 @@ from wideshut._strategies.random_order import RandomOrder
 from wideshut._strategies.settings import SETTINGS
 from wideshut._strategies.two_stage import TwoStage
 from wideshut._strategies.with_sample import WithSample
+from wideshut._wrappers.penalty import Penalty
+from wideshut._wrappers.weights import Weights
 
 
 @hookimpl
@@ -47,3 +50,8 @@ def wideshut_settings() -> Settings:
 @hookimpl
 def wideshut_forecasters() -> Forecasters:
     return {"pooled": PooledForecaster}
+
+
+@hookimpl
+def wideshut_wrappers() -> Wrappers:
+    return {"penalty": Penalty, "weights": Weights}

@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any
 
 from attrs import frozen
 
@@ -119,14 +119,6 @@ def split_spec(spec: str) -> tuple[str, dict[str, str]]:
             raise InputError(f"in {spec!r}, {key} is given twice")
         options[key] = value
     return name.strip(), options
-
-
-def split_penalty(entry: Entry, options: Mapping[str, str]) -> tuple[dict[str, str], float | None]:
-    """A problem's own options, and the `penalty` that any problem takes if it has no such one."""
-    own = dict(options)
-    if entry.kind != "problem" or "penalty" not in own or "penalty" in entry.options:
-        return own, None
-    return own, cast("float", _convert(f"{entry.name}: penalty", own.pop("penalty"), [float]))
 
 
 def _members(hint: object) -> list[object]:

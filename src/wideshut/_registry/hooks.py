@@ -7,12 +7,12 @@ from typing import Any, Literal, TypeAlias
 
 import pluggy
 
-from wideshut._model.instance import ProblemLoader
+from wideshut._model.instance import ProblemLoader, ProblemWrapper
 from wideshut._model.solver import Solver
 from wideshut._model.strategy import Forecaster, RandomOrderAlgorithm, Reduction, Setting, Strategy
 
 Kind: TypeAlias = Literal[
-    "problem", "algorithm", "reduction", "strategy", "setting", "solver", "forecaster"
+    "problem", "algorithm", "reduction", "strategy", "setting", "solver", "forecaster", "wrapper"
 ]
 
 Problems: TypeAlias = Mapping[str, Callable[..., ProblemLoader]]
@@ -29,6 +29,8 @@ Solvers: TypeAlias = Mapping[str, Callable[..., Solver]]
 """What `wideshut_solvers` returns: solver classes by name."""
 Forecasters: TypeAlias = Mapping[str, Callable[..., Forecaster]]
 """What `wideshut_forecasters` returns: forecaster classes by name."""
+Wrappers: TypeAlias = Mapping[str, Callable[..., ProblemWrapper]]
+"""What `wideshut_wrappers` returns: wrapper classes by name."""
 
 hookimpl = pluggy.HookimplMarker("wideshut")
 """Marks a function as one of the hooks."""
@@ -43,6 +45,7 @@ HOOKS: Mapping[Kind, str] = {
     "setting": "wideshut_settings",
     "solver": "wideshut_solvers",
     "forecaster": "wideshut_forecasters",
+    "wrapper": "wideshut_wrappers",
 }
 
 PROTOCOLS: Mapping[Kind, type[Any]] = {
@@ -53,6 +56,7 @@ PROTOCOLS: Mapping[Kind, type[Any]] = {
     "setting": Setting,
     "solver": Solver,
     "forecaster": Forecaster,
+    "wrapper": ProblemWrapper,
 }
 
 
@@ -62,6 +66,10 @@ class Specifications:
     @_hookspec
     def wideshut_problems(self) -> Problems | None:
         """Problem loaders."""
+
+    @_hookspec
+    def wideshut_wrappers(self) -> Wrappers | None:
+        """Wrappers, which turn any problem into another."""
 
     @_hookspec
     def wideshut_algorithms(self) -> Algorithms | None:

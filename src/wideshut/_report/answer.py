@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Sequence
 
 from wideshut._experiments import verdict
+from wideshut._experiments.lengths import answer_in_words, row_to_explain
 from wideshut._experiments.rows import ComparisonRow
 from wideshut._model.claims import Claims
 from wideshut._report.content import Card
@@ -38,6 +39,8 @@ def card(group: Group, within: float | None) -> Card:
     if best.share_within is not None:
         share = verdict.share_text(best.share_within)
         facts.insert(1, ("Service", f"{share} of requests were served within {number(within, 6)}."))
+    if leased := row_to_explain(group):
+        facts.insert(1, ("Leases", answer_in_words(leased, verdict.full_name(leased))))
     # `cheapest` is what people do unaided.
     rivals = [row for row in group if row.strategy == "cheapest"]
     facts += [("Baseline", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]

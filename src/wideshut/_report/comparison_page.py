@@ -7,6 +7,7 @@ from functools import partial
 
 from wideshut._experiments import verdict
 from wideshut._experiments.folding import fold
+from wideshut._experiments.lengths import row_to_explain
 from wideshut._experiments.results import Comparison
 from wideshut._model.errors import counted
 from wideshut._report import answer
@@ -18,6 +19,7 @@ from wideshut._report.periods import plot_periods
 from wideshut._report.ratios import plot_ratios
 from wideshut._report.sweep import plot_sweep, sweepable
 from wideshut._report.tables import group_table, picks_table
+from wideshut._report.timeline import TIMELINE_KEY, plot_timeline
 
 # Past this many pairs of instance and setting, the rest get tables only.
 _MOST_DRAWN = 12
@@ -89,6 +91,11 @@ def _exhibits(comparison: Comparison, family: Sequence[Group]) -> list[Exhibit]:
         for parameter, words in sweepable(comparison).items()
     ]
     return [
+        Exhibit(
+            "What was hired, and when",
+            f"In the last {trial}. {TIMELINE_KEY}",
+            partial(plot_timeline, comparison, rows=[*filter(None, [row_to_explain(group)])]),
+        ),
         Exhibit(
             "Cost against the optimum",
             f"Further left is cheaper, and 1 is {one}.{bars} The recommended name is in blue.",

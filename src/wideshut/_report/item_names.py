@@ -11,6 +11,7 @@ from wideshut._inputs.labels import item_labels
 from wideshut._model.instance import Instance
 from wideshut._model.types import Point
 from wideshut._report.content import PageTable
+from wideshut._wrappers.layers import before_leases
 
 _OPENSTREETMAP = "https://www.openstreetmap.org/"
 
@@ -28,6 +29,7 @@ def _degrees(point: Point, decimals: int) -> str:
 
 def item_names(instance: Instance[Any, Any]) -> list[str]:
     """Each item's name in the user's table, with its id if others share the name; else its id."""
+    instance = before_leases(instance)
     names = [label.name for label in item_labels(instance)]
     times = Counter(names)
     return [
@@ -43,6 +45,7 @@ def numbered(items: Sequence[int]) -> dict[int, str]:
 
 def places_table(instance: Instance[Any, Any], states: dict[int, str]) -> PageTable:
     """Where the items of `states` are. It has no lines if nothing is known beyond their ids."""
+    instance = before_leases(instance)
     items, names, labels = list(states), item_names(instance), item_labels(instance)
     ids, links = instance.item_ids, dict[str, str]()
     known = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from attrs import evolve, field, frozen
 
 from wideshut._geometry.instances import Placed
 from wideshut._model.errors import InputError, counted
+from wideshut._model.leases import own_items
 from wideshut._model.types import Floats
 from wideshut._report import canvas
 from wideshut._report.item_names import item_names
@@ -80,6 +81,12 @@ class Map:
     title: Sequence[str] = ()
     numbers: Mapping[int, str] = field(factory=dict)
     is_close_up: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        """A site is drawn once, however many leases it has."""
+        own = partial(own_items, self.instance.problem)
+        layers = [each._replace(items=list(dict.fromkeys(own(each.items)))) for each in self.layers]
+        object.__setattr__(self, "layers", layers)
 
     @cached_property
     def pooled(self) -> PooledDemand:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from wideshut._model.errors import counted
+from wideshut._model.leases import own_shares
 from wideshut._plans.plan import Plan
 from wideshut._report.answer import promises
 from wideshut._report.content import Card, Exhibit, Page, Section
@@ -41,7 +42,11 @@ def plan_page(plan: Plan[Any]) -> Page:
         unit=cost and f"expected for one {period}",
         facts=[*(fact for fact in facts.items() if fact[1]), *promises(plan._claims)],
     )
-    names, states, loads = item_names(plan.instance), item_states(plan), plan._outline.shares
+    names, states, loads = (
+        item_names(plan.instance),
+        item_states(plan),
+        own_shares(plan.instance.problem, plan._outline.shares),
+    )
     bars = partial(
         whole_load_bars,
         {names[item]: loads[item] for item in states if item in loads},

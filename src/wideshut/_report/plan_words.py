@@ -12,12 +12,14 @@ from wideshut._geometry.instances import Placed, item_positions
 from wideshut._model.copies import labelled_items
 from wideshut._model.errors import InputError, Unservable, counted
 from wideshut._model.instance import Instance
+from wideshut._model.leases import own_items
+from wideshut._model.timetable import timetable_of
+from wideshut._model.weights import unweighted
 from wideshut._plans.plan import Plan
 from wideshut._report.content import PageTable
 from wideshut._report.item_names import item_names
 from wideshut._tables.printing import number, period_noun
-from wideshut._wrappers.penalty import refusal_item
-from wideshut._wrappers.weights import unweighted
+from wideshut._wrappers.layers import refusal_item
 
 _REQUESTS_TRIED = 20
 
@@ -66,8 +68,12 @@ def _pays_by_km(plan: Plan[Any]) -> bool:
 
 def item_states(plan: Plan[Any]) -> dict[int, str]:
     """The listed items in the order of the table, each with when it is bought."""
-    items = plan.to_dict()["items"]
-    positions = item_positions(plan.instance, [item["item"] for item in items])
+    items, instance = plan.to_dict()["items"], plan.instance
+    if timetable_of(instance.problem):
+        firsts = [item_positions(instance, [item["item"]])[0] for item in items]
+        positions = own_items(instance.problem, firsts)
+    else:
+        positions = item_positions(instance, [item["item"] for item in items])
     return {position: item["when"] for position, item in zip(positions, items, strict=True)}
 
 
@@ -127,6 +133,8 @@ def _copies_together(
     instance: Instance[Any, Any], summary: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
     """One line for the copies that are as firm and bought at one time, with their top share."""
+    if "leases" in summary:
+        return [item | {"name": item["item"]} for item in summary["items"]]
     lines, items, names = [], summary["items"], item_names(instance)
     positions = item_positions(instance, [item["item"] for item in items])
     for _, same in groupby(zip(positions, items, strict=True), lambda pair: pair[1]["when"]):

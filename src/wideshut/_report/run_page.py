@@ -21,6 +21,7 @@ from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.costs import plot_costs
 from wideshut._report.demand_map import MAP_KEY, plot_map
 from wideshut._report.pooled_demand import is_point
+from wideshut._report.timeline import TIMELINE_KEY, plot_timeline
 from wideshut._tables.printing import number
 
 
@@ -46,6 +47,7 @@ def run_page(
         facts=_facts(result, optimum),
     )
     exhibits = [
+        Exhibit("What was hired, and when", TIMELINE_KEY, partial(plot_timeline, result)),
         Exhibit(
             "Cost as requests arrive",
             "What was bought before any request came is counted from the start.",

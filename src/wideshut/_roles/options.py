@@ -8,9 +8,10 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import tzinfo
 from typing import ParamSpec, TypeVar
 
-from attrs import field, fields_dict, frozen
+from attrs import converters, field, fields_dict, frozen
 from attrs.validators import optional
 
+from wideshut._model.calendar import time_of_day
 from wideshut._model.checks import positive
 from wideshut._model.errors import IN_PYTHON, InputError, did_you_mean
 from wideshut._model.units import unit_named
@@ -60,6 +61,7 @@ class ReadOptions(FileOptions):
         where: Conditions such as "type=fire,ems" or "year!=2020", on each table with that column.
         time_format: The format of times, in strftime codes.
         timezone: The zone in which periods are cut, such as "America/New_York".
+        day_start: The time at which a day starts, such as "07:00", and so any period or lease.
         no_route: The cells of a travel table that mean "cannot be reached", such as 9999 or "".
             "none" says that every cell is a real distance.
         crs: The coordinate system of `x` and `y`, such as "EPSG:27700", or "plane".
@@ -72,6 +74,7 @@ class ReadOptions(FileOptions):
     where: Sequence[str] = field(default=(), converter=as_texts)
     time_format: str | None = None
     timezone: str | None = None
+    day_start: str | None = field(default=None, converter=converters.optional(time_of_day))
     no_route: Sequence[str] = field(default=(), converter=as_texts)
     crs: str | None = None
     snap: float | None = field(default=None, validator=optional(positive))

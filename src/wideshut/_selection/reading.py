@@ -32,6 +32,7 @@ from wideshut._model.errors import InputError, UnknownId, counted, warn
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.servable import Servability
+from wideshut._model.weights import unweighted
 from wideshut._registry.registry import Registry
 from wideshut._roles.columns import Columns
 from wideshut._roles.options import ReadOptions
@@ -40,8 +41,8 @@ from wideshut._roles.time_columns import has_times
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.network import NetworkLoader
 from wideshut._selection.question import Question
-from wideshut._selection.unwrapping import penalty_of, plain_history, plain_instance
-from wideshut._wrappers.weights import WeightedProblem, unweighted
+from wideshut._selection.unwrapping import plain_history, plain_instance
+from wideshut._wrappers.layers import penalty_of, takes_weights
 
 
 class Read(NamedTuple):
@@ -85,7 +86,7 @@ def read_inputs(
         history = _listed(instance) if demand is None else _of_values(demand)
     if not isinstance(source, Instance | Problem):
         options.check_columns_used(instance, demand)
-    unit, penalty = _unit(instance, options.unit), penalty_of(instance)
+    unit, penalty = _unit(instance, options.unit), penalty_of(instance.problem)
     history, instance = plain_history(history, instance), plain_instance(instance)
     if not (demand is None or isinstance(demand, Log)):
         _check_listed(history.requests, instance)
@@ -196,7 +197,7 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> History:
             Unlisted(name or table.place(row)) if row in refused else next(known)
             for row, name in zip(rows.tolist(), names, strict=True)
         ]
-    if demand.has_weights and not isinstance(instance.problem, WeightedProblem):
+    if demand.has_weights and not takes_weights(instance.problem):
         requests, listed = map(list, zip(*map(unweighted, requests), strict=True))
         weights = np.array(listed)
     history = History.of(requests, weights, periods, log.labels)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Generic, overload
 
@@ -12,11 +13,13 @@ from wideshut._ledger.ledger import Step
 from wideshut._ledger.result import step_to_dict
 from wideshut._model.errors import InputError, WideshutError, explain
 from wideshut._model.instance import Instance
+from wideshut._model.leases import lease_of
+from wideshut._model.timetable import lease_at, timetable_of
 from wideshut._model.types import Items, R, Row
 from wideshut._serving.lines import Call
 from wideshut._tables.journal_file import Entry, JournalError, JournalFile
 from wideshut._tables.journal_rows import decisions_in
-from wideshut._wrappers.penalty import refusal_item
+from wideshut._wrappers.layers import refusal_item
 
 # Most steps repeat, so their text is remembered; these bound the memory where they do not.
 _MOST_REMEMBERED = 20_000
@@ -36,7 +39,9 @@ class Answers(Generic[R]):
     def __init__(self, instance: Instance[Any, R], journal_name: str) -> None:
         self._instance = instance
         self._journal_name = journal_name
-        self._positions = {name: item for item, name in enumerate(instance.item_ids)}
+        self._table = timetable_of(instance.problem)
+        ids = () if self._table else instance.item_ids
+        self._positions = {name: item for item, name in enumerate(ids)}
         self._texts: dict[tuple[Step[R], str | None], str] = {}
 
     def write(self, step: Step[R], name: str | None) -> str:
@@ -48,14 +53,17 @@ class Answers(Generic[R]):
             text = json.dumps(record)
             if len(self._texts) >= _MOST_REMEMBERED:
                 self._texts.clear()
-            if len(text) <= _LONGEST_REMEMBERED:
+            # Requests at different times may be equal.
+            if len(text) <= _LONGEST_REMEMBERED and not self._table:
                 self._texts[step, name] = text
         return text
 
     def is_same(self, stored: Row, call: Call[R], *, by_old_plan: bool) -> bool:
         """Whether a stored row is this request, however an earlier release or plan spelt it."""
         row = call.row or {}
-        shared = stored.keys() & row.keys()
+        # A late request is stored with the time at which it counted.
+        other = {"time": ""} if self._table else {}
+        shared = (stored.keys() & row.keys()) - other.keys()
         agrees = all(_are_equal(name, stored[name], row[name]) for name in shared)
         # Only a point's zone is stored, and a new plan may put the point in another.
         is_point = "request" not in row and ("lat" in row or "x" in row)
@@ -65,17 +73,33 @@ class Answers(Generic[R]):
         with suppress(JournalError):
             if call.named is not None:
                 first = self._row(self.request(stored), stored.get("request"))
-                return first == self._row(*call.named)
+                return {**first, **other} == {**self._row(*call.named), **other}
         return bool(shared) and agrees
 
     def read(self, entry: Entry) -> Step[R]:
         _, _, paid, text = entry
         answer = json.loads(text)
         request = self.request(answer["request"])
-        buy, use = self.items(answer["buy"]), self.items(answer["use"])
+        buy, use = (
+            self._leases(answer) if self._table else map(self.items, (answer["buy"], answer["use"]))
+        )
         if answer.get("refused") and (refusal := refusal_item(self._instance.problem)) is not None:
             use = (refusal,)
         return Step(request, buy, use, answer["service_cost"], paid)
+
+    def upfront(self, opening: Mapping[str, Any]) -> Items:
+        if table := self._table:
+            return tuple(lease_of(table, lease) for lease in opening["booked"])
+        return self.items(opening["upfront"])
+
+    def _leases(self, answer: Mapping[str, Any]) -> tuple[Items, Items]:
+        table, time = (
+            self._instance.problem.timetable,
+            datetime.fromisoformat(answer["request"]["time"]),
+        )
+        used = zip(answer["use"], answer["use_lengths"], strict=True)
+        buy = tuple(lease_of(table, lease) for lease in answer["leases"])
+        return buy, tuple(lease_at(table, item, length, time) for item, length in used)
 
     def items(self, ids: Sequence[str]) -> Items:
         try:
@@ -136,7 +160,12 @@ class StoredRun(Sequence[R]):
     def _requests(self) -> list[R]:
         try:
             decisions = decisions_in(self._journal, self._period)
-            return [self._answers.request(decision["request"]) for decision in decisions]
+            # As history, a late request has the time at which it came.
+            rows = (
+                d["request"] | {"time": d["came"]} if "came" in d else d["request"]
+                for d in decisions
+            )
+            return list(map(self._answers.request, rows))
         except JournalError as error:
             self._faults.append(error)
             raise

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
 import numpy as np
@@ -30,28 +30,32 @@ def on_clock_of(known: datetime, moment: datetime) -> datetime:
     return moment.astimezone(known.tzinfo)
 
 
-def period_number(moment: datetime, period: str) -> int:
+def period_number(moment: datetime, calendar: Calendar) -> int:
     """A later period has a higher number."""
-    return _period_at(moment.date(), moment.hour, moment.utcoffset() or timedelta(), period)[0]
+    return _period_at(_minute(moment), moment.utcoffset() or timedelta(), calendar)[0]
 
 
-def period_label(moment: datetime, period: str, previous: datetime | None) -> str:
+def period_label(moment: datetime, calendar: Calendar, previous: datetime | None) -> str:
     """As a log labels it: an hour that the clock shows twice has its offset the second time."""
     offset = moment.utcoffset() or timedelta()
-    label = _period_at(moment.date(), moment.hour, offset, period)[1]
+    label = _period_at(_minute(moment), offset, calendar)[1]
     is_repeated = moment.fold or (
         previous is not None
         and (previous.date(), previous.hour) == (moment.date(), moment.hour)
         and (previous.utcoffset() or timedelta()) > offset
     )
-    return label + moment.isoformat()[-6:] if period == "hour" and is_repeated else label
+    return label + moment.isoformat()[-6:] if calendar.is_in_real_time and is_repeated else label
 
 
 @lru_cache(maxsize=64)
-def _period_at(day: date, hour: int, offset: timedelta, period: str) -> tuple[int, str]:
-    calendar, times = Calendar(period), np.array([np.datetime64(day) + np.timedelta64(hour, "h")])
+def _period_at(minute: datetime, offset: timedelta, calendar: Calendar) -> tuple[int, str]:
+    times = np.array([np.datetime64(minute)])
     steady = calendar.steady(times, np.array([offset / timedelta(minutes=1)]))
     return calendar.numbers(steady).item(), calendar.labels(calendar.numbers(times))[0]
+
+
+def _minute(moment: datetime) -> datetime:
+    return moment.replace(second=0, microsecond=0, tzinfo=None)
 
 
 def _hour(moment: datetime) -> datetime:

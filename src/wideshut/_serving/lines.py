@@ -16,6 +16,7 @@ from wideshut._inputs.row_parser import Named, RowParser
 from wideshut._model.errors import InputError, PluginError, WideshutError, did_you_mean, explain
 from wideshut._model.types import R, Row
 from wideshut._roles.names import assign_roles
+from wideshut._serving.hiring import ANY_TIME
 from wideshut._serving.keys import Number, key_as_json, spellings, unquoted
 
 LONGEST_LINE = 65_536
@@ -82,8 +83,8 @@ def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
 class LineReader(Generic[R]):
     """With `timed`, a request's time is used. With `strict`, a field that is not is an error."""
 
-    def __init__(self, parser: RowParser[R], *, timed: bool, strict: bool) -> None:
-        self._parser, self._strict = parser, strict
+    def __init__(self, parser: RowParser[R], *, timed: bool, leased: bool, strict: bool) -> None:
+        self._parser, self._strict, self._leased = parser, strict, leased
         self._timed, self._taken = timed, ("time",) if timed else ()
 
     def read(self, line: bytes | str) -> Call[R]:
@@ -144,8 +145,9 @@ class LineReader(Generic[R]):
         unused: Sequence[int] = range(len(names))
         if call.command is None or call.command is Command.QUOTE:
             call.row = row = self._parser.cells(names, values)
-            call.named = self._parser.read_row(row)
             call.time = self._parser.time_of(names, row) if self._timed else None
+            row = row | {"time": ANY_TIME} if self._leased else row
+            call.named = self._parser.read_row(row)
             unused = self._parser.unused(names, row, self._taken)
         elif call.command is Command.NEW_PERIOD and self._timed and "time" in names:
             call.time = self._parser.cells(names, values).get("time")

@@ -14,6 +14,7 @@ from typing import Any, Generic, Self
 from wideshut._ledger.ledger import Cost, Step
 from wideshut._model.checks import check_hashable
 from wideshut._model.errors import InputError, WideshutError, warn
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import Items, R
 from wideshut._plans.plan import Plan
 from wideshut._plans.storable import check_storable
@@ -36,7 +37,8 @@ class LiveRun(Generic[R]):
     Args:
         plan: What `make_plan` or `load_plan` gave.
         journal: The file that stores the decisions. Without it, they end with this object.
-        roll: Start a new period when a request's time is in a later period of the plan.
+        roll: Start a new period when a request's time is in a later period of the plan. A plan with
+            leases always does.
         max_gap: With `roll`, refuse a time that is more than this many periods ahead of both the
             clock and the latest time served. The default is 2.
         adopt: Move a journal of another plan to this one, in a new period.
@@ -55,10 +57,12 @@ class LiveRun(Generic[R]):
     ) -> None:
         if not isinstance(plan, Plan):
             raise InputError(f"plan must be a Plan, as load_plan gives, not {plan!r}")
+        self._is_leased = timetable_of(plan.instance.problem) is not None
+        roll = roll or self._is_leased
         if max_gap is not None and not roll:
             raise InputError("max_gap limits how far a time may roll, so it needs roll=True")
         self._instance, self._roll = plan.instance, roll
-        self._reader = LineReader(plan._reader, timed=roll, strict=strict)
+        self._reader = LineReader(plan._reader, timed=roll, leased=self._is_leased, strict=strict)
         self._journaled = journal is not None
         self._lock = threading.Lock()
         path = None if journal is None else Path(journal)
@@ -81,10 +85,10 @@ class LiveRun(Generic[R]):
 
         Args:
             key: Makes a retry safe: the same key gets the same decision, and counts once.
-            time: When the request came, for `roll`.
+            time: When the request came, for `roll` and for leases.
         """
         call = self._call(request, None)
-        if self._journaled and not isinstance(request, Mapping):
+        if self._journaled and not (isinstance(request, Mapping) or self._is_leased):
             check_storable(self._instance, request)
         with self._turn() as session:
             return session.answers.read(self._handle_one(session, call, key, time))
@@ -133,7 +137,7 @@ class LiveRun(Generic[R]):
     def status(self) -> dict[str, Any]:
         """This period so far, as the `status` command gives it, with items by id."""
         with self._turn() as session:
-            return session.period.status()
+            return session.status()
 
     @property
     def cost(self) -> Cost:
@@ -170,7 +174,8 @@ class LiveRun(Generic[R]):
     def _call(self, request: R | Mapping[str, object], command: Command | None) -> Call[R]:
         if not isinstance(request, Mapping):
             check_hashable(request)
-            return Call(None, command, (request, None), {})
+            time = self._instance.row(request).get("time") if self._is_leased else None
+            return Call(None, command, (request, None), {}, time)
         call = self._reader.read_mapping(request, command)
         if call.ignored and call.error is None:
             warn(not_used(call.ignored))

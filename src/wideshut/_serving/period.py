@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any, Generic
 
 from attrs import asdict
@@ -11,9 +12,12 @@ from wideshut._ledger.result import step_to_dict
 from wideshut._model.blame import checked_items
 from wideshut._model.claims import Claims
 from wideshut._model.errors import WideshutError
+from wideshut._model.leases import own_ids, time_of
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import Items, Prices, R
 from wideshut._model.values import Decision, Guarantee
 from wideshut._plans.recipe import Recipe
+from wideshut._serving.hiring import lease_status
 
 
 class Period(Generic[R]):
@@ -34,6 +38,9 @@ class Period(Generic[R]):
         self._upfront_cost = float(self._shadow.ledger.cost.upfront)
         self._online = self._service = 0.0
         self.served = 0
+        self._is_leased = timetable_of(recipe.instance.problem) is not None
+        # With leases, the time of the latest request.
+        self.now: datetime | None = None
 
     @property
     def cost(self) -> Cost:
@@ -52,16 +59,24 @@ class Period(Generic[R]):
             return Claims.none(f"the strategy's replay differs from the record {self.difference}")
         return self._review.claims(self._shadow.policy)
 
-    def status(self) -> dict[str, Any]:
-        ids = self._recipe.instance.item_ids
-        return {
+    def status(self, began: datetime | None = None) -> dict[str, Any]:
+        """Leases are those in force at the latest request, or else when the period `began`."""
+        recipe = self._recipe
+        status = {
             "period": self.number,
             "served": self.served,
             "cost": self.cost.to_dict(),
-            "upfront": [ids[item] for item in self.upfront],
-            "owned": [ids[item] for item in self.owned],
+            "upfront": own_ids(recipe.instance, self.upfront),
+            "owned": own_ids(recipe.instance, self.owned),
             **asdict(self._claims()),
         }
+        if not self._is_leased:
+            return status
+        hired = self._bought, len(self.upfront), recipe.advice.markup
+        return status | lease_status(recipe.instance, recipe.owned, *hired, self.now or began)
+
+    def see_late(self) -> None:
+        self._review.see_late()
 
     def serve(self, request: R) -> Step[R]:
         shadow = self._shadow
@@ -72,9 +87,11 @@ class Period(Generic[R]):
         self._count(step)
         return step
 
-    def quote(self, request: R) -> Step[R]:
+    def quote(self, request: R, *, is_over: bool = False) -> Step[R]:
         """The cheapest way at today's prices. The strategy is not asked, so it learns nothing."""
         problem, prices = self._recipe.instance.problem, self._ledger().prices
+        if is_over:
+            prices = self._recipe.late_prices(())
         use = checked_items(problem.cheapest(request, prices), prices, problem)
         buy = tuple(item for item in use if prices[item])
         service = float(problem.service_cost(request, use))
@@ -111,7 +128,7 @@ class Period(Generic[R]):
         if replayed[1:3] == stored[1:3]:
             return True
         first, second = (step_to_dict(step, self._recipe.instance) for step in (replayed, stored))
-        return all(first[part] == second[part] for part in ("buy", "use"))
+        return all(first.get(part) == second.get(part) for part in ("buy", "use", "leases"))
 
     def _ledger(self) -> Ledger[R]:
         """The one that has what is really owned."""
@@ -122,6 +139,8 @@ class Period(Generic[R]):
 
     def _count(self, step: Step[R]) -> None:
         self.served += 1
+        if self._is_leased:
+            self.now = time_of(self._recipe.instance, step.request)
         self._review.see((step.request,))
         self._service += step.service_cost
         if step.buy:

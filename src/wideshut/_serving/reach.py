@@ -49,7 +49,7 @@ class Reach(Generic[R]):
         reach = self._given or self._default
         if distance <= reach * (1 + BOUNDARY_SLACK):
             return
-        if own and not self._given and self._is_within_radius(sites, request):
+        if own and not self._given and self._is_within_radius(request):
             return
         unit, slip = f" {sites.unit}".rstrip(), _slip(sites, point, self._surely_within)
         raise Unservable(
@@ -98,11 +98,11 @@ class Reach(Generic[R]):
             return float(row[first]), float(row[second])
         return None
 
-    def _is_within_radius(self, sites: Sites, request: R) -> bool:
+    def _is_within_radius(self, request: R) -> bool:
         """A problem with a radius refuses what lies beyond it, and serves the rest for nothing."""
         problem = self._instance.problem
-        problem.cheapest(request, self._recipe.prices)
-        return bool(problem.service_cost(request, tuple(range(len(sites)))) == 0)
+        way = problem.cheapest(request, np.zeros(len(problem.costs)))
+        return bool(problem.service_cost(request, way) == 0)
 
 
 def _reach_of_sites(sites: Sites) -> float:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
+from wideshut._inputs.periods import Calendar
 from wideshut._inputs.times import read_time
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, counted, warn
@@ -26,6 +27,10 @@ class Date(NamedTuple):
     time: str
     moment: datetime
     number: int
+
+
+def local(date: Date) -> datetime:
+    return date.moment.replace(tzinfo=None)
 
 
 class Dating(NamedTuple):
@@ -48,7 +53,9 @@ class Rolling:
                 "--roll needs a plan that was made with --period, and this one does not name it. "
                 "Plan again with --period, and give --adopt to keep the journal"
             )
-        self._period, self._options = recipe.period, recipe.time_options
+        self._options = recipe.time_options
+        self._calendar = Calendar(recipe.period, self._options.day_start)
+        self._period = self._calendar.noun
         self._max_gap = DEFAULT_MAX_GAP if max_gap is None else max_gap
         check_count("max_gap", self._max_gap, 0)
         self._latest: Date | None = None
@@ -105,6 +112,21 @@ class Rolling:
             warn("a request has no time, so it cannot start a period. It joins the current one")
         return None if time is None else self.accepted_date(time)
 
+    @property
+    def began(self) -> datetime | None:
+        """The local time that dated the current period."""
+        return local(self._latest) if self._latest and self.is_dated else None
+
+    def not_before(self, date: Date, now: datetime | None) -> Date:
+        """`date`, or the latest time seen if that is later. `now` is this period's latest."""
+        if (latest := self._latest) is None or self._ahead(date) > 0 or self._mends_leap(date):
+            return date
+        now = max(now or datetime.min, local(latest))
+        if local(date) >= now and not self.is_late(date):
+            return date
+        moment = latest.moment + (now - local(latest))
+        return Date(moment.isoformat(), moment, latest.number)
+
     def are_apart(self, first: str, again: str) -> bool:
         """Whether two times are of different days or periods. A retry may be stamped anew."""
         if first == again:
@@ -139,12 +161,14 @@ class Rolling:
             )
 
     def move_to(self, date: Date) -> Dating:
-        label = period_label(date.moment, self._period, self._latest and self._latest.moment)
+        label = period_label(date.moment, self._calendar, self._latest and self._latest.moment)
         self._has_warned_of_lateness, self._before_leap = False, None
         self._latest, self.is_dated = date, True
         # A restart finds the clock in the stored time.
         is_as_sent = read_time(date.time, self._options).utcoffset() == date.moment.utcoffset()
-        return Dating(label, date.time if is_as_sent else date.moment.isoformat(), self._period)
+        return Dating(
+            label, date.time if is_as_sent else date.moment.isoformat(), self._calendar.name
+        )
 
     def _date(self, time: str, moment: datetime) -> Date:
         if self._options.timezone:
@@ -152,7 +176,7 @@ class Rolling:
             moment = moment.astimezone(UTC).astimezone(zone_named(self._options.timezone))
         elif self._latest is not None:
             moment = on_clock_of(self._latest.moment, moment)
-        return Date(time, moment, period_number(moment, self._period))
+        return Date(time, moment, period_number(moment, self._calendar))
 
     def _stored_date(self, time: str) -> Date | None:
         with suppress(InputError):
@@ -167,7 +191,7 @@ class Rolling:
             return 0
         if latest.moment.tzinfo is None and date.moment.tzinfo is not None:
             return date.number - period_number(
-                on_clock_of(date.moment, latest.moment), self._period
+                on_clock_of(date.moment, latest.moment), self._calendar
             )
         return date.number - latest.number
 
@@ -178,7 +202,7 @@ class Rolling:
             if date.moment <= datetime.now(UTC).replace(tzinfo=None) + _EASTMOST:
                 return False
             now = now.replace(tzinfo=None)
-        return date.number - period_number(now, self._period) > self._max_gap
+        return date.number - period_number(now, self._calendar) > self._max_gap
 
     def _mends_leap(self, date: Date) -> bool:
         before = self._before_leap

@@ -6,20 +6,22 @@ import json
 from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Generic
+from typing import Any, Generic
 
 from wideshut._engine.compiled import KERNELS
 from wideshut._model.errors import InputError, PluginError, Unservable, WideshutError, explain, warn
+from wideshut._model.timetable import timetable_of
 from wideshut._model.types import R
 from wideshut._plans.plan import Plan
 from wideshut._plans.storable import Remembering
 from wideshut._serving.answers import Answers, StoredRun, with_fields, with_key
 from wideshut._serving.checking import check_period
+from wideshut._serving.hiring import at_time
 from wideshut._serving.journal import Journal
 from wideshut._serving.lines import Call, Command
 from wideshut._serving.period import Period
 from wideshut._serving.reach import Reach
-from wideshut._serving.rolling import Dating, Rolling
+from wideshut._serving.rolling import Date, Dating, Rolling, local
 from wideshut._serving.summary import cost_of
 from wideshut._tables.journal_file import Entry, JournalError
 
@@ -36,6 +38,7 @@ class Session(Generic[R]):
     ) -> None:
         self._plan, self._adopt = plan, adopt
         self._rolling = Rolling(plan._recipe, max_gap) if roll else None
+        self._is_leased = timetable_of(plan.instance.problem) is not None
         self._reach = Reach(plan._recipe, plan._reach)
         self.journal = Journal(path, "" if path is None else plan._id)
         instance = Remembering(plan.instance) if path is None else plan.instance
@@ -68,6 +71,9 @@ class Session(Generic[R]):
             raise
         return outcomes
 
+    def status(self) -> dict[str, Any]:
+        return self.period.status(self._rolling.began if self._rolling else None)
+
     def warm_up(self) -> None:
         """For a server with many clients: do now what would hold them all up later."""
         if self._rolling:
@@ -92,7 +98,11 @@ class Session(Generic[R]):
         period = self._period or self.period
         try:
             if call.named is None:
-                entry = self._status(period, key) if not is_stored else self._new_period(call)
+                entry = (
+                    self._new_period(call)
+                    if is_stored
+                    else self._status(period, key, self.status())
+                )
             else:
                 self._reach.check(call.named[0], call.row or {})
                 entry = (self._serve if is_stored else self._quote)(period, call, *call.named)
@@ -131,25 +141,52 @@ class Session(Generic[R]):
             return entry
         return call.error or KeyReused(f"this key was already used for a different request: {what}")
 
-    def _status(self, period: Period[R], key: str | None, **more: object) -> Entry:
-        answer = json.dumps(period.status() | more)
-        return period.number, key, period.cost.upfront, with_key(answer, key)
+    def _status(self, period: Period[R], key: str | None, status: dict[str, Any]) -> Entry:
+        return period.number, key, period.cost.upfront, with_key(json.dumps(status), key)
+
+    def _timed(self, call: Call[R], request: R) -> tuple[R, Date, dict[str, object]]:
+        """With leases: the request at the time at which it counts, and the fields if it is late."""
+        rolling, instance = self._rolling, self._plan.instance
+        if rolling is None or call.time is None:
+            raise InputError(
+                "the request has no 'time', and only leases that hold its time can serve it"
+            )
+        came = rolling.accepted_date(call.time)
+        date = rolling.not_before(came, self.period.now)
+        request = at_time(instance, request, local(date))
+        # Within one slot, the problem sees no difference.
+        is_moved = date is not came and (
+            rolling.is_late(came) or request != at_time(instance, request, local(came))
+        )
+        if is_moved:
+            rolling.review_late(came)
+        return request, date, {"late": True, "came": local(came).isoformat()} if is_moved else {}
 
     def _quote(self, period: Period[R], call: Call[R], request: R, name: str | None) -> Entry:
-        step = period.quote(request)
+        is_over = False
+        if self._is_leased and self._rolling:
+            request, date, _ = self._timed(call, request)
+            is_over = bool(period.served) and self._rolling.has_passed(date)
+        step = period.quote(request, is_over=is_over)
         costs = {"price": step.paid, "total": step.paid + step.service_cost}
         answer = with_fields(self.answers.write(step, name), costs)
         return period.number, call.key, step.paid, with_key(answer, call.key)
 
     def _serve(self, period: Period[R], call: Call[R], request: R, name: str | None) -> Entry:
         rolling, more = self._rolling, dict[str, object]()
-        date = rolling and rolling.date_of_request(call.time)
+        date: Date | None
+        if self._is_leased:
+            request, date, more = self._timed(call, request)
+        else:
+            date = rolling.date_of_request(call.time) if rolling else None
         if rolling and date and period.served and rolling.has_passed(date):
             period.quote(request)  # A request that nothing can serve must change nothing.
-            period, opening = self._next_period(None)
+            period, opening = self._next_period(None, date)
             self._unstored.append(opening)
             more["new_period"] = json.loads(opening[-1])
         step = period.serve(request)
+        if "came" in more:
+            period.see_late()
         answer = self.answers.write(step, name)
         if rolling:
             if date and rolling.is_late(date):
@@ -163,12 +200,14 @@ class Session(Generic[R]):
     def _new_period(self, call: Call[R]) -> Entry:
         rolling = self._rolling
         date = rolling.accepted_date(call.time) if rolling and call.time else None
-        period, opening = self._next_period(call.key, **({"time": call.time} if date else {}))
+        period, opening = self._next_period(call.key, date, **({"time": call.time} if date else {}))
         if rolling and date:
             self._unstored_dates[period.number] = rolling.move_to(date)
         return opening
 
-    def _next_period(self, key: str | None, **more: object) -> tuple[Period[R], Entry]:
+    def _next_period(
+        self, key: str | None, date: Date | None, **more: object
+    ) -> tuple[Period[R], Entry]:
         self._store()
         finished = self.period
         period = self._period = self._open(finished.number + 1)
@@ -179,7 +218,8 @@ class Session(Generic[R]):
                 f"{self.journal.name}: period {finished.number} had no requests, so period "
                 f"{period.number} has no sample to learn from, and no guarantee"
             )
-        return period, self._status(period, key, closed=finished.cost.to_dict(), **more)
+        status = period.status(date and local(date)) | {"closed": finished.cost.to_dict()}
+        return period, self._status(period, key, status | more)
 
     def _store(self) -> None:
         self.journal.append(self._unstored, self._unstored_dates)
@@ -226,9 +266,11 @@ class Session(Generic[R]):
         period = self._open(number)
         entries = journal.entries(number)
         _, _, paid, opening = next(entries)
-        period.restore_upfront(self.answers.items(json.loads(opening)["upfront"]), paid)
+        period.restore_upfront(self.answers.upfront(json.loads(opening)), paid)
         for entry in entries:
             period.restore(self.answers.read(entry))
+            if self._is_leased and "came" in json.loads(entry[-1]):
+                period.see_late()
         journal.start_writing()
         return period
 
@@ -240,7 +282,7 @@ class Session(Generic[R]):
         early, prices = self._plan.upfront, self._plan._recipe.prices
         period.restore_upfront(early, sum(map(prices.item, early), 0.0))
         closed = {"closed": cost_of(journal, last)} if last else {}
-        opening = self._status(period, None, **closed)
+        opening = self._status(period, None, period.status() | closed)
         journal.start_writing()
         journal.append([opening], {})
         return period

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ from attrs import field, frozen
 
 from wideshut._ledger.ledger import Cost
 from wideshut._model.errors import InputError
+from wideshut._model.leases import ByLength, by_length
 from wideshut._model.tabular import Tabular
 from wideshut._serving import checking
 from wideshut._serving.backup import back_up, restore_from
@@ -42,6 +44,7 @@ class JournalSummary(Tabular):
         cost = {part: sum(period["cost"][part] for period in self.periods) for part in _COSTS}
         served = sum(period["served"] for period in self.periods)
         summary = {"format": 1, "periods": list(self.periods), "served": served, "cost": cost}
+        summary |= {"by_length": mix} if (mix := _by_length(self.periods)) else {}
         return summary | ({"replaced": str(self.replaced)} if self.replaced else {})
 
     def to_frame(self) -> pl.DataFrame:
@@ -51,10 +54,12 @@ class JournalSummary(Tabular):
         rows = [
             {**period, **period["cost"], "key": _text(period["key"])}
             | {"bought": _listed([*period["upfront"], *period["bought"]])}
+            | {f"cost.{name}": each["cost"] for name, each in period.get("by_length", {}).items()}
             for period in self.periods
         ]
         schema = {"period": pl.Int64, "label": pl.String, "key": pl.String, "open": pl.Boolean}
         schema |= {"served": pl.Int64, **dict.fromkeys(_COSTS, pl.Float64)}
+        schema |= {f"cost.{length}": pl.Float64 for length in _by_length(self.periods)}
         return pl.DataFrame(rows, schema=schema | {"bought": pl.String, "plan": pl.String})
 
     def decisions_frame(self) -> pl.DataFrame:
@@ -126,16 +131,16 @@ def _opening(journal: JournalFile, period: int) -> dict[str, Any]:
     return opening
 
 
-def _bought(journal: JournalFile, period: int) -> list[str]:
+def _purchases(journal: JournalFile, period: int) -> list[dict[str, Any]]:
     numbers = journal.numbers(period)
     paid = journal.select("number > ? AND number < ? AND paid > 0", numbers.start, numbers.stop)
-    return [item for entry in paid for item in json.loads(entry[-1])["buy"]]
+    return [json.loads(entry[-1]) for entry in paid]
 
 
 def _period(journal: JournalFile, number: int) -> dict[str, Any]:
     stored, opening = journal.periods[number - 1], _opening(journal, number)
-    key = opening.get("key")
-    return {
+    key, purchases = opening.get("key"), _purchases(journal, number)
+    period = {
         "period": number,
         "label": stored.label,
         "key": encodable(key) if isinstance(key, str) else key,
@@ -144,14 +149,29 @@ def _period(journal: JournalFile, number: int) -> dict[str, Any]:
         "served": len(journal.numbers(number)) - 1,
         "cost": cost_of(journal, number),
         "upfront": opening["upfront"],
-        "bought": _bought(journal, number),
+        "bought": [item for answer in purchases for item in answer["buy"]],
     }
+    if "by_length" in opening:
+        hired = [*opening["booked"], *(lease for answer in purchases for lease in answer["leases"])]
+        period["by_length"] = by_length(hired, opening["by_length"])
+    return period
+
+
+def _by_length(periods: Sequence[Mapping[str, Any]]) -> ByLength:
+    total: dict[str, Counter[str]] = {}
+    for period in periods:
+        for length, tally in period.get("by_length", {}).items():
+            total.setdefault(length, Counter()).update(tally)
+    return {length: dict(tally) for length, tally in total.items()}
 
 
 def _decision_row(period: int, answer: Mapping[str, Any]) -> dict[str, Any]:
     row: dict[str, Any] = {name: _text(answer.get(name)) for name in ("key", "time")}
     row |= {name: encodable(cell) for name, cell in answer["request"].items()}
     row |= {name: _listed(answer[name]) for name in ("buy", "use")}
+    if "leases" in answer:
+        row["until"] = _listed([lease["until"] for lease in answer["leases"]])
+        row["lengths"] = _listed([lease["length"] for lease in answer["leases"]])
     return row | {"period": period, "paid": answer["paid"], "service_cost": answer["service_cost"]}
 
 

@@ -1,1 +1,1 @@
-"""Weights and penalties, each as a problem that wraps any other."""
+"""Problems that wrap any other: what they share, and the framework's own two."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from attrs import frozen
@@ -17,6 +17,7 @@ from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
 from wideshut._model.types import Floats, Indices, Items, Point, Prices, Row
 from wideshut._model.views import (
+    Additive,
     Constraint,
     Covering,
     Formulated,
@@ -28,15 +29,23 @@ from wideshut._model.views import (
 )
 from wideshut._wrappers.base import WrappedInstance, WrappedProblem
 from wideshut._wrappers.conditional import formulate_if
-from wideshut._wrappers.weights import (
-    WeightedInstance,
-    WeightedProblem,
-    unweighted,
-    with_weights,
-    without_weights,
-)
+from wideshut._wrappers.layers import REFUSAL_ID, penalty_of, takes_weights
+from wideshut._wrappers.weights import WeightedInstance, with_weights
 
-REFUSAL_ID = "(refused)"
+
+@frozen
+class Penalty:
+    """Let any request be refused, at a cost."""
+
+    rank: ClassVar[int] = 300
+
+    penalty: float = 1.0
+
+    def keeps(self, problem: Problem[Any], /) -> Collection[type]:
+        return [Locating] if isinstance(_penalty_problem(problem, self.penalty), Locating) else []
+
+    def wrap(self, instance: Instance[Any, Any], /) -> Instance[Any, Any]:
+        return with_penalty(instance, self.penalty)
 
 
 def with_penalty(instance: Instance[Any, Any] | Problem[Any], penalty: float) -> Instance[Any, Any]:
@@ -52,28 +61,9 @@ def with_penalty(instance: Instance[Any, Any] | Problem[Any], penalty: float) ->
     inner = as_instance(instance)
     if isinstance(inner, WeightedInstance):
         return with_weights(with_penalty(inner.inner, penalty), inner.weights)
-    if isinstance(inner.problem, WeightedProblem | PenaltyProblem):
+    if takes_weights(inner.problem) or penalty_of(inner.problem) is not None:
         raise InputError("give one penalty, and before the weights: as the option penalty=P")
     return PenaltyInstance(_penalty_problem(inner.problem, float(penalty)), inner)
-
-
-def unwrapped(problem: Problem[Any]) -> Problem[Any]:
-    """`problem` with neither weights nor a penalty."""
-    return unwrapped(problem.inner) if isinstance(problem, WrappedProblem) else problem
-
-
-def refusal_item(problem: Problem[Any]) -> int | None:
-    """The item that stands for refusing, if the problem has a penalty."""
-    inner = without_weights(problem)
-    return inner.refusal if isinstance(inner, PenaltyProblem) else None
-
-
-def is_refused(problem: Problem[Any], request: Any, use: Items) -> bool:
-    """Whether `request` pays the penalty when it uses these items."""
-    inner = without_weights(problem)
-    if not isinstance(inner, PenaltyProblem) or inner.refusal not in use:
-        return False
-    return inner.cost_if_served(unweighted(request)[0], use) > inner.penalty
 
 
 @frozen
@@ -86,11 +76,18 @@ class _UnlistedRow:
 class PenaltyProblem(WrappedProblem):
     """It is never `Covering` or `Metric`. On a tie, the request is served."""
 
+    penalty: float
+
     def __init__(self, inner: Any, penalty: float) -> None:
         super().__init__(inner)
         self.penalty, self.refusal = penalty, len(inner.costs)
-        self.costs: Prices = np.append(inner.costs, 0.0)
+        self.costs = np.append(inner.costs, 0.0)
         self.costs.flags.writeable = False
+        if isinstance(inner, Additive | Covering):
+            self.inequality = self._inequality
+
+    def inner_request(self, request: Any, /) -> Any:
+        return _listed(request)
 
     def cheapest(self, request: Hashable, prices: Prices, /) -> Items:
         refusing = prices.item(-1) + self.penalty
@@ -210,7 +207,8 @@ class PenaltyInstance(WrappedInstance):
         except Unservable:
             name = row.get("request")
             own = [cell for cell in row.items() if cell[0] != "weight"]
-            return _UnlistedRow((("request", name),) if name else tuple(own))
+            kept = ("request", "time") if self.problem.timetable else ("request",)
+            return _UnlistedRow(tuple((key, row[key]) for key in kept) if name else tuple(own))
 
     def row(self, request: Any, /) -> Row:
         row: Row = (

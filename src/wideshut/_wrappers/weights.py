@@ -3,49 +3,54 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, Generic
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar
 
-from attrs import field, frozen
+from attrs import frozen
 
 from wideshut._geometry.instances import as_instance
-from wideshut._model.checks import check_positive, positive
+from wideshut._model.checks import check_positive
 from wideshut._model.errors import InputError
-from wideshut._model.formulations import formulated_parts
+from wideshut._model.formulations import formulate_demand
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
-from wideshut._model.types import Floats, Indices, Items, Point, Prices, R_co, Row
+from wideshut._model.types import Floats, Indices, Items, Prices, Row
 from wideshut._model.views import (
+    Additive,
     Constraint,
     Covering,
     Formulated,
     JointlyFormulated,
     Locating,
+    Metric,
     Variables,
     inequality_of,
     narrow,
 )
+from wideshut._model.weights import Weighted, ZeroWeight, merged, unweighted
 from wideshut._wrappers.base import WrappedInstance, WrappedProblem
+from wideshut._wrappers.layers import takes_weights
 
 # Costs are multiplied by a weight and prices divided by it, and both must stay finite.
 _MOST_WEIGHT = 1e100
 
 
-class ZeroWeight(InputError):
-    """A request that counts for nothing. In a table, its row is left out."""
+@frozen
+class Weights:
+    """Let requests have weights, which multiply their service costs."""
 
+    # Outermost, so that a weight multiplies a penalty too.
+    rank: ClassVar[int] = 400
+    example_cells: ClassVar[Sequence[Row]] = ({}, {"weight": "2.5"})
 
-@frozen(cache_hash=True)
-class Weighted(Generic[R_co]):
-    """A request with a weight, for an instance from `with_weights`.
+    weights: bool = True
 
-    Attributes:
-        request: The request of the inner problem.
-        weight: The factor on its service cost, above 0.
-    """
+    def keeps(self, problem: Problem[Any], /) -> Collection[type]:
+        views = (Covering, Locating) if self.weights else (Covering, Locating, Metric)
+        return [view for view in views if isinstance(problem, view)]
 
-    request: R_co
-    weight: float = field(validator=positive)
+    def wrap(self, instance: Instance[Any, Any], /) -> Instance[Any, Any]:
+        return with_weights(instance) if self.weights else instance
 
 
 def with_weights(
@@ -62,7 +67,7 @@ def with_weights(
             rows that give no weight. A weight of 0 leaves the request out.
     """
     inner = as_instance(instance)
-    if isinstance(inner.problem, WeightedProblem):
+    if takes_weights(inner.problem):
         raise InputError("this instance has weights already")
     for request, weight in (weights or {}).items():
         if weight != 0:
@@ -81,7 +86,7 @@ def weighted_for(subject: Any, requests: object, *more: object) -> Any:
     With None for `requests`, it is to serve all that it lists, with the weights that it lists.
     """
     problem = subject.problem if isinstance(subject, Instance) else subject
-    if isinstance(problem, WeightedProblem):
+    if takes_weights(problem):
         return subject
     is_loaded = hasattr(subject, "_with_weights")
     if requests is None and is_loaded and weights_matter(problem):
@@ -104,32 +109,20 @@ def _have_weights(given: Any) -> bool:
     return Weighted in kinds or (is_nested and any(map(_have_weights, given)))
 
 
-def unweighted(request: Any) -> tuple[Any, float]:
-    """A request of the inner problem, and its weight."""
-    return (request.request, request.weight) if isinstance(request, Weighted) else (request, 1.0)
-
-
-def without_weights(problem: Problem[Any]) -> Problem[Any]:
-    inner: Problem[Any] = problem.inner if isinstance(problem, WeightedProblem) else problem
-    return inner
-
-
-def merged(demand: Mapping[Any, float]) -> dict[Any, float]:
-    """The same demand on the inner problem: a weight counts as so many repeats."""
-    inner: dict[Any, float] = {}
-    for request, count in demand.items():
-        plain, weight = unweighted(request)
-        inner[plain] = inner.get(plain, 0) + count * weight
-    return inner
-
-
 class WeightedProblem(WrappedProblem):
     """It is never `Metric`: weighted distances break the triangle inequality."""
 
-    @property
-    def costs(self) -> Prices:
-        costs: Prices = self.inner.costs
-        return costs
+    def __init__(self, inner: Any) -> None:
+        super().__init__(inner)
+        self.takes_weights = True
+        if isinstance(inner, Additive | Covering):
+            self.inequality = self._inequality
+
+    def inner_request(self, request: Any, /) -> Any:
+        return unweighted(request)[0]
+
+    def outer_request(self, inner: Any, like: Any, /) -> Any:
+        return _weighing(inner, unweighted(like)[1])
 
     def cheapest(self, request: Hashable, prices: Prices, /) -> Items:
         plain, weight = unweighted(request)
@@ -189,11 +182,7 @@ class _WeightedFormulated(WeightedProblem):
     def formulate_all(
         self, demand: Mapping[Any, float], variables: Variables, /
     ) -> tuple[Sequence[Constraint], Any]:
-        from pulp import lpSum
-
-        parts = list(formulated_parts(self.inner, merged(demand), variables))
-        constraints = [constraint for own, _, _ in parts for constraint in own]
-        return constraints, lpSum(count * service for _, service, count in parts)
+        return formulate_demand(self.inner, merged(demand), variables)
 
 
 def _weighted_problem(inner: object) -> WeightedProblem:
@@ -215,7 +204,9 @@ class WeightedInstance(WrappedInstance):
     def parse(self, row: Row, /) -> Any:
         request = self.inner.parse(row)
         if not (text := row.get("weight")):
-            return _weighing(request, self.weights.get(request, 1))
+            # A request with a time is listed by its id.
+            key = self.inner.row(request).get("request") if self.problem.timetable else request
+            return _weighing(request, self.weights.get(key, 1))
         if "weight" in self.inner.row(request):
             return request  # The problem has a meaning of its own for that column.
         try:
@@ -240,10 +231,6 @@ class WeightedInstance(WrappedInstance):
             return listed
         weights = [self.weights.get(request, 1) for request in listed]
         return [_weighing(*each) for each in zip(listed, weights, strict=True) if each[1]]
-
-    def place(self, request: Any, /) -> Point:
-        point: Point = self.inner.place(unweighted(request)[0])
-        return point
 
 
 def _weighing(request: Any, weight: float) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 from attrs import define
 
 from wideshut._model.conformity import mismatch
-from wideshut._model.instance import Exemplified
+from wideshut._model.instance import Exemplified, ProblemWrapper
 from wideshut._model.strategy import FreeOrderAlgorithm, Setting
 from wideshut._planner.strategy import Planner
 from wideshut._registry.hooks import PROTOCOLS
@@ -22,7 +22,6 @@ from wideshut._strategies.settings import (
     TwoStageSetting,
     WithSampleSetting,
 )
-from wideshut._wrappers.penalty import with_penalty
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._claim_rule import claim_rule, hard_cases
 from wideshut.testing._instance_rules import LOADER_RULE, TEXT_RULES
@@ -35,6 +34,7 @@ from wideshut.testing._scenarios import BareAlgorithm, KnownSteps, RandomBuyer, 
 from wideshut.testing._setting_rules import SETTING_RULES, stagings
 from wideshut.testing._subject import Subject
 from wideshut.testing._view_rules import VIEW_RULES
+from wideshut.testing._wrapper_rules import WRAPPER_RULES, Wrapping
 
 _PROTOCOLS = {str(kind): protocol for kind, protocol in PROTOCOLS.items()}
 _PROTOCOLS["free-order algorithm"] = FreeOrderAlgorithm
@@ -68,6 +68,8 @@ class Checker:
             return [failure(title, "members", wrong, f"follow wideshut.{protocol.__name__}.")]
         if subject.kind == "setting":
             return apply(title, SETTING_RULES, stagings(subject.make, self.seed))
+        if subject.kind == "wrapper":
+            return self._wrapper(subject)
         if subject.kind in ("problem", "instance"):
             return self._problem(subject)
         return self._solver(subject) if subject.kind == "solver" else self._runner(subject)
@@ -81,11 +83,23 @@ class Checker:
             findings.append(failure(str(subject), "examples", never, _NEEDS_INSTANCE))
         return findings
 
+    def _wrapper(self, subject: Subject) -> list[Finding]:
+        title, examples = str(subject), self.given(subject) or self._all_examples[0]
+        # A wrapper is not to blame for a faulty problem.
+        wrappings = [Wrapping(subject.make(), each) for each in examples if not _fault_of(each)]
+        findings = apply(title, WRAPPER_RULES, wrappings)
+        if _failures(findings):
+            return findings
+        if wrapped := [each for one in wrappings if (each := one.wrapped_example(self.seed))]:
+            return findings + apply(title, _INSTANCE_RULES, wrapped)
+        never = "there is no sound instance that it applies to, so it never ran"
+        return [*findings, failure(title, "examples", never, _NEEDS_INSTANCE)]
+
     def _problem(self, subject: Subject) -> list[Finding]:
         title = str(subject)
         try:
             examples = self.given(subject) or self._examples(
-                subject.make(), subject.name, subject.penalty
+                subject.make(), subject.name, subject.wrappers
             )
         except Violation as violation:
             return [failure(title, "examples", str(violation), _NEEDS_EXAMPLES)]
@@ -148,16 +162,19 @@ class Checker:
         return findings
 
     def _examples(
-        self, loader: object, name: str, penalty: float | None = None
+        self, loader: object, name: str, wrappers: Sequence[ProblemWrapper] = ()
     ) -> list[BruteForce]:
         with blaming("examples"):
             examples = list(loader.examples()) if isinstance(loader, Exemplified) else []
-        if penalty is not None:
-            examples = [with_penalty(example, penalty) for example in examples]
-        return [
+        found = [
             BruteForce(f"example {number} of {name}", example, None, self.seed)
             for number, example in enumerate(examples, 1)
         ]
+        for wrapper in wrappers:
+            with blaming("its wrapper"):
+                wrapped = [Wrapping(wrapper, each).wrapped_example(self.seed) for each in found]
+            found = [each for each in wrapped if each]
+        return found
 
     @cached_property
     def _all_examples(self) -> tuple[list[BruteForce], list[str]]:

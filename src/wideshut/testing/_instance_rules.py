@@ -10,7 +10,7 @@ from pathlib import Path
 from wideshut._geometry.instances import Placed
 from wideshut._model.conformity import mismatch
 from wideshut._model.instance import Instance, ProblemLoader
-from wideshut._wrappers.penalty import refusal_item
+from wideshut._wrappers.layers import unwrapped
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._rules import Cases, Rule, Violation, blaming
 
@@ -63,7 +63,7 @@ def _placed(example: BruteForce) -> Cases:
     instance = example.instance
     if not isinstance(instance, Placed):
         return
-    if len(instance.sites) != (refusal_item(example.problem) or len(example.costs)):
+    if len(instance.sites) != len(unwrapped(example.problem).costs):
         raise Violation(f"{example} has {len(instance.sites)} sites for {len(example.costs)} items")
     for request in example.requests:
         with blaming(f"{example.about(request)}, place"):

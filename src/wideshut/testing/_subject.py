@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from attrs import frozen
 
 from wideshut._model.errors import InputError, did_you_mean
-from wideshut._registry.entry import Entry, split_penalty, split_spec
+from wideshut._model.instance import ProblemWrapper
+from wideshut._registry.entry import Entry, split_spec
 from wideshut._registry.hooks import HOOKS
 from wideshut._registry.registry import Fault, Registry, stem
+from wideshut._registry.wrappers import split_wrappers
 from wideshut.testing._rules import copy_of
 
 # The member that gives away the kind of a bare object.
 _KIND_BY_MEMBER = {
     "load": "problem",
+    "wrap": "wrapper",
     "compose": "reduction",
     "stage": "setting",
     "train": "free-order algorithm",
@@ -38,7 +41,7 @@ class Subject:
     name: str
     make: Callable[[], Any]
     spec: str | None = None
-    penalty: float | None = None
+    wrappers: Sequence[ProblemWrapper] = ()
 
     def __str__(self) -> str:
         return f"{'problem' if self.kind == 'instance' else self.kind} {self.name}"
@@ -70,18 +73,26 @@ def named(spec: str, registry: Registry) -> tuple[list[Subject], list[Fault]]:
     takers = [
         e
         for e in entries
-        if {key.replace("-", "_") for key in split_penalty(e, options)[0]} <= set(e.options)
+        if {key.replace("-", "_") for key in _split(registry, e, options)[0]} <= set(e.options)
     ]
     return [
-        _registered(entry, spec if options else entry.name) for entry in takers or entries
+        _registered(registry, entry, spec if options else entry.name) for entry in takers or entries
     ], faults
 
 
-def _registered(entry: Entry, spec: str) -> Subject:
-    options, penalty = split_penalty(entry, split_spec(spec)[1])
+def _split(
+    registry: Registry, entry: Entry, options: Mapping[str, str]
+) -> tuple[Mapping[str, str], Sequence[ProblemWrapper]]:
+    if entry.kind != "problem":
+        return options, ()
+    return split_wrappers(registry, entry.options, options)
+
+
+def _registered(registry: Registry, entry: Entry, spec: str) -> Subject:
+    options, wrappers = _split(registry, entry, split_spec(spec)[1])
     make = partial(entry.create, options)
     make()  # A wrong option is the user's mistake, not a finding.
-    return Subject(entry.kind, spec, make, spec, penalty)
+    return Subject(entry.kind, spec, make, spec, wrappers)
 
 
 def bare(plugin: object) -> Subject:

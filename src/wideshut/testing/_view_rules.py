@@ -11,6 +11,7 @@ from wideshut._model.conformity import members, mismatch
 from wideshut._model.types import Floats, Prices
 from wideshut._model.views import (
     Additive,
+    Clocked,
     Covering,
     Finite,
     Locating,
@@ -72,6 +73,25 @@ def _additive(example: BruteForce) -> Cases:
         # A penalty may be paid through an item, so it shows only where the subset has that.
         unmet = np.where(service < math.inf, penalty, math.inf)
         _check_service(example, request, np.where(is_met, 0.0, unmet), claim)
+        yield None
+
+
+def _clocked(example: BruteForce) -> Cases:
+    problem = example.problem
+    for request in example.servable if isinstance(problem, Clocked) else ():
+        slot, last = problem.slot(request), problem.slots - 1
+        if not (isinstance(slot, int | np.integer) and 0 <= slot <= last):
+            raise Violation(f"{example.about(request)}, slot is {slot!r} and slots is {last + 1}")
+        moved = problem.moved(request, last - slot)
+        if problem.slot(moved) != last - slot or problem.moved(moved, slot) != request:
+            raise Violation(f"{example.about(request)}, moved to slot {last - slot} is {moved!r}")
+        way = example.way(request, example.costs) or ()
+        first, end = problem.spans(np.array(way, dtype=np.intp))
+        if not ((first <= slot) & (slot < end)).all():
+            raise Violation(
+                f"{example.about(request)}, the items {example.show_items(way)} serve in slot "
+                f"{slot}, and their spans go from {first} to {end}"
+            )
         yield None
 
 
@@ -256,6 +276,13 @@ VIEW_RULES: tuple[Rule[BruteForce], ...] = (
         "distances are symmetric, 0 from a site to itself, and together with the service costs "
         "obey the triangle inequality. Where they may not, say so with is_metric and sites_only.",
         needs=("locating", "whole-views"),
+    ),
+    Rule(
+        "clocked",
+        _clocked,
+        "count slots from 0, let moved change only a request's slot, and let each item's span "
+        "hold every slot in which it serves.",
+        needs=("feasible",),
     ),
     Rule(
         "formulated",

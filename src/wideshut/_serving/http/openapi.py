@@ -68,13 +68,25 @@ def _schemas(time: _Schema) -> dict[str, _Schema]:
     status |= {"guarantee": (bound := {"anyOf": [_named("Guarantee"), {"type": "null"}]})}
     # Not required, since a retried key gives back the status that an older release stored.
     why = {f"why_no_{name}": {"type": ["string", "null"]} for name in ("guarantee", "always")}
+    leases, time_or_none = {"type": "array", "items": _named("Lease")}, rolled["time"]
+    tally = _object({"count": _COUNT, "cost": _NUMBER})
+    hired = {"leases": leases, "use_lengths": _TEXTS, "refused": _FLAG}
+    held = {"now": time_or_none, "leases": leases, "booked": leases}
+    held["by_length"] = {"type": "object", "additionalProperties": tally}
     return {
+        "Lease": _object(
+            dict.fromkeys(("item", "length", "from", "until"), _TEXT) | {"price": _NUMBER}
+        ),
         "Request": _object({}, key=_KEY, **cells, **time)
         | {"description": "A row of a request table, with only the columns that the problem uses."},
         "NewPeriod": _object({}, key=_KEY, **time),
-        "Decision": _object(step, key=_KEY, refused=_FLAG, new_period=_named("Status"), **rolled),
-        "Quote": _object(step | {"price": _NUMBER, "total": _NUMBER}, key=_KEY, refused=_FLAG),
-        "Status": _object(status, key=_KEY, closed=_named("Cost"), time=_TEXT, always=bound, **why),
+        "Decision": _object(
+            step, key=_KEY, new_period=_named("Status"), came=_TEXT, **rolled, **hired
+        ),
+        "Quote": _object(step | {"price": _NUMBER, "total": _NUMBER}, key=_KEY, **hired),
+        "Status": _object(
+            status, key=_KEY, closed=_named("Cost"), time=_TEXT, always=bound, **why, **held
+        ),
         "Cost": _object(dict.fromkeys(("upfront", "online", "service", "total"), _NUMBER)),
         "Guarantee": _object(
             {"factor": _NUMBER, "growth": {"type": ["string", "null"]}}
