@@ -1,11 +1,13 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from support.data import DATA
+from support.roads import HAS_ROUTER
 from wideshut._cli.main import wideshut
 
 
@@ -15,6 +17,19 @@ def data():
     if not DATA.is_dir():
         (pytest.fail if os.environ.get("WIDESHUT_NO_SKIPS") else pytest.skip)(f"no data in {DATA}")
     return DATA
+
+
+@pytest.fixture
+def needs_router():
+    """OSRM has no wheel for Python 3.11. On any later one, CI must have it."""
+    if not HAS_ROUTER:
+        is_due = os.environ.get("WIDESHUT_NO_SKIPS") and sys.version_info >= (3, 12)
+        (pytest.fail if is_due else pytest.skip)("the extra `roads` is not installed")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    os.environ["WIDESHUT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
 @pytest.fixture

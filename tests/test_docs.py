@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 from support.data import ROOT
+from support.roads import HAS_ROUTER
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # `.ci/run` and `.ci/installs` run the commands that install or test; benchmarks take minutes.
@@ -29,7 +30,8 @@ def blocks(page):
             found.append((language, code, shown := []))
         else:
             shown = []
-    return found
+    # `.ci/run` tests the stations guide again, on a Python that has the router.
+    return [each for each in found if HAS_ROUTER or "--roads" not in each[1]]
 
 
 def first_missing(shown, printed):

@@ -23,13 +23,15 @@ LAYERS = [
     {"_strategies"},
     {"_optimum"},
     {"_registry"},
+    {"_gis"},
     {"_tables"},
     {"_roles"},
+    {"_roads"},
     {"_inputs"},
     {"_experiments", "_selection"},
     {"_plans"},
     {"_serving"},
-    {"_report", "online", "testing", "timeline", "wrapping"},
+    {"_report", "online", "testing", "travel", "timeline", "wrapping"},
     {"_cli", "__main__"},
 ]
 # Layers below it that a layer may not use either.

@@ -35,7 +35,7 @@ def example(name: str, out: Path | None, size: int | None, seed: int, force: boo
     \b
     NAME      what it is                                        --size
     town      candidate sites and five weeks of calls           calls a day (60)
-    stations  the town with zones and a matrix of drive times   calls a day (60)
+    stations  the town with zones, drive times and a road map   calls a day (60)
     suite     the coverage and durations of a test suite        tests (150)
     hub       set cover that the cheapest choice gets wrong     elements (100)
     star      facility location at the limit of its guarantee   leaves (100)

@@ -12,6 +12,7 @@ import numpy as np
 from attrs import frozen
 
 import wideshut as ws
+from wideshut_examples._extract import extract
 from wideshut_examples._families import MAX_DEPTH, Example, check_size, hub, star, tree
 from wideshut_examples._roads import drive_minutes, zones
 from wideshut_examples._star import star_ids
@@ -96,6 +97,7 @@ def _stations_files(size: int, rng: Generator) -> ExampleFiles:
                 [(name, *areas.point(at)) for at, name in enumerate(areas.ids)],
             ),
             "sites.csv": (("site", "lat", "lon", "existing"), stations),
+            "town.osm": extract(),
         },
         [
             "select {0} {1} --zones {2} --sites {3} --column owned=existing --period day "

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _MINUTES_TO_SET_OUT, _MINUTES_PER_KM = 1.0, 1.5
 # A river runs from south to north, this far east of the centre. Its bridges are this far north.
-_RIVER_KM, _BRIDGES_KM = 2.0, (-2.0, 4.0)
+RIVER_KM, BRIDGES_KM = 2.0, (-2.0, 4.0)
 
 
 def zones() -> ws.Sites:
@@ -34,9 +34,9 @@ def drive_minutes(areas: ws.Sites, sites: ws.Sites, rng: Generator) -> ws.Floats
         km: ws.Floats = np.abs(one - other).sum(axis=-1)
         return km
 
-    bridges = [np.array([north, _RIVER_KM]) for north in _BRIDGES_KM]
+    bridges = [np.array([north, RIVER_KM]) for north in BRIDGES_KM]
     over = np.min([by_street(starts, at) + by_street(at, ends) for at in bridges], axis=0)
-    crosses = (starts[..., 1] < _RIVER_KM) != (ends[..., 1] < _RIVER_KM)
+    crosses = (starts[..., 1] < RIVER_KM) != (ends[..., 1] < RIVER_KM)
     km = np.where(crosses, over, by_street(starts, ends))
     traffic = rng.uniform(0.9, 1.1, km.shape)
     minutes: ws.Floats = np.round(_MINUTES_TO_SET_OUT + _MINUTES_PER_KM * km * traffic, 1)

@@ -24,7 +24,7 @@ _CENTRE = (40.2, -89.3)
 _KM_PER_DEGREE = (111.2, 111.2 * math.cos(math.radians(_CENTRE[0])))
 
 # Name: km north, km east, spread in km, share of calls on a weekday, and at the weekend.
-_DISTRICTS = {
+DISTRICTS = {
     "centre": (0.0, 0.0, 0.8, 0.30, 0.24),
     "northgate": (4.4, -1.2, 0.9, 0.18, 0.19),
     "millside": (-1.6, 4.8, 0.7, 0.17, 0.10),
@@ -85,7 +85,7 @@ def _calls(rng: Generator, day: int, usual: int) -> list[tuple[datetime, ws.Poin
     midnight = _FIRST_DAY + timedelta(days=day)
     weekend = midnight.weekday() >= 5
     count = max(1, rng.poisson(usual * (0.9 if weekend else 1.04)))
-    districts = np.array(list(_DISTRICTS.values()))
+    districts = np.array(list(DISTRICTS.values()))
     origins = rng.choice(districts, count, p=districts[:, 4 if weekend else 3])
     km = rng.normal(origins[:, :2], origins[:, 2:3])
     outside = np.abs(km) > HALF_WIDTH_KM

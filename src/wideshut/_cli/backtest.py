@@ -9,7 +9,7 @@ import click
 
 import wideshut as ws
 from wideshut._cli import experiment, options
-from wideshut._cli.output import progress
+from wideshut._cli.output import progress, waiting
 
 
 @click.command(short_help="Compare strategies on a real log, period by period.")
@@ -43,10 +43,15 @@ def backtest(instance_file: Path, log_file: Path, **given: Any) -> None:
       wideshut backtest sites.csv calls.csv --problem set-cover:radius=6 \\
         --period week --from 2016-03-07 --count 8 --samples 1,4,14
     """
+    from attrs import evolve
+
     from wideshut._experiments.backtest import cases_with_log
 
     loading = experiment.loading(given)
-    cases = cases_with_log(loading, instance_file, log_file, given["period"])
+    with waiting("reading") as stages:
+        cases = cases_with_log(
+            evolve(loading, progress=stages), instance_file, log_file, given["period"]
+        )
     experiment.review(cases, loading, given)
     passed = experiment.arguments(given, "start", "count", "within")
     with progress("periods") as report:

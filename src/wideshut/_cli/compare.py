@@ -9,7 +9,7 @@ import click
 
 import wideshut as ws
 from wideshut._cli import experiment, options
-from wideshut._cli.output import progress
+from wideshut._cli.output import progress, waiting
 
 
 @click.command(short_help="Compare strategies on simulated demand.")
@@ -51,10 +51,14 @@ def compare(instance_files: tuple[Path, ...], demand: str, **given: Any) -> None
       wideshut compare MO1 --markup 2,3,5 --jobs 2 --csv trials.csv
       wideshut compare sites.csv --problem metric-fl:cost=5,10 --figure s.svg
     """
+    from attrs import evolve
+
     from wideshut._experiments.compare import cases_with_demand
 
     loading = experiment.loading(given)
-    cases = cases_with_demand(loading, instance_files, demand, given["unservable"])
+    with waiting("reading") as stages:
+        loading = evolve(loading, progress=stages)
+        cases = cases_with_demand(loading, instance_files, demand, given["unservable"])
     experiment.review(cases, loading, given)
     passed = experiment.arguments(given, "arrivals", "order", "trials")
     with progress("trials") as report:

@@ -36,6 +36,7 @@ _VERBS = (
     "serve",
     "journal",
     "sites",
+    "matrix",
     "plugins",
     "check",
     "new-plugin",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 import wideshut as ws
-from wideshut._cli.output import keep_stdout_for_json, show
+from wideshut._cli.output import keep_stdout_for_json, show, waiting
 
 if TYPE_CHECKING:
     from wideshut._model.types import Items
@@ -75,7 +75,7 @@ def report_outputs() -> None:
     context = click.get_current_context()
     outputs = [each.name or "" for each in context.command.params if each.type is OUTPUT]
     written = [str(context.params[name]) for name in outputs if context.params[name]]
-    if written and not context.params["as_json"]:
+    if written and not context.params.get("as_json"):
         show(f"Wrote {printable(', '.join(written))}.")
 
 
@@ -182,7 +182,7 @@ table_flags = together(
         metavar="NAME",
         help="The unit of distances, such as km, mi or min. Those in a known unit are converted.",
     ),
-    click.option("--sheet", multiple=True, metavar="NAME", help="The sheet of a workbook to read."),
+    click.option("--sheet", multiple=True, metavar="NAME", help="The sheet or GIS layer to read."),
     click.option(
         "--time-format",
         metavar="FORMAT",
@@ -205,15 +205,50 @@ table_flags = together(
     quiet,
 )
 
+road_flags = together(
+    click.option(
+        "--roads",
+        type=FILE,
+        help="An OpenStreetMap extract, such as county.osm.pbf. Distances from sites become "
+        "minutes by road.",
+    ),
+    click.option(
+        "--profile",
+        type=click.Choice(["car", "bike", "foot"]),
+        default="car",
+        help="Who travels on --roads. Default: car.",
+    ),
+    click.option(
+        "--direction",
+        type=click.Choice(["from-site", "to-site"]),
+        default="from-site",
+        help="Which way the trip goes on --roads. Default: from-site.",
+    ),
+    click.option(
+        "--off-road",
+        type=float,
+        default=1.0,
+        metavar="KM",
+        help="Nothing reaches a point farther than this from --roads. Default: 1.",
+    ),
+    click.option(
+        "--speed",
+        type=float,
+        metavar="KMH",
+        help="Distances from sites become minutes in a straight line at this speed.",
+    ),
+)
+
 travel_flags = together(
+    road_flags,
     click.option(
         "--sites", type=FILE, help="A table of the items' prices and coordinates, joined by id."
     ),
     click.option(
         "--zones",
         type=FILE,
-        help="A table of the requests' coordinates, joined by id. A log row with only coordinates "
-        "goes to its nearest zone.",
+        help="A table of the requests' coordinates or polygons, joined by id. A log row with only "
+        "coordinates goes to the polygon that holds it, or to its nearest zone.",
     ),
     click.option(
         "--no-route",
@@ -297,6 +332,11 @@ _SAME_IN_PYTHON = (
     "encoding",
     "no_route",
     "snap",
+    "roads",
+    "profile",
+    "direction",
+    "off_road",
+    "speed",
 )
 
 
@@ -323,6 +363,22 @@ def joined_files(flags: Mapping[str, Any]) -> dict[str, Any]:
 def leases(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `load_instance` for `--lease`."""
     return {"lease": flags["lease"] or None, "period": flags["period"]}
+
+
+def loaded_instance(
+    file: Path,
+    flags: Mapping[str, Any],
+    registry: ws.Registry,
+    *demand: Path | None,
+    anywhere: bool = False,
+) -> ws.LoadedInstance:
+    """`demand` has the files of requests that the verb will read."""
+    with waiting("reading") as progress:
+        return ws.load_instance(
+            file, flags["problem"], options=read_options(flags),
+            registry=registry, demand=demand, anywhere=anywhere, progress=progress,
+            **joined_files(flags), **leases(flags),
+        )  # fmt: skip
 
 
 def owned_ids(owned: Sequence[str]) -> list[str]:

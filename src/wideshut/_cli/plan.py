@@ -54,13 +54,9 @@ def plan(**given: Any) -> None:
     _check_files(given)
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
-    instance = ws.load_instance(
-        given["instance_file"],
-        given["problem"],
-        options=reading,
-        registry=registry,
-        **options.joined_files(given),
-        **options.leases(given),
+    files = given["history"], given["requests"], given["demand"], given["forecast"]
+    instance = options.loaded_instance(
+        given["instance_file"], given, registry, *files, anywhere=True
     )
     owned = options.owned_items(instance, given["owned"])
     log = given["history"] and ws.read_log(

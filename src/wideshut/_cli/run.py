@@ -54,13 +54,8 @@ def run(instance_file: Path, requests_file: Path, history: Path | None, **given:
     options.check_outputs()
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
-    instance = ws.load_instance(
-        instance_file,
-        given["problem"],
-        options=reading,
-        registry=registry,
-        **options.joined_files(given),
-        **options.leases(given),
+    instance = options.loaded_instance(
+        instance_file, given, registry, requests_file, history, given["demand"], given["forecast"]
     )
     check_plot_applies(given, instance)
     owned = options.owned_items(instance, given["owned"])

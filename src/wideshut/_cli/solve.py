@@ -39,14 +39,7 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
         raise ws.InputError("--period is what the lengths of leases divide, so it needs --lease")
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
-    instance = ws.load_instance(
-        instance_file,
-        given["problem"],
-        options=reading,
-        registry=registry,
-        **options.joined_files(given),
-        **options.leases(given),
-    )
+    instance = options.loaded_instance(instance_file, given, registry, requests)
     owned = options.owned_items(instance, given["owned"])
     wanted: Any = None
     if requests is not None:

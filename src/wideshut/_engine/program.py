@@ -62,7 +62,7 @@ def _program(model: Model, barred: list[Mask]) -> Program:
     parts = [_radii(model.demand), *([] if quota is None else [_radii(quota.cover)])]
     # Rows on the items alone: that each barred choice differs in some item, and the budget.
     on_items = [np.where(each, -1.0, 1.0) for each in barred]
-    least = [1.0 - each.sum() for each in barred]
+    least = [1.0 - float(each.sum()) for each in barred]
     if limit.room < math.inf:
         on_items.append(-limit.sizes * _LIMIT_SCALE / (limit.room or 1.0))
         least.append(-_LIMIT_SCALE * bool(limit.room))

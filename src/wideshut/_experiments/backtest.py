@@ -18,6 +18,7 @@ from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
 from wideshut._experiments.trial import Draw
 from wideshut._geometry.sites import sites_of
+from wideshut._inputs.instances import measured_travel
 from wideshut._inputs.log import Log, read_log
 from wideshut._inputs.source import Source
 from wideshut._model.checks import check_count, check_not_negative, check_runs
@@ -158,7 +159,7 @@ def cases_with_log(loading: Loading, instance: Any, log: Any, period: str | None
         check_runs("log", log)
         return _ListedPeriods(named, log)
 
-    return loading.cases(instance, periods)
+    return loading.cases(instance, log, periods)
 
 
 def _replay(
@@ -192,7 +193,8 @@ def _replay(
     span = " to ".join(listed([draws.labels[0], draws.labels[-1]]))
     notes = [f"{noun.capitalize()}s tested: {span}."]
     notes += map(_SHUFFLED.format, () if clock_of(problem) else shuffling_settings(found.rows))
-    if measurable and isinstance(plain := unwrapped(problem), Covering) and sites_of(plain) is None:
+    is_straight = sites_of(plain := unwrapped(problem)) is None and measured_travel(named) is None
+    if measurable and isinstance(plain, Covering) and is_straight:
         unit = cast("Any", named).sites.unit
         notes.append(_STRAIGHT_LINES.format(unit and f" in {unit}"))
     if empty := sum(not len(each) for each in tested):

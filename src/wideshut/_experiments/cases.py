@@ -12,13 +12,13 @@ from attrs import frozen
 from wideshut._experiments.sweeps import Option, options_in, swept
 from wideshut._geometry.instances import all_owned, as_instance, owned_ids
 from wideshut._inputs.demand import read_demand
-from wideshut._inputs.instances import check_not_loading, leased, load_instance
+from wideshut._inputs.instances import check_not_loading, is_table, leased, load_instance
 from wideshut._inputs.source import Source
 from wideshut._model.distributions import expected_counts
 from wideshut._model.errors import InputError
 from wideshut._model.instance import Instance
 from wideshut._model.problem import Problem
-from wideshut._model.types import Items
+from wideshut._model.types import Items, Stages
 from wideshut._registry.registry import Registry
 from wideshut._registry.wrappers import Lease
 from wideshut._roles.options import ReadOptions
@@ -57,8 +57,11 @@ class Loading:
     forecast: Any = None
     lease: Lease | None = None
     period: str | None = None
+    progress: Stages | None = None
 
-    def cases(self, given: Any, read: Callable[[Instance[Any, Any]], Any]) -> list[Case]:
+    def cases(
+        self, given: Any, demand: Any, read: Callable[[Instance[Any, Any]], Any]
+    ) -> list[Case]:
         """`given` is an instance, a problem, a path, a frame or a case, or a list of them."""
         sources = given if isinstance(given, list | tuple) else [given]
         if not sources:
@@ -70,7 +73,7 @@ class Loading:
                 cases.append(source)
                 continue
             apart = _told_apart(Path(source), paths) if isinstance(source, str | PathLike) else None
-            for instance, labels in self._instances(source):
+            for instance, labels in self._instances(source, demand):
                 name = self.name or apart
                 labels = {**labels, **(self.problem_options or {})}
                 ids = self.owned if self.lease is None else owned_ids(instance, self.owned)
@@ -87,7 +90,9 @@ class Loading:
             return read_forecast(instance, forecast, self.options)
         return None if forecast is None else expected_counts(forecast)
 
-    def _instances(self, source: Any) -> Iterator[tuple[Instance[Any, Any], dict[str, Option]]]:
+    def _instances(
+        self, source: Any, demand: Any
+    ) -> Iterator[tuple[Instance[Any, Any], dict[str, Option]]]:
         if isinstance(source, Instance | Problem):
             check_not_loading(problem=self.problem, sites=self.sites, zones=self.zones)
             yield as_instance(source), {}
@@ -101,6 +106,8 @@ class Loading:
                 zones=self.zones,
                 options=self.options,
                 registry=self.registry,
+                demand=[demand, self.forecast],
+                progress=self.progress,
             )
             yield instance, options_in(spec) if len(specs) > 1 else {}
 
@@ -112,10 +119,6 @@ def _told_apart(path: Path, paths: list[Path]) -> str | None:
     counts = range(2, len(path.parts))
     fewest = next((n for n in counts if all(path.parts[-n:] != t[-n:] for t in twins)), 0)
     return str(Path(*path.parts[-fewest:]))
-
-
-def is_table(given: object) -> bool:
-    return isinstance(given, str | PathLike) or hasattr(given, "columns")
 
 
 def read_forecast(

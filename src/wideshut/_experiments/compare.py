@@ -179,6 +179,7 @@ def cases_with_demand(loading: Loading, instance: Any, demand: Any, unservable: 
         raise InputError("period is what the lengths of leases divide, so it needs --lease")
     return loading.cases(
         instance,
+        demand if is_table else (),
         lambda named: read_any_demand(named, demand, options, unservable) if is_table else demand,
     )
 

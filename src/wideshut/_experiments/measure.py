@@ -12,6 +12,7 @@ from attrs import field, frozen
 from wideshut._experiments.statistics import weighted_mean
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK
+from wideshut._inputs.instances import measured_travel
 from wideshut._ledger.ledger import Cost
 from wideshut._ledger.result import RunResult
 from wideshut._model.claims import Claims
@@ -109,7 +110,8 @@ def service_distances(instance: Any, prices: Prices, result: RunResult[Any]) -> 
     table = timetable_of(problem)
     owned_only = np.where(prices[: len(table or sites)] == 0, 0.0, math.inf)
     owned_only[list(result.upfront)] = 0.0
-    distances = []
+    distances, travel = [], measured_travel(instance)
+    rows = dict(zip(travel.request_ids, travel.values, strict=True)) if travel else {}
     for step, is_missed in zip(steps, refused, strict=True):
         for item in step.buy:
             owned_only[item] = 0.0
@@ -121,5 +123,8 @@ def service_distances(instance: Any, prices: Prices, result: RunResult[Any]) -> 
             time = time_of(instance, step.request)
             terms = [term_at(table, length, time) for length in table.lengths]
             held = owned_only.reshape(len(table.terms), -1)[terms, : len(sites)].min(axis=0)
-        distances.append(sites.distance(place, sites.cheapest(place, held)))
+        if rows:
+            distances.append((rows[instance.row(step.request)["request"]] + held).min().item())
+        else:
+            distances.append(sites.distance(place, sites.cheapest(place, held)))
     return distances

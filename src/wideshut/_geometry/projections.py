@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from wideshut._model.errors import InputError
 
 
@@ -19,7 +21,8 @@ def as_degrees(x: Any, y: Any, crs: str, name: str) -> tuple[Any, Any]:
             f"{name}: {crs!r} is not a known coordinate system. --crs takes a code such as "
             "EPSG:27700, or plane"
         ) from None
-    return lat, lon
+    # To a tenth of a millimetre, so that degrees which were projected come back as they were.
+    return np.round(lat, 9), np.round(lon, 9)
 
 
 @lru_cache(maxsize=8)

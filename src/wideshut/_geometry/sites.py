@@ -13,6 +13,7 @@ from wideshut._geometry.site_index import SiteIndex, Spot
 from wideshut._geometry.surfaces import Globe, Plane
 from wideshut._model.errors import InputError, Unservable
 from wideshut._model.types import Floats, Indices, Point, Prices
+from wideshut._model.units import km_in
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -44,6 +45,7 @@ class Sites:
         ids: The id of each site. The default is its position.
         unit: The unit of distances: on the globe "km" (the default), "m", "mi" or "ft". On the
             plane it only names the unit of the coordinates.
+        speed: In km/h, on the globe. Distances are then times: "min" (the default), "s" or "h".
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Sites:
         geographic: bool = False,
         ids: Sequence[str] | None = None,
         unit: str = "",
+        speed: float | None = None,
     ) -> None:
         try:
             points = np.array(coordinates, dtype=np.float64, order="C")
@@ -63,7 +66,10 @@ class Sites:
         points.flags.writeable = False
         self.coordinates: Floats = points
         self.geographic = geographic
-        self.unit = unit or ("km" if geographic else "")
+        self.unit, self.speed = unit or ("min" if speed else "km" if geographic else ""), speed
+        if speed is not None and not geographic:
+            raise InputError("speed needs latitudes and longitudes")
+        self.km_per_unit = km_in(self.unit, speed) if geographic else math.nan
         self.ids: Sequence[str] = tuple(map(str, range(len(points)) if ids is None else ids))
         if len(self.ids) != len(points):
             raise InputError(f"there are {len(self.ids)} ids for {len(points)} sites")
@@ -73,7 +79,7 @@ class Sites:
                 self.point(self.point(site))
             except InputError as error:
                 raise InputError(f"site {self.ids[site]!r}: {error}") from None
-        self._surface = Globe(points, self.unit) if geographic else Plane(points)
+        self._surface = Globe(points, self.km_per_unit) if geographic else Plane(points)
         self._index = SiteIndex(self._surface) if len(points) >= _INDEX_FROM else None
         self._free = np.zeros(len(points))
         # One request asks about its place several times, once for each ledger that serves it.
@@ -186,7 +192,7 @@ class Sites:
         return len(self.coordinates)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self.coordinates, self.geographic, self.ids, self.unit)
+        return _restore, (self.coordinates, self.geographic, self.ids, self.unit, self.speed)
 
 
 def sites_of(problem: object) -> Sites | None:
@@ -213,5 +219,7 @@ def purchase_listener(problem: object, prices: Prices) -> Callable[[int], None]:
     return sites._index.listener(prices)
 
 
-def _restore(coordinates: Floats, geographic: bool, ids: Sequence[str], unit: str) -> Sites:
-    return Sites(coordinates, geographic=geographic, ids=ids, unit=unit)
+def _restore(
+    coordinates: Floats, geographic: bool, ids: Sequence[str], unit: str, speed: float | None
+) -> Sites:
+    return Sites(coordinates, geographic=geographic, ids=ids, unit=unit, speed=speed)

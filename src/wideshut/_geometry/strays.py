@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideshut._geometry.sites import Sites
-from wideshut._model.units import METRES
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -67,9 +66,7 @@ def are_swapped(places: Floats, sites: Sites) -> str | None:
     if not len(sample := sample[np.abs(sample[:, 1]) <= 90]):
         return None
     given, swapped = (
-        np.median([sites.distances((a, b)).min() for a, b in points.tolist()])
-        * METRES[sites.unit]
-        / 1000
+        np.median([sites.distances((a, b)).min() for a, b in points.tolist()]) * sites.km_per_unit
         for points in (sample, sample[:, ::-1])
     )
     if given <= max(_FAR_KM, _TIMES_NEARER * swapped):
@@ -110,6 +107,6 @@ class Strays:
 
     def far(self, places: Floats, sites: Sites) -> list[int]:
         """The first few rows that lie outside, with no site near them either."""
-        limit = _TIMES_NEARER * _FAR_KM * 1000 / METRES[sites.unit]
+        limit = _TIMES_NEARER * _FAR_KM / sites.km_per_unit
         rows = self._outside(places)[:_SAMPLE].tolist()
         return [row for row in rows if sites.distances(tuple(places[row])).min() > limit]

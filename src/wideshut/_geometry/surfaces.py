@@ -13,7 +13,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wideshut._model.types import Floats, Point
-from wideshut._model.units import conversion
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -58,8 +57,8 @@ class Plane:
 
 
 class Globe:
-    def __init__(self, coordinates: Floats, unit: str = "km") -> None:
-        self._radius = EARTH_RADIUS_KM * conversion("km", unit, "lat and lon")
+    def __init__(self, coordinates: Floats, km_per_unit: float = 1.0) -> None:
+        self._radius = EARTH_RADIUS_KM * (1 / km_per_unit)
         self.chart: Floats = np.array([coordinates[:, 0], (coordinates[:, 1] + 180) % 360 - 180])
         # Not numpy's sine, which may differ from `embed` in the last bit: a site must be at
         # distance 0 from its own coordinates.

@@ -10,6 +10,7 @@ from typing import Any
 from attrs import field, frozen
 
 from wideshut._geometry.instances import PointInstance
+from wideshut._geometry.outlines import Outlines
 from wideshut._geometry.sites import Sites
 from wideshut._model.errors import Unservable
 from wideshut._model.instance import Instance
@@ -32,6 +33,9 @@ class ZonedInstance:
     sites: Sites | None
     zones: Sites | None
     snap: float | None = None
+    outlines: Outlines | None = None
+    # If the zones were made of the demand: how far from one a point can be.
+    measured_within: float = 0.0
     _reaches: dict[int, float] = field(init=False, repr=False, factory=dict)
     _places: Mapping[str, Point] = field(init=False, repr=False)
     _points: PointInstance[Any] | None = field(init=False, repr=False)
@@ -55,25 +59,40 @@ class ZonedInstance:
         return self.listed.item_ids
 
     def parse(self, row: Row, /) -> Any:
-        """A row with coordinates, and no zone's id, goes to the nearest zone."""
+        """A row with coordinates, and no zone's id, goes to its polygon, or the nearest zone."""
         is_point = row.get("request") not in self._places and any(
             key in row for key in _COORDINATES
         )
         if is_point and self._points is not None:
-            zones, point = self._points.sites, self._points.parse(row)
-            zone = zones.nearest(point)
-            if (apart := zones.distance(point, zone)) > (reach := self._reach(zones, zone)):
-                raise Unservable(
-                    f"it is outside the zones: {apart:.3g} from the nearest, {zones.ids[zone]}, "
-                    f"where --snap allows {reach:.3g}"
-                )
+            zones = self._points.sites
+            zone = self._zone_of(zones, zones.point(self._points.parse(row)))
             row = {**row, "request": zones.ids[zone]}
         return self.listed.parse(row)
+
+    def _zone_of(self, zones: Sites, point: Point) -> int:
+        if self.outlines is None:
+            apart = zones.distance(point, zone := zones.nearest(point))
+        elif (holder := self.outlines.holder(point)) is None:
+            zone, apart = self.outlines.nearest(point)
+        else:
+            return holder
+        if apart <= (reach := self._reach(zones, zone)):
+            return zone
+        if self.measured_within:
+            raise Unservable(
+                f"it is {apart:.3g} km from the nearest place whose travel times were measured"
+            )
+        raise Unservable(
+            f"it is outside the zones: {apart:.3g} from the nearest, {zones.ids[zone]}, "
+            f"where --snap allows {reach:.3g}"
+        )
 
     def _reach(self, zones: Sites, zone: int) -> float:
         """By default a few times the way to the next zone: its own, or the usual one if longer."""
         if self.snap is not None:
             return self.snap
+        if self.outlines or self.measured_within:
+            return self.measured_within
         if not self._reaches:
             sample = range(0, len(zones), len(zones) // _SAMPLE + 1)
             self._reaches[-1] = statistics.median(_spacing(zones, each) for each in sample)

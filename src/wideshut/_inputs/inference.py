@@ -28,6 +28,7 @@ def load_with(loader: ProblemLoader, name: str, source: Input) -> Instance[Any, 
         instance: object = loader.load(source.path, options=options_for_loader(source))
     except ValueError as error:
         names = [source.name, *(each.name for each in source.joined.values())]
+        names += [str(source.options.roads), *(each.name for each in source.wanted.demand)]
         if isinstance(error, InputError) and str(error).startswith(tuple(names)):
             raise
         raise InputError(f"{source.name}: {error}") from error

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from wideshut._geometry.zoned import ZonedInstance
 from wideshut._inputs.inference import infer, load_with
 from wideshut._inputs.listing import listing_of
 from wideshut._inputs.origin import Origin, check_all_read
-from wideshut._inputs.source import JOINED, Input, Source, open_input, table_of
+from wideshut._inputs.source import JOINED, Input, Source, Wanted, open_input, table_of
 from wideshut._inputs.travel import Travel
 from wideshut._model.errors import InputError, UnknownId, Unservable, keeps_warnings
 from wideshut._model.instance import Instance, ProblemLoader, ProblemWrapper
@@ -25,13 +26,14 @@ from wideshut._registry.registry import Registry
 from wideshut._registry.wrappers import Lease, leases_on, split_wrappers, wrapped
 from wideshut._roles.columns_used import ColumnsUsed
 from wideshut._roles.names import usual_role
-from wideshut._roles.options import ReadOptions, chosen_columns, names_keywords
+from wideshut._roles.options import ReadOptions, chosen_columns, names_keywords, timing_flag
 from wideshut._tables.frames import with_ids
 from wideshut._wrappers.layers import takes_weights
 from wideshut._wrappers.weights import with_weights
 
 if TYPE_CHECKING:
-    from wideshut._model.types import Items, Point, Row
+    from wideshut._model.types import Items, Point, Row, Stages
+    from wideshut._roles.columns import Columns
 
 
 @frozen(eq=False)
@@ -144,6 +146,9 @@ def load_instance(
     registry: Registry | None = None,
     lease: Lease | None = None,
     period: str | None = None,
+    demand: Source | Sequence[Source] = (),
+    anywhere: bool = False,
+    progress: Stages | None = None,
 ) -> LoadedInstance:
     """Read an instance: the items that can be bought, and what they serve.
 
@@ -161,8 +166,14 @@ def load_instance(
         lease: Items are hired, and not bought: the factor on the price for each length, such as
             `{"6h": 1, "1d": 2.5}`. Each request then needs a time.
         period: The period that the leases' lengths divide. The default is the fewest whole days.
+        demand: With `roads` in the options and no `zones`: the table or tables of requests that
+            will be read, since times are measured to their places. The default is the sites.
+        anywhere: Whether to measure them to a grid over the area too, for requests still to come.
+        progress: A function that is told how the routing goes, as in `select`.
     """
-    loaded = load_opened(open_instance(source, options, sites, zones), problem, registry)
+    opened = open_instance(source, options, sites, zones, demand, progress)
+    opened.wanted = evolve(opened.wanted, anywhere=anywhere)
+    loaded = load_opened(opened, problem, registry)
     loaded = leased(loaded, lease, period, options, registry)
     return weighted(loaded) if chosen_columns(loaded.options).get("weight") else loaded
 
@@ -201,7 +212,12 @@ def weighted(loaded: LoadedInstance) -> LoadedInstance:
 
 
 def open_instance(
-    source: Source, options: ReadOptions | None, sites: Source | None, zones: Source | None
+    source: Source,
+    options: ReadOptions | None,
+    sites: Source | None,
+    zones: Source | None,
+    demand: Any = (),
+    progress: Stages | None = None,
 ) -> Input:
     opened = open_input(with_ids(source, usual_role), options)
     # A file that is missing or too large is refused here, whichever loader would have opened it.
@@ -210,7 +226,19 @@ def open_instance(
     for flag, given in zip(JOINED, (sites, zones), strict=True):
         if given is not None:
             opened.joined[flag] = open_input(_as_table(given), opened.options).once(table_of)
+    is_needed = opened.options.roads and zones is None
+    tables = demand_tables(demand, opened.options) if is_needed else []
+    opened.wanted = Wanted(tables, progress=progress or Wanted().progress)
     return opened
+
+
+def is_table(given: object) -> bool:
+    return isinstance(given, str | PathLike) or hasattr(type(given), "columns")
+
+
+def demand_tables(demand: Any, options: ReadOptions) -> list[Columns]:
+    given = demand if isinstance(demand, list | tuple) else [demand]
+    return [open_input(each, options).once(table_of) for each in given if is_table(each)]
 
 
 def _as_table(given: Any) -> Any:
@@ -249,17 +277,21 @@ def loaded_from(
         flag = next(iter(source.joined))
         raise InputError(f"{source.name}: --{flag} needs a table of sites or pairs, or a matrix")
     is_placed, landmarks = isinstance(instance, Placed), landmarks_of(instance)
-    if listing and source.joined and not is_placed:
-        sites, landmarks = (
-            listing.facts[role][0].places() if flag in source.joined else None
-            for flag, role in JOINED.items()
-        )
+    if (flag := timing_flag(source.options)) and not (
+        listing and (listing.is_measured or listing.items.sites)
+    ):
+        raise InputError(f"{source.name}: {flag} needs a table of sites with coordinates")
+    if listing and (source.joined or listing.is_measured) and not is_placed:
+        of_sites, of_zones = map(listing.placing, JOINED.values())
+        sites, landmarks = (each.places() if each else None for each in (of_sites, of_zones))
         if sites and len(sites) < len(instance.item_ids):
             raise InputError(f"{source.name}: --sites needs each site to be among the items")
         if sites and landmarks and sites.axes != landmarks.axes:
             raise InputError("--sites and --zones cannot mix lat,lon with x,y")
         snap = source.options.snap if source.is_strict else float("inf")
-        instance, is_placed = ZonedInstance(instance, sites, landmarks, snap), sites is not None
+        outlines = of_zones.outlines(landmarks) if of_zones and landmarks else None
+        instance = ZonedInstance(instance, sites, landmarks, snap, outlines, listing.reach)
+        is_placed = sites is not None
     roles = getattr(loader, "roles", ())
     if listing and source.is_strict:
         check_all_read(listing, roles, "cost" in split_spec(spec)[1])
@@ -278,6 +310,17 @@ def travel_of(instance: object) -> Travel | None:
     listing = (origin := origin_of(instance)) and origin.listing
     is_there = listing and listing.has_distances and not listing.table.is_absent("distance")
     return listing.travel if listing and is_there else None
+
+
+def measured_travel(instance: object) -> Travel | None:
+    """The travel table, if it was measured from the sites and not read."""
+    listing = (origin := origin_of(instance)) and origin.listing
+    return listing.travel if listing and listing.is_measured else None
+
+
+def has_zones_of_demand(instance: object) -> bool:
+    listing = (origin := origin_of(instance)) and origin.listing
+    return bool(listing and listing.reach)
 
 
 def landmarks_of(instance: Instance[Any, Any]) -> Sites | None:

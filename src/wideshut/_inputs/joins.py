@@ -11,6 +11,7 @@ from unicodedata import normalize
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.outlines import Outlines
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.places import axes_of, read_places, sites_at
 from wideshut._model.errors import InputError, abridged, did_you_mean, warn
@@ -71,6 +72,15 @@ class Facts:
             self.one_each(given[at], f"the {axis} of this id") for at, axis in enumerate(axes)
         ]
         return sites_at(self.table, np.column_stack(agreed), axes, self.ids)
+
+    def outlines(self, zones: Sites) -> Outlines | None:
+        if not self.table.has("outline"):
+            return None
+        cells = self.table.texts(self.table.find("outline"))
+        for row in cells.is_null().arg_true()[:1]:
+            raise self.table.error(row, "it is no polygon, and other zones are")
+        by_owner = dict(zip(self.owners.tolist(), cells, strict=True))
+        return Outlines(zones, [by_owner[at] for at in range(len(self.ids))])
 
     def marked(self, role: str) -> list[str]:
         """The ids that have a yes in a column of yes and no."""

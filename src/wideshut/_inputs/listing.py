@@ -12,6 +12,7 @@ from attrs import frozen
 
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.joins import Facts, facts_about, ids_in, joined_ids
+from wideshut._inputs.measuring import measure
 from wideshut._inputs.places import axes_of, read_places, sites_at
 from wideshut._inputs.source import JOINED, Input, Job, table_of
 from wideshut._inputs.travel import Travel, read_distances, settle
@@ -44,8 +45,6 @@ def listing_of(source: Input) -> Listing:
     elif is_of_pairs(table := source.once(table_of)):
         own, shape = {"item": table, "request": table}, "pairs"
         share_out(table)
-    elif "zones" in source.joined:
-        raise InputError(f"{table.name}: --zones is for a travel table, and these are sites")
     else:
         own, shape = {"item": _with_ids(table)}, "sites"
     facts: dict[str, list[Facts]] = {"request": []}
@@ -61,6 +60,10 @@ def listing_of(source: Input) -> Listing:
             ]
     if matrix:
         matrix = matrix.of(facts["request"][-1].ids, facts["item"][-1].ids)
+    elif shape == "sites" and (
+        source.options.roads or source.wanted.as_table or "zones" in source.joined
+    ):
+        matrix, facts["request"] = measure(source, facts["item"][-1])
     return Listing(facts, matrix, source.job)
 
 
@@ -93,6 +96,10 @@ class Listing:
         self.request_ids = requests[0].ids if requests else ()
         self.table = (requests[0] if requests else items).table
         self.is_priced = True  # until prices are asked for, and there are none
+        # Whether the matrix was measured from coordinates, now or for a plan.
+        self.is_measured = bool(matrix) and self.table.settled and "reach" in self.table.roles
+        # If its zones were made of the demand, how far from one of them a point can be.
+        self.reach = self.table.numbers("reach", 0).item(0) if self.is_measured else 0.0
         self.pairs: tuple[Indices, Indices] | None = None
         sites = None
         if requests and not matrix:
@@ -111,7 +118,9 @@ class Listing:
     def has_distances(self) -> bool:
         if self.matrix is None:
             return self.pairs is not None and self.table.has("distance")
-        return not all(map(_is_yes_or_no, (self.matrix.values[:1], self.matrix.values)))
+        return self.is_measured or not all(
+            map(_is_yes_or_no, (self.matrix.values[:1], self.matrix.values))
+        )
 
     @cached_property
     def travel(self) -> Travel:
@@ -124,6 +133,13 @@ class Listing:
         )
         values[self.rows] = travel.values  # For a plan to store.
         return travel
+
+    def placing(self, owner: str) -> Facts | None:
+        """The table whose coordinates place each `owner` of a travel table."""
+        tables = self.facts[owner]
+        if self.is_measured and owner == "item":
+            return tables[-1]
+        return tables[0] if tables[1:] or self.is_measured else None
 
     def covers(self) -> Pairs[str]:
         """The pairs, for a problem that has no use for distances."""

@@ -57,9 +57,10 @@ class Origin:
         tables |= {f: listing.facts[JOINED[f]][0].table for f in source.joined} if listing else {}
         read = {part: each for part, each in tables.items() if each is not None}
         used = {role for each in read.values() for role in each.used}
+        is_numbers = bool(listing and matrix and not listing.is_measured)
         return cls(
-            file=source.path.name + ".parquet" * (source.frame is not None or bool(matrix)),
-            content=None if matrix else source.stored,
+            file=source.path.name + ".parquet" * (source.frame is not None or is_numbers),
+            content=None if is_numbers else source.stored,
             options=source.options,
             tables=read,
             joined=source.joined,
@@ -98,7 +99,7 @@ class Origin:
     def source_file(self) -> tuple[str, bytes]:
         import polars as pl
 
-        if not (matrix := self.listing and self.listing.matrix):
+        if self.content or not (matrix := self.listing and self.listing.matrix):
             return self.file, self.content or b""
         down, across, values = matrix.requests, matrix.items, matrix.values
         if chosen_matrix(self.options) == "matrix-by-item":

@@ -14,6 +14,7 @@ from wideshut._model.errors import InputError, warn
 from wideshut._model.units import METRES, SECONDS
 from wideshut._roles.columns import Columns, column_flag
 from wideshut._roles.names import AXES
+from wideshut._roles.options import timing_flag
 
 if TYPE_CHECKING:
     from wideshut._model.types import Floats
@@ -87,10 +88,15 @@ def sites_at(
 ) -> Sites:
     """Where the sites themselves `measures` distances, those are in the user's unit."""
     unit, geographic = table.options.unit, axes == AXES[0]
+    if measures and (flag := timing_flag(table.options)):
+        if not geographic:
+            raise InputError(f"{table.name}: {flag} needs lat and lon{degrees_hint(table, axes)}")
+        speed = table.options.speed
+        return Sites(places, geographic=True, ids=ids, unit=unit if speed else "", speed=speed)
     if measures and (unit in SECONDS or (geographic and unit and unit not in METRES)):
         raise InputError(
             f"{table.name}: coordinates give distances, so --unit cannot be {unit}. It can be m, "
-            "km or mi. For travel times, give a travel table"
+            "km or mi. For travel times, give --roads, --speed or a travel table"
         )
     return Sites(
         places, geographic=geographic, ids=ids, unit=unit if measures or unit in METRES else ""

@@ -141,7 +141,7 @@ class RowParser(Generic[R]):
             and row.keys() >= {"x", "y"}
         ):
             x, y = (read_number(row.pop(axis), ".") or 0.0 for axis in "xy")
-            row["lat"], row["lon"] = map(repr, as_degrees(x, y, crs, "the request"))
+            row["lat"], row["lon"] = map(str, as_degrees(x, y, crs, "the request"))
         return row
 
     def read_row(self, row: Row) -> Named[R]:

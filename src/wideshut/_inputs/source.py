@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from attrs import asdict, define, field, frozen
 
+from wideshut._gis.geometry_column import split_frame
 from wideshut._model.errors import InputError
+from wideshut._model.types import Stages
 from wideshut._roles.columns import Columns
 from wideshut._roles.matrix import Matrix, read_matrix
 from wideshut._roles.names import count_roles
@@ -22,9 +24,10 @@ from wideshut._roles.words import plain
 from wideshut._tables.coverage_data import coverage_sheet, is_coverage
 from wideshut._tables.decoding import GUESSES
 from wideshut._tables.file import File
-from wideshut._tables.formats import read_sheet
+from wideshut._tables.formats import is_delimited, read_sheet
 from wideshut._tables.frames import as_polars
 from wideshut._tables.matrix import MatrixReader
+from wideshut._tables.options import chosen_matrix
 from wideshut._tables.sheet import Sheet, without_idle_rows
 
 if TYPE_CHECKING:
@@ -45,6 +48,16 @@ class Job:
     roles: Sequence[str] = ()
 
 
+@frozen
+class Wanted:
+    """Where distances from sites are to be measured to, if they become a table."""
+
+    demand: list[Columns] = field(factory=list)
+    anywhere: bool = False
+    progress: Stages = lambda *_: None
+    as_table: bool = False  # even with neither roads nor zones
+
+
 class Input(File):
     """A file or a frame, with the user's options and all that has been made of it so far."""
 
@@ -54,7 +67,7 @@ class Input(File):
         super().__init__(path, options, frame)
         self.joined: dict[str, Columns] = {}  # the tables of `--sites` and `--zones`
         self.neighbours: list[Input] = []  # any other files that its loader opens
-        self.job = Job()
+        self.job, self.wanted = Job(), Wanted()
         self.was_opened = False  # by a loader, through its options
         self.was_listed = False  # by the latest loader, through `read_catalogue`
         self._made: dict[object, Any] = {}
@@ -94,7 +107,7 @@ class Input(File):
         )
 
     def read_matrix(self) -> Matrix | None:
-        if is_coverage(self):
+        if is_coverage(self) or (self._has_shapes() and not chosen_matrix(self.options)):
             return None
         listed: dict[str, set[str]] = {role: set() for role in JOINED.values()}
         for flag, table in self.joined.items():
@@ -104,6 +117,9 @@ class Input(File):
             for side in matrix.requests, matrix.items:
                 self._with_encoding(side)
         return matrix
+
+    def _has_shapes(self) -> bool:
+        return not is_delimited(self) and self.once(Input.read_sheet).geometry is not None
 
     def _with_encoding(self, table: Columns) -> Columns:
         if self.kind == "text" and self.encoding in GUESSES and not self.options.encoding:
@@ -136,14 +152,16 @@ def open_input(source: Source, options: ReadOptions | None) -> Input:
         )
     options = options or ReadOptions()
     if isinstance(source, str | os.PathLike):
-        path, frame = Path(source), None
+        path, frame, geometry = Path(source), None, None
     else:
+        source, geometry = split_frame(source)
         path, frame = Path("frame"), as_polars(source)
     if given and frame is None and os.path.realpath(path) == os.path.realpath(given.path):
         if options == given.options or options.plan_format:
             return given
-        frame = given.frame
+        frame, geometry = given.frame, given.geometry
     opened = Input(path, options, frame)
+    opened.geometry = geometry
     if given:
         opened.joined = given.joined if path == given.path else {}
         given.neighbours.append(opened)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from wideshut._model.checks import check_positive
 from wideshut._model.errors import InputError
 
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
@@ -24,6 +25,14 @@ SPELLINGS = {
 def unit_named(name: str | None) -> str:
     """The short name of a known unit, and any other name as it is."""
     return SPELLINGS.get((name or "").strip().lower(), name or "")
+
+
+def km_in(unit: str, speed: float | None) -> float:
+    """The km in one unit: of length, or with a `speed` in km/h, of time."""
+    if speed is None:
+        return 1 / conversion("km", unit, "lat and lon")
+    check_positive("speed", speed)
+    return speed / conversion("h", unit, "speed")
 
 
 def conversion(given: str, wanted: str, where: str) -> float:

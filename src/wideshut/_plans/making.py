@@ -130,8 +130,9 @@ def make_plan(
     registry = registry or Registry.installed()
     if not isinstance(instance, Instance | Problem):
         instance = load_instance(
-            instance, problem, sites=sites, zones=zones, options=options, registry=registry
-        )
+            instance, problem, sites=sites, zones=zones, options=options, registry=registry,
+            demand=history, anywhere=True, progress=progress,
+        )  # fmt: skip
     else:
         check_not_loading(problem=problem, sites=sites, zones=zones)
     named = as_instance(instance)

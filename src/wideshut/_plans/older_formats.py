@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
+from wideshut._gis.geometry_column import WGS_84
 from wideshut._inputs.source import Input
 from wideshut._roles.columns import Columns
 from wideshut._roles.names import AXES, assign_roles
@@ -24,7 +25,6 @@ from wideshut._roles.words import EVENTS, PEOPLE, counts
 from wideshut._tables.coverage_data import is_coverage
 from wideshut._tables.decimals import read_number
 from wideshut._tables.formats import read_sheet
-from wideshut._tables.geojson import WGS_84
 from wideshut._tables.options import chosen_decimal_mark
 from wideshut._tables.quantities import proven_mark
 from wideshut._tables.sheet import Sheet, cleaned, without_idle_rows

@@ -27,7 +27,7 @@ from wideshut._wrappers.layers import takes_weights
 
 # No such folder exists, so a loader that opens the path itself finds nothing.
 _NOWHERE = Path("<plan>")
-_LATER_OPTIONS = ("no_route", "where", "crs", "snap", "unit", "sheet")
+_LATER_OPTIONS = ("no_route", "where", "crs", "snap", "unit", "sheet", "speed")
 # What these did to the cells is done. The others also apply to the requests that are served.
 _SPENT_OPTIONS = ("format", "encoding", "no_route", "where", "sheet")
 # Older plans may have these values of --format, which never did anything.
@@ -49,7 +49,9 @@ def as_given(instance: LoadedInstance) -> dict[str, Any]:
         rows = list(
             zip(ids, *(each.cast(float, strict=False).cast(str) for each in beside), strict=True)
         )
-        return source | {"matrix": [across.texts(0).to_list(), rows, numbers]}
+        source["matrix"] = [across.texts(0).to_list(), rows, numbers]
+        if not origin.listing.is_measured:
+            return source
     return source | _file_to_dict(instance)
 
 

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.cells import is_point_id
 from wideshut._geometry.sites import Sites
+from wideshut._inputs.instances import has_zones_of_demand
 from wideshut._model.types import Floats, Row
 from wideshut._report.map_frame import Flattening, Frame, not_far_off, round_length
 from wideshut._selection.assignment import Assignment
@@ -34,6 +36,14 @@ def is_point(row: Row) -> bool:
     return "request" not in row and not row.keys().isdisjoint(("lat", "lon", "x", "y"))
 
 
+def _is_zone(instance: Any, request: Any, *, is_listed: bool = False) -> bool:
+    """For a travel table, a log's points have ids too. It `is_listed` if it came as a zone."""
+    name = None if isinstance(request, Unlisted) else instance.row(request).get("request")
+    if name is None or is_point_id(name):
+        return False
+    return is_listed or not has_zones_of_demand(instance) or name in instance.item_ids
+
+
 @frozen(eq=False)
 class Requests:
     """Distinct requests. `places` is NaN where it is not known, and `zones` marks the public."""
@@ -49,7 +59,7 @@ class Requests:
             np.array(list(map(instance.place, demand)), float).reshape(-1, 2),
             np.array(list(demand.values()), float),
             np.array(missed or [False] * len(demand), dtype=bool),
-            np.array(["request" in instance.row(each) for each in demand], dtype=bool),
+            np.array([_is_zone(instance, each) for each in demand], dtype=bool),
         )
 
     @classmethod
@@ -57,7 +67,7 @@ class Requests:
         history, instance = assignment.history, assignment.instance
         zones = [
             (history.lists_zones and each in history.names)
-            or not (isinstance(each, Unlisted) or is_point(instance.row(each)))
+            or _is_zone(instance, each, is_listed=history.lists_zones)
             for each in history.requests
         ]
         return cls(assignment.places, assignment.weights, assignment.missed, np.array(zones))

@@ -6,6 +6,7 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,6 +42,7 @@ class Matrix:
     items: Columns
     values: Floats
     unit: str = ""
+    graph: Path | None = None  # the prepared roads, if it was measured on them
 
     def of(self, requests: Sequence[str], items: Sequence[str]) -> Matrix:
         """With some of its ids left out, and with no route for requests that come after its own."""

@@ -6,15 +6,16 @@ import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import tzinfo
-from typing import ParamSpec, TypeVar
+from os import PathLike
+from typing import Any, ParamSpec, TypeVar
 
-from attrs import converters, field, fields_dict, frozen
+from attrs import converters, evolve, field, fields_dict, frozen
 from attrs.validators import optional
 
 from wideshut._model.calendar import time_of_day
 from wideshut._model.checks import positive
 from wideshut._model.errors import IN_PYTHON, InputError, did_you_mean
-from wideshut._model.units import unit_named
+from wideshut._model.units import SECONDS, unit_named
 from wideshut._roles.columns_used import tables_in
 from wideshut._roles.names import ROLES, columns_called, role_named
 from wideshut._roles.words import plain
@@ -23,6 +24,7 @@ from wideshut._tables.zones import zone_named
 
 P = ParamSpec("P")
 T = TypeVar("T")
+PROFILES, DIRECTIONS = ("car", "bike", "foot"), ("from-site", "to-site")
 _CONDITION = re.compile(r"(.+?)\s*(!?=)(.*)", re.S)
 # A verb that has no use for one of these is not misled by a flag for it.
 _SPARE_ROLES = ("item", "request", "lat", "lon", "x", "y", "point", "time", "period", "capacity")
@@ -68,6 +70,11 @@ class ReadOptions(FileOptions):
         snap: A point farther than this from every zone is outside the zones.
         unit: The unit of distances. Those of `lat` and `lon`, and any in a known unit, are
             converted to it.
+        roads: The path of an OpenStreetMap extract. Distances from sites are then minutes by road.
+        profile: Who travels on those roads: "car", "bike" or "foot".
+        direction: Whether the trip is "from-site" or "to-site".
+        off_road: The most km from a point to its nearest road.
+        speed: In km/h. Distances from sites are then minutes in a straight line.
     """
 
     columns: Mapping[str, str | Sequence[str]] = field(factory=dict, converter=_by_role, hash=False)
@@ -79,8 +86,14 @@ class ReadOptions(FileOptions):
     crs: str | None = None
     snap: float | None = field(default=None, validator=optional(positive))
     unit: str = field(default="", converter=unit_named)
+    roads: str | PathLike[str] | None = None
+    profile: str = "car"
+    direction: str = "from-site"
+    off_road: float = field(default=1.0, validator=positive)
+    speed: float | None = field(default=None, validator=optional(positive))
 
     def __attrs_post_init__(self) -> None:
+        _check_timing(self)
         zone_of(self)
         conditions(self)
 
@@ -106,6 +119,31 @@ class ReadOptions(FileOptions):
             if role not in _SPARE_ROLES and not any(role in table.roles for table in tables):
                 hint = "" if role in ROLES else did_you_mean(role, ROLES)
                 raise InputError(f"{flag}: nothing reads a role {role!r} from that table.{hint}")
+
+
+def amended(options: ReadOptions | None, **given: Any) -> ReadOptions:
+    """With the keywords of a verb that were given."""
+    return evolve(options or ReadOptions(), **{k: v for k, v in given.items() if v is not None})
+
+
+def timing_flag(options: ReadOptions) -> str:
+    """The flag that makes times of the distances from sites, if any."""
+    return "--roads" if options.roads else "--speed" * bool(options.speed)
+
+
+def _check_timing(options: ReadOptions) -> None:
+    for name, choices in ("profile", PROFILES), ("direction", DIRECTIONS), ("off_road", ()):
+        value = getattr(options, name)
+        if choices and value not in choices:
+            raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if not options.roads and value != fields_dict(ReadOptions)[name].default:
+            raise InputError(f"--{name.replace('_', '-')} needs --roads")
+    if options.roads and options.speed:
+        raise InputError("--roads has speeds of its own, so it cannot go with --speed")
+    if flag := timing_flag(options):
+        object.__setattr__(options, "unit", options.unit or "min")
+        if options.unit not in SECONDS:
+            raise InputError(f"{flag} gives times, so --unit can be {', '.join(SECONDS)}")
 
 
 def zone_of(options: ReadOptions) -> tzinfo | None:

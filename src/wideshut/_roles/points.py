@@ -8,11 +8,12 @@ import numpy as np
 from attrs import evolve
 
 from wideshut._geometry.projections import as_degrees
+from wideshut._gis.geometry_column import WGS_84
 from wideshut._roles.columns import Columns
 from wideshut._roles.names import AXES, columns_called
+from wideshut._roles.shapes import add_shapes, holds_polygons, holds_shapes
 from wideshut._roles.words import plain
 from wideshut._tables.frames import wkt_point
-from wideshut._tables.geojson import WGS_84
 
 _LONGEST_POINT = 300
 _NUMBER = r"([-+]?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?)"
@@ -49,15 +50,21 @@ def find_coordinates(table: Columns) -> None:
     import polars as pl
 
     found, crs = table.chosen("point"), table.options.crs
-    if not found and not table.has(*AXES[0]):
-        if table.sheet.crs:
-            found = columns_called("geometry", table.names)
-        elif not table.has("request") and not table.has(*AXES[1]):
-            half = [at for role in AXES[0] for at in table.roles.get(role, ())]
-            found = [at for at in (*table.spare(), *half) if _holds_points(table, at)]
+    is_new = table.options.plan_format not in (1, 2)  # Older plans read no polygons.
+    if not found and table.sheet.geometry and not table.chosen("x"):
+        found = columns_called(table.sheet.geometry, table.names)
+        found = [at for at in found if not table.has(*AXES[0]) or holds_shapes(table, at)]
+        # A frame's x and y stay as they were when its shapes move to another system.
+        if found and is_new and table.sheet.crs not in (None, "plane"):
+            table.roles = {role: at for role, at in table.roles.items() if role not in AXES[1]}
+    elif not (found or table.has("request") or any(table.has(*axes) for axes in AXES)):
+        half = [at for role in AXES[0] for at in table.roles.get(role, ())]
+        found = [at for at in (*table.spare(), *half) if _holds_points(table, at)]
+        found = found or [at for at in table.spare() if is_new and holds_polygons(table, at)]
     if len(found) == 1:
         crs = table.sheet.crs if table.sheet.crs not in (None, "plane") else crs or table.sheet.crs
-        _add_points(table, found[0], crs)
+        add = add_shapes if is_new and holds_shapes(table, found[0]) else _add_points
+        add(table, found[0], crs)
     if crs not in (None, "plane") and table.has(*AXES[1]) and not table.has(*AXES[0]):
         x, y = (table.numbers(axis, np.nan) for axis in AXES[1])
         parts = [table.used.pop(axis) and table.roles.pop(axis) for axis in AXES[1]]

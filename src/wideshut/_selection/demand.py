@@ -11,6 +11,7 @@ from attrs import evolve, frozen
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, counted, warn
 from wideshut._model.types import Floats, Indices
+from wideshut._roles.columns import Columns
 from wideshut._roles.columns_used import ColumnsUsed
 
 LEAST_HELD_OUT = 2
@@ -43,6 +44,7 @@ class History:
     lists_zones: bool = False
     period: str | None = None
     columns_used: ColumnsUsed | None = None
+    table: Columns | None = None
 
     @classmethod
     def of(

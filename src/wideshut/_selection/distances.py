@@ -165,7 +165,7 @@ class StraightDistances:
 
     @classmethod
     def of(cls, sites: Sites, places: Floats) -> StraightDistances:
-        surface = partial(Globe, unit=sites.unit) if sites.geographic else Plane
+        surface = partial(Globe, km_per_unit=sites.km_per_unit) if sites.geographic else Plane
         return cls(surface(sites.coordinates), surface(places).columns)
 
     @property

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from wideshut._inputs.inference import load_with
 from wideshut._inputs.instances import (
     LoadedInstance,
     check_not_loading,
+    is_table,
     load_opened,
     loaded_from,
     open_instance,
@@ -32,12 +32,14 @@ from wideshut._model.errors import InputError, UnknownId, counted, warn
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.servable import Servability
+from wideshut._model.types import Stages
 from wideshut._model.weights import unweighted
 from wideshut._registry.registry import Registry
 from wideshut._roles.columns import Columns
 from wideshut._roles.options import ReadOptions
 from wideshut._roles.stand_ins import row_weights
 from wideshut._roles.time_columns import has_times
+from wideshut._roles.zone_ids import id_column
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.network import NetworkLoader
 from wideshut._selection.question import Question
@@ -64,21 +66,21 @@ def read_inputs(
     zones: Any,
     options: ReadOptions,
     registry: Registry | None,
+    progress: Stages,
 ) -> Read:
-    is_table = isinstance(demand, str | PathLike) or hasattr(type(demand), "columns")
-    if period is not None and not is_table:
+    if period is not None and not is_table(demand):
         raise InputError("--period cuts a log by its times, so it needs the log's file or frame")
     if isinstance(source, Instance | Problem):
         check_not_loading(problem=problem, sites=sites, zones=zones)
         instance = as_instance(source)
     else:
-        opened = open_instance(source, options, sites, zones)
+        opened = open_instance(source, options, sites, zones, demand, progress)
         opened.job.needs_prices = question.at_most is None or "penalty" in (problem or "")
         instance = _load(opened, problem, registry)
     _check_priced(instance, question)
     if _is_series_of_weights(demand):
         demand = demand.to_dict()
-    if is_table:
+    if is_table(demand):
         demand = Log(cut_into_periods(Demand(instance, demand, options, weighs=False), period))
     if isinstance(demand, Log):
         history = _of_log(cut_behind(demand), instance)
@@ -202,6 +204,8 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> History:
         weights = np.array(listed)
     history = History.of(requests, weights, periods, log.labels)
     if sites_of(instance.problem) is not None:
+        if table.has("outline") and (ids := id_column(table)) is not None:
+            names = table.texts(ids, rows.tolist()).to_list()
         named = zip(reversed(requests), reversed(names), strict=True)
         history = evolve(history, names={request: name for request, name in named if name})
     elif weights is not None and not is_log:
@@ -210,7 +214,8 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> History:
         history,
         weight_column=column,
         columns_used=table.columns_used,
-        lists_zones=column is not None and not is_log,
+        table=table,
+        lists_zones=(column is not None or table.has("outline")) and not is_log,
         period=log.calendar.period if log.calendar else None,
     )
 

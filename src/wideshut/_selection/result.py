@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
 
+from wideshut._geometry.backdrop import Backdrop
 from wideshut._geometry.geojson import feature_collection
 from wideshut._geometry.instances import Placed
 from wideshut._model.instance import Instance
@@ -15,6 +16,7 @@ from wideshut._model.types import Items
 from wideshut._optimum.solution import Status
 from wideshut._roles.columns_used import ColumnsUsed, tables_in
 from wideshut._selection.assignment import Assignment
+from wideshut._selection.geography import Geography
 from wideshut._selection.objective import Merit
 from wideshut._selection.question import Question
 from wideshut._selection.scoring import Score, Scores
@@ -157,6 +159,24 @@ class Selection(Tabular):
         `covered`.
         """
         return self._assignment.to_frame()
+
+    def to_geodataframe(self) -> Any:
+        """The rows of `to_frame` as a GeoDataFrame, in the coordinate system of the sites.
+
+        It needs the extra `gis`, and raises `InputError` without coordinates.
+        """
+        return Geography(self._assignment).sites_frame(self.to_frame())
+
+    def zones_geodataframe(self) -> Any:
+        """The rows of `assignment_frame` as a GeoDataFrame, in the coordinate system of the zones.
+
+        A zone that came as a polygon is one here. Those of `zones` that had no demand come last,
+        with a `weight` of 0 and no `item`.
+        """
+        return Geography(self._assignment).zones_frame()
+
+    def _backdrop(self) -> Backdrop:
+        return Geography(self._assignment).backdrop()
 
     def __repr__(self) -> str:
         return f"<Selection of {len(self.items)} items: {self.objective} {self.value:.6g}>"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from wideshut._model.prices import opening_prices
 from wideshut._model.types import Items, Stages
 from wideshut._optimum.solution import Status
 from wideshut._registry.registry import Registry
-from wideshut._roles.options import ReadOptions, names_keywords
+from wideshut._roles.options import ReadOptions, amended, names_keywords
 from wideshut._selection.assignment import Assignment
 from wideshut._selection.choosing import Chooser, Outcome
 from wideshut._selection.demand import History
@@ -50,6 +51,10 @@ def select(
     frontier: bool = False,
     time_limit: float | None = 300.0,
     unit: str | None = None,
+    roads: str | PathLike[str] | None = None,
+    profile: str | None = None,
+    direction: str | None = None,
+    speed: float | None = None,
     problem: str | None = None,
     sites: Source | None = None,
     zones: Source | None = None,
@@ -84,6 +89,10 @@ def select(
         time_limit: The seconds allowed for solving, or None for no limit. When they pass, the best
             choice so far is returned with a bound.
         unit: The unit of distance, as in `ReadOptions`.
+        roads: The path of an OpenStreetMap extract, for minutes by road.
+        profile: "car" (the default), "bike" or "foot".
+        direction: "from-site" (the default) or "to-site".
+        speed: In km/h, for minutes in a straight line.
         options: How to read files.
         progress: A function that is called with the current task, the steps done, and their total
             or None.
@@ -94,9 +103,12 @@ def select(
     )  # fmt: skip
     progress = progress or (lambda *_: None)
     progress("reading", 0, None)
-    options = options or ReadOptions()
-    options = evolve(options, unit=unit or options.unit)
-    read = read_inputs(instance, demand, question, problem, period, sites, zones, options, registry)
+    options = amended(
+        options, unit=unit, roads=roads, profile=profile, direction=direction, speed=speed
+    )
+    read = read_inputs(
+        instance, demand, question, problem, period, sites, zones, options, registry, progress
+    )
     return _selection(
         read.instance, read.history, evolve(question.suited(read.instance), penalty=read.penalty),
         all_owned(read.instance, owned), holdout, frontier, read.unit, progress,

@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from wideshut._gis.geometry_column import GeometryColumn
+from wideshut._gis.layers import holds_layers
 from wideshut._tables.decoding import as_lines, as_utf8, encoding_of
 from wideshut._tables.foreign import refuse_binary
 from wideshut._tables.journal_file import is_journal
@@ -25,6 +27,7 @@ class File:
         self.name = str(path)
         self.options = options
         self.frame = frame
+        self.geometry: GeometryColumn | None = None  # of a frame
         # What an older plan stores was accepted once, so it meets no refusal that came later.
         self.is_strict = options.plan_format not in (1, 2)
 
@@ -34,7 +37,7 @@ class File:
         if self.frame is None:
             return read_file(self.path, self.options)
         buffer = io.BytesIO()
-        self.frame.write_parquet(buffer)
+        self.frame.write_parquet(buffer, metadata=self.geometry and self.geometry.as_metadata())
         return buffer.getvalue()
 
     @cached_property
@@ -59,6 +62,8 @@ class File:
             return "frame"
         if is_journal(self.path):
             return "journal"
+        if holds_layers(self.content):
+            return "layers"
         if self.content.startswith(ZIP_MARK):
             return "workbook"
         is_parquet = self.content.startswith(_PARQUET_MARK) and b"\0" in self.content

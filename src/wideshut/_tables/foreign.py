@@ -12,14 +12,11 @@ _AS_TABLE = "Save its table as CSV or Parquet"
 _AS_MATRIX = (
     "Save it as a CSV matrix: a header of site ids, and a row for each request, its id first"
 )
-SHAPEFILE = ("a shapefile", _AS_POINTS)
 _BINARY = {
     rb"\xd0\xcf\x11\xe0": ("an old or locked Excel file", "Save it as xlsx or CSV"),
-    rb"\0\0\x27\x0a": SHAPEFILE,
-    rb"[\x03\x83].[\x01-\x0c][\x01-\x1f].{8}\0\0": ("a dBase table, as of a shapefile", _AS_POINTS),
-    rb"SQLite format 3\0.{52}GP": ("a GeoPackage", _AS_POINTS),
+    rb"[\x03\x83].[\x01-\x0c][\x01-\x1f].{8}\0\0": ("a shapefile's dBase table", "Give its .shp"),
     rb"SQLite format 3\0": ("an SQLite database", _AS_TABLE),
-    rb"fgb\x03": ("FlatGeobuf", _AS_POINTS),
+    rb".{4}\n\tOSMHeader": ("an OpenStreetMap extract", "It can only be the roads"),
     rb"ARROW1\0|FEA1\0": ("an Arrow or Feather file", _AS_TABLE),
     rb"\x93NUMPY": ("a NumPy array", _AS_MATRIX),
     rb"\x89HDF": ("HDF5 or OMX", _AS_MATRIX),

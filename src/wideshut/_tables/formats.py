@@ -9,7 +9,7 @@ from wideshut._tables.foreign import refuse_markup
 from wideshut._tables.journal_rows import journal_sheet
 from wideshut._tables.sheet import Sheet
 from wideshut._tables.sniffing import CountKnown
-from wideshut._tables.structured import frame_sheet, read_json, read_parquet
+from wideshut._tables.structured import frame_sheet, read_json, read_layers, read_parquet
 from wideshut._tables.workbook import read_workbook
 
 _JSON_START = re.compile(rb'(\s*+(//|#).*\n)*+\s*+(\[\s*+)?\{\s*+["}]')
@@ -21,7 +21,9 @@ def is_delimited(file: File) -> bool:
 
 def read_sheet(file: File, count_known: CountKnown) -> Sheet:
     if file.frame is not None:
-        return frame_sheet(file.frame)
+        return frame_sheet(file.frame, file.geometry)
+    if file.kind == "layers":
+        return read_layers(file)
     if file.kind == "journal":
         return journal_sheet(file)
     if file.kind == "workbook":

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from wideshut._gis.geometry_column import WGS_84
 from wideshut._model.errors import InputError
-
-WGS_84 = "EPSG:4326"
 
 
 def feature_rows(name: str, records: Sequence[Any]) -> tuple[list[dict[str, Any]], str | None]:
@@ -31,6 +30,16 @@ def feature_rows(name: str, records: Sequence[Any]) -> tuple[list[dict[str, Any]
     raise InputError(f"{name}: its crs names no coordinate system")
 
 
+def _in_brackets(nested: Any, depth: int = 3) -> str:
+    """Lists of positions as well-known text has them. A height is left out."""
+    match nested:
+        case [str(x), str(y), *_]:
+            return f"{x} {y}"
+        case [*parts] if depth:
+            return f"({', '.join(_in_brackets(part, depth - 1) for part in parts)})"
+    return "?"
+
+
 def _row(where: str, feature: Any) -> dict[str, Any]:
     match feature:
         case {"geometry": None | {"coordinates": []}}:
@@ -39,8 +48,10 @@ def _row(where: str, feature: Any) -> dict[str, Any]:
             "geometry": {"type": "MultiPoint", "coordinates": [[str(x), str(y), *_]]}
         }:
             point = f"POINT ({x} {y})"
+        case {"geometry": {"type": "Polygon" | "MultiPolygon" as kind, "coordinates": rings}}:
+            point = f"{kind.upper()} {_in_brackets(rings)}"
         case {"geometry": {"type": str(kind)}} if kind != "Point":
-            raise InputError(f"{where}: it is a {kind[:30]!r}, not a point. Export its centroid")
+            raise InputError(f"{where}: it is a {kind[:30]!r}, and must be a point or a polygon")
         case _:
             raise InputError(f"{where}: it is not a feature with the two coordinates of a point")
     properties = feature.get("properties") or {}

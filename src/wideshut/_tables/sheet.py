@@ -42,6 +42,7 @@ class Sheet:
     made_from: Mapping[int, int] = field(factory=dict)  # for columns that the file does not have
     cut_by: str | None = None  # the length of the periods that a journal was served in
     crs: str | None = None  # the coordinate system, or "plane"
+    geometry: str | None = None  # the name of the column of a GIS source's shapes
     flaws: Mapping[int, str] = field(factory=dict)  # why a column cannot be read
 
     def taken(self, rows: Indices) -> Sheet:

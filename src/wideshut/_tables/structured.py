@@ -8,11 +8,14 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import evolve
 
+from wideshut._gis.geometry_column import GeometryColumn, of_parquet, split_frame
+from wideshut._gis.layers import read_layer
 from wideshut._model.errors import InputError
 from wideshut._tables.foreign import refuse_json_document
 from wideshut._tables.frames import as_polars
@@ -44,9 +47,16 @@ def damage_reported(file: File, kind: str) -> Iterator[None]:
         raise InputError(f"{file.name}: the {kind} is damaged or cut short ({cause})") from None
 
 
-def frame_sheet(frame: pl.DataFrame) -> Sheet:
+def frame_sheet(frame: pl.DataFrame, geometry: GeometryColumn | None = None) -> Sheet:
     names = [name.strip(PADDING) for name in frame.columns]
-    return Sheet(names, frame, np.arange(len(frame)) + 1, unit="row")
+    column, crs = geometry or (None, None)
+    return Sheet(names, frame, np.arange(len(frame)) + 1, unit="row", crs=crs, geometry=column)
+
+
+def read_layers(file: File) -> Sheet:
+    layer = read_layer(file.path, file.content, file.options.sheet, partial(check_size, file))
+    frame, geometry = split_frame(layer)
+    return evolve(frame_sheet(as_polars(frame), geometry), unit="feature")
 
 
 def read_parquet(file: File) -> Sheet:
@@ -58,11 +68,13 @@ def read_parquet(file: File) -> Sheet:
         check_size(file, scan.select(pl.len()).collect().item(), len(schema))
         long = [n for n, kind in schema.items() if getattr(kind, "precision", 0) > _MOST_DIGITS]
         scan = scan.with_columns(pl.int_range(pl.len()).pow(2).alias(name) for name in long)
+        metadata = pl.read_parquet_metadata(io.BytesIO(file.content))
         if file.options.plan_format == 1:
             scan = scan.with_columns(pl.col(pl.Binary).map_elements(_lossy, pl.String))
         else:
-            scan = _index_first(scan, pl.read_parquet_metadata(io.BytesIO(file.content)))
-        sheet = frame_sheet(as_polars(scan))
+            scan = _index_first(scan, metadata)
+        geometry = of_parquet(metadata, file.name) if file.is_strict else None
+        sheet = frame_sheet(as_polars(scan), geometry)
     flaw = "has decimals of too many digits. Save it as floats"
     return evolve(
         sheet, flaws={sheet.names.index(n): f"{file.name}: {shown(n)} {flaw}" for n in long}
@@ -129,7 +141,8 @@ def read_json(file: File, count_known: CountKnown) -> Sheet:
         cells = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
     except (UnicodeError, TypeError):
         raise InputError(f"{file.name}: a text holds half of a \\u escape pair") from None
-    return Sheet(list(columns), cells, np.array(lines, dtype=np.intp), unit, crs=crs)
+    sheet = Sheet(list(columns), cells, np.array(lines, dtype=np.intp), unit)
+    return evolve(sheet, crs=crs, geometry="geometry") if features else sheet
 
 
 def _rows_of_columns(document: object, count_known: CountKnown) -> list[object]:

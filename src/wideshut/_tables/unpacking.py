@@ -15,7 +15,6 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wideshut._model.errors import InputError
-from wideshut._tables.foreign import SHAPEFILE, refusal
 from wideshut._tables.options import FileOptions, check_limit
 
 ZIP_MARK = b"PK\x03\x04"
@@ -54,7 +53,7 @@ def read_file(path: Path, options: FileOptions) -> bytes:
 
 
 def unpack(data: bytes, name: str, options: FileOptions) -> bytes:
-    """What is inside gz, bz2, xz and zip layers. A workbook stays the zip that it is."""
+    """What is inside gz, bz2, xz and zip layers. A workbook or a shapefile stays a zip."""
     for _ in range(_MOST_LAYERS + 1):
         with archive_errors(name):
             is_zip = data.startswith((ZIP_MARK, b"PK\x05\x06"))
@@ -117,7 +116,7 @@ def _unzipped(data: bytes, name: str, options: FileOptions) -> bytes | None:
     if not {"mimetype", "[Content_Types].xml"}.isdisjoint(archive.namelist()):
         raise InputError(f"{name}: this kind of document cannot be read. Save it as xlsx or CSV")
     if any(member.filename.lower().endswith(".shp") for member in members):
-        raise refusal(name, SHAPEFILE)
+        return None
     members = [member for member in members if not _NOT_DATA.search(member.filename)]
     if len(members) != 1:
         listed = ", ".join(repr(PurePosixPath(member.filename).name) for member in members[:5])

@@ -23,7 +23,7 @@ def test_the_suggested_commands_work(cli, name):
     town = {"sites.csv", "calls.csv"}
     expected = {
         "town": town,
-        "stations": town | {"minutes.csv", "zones.csv"},
+        "stations": town | {"minutes.csv", "town.osm", "zones.csv"},
         "suite": {"coverage.json", "durations.csv"},
     }.get(name, {"instance.csv", "requests.csv"})
     assert contents("-my files/new").keys() == expected

@@ -106,7 +106,10 @@ def test_what_a_plan_writes_is_read_back(cli, write, axes):
 
 @pytest.mark.parametrize(
     ("geometry", "message"),
-    [({"type": "Polygon", "coordinates": [[]] * 2}, "'Polygon'"), ({"type": "Point"}, "two coord")],
+    [
+        ({"type": "LineString", "coordinates": [[]] * 2}, "'LineString'"),
+        ({"type": "Point"}, "two coord"),
+    ],
 )
 def test_a_feature_that_is_no_point_is_named(write, geometry, message):
     write("a.json", collection(feature(1, 2), feature(1, 2) | {"geometry": geometry}))

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import wideshut as ws
-from support.files import load, no_stray_warnings, zipped
+from support.files import load, no_stray_warnings
 
 pytestmark = no_stray_warnings
 
@@ -81,8 +81,7 @@ def test_no_unused_column_is_in_the_way(parquet):
         ("NAME: a ⏎ TYPE: TSP ⏎ DIMENSION: 1 ⏎ NODE_COORD_SECTION ⏎ 1 0 0", "TSPLIB"),
         (b"\x89PNG\r\n\x1a\n" + bytes(20), "image"),
         ("[[0, 1], [1, 0]]", "array of arrays"),
-        (b"\0\0\x27\x0a" + bytes(96), "shapefile"),
-        (zipped(dict.fromkeys(["a.shp", "a.dbf", "a.shx"], "x")), "shapefile"),
+        (b"\0\0\0\x0d\n\tOSMHeader\x18", "OpenStreetMap extract"),
         ('<?xml version="1.0"?> ⏎ <kml></kml>', "KML"),
         (pl.DataFrame({"x": [1]}).write_ipc(None).getvalue(), "Feather"),
     ],

@@ -1,0 +1,1 @@
+"""Travel times on the roads of an OpenStreetMap extract, through OSRM."""
