@@ -11,7 +11,15 @@ import click
 
 import wideshut as ws
 
-_DEFAULT_SIZES = {"town": 60, "stations": 60, "suite": 150, "hub": 100, "star": 100, "tree": 8}
+_DEFAULT_SIZES = {
+    "town": 60,
+    "stations": 60,
+    "clinics": 120_000,
+    "suite": 150,
+    "hub": 100,
+    "star": 100,
+    "tree": 8,
+}
 
 _seed = click.option(
     "--seed", type=click.IntRange(min=0), default=0, help="One seed gives one result. Default: 0."
@@ -30,12 +38,13 @@ _seed = click.option(
 @_seed
 @click.option("--force", is_flag=True, help="Replace files that hold something else.")
 def example(name: str, out: Path | None, size: int | None, seed: int, force: bool) -> None:
-    """Write example files: town, stations, suite, hub, star or tree.
+    """Write example files: town, stations, clinics, suite, hub, star or tree.
 
     \b
     NAME      what it is                                        --size
     town      candidate sites and five weeks of calls           calls a day (60)
     stations  the town with zones, drive times and a road map   calls a day (60)
+    clinics   its people, with times by car and by bus          people (120,000)
     suite     the coverage and durations of a test suite        tests (150)
     hub       set cover that the cheapest choice gets wrong     elements (100)
     star      facility location at the limit of its guarantee   leaves (100)

@@ -6,12 +6,13 @@ import json
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
 
 import wideshut as ws
+from wideshut_examples._clinics import Table, clinic_tables
 from wideshut_examples._extract import extract
 from wideshut_examples._families import MAX_DEPTH, Example, check_size, hub, star, tree
 from wideshut_examples._roads import drive_minutes, zones
@@ -23,7 +24,6 @@ from wideshut_set_cover import SetCover
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_Table: TypeAlias = tuple[Sequence[str], Sequence[Sequence[object]]]
 _STATIONS = ("D4", "D7", "G3")
 
 
@@ -31,7 +31,7 @@ _STATIONS = ("D4", "D7", "G3")
 class ExampleFiles:
     """Tables or texts by file name, and commands with {0}, {1} and so on for their paths."""
 
-    tables: Mapping[str, _Table | str]
+    tables: Mapping[str, Table | str]
     commands: Sequence[str]
 
     def write(self, folder: Path, *, replace: bool) -> list[Path]:
@@ -107,6 +107,16 @@ def _stations_files(size: int, rng: Generator) -> ExampleFiles:
     )
 
 
+def _clinics_files(size: int, rng: Generator) -> ExampleFiles:
+    return ExampleFiles(
+        clinic_tables(size, rng),
+        [
+            "select {0} {2} --sites {3} --unit min --move 1 --by deprived",
+            "select {0} {2} --sites {3} --unit min --at-most 1 --by mode --travel bus={1} --top 3",
+        ],
+    )
+
+
 def _suite_files(size: int, rng: Generator) -> ExampleFiles:
     files, seconds = suite(size, rng)
     return ExampleFiles(
@@ -160,7 +170,7 @@ def _star_files(size: int, rng: Generator) -> ExampleFiles:
     )
 
 
-def _cover_tables(family: Example[SetCover[int]], name: Callable[[int], str]) -> dict[str, _Table]:
+def _cover_tables(family: Example[SetCover[int]], name: Callable[[int], str]) -> dict[str, Table]:
     cover = family.problem
     pairs = sorted(
         (item, element) for element in cover.universe() for item in cover.holders(element).tolist()
@@ -176,6 +186,7 @@ def _cover_tables(family: Example[SetCover[int]], name: Callable[[int], str]) ->
 _EXAMPLES: Mapping[str, tuple[Callable[[int, Generator], ExampleFiles], int]] = {
     "town": (_town_files, 50_000),
     "stations": (_stations_files, 50_000),
+    "clinics": (_clinics_files, 100_000_000),
     "suite": (_suite_files, 30_000),
     "hub": (_hub_files, 1_000_000),
     "star": (_star_files, 1_500),

@@ -1,7 +1,7 @@
 """The two layouts of facility files. Both start with the numbers of facilities and of clients.
 
 cap:    each facility's capacity and opening cost; then each client's demand and connection costs.
-        Capacities are not modelled, and demands are in the costs already.
+        A connection cost is for the whole of the demand.
 simple: after a `FILE:` line and a 0, each facility's number, opening cost and connection costs.
 """
 
@@ -13,17 +13,39 @@ import wideshut as ws
 from wideshut_nmfl._problem import FacilityLocation
 
 
-def read_facilities(numbers: ws.Numbers, cost: float | None) -> FacilityLocation[str]:
-    """The instance, with its facilities and clients numbered from 1."""
+def read_facilities(
+    numbers: ws.Numbers, cost: float | None, words: int | None
+) -> ws.Instance[FacilityLocation[str], str]:
+    """The instance, with its facilities and clients numbered from 1.
+
+    The file has the word `capacity` so many times. With None for `words`, capacities are not read.
+    """
     facilities, clients = numbers.dimension(0, "facilities"), numbers.dimension(1, "clients")
     layout = numbers.format or ("simple" if _is_simple(numbers, facilities, clients) else "cap")
     opening, connection = (_simple if layout == "simple" else _cap)(numbers, facilities, clients)
     costs = numbers.amounts(opening, "the opening cost of facility {}".format)
     matrix = numbers.amounts(connection, "the cost of client {} at facility {}".format)
-    client_ids, ids = ([str(at + 1) for at in range(size)] for size in matrix.shape)
+    client_ids, ids = (tuple(str(at + 1) for at in range(size)) for size in matrix.shape)
     rows, columns = np.indices(matrix.shape).reshape(2, -1)
     pairs = ws.Pairs(client_ids, rows, columns, matrix.ravel())
-    return FacilityLocation(pairs, ids, costs if cost is None else cost)
+    problem = FacilityLocation(pairs, ids, costs if cost is None else cost)
+    clients_by_id = dict(zip(client_ids, client_ids, strict=True))
+    if layout == "simple" or words is None:
+        return ws.ListedInstance(problem, ids, clients_by_id)
+    demands = numbers.values[connection[:, 0] - 1]
+    sizes = dict(zip(client_ids, demands.tolist(), strict=True))
+    capacities = _capacities(numbers, opening - 1, float(demands.sum()), words)
+    return ws.ListedInstance(problem, ids, clients_by_id, capacities=capacities, sizes=sizes)
+
+
+def _capacities(numbers: ws.Numbers, positions: ws.Indices, demand: float, words: int) -> ws.Floats:
+    """These files say "no limit" with 0, with the whole demand, or with the word `capacity`."""
+    given = numbers.values[positions]
+    is_word = np.isnan(given) & (np.isnan(given).sum() <= words)
+    for at in np.flatnonzero(~(is_word | (given >= 0)))[:1]:
+        rule = "a number, 0 or more, or the word 'capacity'"
+        raise numbers.wrong(positions[at], f"the capacity of facility {at + 1}", rule)
+    return np.where((given > 0) & (given < demand), given, np.inf)
 
 
 def looks_like_facilities(numbers: ws.Numbers) -> bool:

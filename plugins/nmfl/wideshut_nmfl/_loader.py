@@ -52,7 +52,11 @@ class FacilityLoader:
     ) -> ws.Instance[Any, Any]:
         """The instance in `source`, read with the user's `options`."""
         if ws.Numbers.found_in(source, options=options):
-            return ws.as_instance(read_facilities(ws.read_numbers(source, options), self.cost))
+            numbers = ws.read_numbers(source, options)
+            # A plan has no use for capacities, so it opens whatever its file has in their place.
+            is_plan = options is not None and options.plan_format
+            words = None if is_plan else ws.read_text(source, options).lower().count("capacity")
+            return read_facilities(numbers, self.cost, words)
         catalogue = ws.read_catalogue(source, options)
         if catalogue.sites is not None:
             return catalogue.instance(SiteConnections(catalogue.sites, self._costs(catalogue)))

@@ -13,6 +13,7 @@ import click
 
 from wideshut._model.errors import (
     IN_PYTHON,
+    Infeasible,
     Unservable,
     WideshutError,
     WideshutWarning,
@@ -77,8 +78,9 @@ class _Verbs(click.Group):
             except (KeyboardInterrupt, click.Abort):
                 _fail("interrupted", _INTERRUPTED)
             except Unservable as error:
+                hint = "\n--unservable skip leaves such requests out."
                 _fail(
-                    f"error: {error}\n--unservable skip leaves such requests out.",
+                    f"error: {error}{'' if isinstance(error, Infeasible) else hint}",
                     error.exit_status,
                 )
             except WideshutError as error:

@@ -11,6 +11,7 @@ import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show, strict_json, waiting
 from wideshut._cli.pictures import picture_flags, write_pictures
+from wideshut._cli.select_rules import rule_flags, rule_keywords
 
 _PASSED_ON = (
     "at_most", "budget", "target", "within", "objective", "period", "holdout", "time_limit",
@@ -35,6 +36,7 @@ _PASSED_ON = (
     help="The share covered, or the mean or worst distance. Default: coverage where it is "
     "defined, and else mean.",
 )
+@rule_flags
 @options.period
 @click.option(
     "--holdout",
@@ -67,6 +69,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
       wideshut select sites.csv calls.csv --at-most 8 --within 6 --period week
       wideshut select minutes.csv areas.csv --target 0.9 --within 8 --report out.html
       wideshut select minutes.csv --at-most 0 --owned A,B --objective worst
+      wideshut select minutes.csv areas.csv --owned A,B,C --move 1 --by income --fair --top 3
     """
     from attrs import evolve
 
@@ -80,7 +83,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
             instance_file, demand_file, owned=options.owned_ids(given["owned"]),
             frontier=bool(given["frontier"] or draws_frontier), options=reading,
             registry=ws.Registry.installed(given["plugin_files"]), progress=progress,
-            **{name: given[name] for name in _PASSED_ON},
+            **{name: given[name] for name in _PASSED_ON}, **rule_keywords(given),
         )  # fmt: skip
     options.report_columns(reading, selection)
     # All that can be refused comes before the first file is written.
@@ -100,6 +103,7 @@ def select(instance_file: Path, demand_file: Path | None, **given: Any) -> None:
 
 
 def _show(selection: ws.Selection) -> None:
+    from wideshut._report.select_rules import rule_tables
     from wideshut._report.select_tables import frontier_table, order_table
     from wideshut._report.select_terms import Terms
     from wideshut._report.select_words import facts, headline
@@ -107,7 +111,7 @@ def _show(selection: ws.Selection) -> None:
 
     terms = Terms(selection)
     click.echo(printable(headline(terms)))
-    for table in (order_table(terms), frontier_table(terms)):
+    for table in (order_table(terms), *rule_tables(terms), frontier_table(terms)):
         if table.lines:
             show("", text_table(table.headers, table.lines), printable(table.caption))
     show("", *(printable(f"{topic}: {sentence}") for topic, sentence in facts(terms)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import click
 import wideshut as ws
 from wideshut._cli import options
 from wideshut._cli.output import print_json, show, waiting
+from wideshut._cli.select_rules import capacity
 
 
 @click.command(short_help="The offline optimum of a set of requests.")
@@ -19,6 +21,7 @@ from wideshut._cli.output import print_json, show, waiting
 @click.option("--solver", metavar="NAME", help="A plugin's solver, in place of the usual method.")
 @options.lease
 @options.period_of_leases
+@capacity
 @options.instance_flags
 @options.unservable
 @options.as_json
@@ -33,6 +36,7 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
       wideshut solve sites.csv --requests calls.csv --problem set-cover:radius=5
       wideshut solve rail507.txt --time-limit 30 --json
     """
+    from wideshut._model.capacities import with_capacity
     from wideshut._wrappers.weights import weighted_for
 
     if given["period"] and not given["lease"]:
@@ -40,6 +44,7 @@ def solve(instance_file: Path, requests: Path | None, time_limit: float, **given
     registry = ws.Registry.installed(given["plugin_files"])
     reading = options.read_options(given)
     instance = options.loaded_instance(instance_file, given, registry, requests)
+    instance = with_capacity(instance, given["capacity"])
     owned = options.owned_items(instance, given["owned"])
     wanted: Any = None
     if requests is not None:
@@ -91,5 +96,11 @@ def _show(solution: ws.Solution, instance: ws.Instance[Any, Any], solver: ws.Sol
     else:
         ids = printable(", ".join(labelled_items(instance, solution.items)))
         show(f"{counted(len(solution.items), 'item')} to buy{': ' + ids if ids else '.'}")
+    if solution.loads:
+        loads = [
+            [name, number(load, 8), "-" if most == math.inf else number(most, 8)]
+            for name, load, most in solution.loads
+        ]
+        show(text_table(["item", ">load", ">capacity"], loads))
     if solution.refused is not None:
         show(f"Refused: {counted(solution.refused, 'request')}.")

@@ -96,7 +96,7 @@ def _minimise(
     options = _SMALL_OPTIONS if len(program.values) <= _LARGE_ENTRIES else _OPTIONS
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    _load(highs, program, shift)
+    load(highs, program, shift)
     bought = np.flatnonzero(program.items >= 0)
     copies = Counter(start)
     first = np.array([copies[item] for item in program.items[bought].tolist()], dtype=np.float64)
@@ -120,7 +120,7 @@ def _minimise(
     return Answer(items, cost, bound, gave_up=not stopped)
 
 
-def _load(highs: Any, program: Program, shift: int) -> None:
+def load(highs: Any, program: Program, shift: int) -> None:
     import highspy
 
     count = len(program.items)

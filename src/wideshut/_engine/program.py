@@ -25,11 +25,14 @@ from wideshut._engine.model import Found, Model
 from wideshut._model.types import Floats, Indices
 
 # HiGHS meets a constraint to within an absolute 1e-6, so a limit is scaled up to about this.
-_LIMIT_SCALE = 1e4
+LIMIT_SCALE = 1e4
 
 
-class _Radii(NamedTuple):
-    """`on_items`·x + `on_radii`·z ≥ `lower`, and the rows pay `constant` + `costs`·z."""
+class Radii(NamedTuple):
+    """`on_items`·x + `on_radii`·z ≥ `lower`, and the rows pay `constant` + `costs`·z.
+
+    Each z belongs to one of the `rows`. `least` is what each row pays whatever is chosen.
+    """
 
     on_items: Any
     on_radii: Any
@@ -37,6 +40,8 @@ class _Radii(NamedTuple):
     costs: Floats
     constant: float
     kinds: Indices
+    rows: Indices
+    least: Floats
 
 
 def solve_program(
@@ -59,20 +64,20 @@ def _program(model: Model, barred: list[Mask]) -> Program:
     from scipy.sparse import block_array, csr_array
 
     limit, quota, width = model.limit, model.limit.quota, len(model.prices)
-    parts = [_radii(model.demand), *([] if quota is None else [_radii(quota.cover)])]
+    parts = [radii_of(model.demand), *([] if quota is None else [radii_of(quota.cover)])]
     # Rows on the items alone: that each barred choice differs in some item, and the budget.
     on_items = [np.where(each, -1.0, 1.0) for each in barred]
     least = [1.0 - float(each.sum()) for each in barred]
     if limit.room < math.inf:
-        on_items.append(-limit.sizes * _LIMIT_SCALE / (limit.room or 1.0))
-        least.append(-_LIMIT_SCALE * bool(limit.room))
+        on_items.append(-limit.sizes * LIMIT_SCALE / (limit.room or 1.0))
+        least.append(-LIMIT_SCALE * bool(limit.room))
     blocks = [[csr_array(np.reshape(on_items, (-1, width))), *[None] * len(parts)]]
     lower = [np.array(least)]
     for part in parts:
         blocks.append([part.on_items, *(each.on_radii if each is part else None for each in parts)])
         lower.append(part.lower)
     if quota is not None:
-        scale = _LIMIT_SCALE / float(quota.cover.weight.sum())
+        scale = LIMIT_SCALE / float(quota.cover.weight.sum())
         blocks.append([None, None, csr_array(-scale * parts[1].costs[None])])
         lower.append(np.array([scale * (parts[1].constant - quota.missed)]))
     matrix = block_array(blocks, format="csr")
@@ -88,7 +93,7 @@ def _program(model: Model, barred: list[Mask]) -> Program:
     )
 
 
-def _radii(demand: Demand) -> _Radii:
+def radii_of(demand: Demand) -> Radii:
     from scipy.sparse import csr_array, diags_array
 
     _, items, service = demand.rows
@@ -105,11 +110,13 @@ def _radii(demand: Demand) -> _Radii:
     pairs = np.ones(len(items)), (opens_radius.cumsum() - 1, items)
     chained, may_miss = np.flatnonzero(~first), following < math.inf
     previous = csr_array((np.ones(len(chained)), (chained, chained - 1)), (count, count))
-    return _Radii(
+    return Radii(
         on_items=csr_array(pairs, (count, demand.width)),
         on_radii=(diags_array(need, shape=(count, count)) - previous).tocsr()[:, may_miss],
         lower=need * first,
         costs=(demand.weight[rows] * (following - radius))[may_miss],
         constant=float(demand.weight @ least),
         kinds=np.where(need[may_miss] > 1, FRESH_BINARY, FRESH),
+        rows=rows[may_miss],
+        least=least,
     )

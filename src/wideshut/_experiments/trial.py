@@ -18,6 +18,7 @@ from wideshut._experiments.lineup import Stage
 from wideshut._experiments.measure import Measurement, measure, service_distances
 from wideshut._experiments.side_by_side import Entrant, Failure, run_side_by_side
 from wideshut._geometry.instances import as_instance
+from wideshut._ledger.uncapacitated import check_no_capacity_binds
 from wideshut._model.claims import ANY_ORDER, Claims, provided
 from wideshut._model.distributions import Distributions
 from wideshut._model.errors import PluginError, WideshutWarning, counted
@@ -152,6 +153,7 @@ class Job:
         from threadpoolctl import threadpool_limits
 
         draw = self.draws[index]
+        check_no_capacity_binds(self.instance, draw.actual)
         seed = int(stream(self.seed, "run", draw.key).integers(2**31))
         # One thread, as in a worker: sums split over several round differently.
         with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -32,7 +32,7 @@ from wideshut._wrappers.layers import takes_weights
 from wideshut._wrappers.weights import with_weights
 
 if TYPE_CHECKING:
-    from wideshut._model.types import Items, Point, Row, Stages
+    from wideshut._model.types import Floats, Items, Point, Row, Stages
     from wideshut._roles.columns import Columns
 
 
@@ -45,6 +45,8 @@ class LoadedInstance:
     Attributes:
         name: The name of its file.
         spec: The problem with its options, such as "set-cover:radius=6".
+        capacities: The most that each item serves, with inf for no limit; or None.
+        sizes: What each request takes of a capacity, or None if that is its weight.
         warnings: What reading it warned of.
     """
 
@@ -53,6 +55,8 @@ class LoadedInstance:
     spec: str
     _origin: Origin = field(repr=False)
     _marked_as_owned: Items = field(repr=False)
+    capacities: Floats | None = field(repr=False, default=None)
+    sizes: Mapping[Any, float] | None = field(repr=False, default=None)
     warnings: Sequence[str] = field(repr=False, default=())
 
     @property
@@ -293,13 +297,18 @@ def loaded_from(
         instance = ZonedInstance(instance, sites, landmarks, snap, outlines, listing.reach)
         is_placed = sites is not None
     roles = getattr(loader, "roles", ())
+    capacities, sizes = (getattr(instance, name, None) for name in ("capacities", "sizes"))
+    if chosen_columns(source.options).get("capacity") == []:
+        capacities = None
+    elif listing and source.is_strict:
+        capacities = listing.capacities()
     if listing and source.is_strict:
         check_all_read(listing, roles, "cost" in split_spec(spec)[1])
     origin = Origin.of(source, listing, roles, landmarks)
     instance = wrapped(instance, wrappers)
     owned = item_positions(instance, listing.items.owned) if listing else ()
     kind = _PlacedInstance if is_placed else LoadedInstance
-    return kind(instance, source.path.name, spec.strip(), origin, owned)
+    return kind(instance, source.path.name, spec.strip(), origin, owned, capacities, sizes)
 
 
 def origin_of(instance: object) -> Origin | None:

@@ -209,6 +209,12 @@ class Listing:
         check_no_total(facts.table, facts.table.find("weight"), facts.table.numbers("weight", 0))
         return dict(zip(facts.ids, weights.tolist(), strict=True))
 
+    def capacities(self) -> Floats | None:
+        """Inf for an empty cell. None if there are none, or the loader has its own use for them."""
+        if (facts := self.having("item", "capacity")) is None or "capacity" in facts.table.used:
+            return None
+        return np.nan_to_num(self.numbers("item", "capacity"), nan=math.inf)
+
     def numbers(self, owner: str, role: str) -> Floats:
         if (facts := self.having(owner, role)) is None:
             return np.full(len(self.items.ids if owner == "item" else self.request_ids), math.nan)

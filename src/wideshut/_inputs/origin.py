@@ -125,7 +125,8 @@ def check_all_read(listing: Listing, roles: Sequence[str], has_one_price: bool) 
             left = {role for role in table.roles if role not in table.used and not table.settled}
             if "need" in left - {*roles} and table.holds_numbers(table.roles["need"][0]):
                 check_no_needs(table)
-            warn_of_capacity(table)
+            if owner == "request":
+                warn_of_capacity(table)
             if "cost" in left and has_one_price:
                 title = table.title(table.roles["cost"][0])
                 warn(f"{table.name}: {title} is not used: the option cost= sets every price")
@@ -157,6 +158,6 @@ def check_no_needs(table: Columns) -> None:
 def warn_of_capacity(table: Columns) -> None:
     if table.has("capacity") and "capacity" not in table.used:
         warn(
-            f"{table.name}: {table.title(table.roles['capacity'][0])} is not used: capacities are "
-            "not modelled, so an item serves any number of requests"
+            f"{table.name}: {table.title(table.roles['capacity'][0])} is not used: a capacity "
+            "belongs in the table of the sites"
         )

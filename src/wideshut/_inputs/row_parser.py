@@ -145,9 +145,9 @@ class RowParser(Generic[R]):
         return row
 
     def read_row(self, row: Row) -> Named[R]:
-        request, problem = self.parse(row), self._instance.problem
+        request = self.parse(row)
         is_heavy = "weight" in row and read_number(row["weight"], ".") != 1
-        if is_heavy and weights_matter(problem) and not self.keys_read(row, ["weight"]):
+        if is_heavy and weights_matter(self._instance) and not self.keys_read(row, ["weight"]):
             raise InputError(
                 "it has a weight, and this plan has none. Plan again from a history with a weight "
                 "column, or with --column weight=none"

@@ -95,12 +95,13 @@ class Demand(Generic[R]):
         if self._times is not None:
             self._keys["time"] = table.used["time"][0]
         self._note_keys_read()
-        warn_of_capacity(table)
+        if getattr(self.instance, "capacities", None) is None:
+            warn_of_capacity(table)
         problem, self.weights = self.instance.problem, None
         is_weighted = takes_weights(problem)
         if not (origin and origin.has_own_weights) and "weight" not in table.used:
             self._keys.pop("weight", None)
-            if not weighs or is_weighted or weights_matter(problem):
+            if not weighs or is_weighted or weights_matter(self.instance):
                 self.weights = row_weights(table)
                 if self.weights is None and origin and "request" in self._keys and not self.axes:
                     origin.check_unweighted(table, self._keys["request"], is_weighted)

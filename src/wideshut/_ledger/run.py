@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any, Generic, Literal, NoReturn
 
 import numpy as np
@@ -12,8 +12,10 @@ from wideshut._geometry.instances import all_owned, as_instance
 from wideshut._ledger.earned import Review
 from wideshut._ledger.ledger import Ledger, Step
 from wideshut._ledger.result import RunResult
+from wideshut._ledger.uncapacitated import check_no_capacity_binds
 from wideshut._ledger.wrapper import Chosen
 from wideshut._model.blame import name_of
+from wideshut._model.capacities import capacities_of
 from wideshut._model.checks import check_count, check_read
 from wideshut._model.conformity import check_strategies
 from wideshut._model.errors import InputError, PluginError, keeps_warnings, warn
@@ -60,6 +62,9 @@ def run(
     if not isinstance(advice, Advice):
         raise InputError(f"advice must be an Advice(runs=...), not a {type(advice).__name__}")
     problem = weighted_for(problem, requests, advice.runs)
+    if capacities_of(problem) is not None:
+        requests = requests if isinstance(requests, Sized) else list(requests)
+        check_no_capacity_binds(problem, requests)
     running: Running[R] = Running(problem, strategy, advice, owned, seed)
     # What `read_requests` gives knows each row's id, and how many rows it left out.
     ids, skipped = getattr(requests, "names", None), getattr(requests, "skipped", 0)

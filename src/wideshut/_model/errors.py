@@ -37,6 +37,10 @@ class Unservable(WideshutError):
     exit_status = 3
 
 
+class Infeasible(Unservable):
+    """No choice keeps to the rules or the capacities. No one request is to blame."""
+
+
 class PluginError(WideshutError):
     """A problem, policy or strategy raised or broke the rules. The message names it."""
 

@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from wideshut._model.errors import InputError, UnknownId, Unservable
 from wideshut._model.problem import P_co, Problem
-from wideshut._model.types import R, Row
+from wideshut._model.types import Floats, R, Row
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -112,12 +112,16 @@ class ListedInstance(Generic[P_co, R]):
         requests: The request that each id stands for.
         complete: Whether every request is listed, so that another id raises `UnknownId`. If false,
             as for a table of pairs, another id raises `Unservable`.
+        capacities: The most that each item serves in `select` and `solve`, with inf for no limit.
+        sizes: What each request takes of a capacity. The default is 1.
     """
 
     problem: P_co
     item_ids: Sequence[str]
     requests: Mapping[str, R]
     complete: bool = field(default=True, kw_only=True)
+    capacities: Floats | None = field(default=None, kw_only=True)
+    sizes: Mapping[R, float] | None = field(default=None, kw_only=True)
     _ids: Mapping[R, str] = field(init=False, repr=False)
 
     @_ids.default

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -32,6 +33,7 @@ class Solution(Tabular):
         bound: A proven lower bound on the optimum.
         items: The positions of the items to buy. Owned and unused items are left out.
         refused: How many requests pay the penalty, or None if the problem has no penalty.
+        loads: Where capacities could bind, the id, the load and the capacity of each item in use.
         warnings: What was warned of on the way to it, reading included.
         leases: With leases, the `item`, `length`, `from`, `until` and `price` of each of `items`.
     """
@@ -43,6 +45,7 @@ class Solution(Tabular):
     refused: int | None = field(default=None, kw_only=True)
     warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     leases: Sequence[Record] | None = field(default=None, kw_only=True, repr=False, eq=False)
+    loads: Sequence[tuple[str, float, float]] = field(default=(), kw_only=True, repr=False)
     _ids: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
 
     @property
@@ -56,6 +59,10 @@ class Solution(Tabular):
         Args:
             instance: The source of the ids. The default is what `solve` was given.
         """
+        loads = [
+            {"item": item, "weight": weight, "capacity": None if most == math.inf else most}
+            for item, weight, most in self.loads
+        ]
         return {
             "format": 1,
             "status": self.status,
@@ -63,6 +70,7 @@ class Solution(Tabular):
             "bound": self.bound,
             "items": self._names(instance),
             **({} if self.refused is None else {"refused": self.refused}),
+            **({"loads": loads} if loads else {}),
             "warnings": list(self.warnings),
             **({} if self.leases is None else {"leases": list(self.leases)}),
         }

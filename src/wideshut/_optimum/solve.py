@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from attrs import evolve
@@ -15,6 +15,7 @@ from wideshut._engine.highs import minimise
 from wideshut._engine.memory import refusing_past_memory
 from wideshut._geometry.instances import all_owned, as_instance
 from wideshut._model.blame import name_of
+from wideshut._model.capacities import capacities_of, with_capacity
 from wideshut._model.checks import check_positive, check_read
 from wideshut._model.conformity import check_made, mismatch
 from wideshut._model.errors import InputError, explain, keeps_warnings
@@ -25,8 +26,9 @@ from wideshut._model.problem import Problem
 from wideshut._model.servable import servable
 from wideshut._model.solver import Solver, solver_of
 from wideshut._model.timetable import timetable_of
-from wideshut._model.types import Items, R
+from wideshut._model.types import Floats, Items, R
 from wideshut._model.views import Covering, Formulated, JointlyFormulated, Locating
+from wideshut._optimum.capacitated import binding_flow, solve_capacitated
 from wideshut._optimum.covering import solve_covering
 from wideshut._optimum.general import improve_by_trial, solve_general
 from wideshut._optimum.locating import solve_locating
@@ -47,6 +49,7 @@ def solve(
     requests: Iterable[R] | None = None,
     *,
     owned: Iterable[int | str] = (),
+    capacity: float | Sequence[float] | None = None,
     time_limit: float | None = 300.0,
     quick: bool = False,
     unservable: Literal["fail", "skip"] = "fail",
@@ -60,6 +63,8 @@ def solve(
         problem: The problem, or an instance, whose ids the result then uses.
         requests: The requests. Each repeat pays its service cost. The default is every request
             once. With leases, they may be of several periods.
+        capacity: The most weight that each item serves: one number, or one for each item. The
+            default is the instance's own. A request may be split among items.
         time_limit: The limit in seconds, model building included, or None for no limit. When it
             passes, the best solution so far is returned with a lower bound. An optimal solution
             does not depend on the limit.
@@ -72,7 +77,8 @@ def solve(
     check_read("requests", requests, "read_requests")
     deadline = Deadline.after(time_limit)
     requests = None if requests is None else list(requests)
-    instance = weighted_for(as_instance(problem), requests)
+    instance = weighted_for(with_capacity(as_instance(problem), capacity), requests)
+    capacities = capacities_of(instance, capacity)
     is_leased = timetable_of(instance.problem) is not None
     if requests is None and is_leased:
         raise InputError("leases need requests with times, so give the requests to solve")
@@ -82,7 +88,9 @@ def solve(
         requests = servable(instance, list(requests), unservable)
     owned = all_owned(instance, owned)
     if not is_leased:
-        return solve_run(instance, requests, owned, deadline, solver, quick=quick)
+        return solve_run(
+            instance, requests, owned, deadline, solver, quick=quick, capacities=capacities
+        )
     periods, parts = by_period(instance, requests), list[Solution]()
     for start, run in periods.items():
         share = deadline.share(1 / (len(periods) - len(parts)))
@@ -99,9 +107,16 @@ def solve_run(
     solver: Solver | None,
     *,
     quick: bool = False,
+    capacities: Floats | None = None,
 ) -> Solution:
     """`solve` for requests that make one run, whatever their dates."""
     task = Task(instance, requests, opening_prices(instance.problem.costs, owned))
+    with refusing_past_memory():
+        if capacities is not None and (flow := binding_flow(instance, task, capacities)):
+            if solver is not None:
+                raise InputError("a --solver knows no capacities: give --column capacity=none")
+            depth = Depth.BRANCH if quick else Depth.PROOF
+            return solve_capacitated(instance, task, flow, owned, deadline, depth)
     if solver is not None:
         check_made(solver)
         if objection := mismatch(solver, Solver) or solver.objection(task.problem):

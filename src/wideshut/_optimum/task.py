@@ -17,7 +17,7 @@ from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance, label
 from wideshut._model.prices import with_owned
 from wideshut._model.problem import Problem
-from wideshut._model.types import Items, Prices
+from wideshut._model.types import Floats, Items, Prices
 from wideshut._model.weights import merged, unweighted
 from wideshut._wrappers.layers import refusal_item, without_weights
 
@@ -53,6 +53,14 @@ class Task:
     @property
     def demand(self) -> dict[Any, float]:
         return dict(zip(self.requests, self.counts, strict=True))
+
+    @property
+    def repeats(self) -> Floats:
+        """How many times each request comes, whatever it weighs."""
+        times: Counter[Any] = Counter()
+        for request, count in self._repeats.items():
+            times[unweighted(request)[0]] += count
+        return np.array([times[request] for request in self.requests], dtype=np.float64)
 
     def owning(self, items: Iterable[int]) -> Task:
         """The same requests, with `items` owned too."""

@@ -18,6 +18,7 @@ from wideshut._inputs.instances import (
 from wideshut._inputs.log import Log, cut_behind, read_log
 from wideshut._inputs.periods import Calendar
 from wideshut._inputs.source import Source
+from wideshut._ledger.uncapacitated import check_no_capacity_binds
 from wideshut._model.checks import check_count, check_positive
 from wideshut._model.distributions import KnownDemand
 from wideshut._model.errors import InputError, keeps_warnings
@@ -136,6 +137,7 @@ def make_plan(
     else:
         check_not_loading(problem=problem, sites=sites, zones=zones)
     named = as_instance(instance)
+    check_no_capacity_binds(named, None)
     if lease is not None:
         owned = owned_ids(named, owned)
         named = leased(named, lease, period, options, registry)

@@ -70,7 +70,12 @@ class Requests:
             or _is_zone(instance, each, is_listed=history.lists_zones)
             for each in history.requests
         ]
-        return cls(assignment.places, assignment.weights, assignment.missed, np.array(zones))
+        return cls(
+            assignment.places,
+            assignment.weights,
+            assignment.missed,
+            np.array(zones)[assignment.request],
+        )
 
 
 class Areas(NamedTuple):

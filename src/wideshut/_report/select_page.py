@@ -8,6 +8,7 @@ from wideshut._report.content import Card, Exhibit, Page, Section
 from wideshut._report.item_names import places_table
 from wideshut._report.network_map import map_exhibits, selection_map
 from wideshut._report.select_plots import plot_frontier, whole_load_bars
+from wideshut._report.select_rules import rule_tables
 from wideshut._report.select_tables import frontier_table, missed_table, order_table, zones_table
 from wideshut._report.select_terms import Terms
 from wideshut._report.select_words import facts, headline
@@ -29,10 +30,12 @@ def select_page(selection: Selection) -> Page:
     )
     lead, close_up = map_exhibits(partial(selection_map, terms))
     server = "nearest site" if terms.has_distances else f"first {noun} that covers it"
-    shares = {terms.names[item]: terms.assignment.loads[item] for item in terms.states}
+    shares = {terms.names[item]: terms.assignment.loads[item] for item in terms.open}
     loads = Exhibit(
         f"Each {noun}'s share of the load",
-        f"A request goes to the {server}.",
+        "Requests are shared out within the capacities."
+        if terms.is_shared
+        else f"A request goes to the {server}.",
         partial(whole_load_bars, shares, [terms.names[item] for item in selection.owned]),
     )
     frontier = Exhibit(
@@ -50,6 +53,7 @@ def select_page(selection: Selection) -> Page:
         cards=[card],
         sections=[
             Section(f"The {noun}s", [close_up], [places, order_table(terms)]),
+            Section("Under the rules", [], rule_tables(terms)),
             Section("How many are needed", [frontier], [frontier_table(terms)]),
             Section("Who is served", [loads], [missed_table(terms), zones_table(terms)]),
         ],

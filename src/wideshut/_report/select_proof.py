@@ -14,7 +14,7 @@ def proof(terms: Terms) -> str:
         claims = [f"no {_rivals(terms)} {does_better(terms)}{terms.on_fit}"]
         if it.price_bound is not None and it.price:
             less = "cheaper choice" if terms.priced else f"choice of fewer {terms.noun}s"
-            claims.insert(0, f"no {less} {share}")
+            claims.insert(0, f"no {less}{terms.in_rules} {share}")
         return f"Optimal: {', and '.join(claims)}."
     sentences = ["Time ran out." if it.status == "time-limit" else "There is no proof."]
     if it.price_bound is not None and it.price_bound < it.price:
@@ -23,7 +23,8 @@ def proof(terms: Terms) -> str:
         sentences.append("A smaller selection may meet the target too.")
     if it.gap:
         sentences.append(
-            f"No {_rivals(terms)} does better than {terms.value(it.bound)}{terms.on_fit}, "
+            f"No {_rivals(terms)} does better than {terms.value(it.bound)}{terms.for_whom}"
+            f"{terms.on_fit}, "
             f"against this one's {terms.value(it.value)}: a gap of {it.gap:.2%}."
         )
     return " ".join(sentences)
@@ -34,13 +35,18 @@ def does_better(terms: Terms) -> str:
     it = terms.selection
     scores = [it.fit, *(point.fit for point in terms.frontier)]
     if it.objective == "coverage" or not any(score.unreached for score in scores):
-        return "does better"
-    return f"reaches more, or as much with a lower {terms.measure}"
+        return f"does better{terms.for_whom}"
+    return f"reaches more, or as much with a lower {terms.measure}{terms.for_whom}"
 
 
 def _rivals(terms: Terms) -> str:
     it, question = terms.selection, terms.selection._question
     noun = f"{'new ' * bool(it.owned)}{terms.noun}"
+    if terms.in_rules:
+        rival = (
+            "network" if question.target is None else "network at this price that covers as much"
+        )
+        return rival + terms.in_rules
     if question.at_most is not None:
         return f"choice of at most {counted(question.at_most, noun)}"
     if question.budget is not None:
@@ -54,13 +60,16 @@ def _rivals(terms: Terms) -> str:
 
 def target_sentence(terms: Terms, target: float) -> str:
     it, wanted, later = terms.selection, f"{100 * target:.10g}%", f"later {terms.period}s"
+    scores = [group[1:3] for group in it.groups] if it._question.fair else [terms.scores]
+    wanted += " in every group" * it._question.fair
     if it.held_out is None:
-        best = percent(it.fit.covered or 0)
+        best = percent(min(fit.covered or 0 for fit, _ in scores if fit)) + terms.in_rules
         unmet = f"{wanted} cannot be met. The most that can be covered is {best}."
         return f"{wanted} is met." if it.target_met else unmet
-    if (interval := it.held_out.covered_interval) is None:
+    intervals = [held and held.covered_interval for fit, held in scores if fit or held]
+    if not all(intervals):
         return f"{wanted} is not met, since the held-out {terms.period}s give no interval."
-    low = percent(interval[0])
+    low = percent(min(each[0] for each in intervals if each)) + terms.for_whom
     if it.target_met:
         return f"{wanted} is met on {later}: the 95% interval starts at {low}."
     return (

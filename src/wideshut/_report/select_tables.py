@@ -22,9 +22,10 @@ def order_table(terms: Terms) -> PageTable:
     it, loads, names = terms.selection, terms.assignment.loads, terms.names
     costs, lines = it._instance.problem.costs, []
     for item in it.owned:
-        name = [names[item], "owned"] if terms.priced else [f"{names[item]} (owned)"]
-        lines.append([*name, percent(loads[item]), "", "", "", ""])
-    if it.today:
+        state = terms.states[item]
+        name = [names[item], state] if terms.priced else [f"{names[item]} ({state})"]
+        lines.append([*name, "-" if item in it.closed else percent(loads[item]), "", "", "", ""])
+    if it.today and not (it.closed or it._question.fair):
         lines[-1][2 + terms.priced] = terms.value(it.today.fit.of(it.objective))
     for merit in it.order:
         lines.append(
@@ -41,7 +42,8 @@ def order_table(terms: Terms) -> PageTable:
     headers = [">load", ">so far", ">lost without", "replacement", ">lost with it"]
     return PageTable(
         title="In the order of opening, most useful first",
-        caption=f"So far: the {terms.measure} with the {terms.noun}s up to this one."
+        caption=f"So far: the {terms.measure}{terms.for_whom} with the {terms.noun}s up to "
+        + "this one."
         + f" It and the losses are{terms.on_fit}." * bool(terms.on_fit),
         headers=[terms.noun, *[">price"] * terms.priced, *headers],
         lines=lines,
@@ -51,7 +53,9 @@ def order_table(terms: Terms) -> PageTable:
 def _loss(terms: Terms, loss: float | None) -> str:
     if loss is None or loss == -math.inf:
         return "-"
-    return "a route" if loss == math.inf else terms.difference(loss)
+    if loss == math.inf:
+        return "service" if terms.is_shared else "a route"
+    return terms.difference(loss)
 
 
 def frontier_table(terms: Terms) -> PageTable:
@@ -63,6 +67,8 @@ def frontier_table(terms: Terms) -> PageTable:
         terms.value(point.fit.of(it.objective)) + "*" * (point.status != "optimal")
         for point in points
     ]
+    if it._question.fair:
+        columns[">worst group"] = [terms.value(point.value) for point in points]
     if held := [point.held_out for point in points if point.held_out]:
         columns[">held out"] = [terms.value(score.of(it.objective)) for score in held]
         columns[">95% interval"] = [
@@ -71,11 +77,16 @@ def frontier_table(terms: Terms) -> PageTable:
     honest = [point.held_out or point.fit for point in points]
     if it.objective != "coverage" and any(score.unreached for score in honest):
         columns[">out of reach"] = [percent(score.unreached or 0) for score in honest]
-    columns[f"{terms.noun}s"] = [terms.named(point.items) or "today's" for point in points]
+    columns[f"{terms.noun}s"] = [
+        terms.named(point.items) or ("-" if point.closed else "today's") for point in points
+    ]
+    if any(point.closed for point in points):
+        columns["closed"] = [terms.named(point.closed) or "-" for point in points]
     size = "price" if terms.by_price else "size"
     # Today's line leaves out the items that cost nothing.
-    start = "Today's line aside, no" if it.today and terms.by_price else "No"
-    caption = f"{start} choice of a line's {size} or less {does_better(terms)}{terms.on_fit}"
+    start = "Today's line aside, no" if it.today and (terms.by_price or terms.in_rules) else "No"
+    rivals = f"choice of a line's {size} or less{', moves aside,' * bool(it._question.move)}"
+    caption = f"{start} {rivals} {does_better(terms)}{terms.in_rules}{terms.on_fit}"
     if it._question.target is not None and it.objective != "coverage":
         caption += ", except that the chosen line is held to the target"
     caption += ". A larger choice need not contain a smaller."

@@ -36,6 +36,11 @@ class Terms:
         self.within = (
             "" if selection.within is None else f" within {self.distance(selection.within, 6)}"
         )
+        question = selection._question
+        self.is_shared = question.capacity is not None
+        self.no_way = "no route or no room" if self.is_shared else "no route"
+        self.in_rules = " within the rules" * (question.has_rules or self.is_shared)
+        self.for_whom = " for the worst group" * question.fair
         costs = instance.problem.costs
         self.priced = bool((costs != 1).any())
         for_sale = np.delete(costs, list(selection.owned))
@@ -55,7 +60,7 @@ class Terms:
 
     def value(self, value: float | None) -> str:
         """A value of the objective."""
-        if value is None or value == math.inf:
+        if value is None or not math.isfinite(value):
             return "-"
         return percent(value) if self.selection.objective == "coverage" else self.distance(value)
 
@@ -72,22 +77,25 @@ class Terms:
     def states(self) -> dict[int, str]:
         """The items in the order of every table, each with what is to become of it."""
         it = self.selection
-        return dict.fromkeys(it.owned, "owned") | {merit.item: "new" for merit in it.order}
+        owned = dict.fromkeys(it.owned, "owned") | dict.fromkeys(it.closed, "closed")
+        return owned | {merit.item: "new" for merit in it.order}
+
+    @cached_property
+    def open(self) -> list[int]:
+        return [item for item, state in self.states.items() if state != "closed"]
 
     @property
     def one_more_helps(self) -> bool:
         it, more = self.selection, self.selection.one_more
         if more is None or len(more.items) <= len(it.items):
             return False
-        return self._shortfall(more.fit) < self._shortfall(it.fit)
+        return self._shortfall(more.fit, more.value) < self._shortfall(it.fit, it.value)
 
-    def _shortfall(self, score: Score) -> tuple[float, float]:
+    def _shortfall(self, score: Score, value: float) -> tuple[float, float]:
         """Less is better. Rounding is not a gain."""
         if self.selection.objective == "coverage":
-            return 0.0, -round(score.covered or 0, 12)
-        return round(score.unreached or 0, 12), float(
-            f"{score.of(self.selection.objective) or 0:.12g}"
-        )
+            return 0.0, -round(value, 9)
+        return round(score.unreached or 0, 9), float(f"{value:.9g}")
 
     @cached_property
     def frontier(self) -> list[FrontierPoint]:
@@ -105,7 +113,7 @@ class Terms:
 
     @cached_property
     def missed_areas(self) -> list[MissedArea]:
-        return missed_areas(self.assignment, self.requests, self.names, self.states)
+        return missed_areas(self.assignment, self.requests, self.names, self.open)
 
     @property
     def missed_share(self) -> float:

@@ -7,6 +7,7 @@ import math
 from wideshut._model.errors import counted
 from wideshut._model.views import Covering
 from wideshut._report.select_proof import proof, target_sentence
+from wideshut._report.select_rules import worse_off, worst_group
 from wideshut._report.select_terms import Terms
 from wideshut._selection.objective import Merit
 from wideshut._selection.result import FrontierPoint
@@ -25,12 +26,15 @@ def headline(terms: Terms) -> str:
 
 def _answer(terms: Terms) -> str:
     it, score, noun = terms.selection, terms.scores.honest, terms.noun
-    count = len(it.items) + len(it.owned)
+    count = len(terms.open)
     demand = f"later {terms.demand}" if it.held_out else f"the {terms.demand}"
     if not count or score.of(it.objective) is None:
         return f"No {noun} is chosen that serves any of {demand}{terms.within}."
     subject = counted(count, noun)
-    if it.owned:
+    if it.closed:
+        new = f"{len(it.items):,} of them new and " * bool(it.items)
+        subject = f"{subject}, {new}with {len(it.closed):,} closed,"
+    elif it.owned:
         subject = f"{subject}, {len(it.items):,} of them new," if it.items else f"Today's {subject}"
     rest = f" for {demand}" * bool(it.held_out)
     if it.objective == "coverage":
@@ -38,10 +42,14 @@ def _answer(terms: Terms) -> str:
     if score.interval:
         rest += f" ({' to '.join(map(terms.value, score.interval))})"
     sentence = f"{subject} {_does(terms, count, score)}{rest}{_left_out(terms, score)}."
-    if it.today and it.items and (today := it.today.honest).of(it.objective) is not None:
+    if (
+        it.today
+        and (it.items or it.closed)
+        and (today := it.today.honest).of(it.objective) is not None
+    ):
         does = _does(terms, len(it.owned), today)
         sentence += f" Today's {len(it.owned):,} {does}{_left_out(terms, today)}."
-    return sentence
+    return sentence + worst_group(terms)
 
 
 def _does(terms: Terms, count: int, score: Score) -> str:
@@ -68,6 +76,8 @@ def facts(terms: Terms) -> list[tuple[str, str]]:
     found = {
         "Target": "" if target is None else target_sentence(terms, target),
         "To add": f"{terms.named(merit.item for merit in it.order)}.{price}" * bool(it.items),
+        "To close": f"{terms.named(it.closed)}." * bool(it.closed),
+        "Worse off": worse_off(terms),
         "One more": _one_more(terms),
         "One fewer": _step(terms, it.one_fewer),
         "Missed": _missed(terms),
@@ -98,13 +108,16 @@ def _step(terms: Terms, other: FrontierPoint | None) -> str:
     it = terms.selection
     if other is None:
         return ""
-    added = terms.named(item for item in other.items if item not in it.items)
-    dropped = terms.named(item for item in it.items if item not in other.items)
+    theirs = [*(item for item in it.owned if item not in other.closed), *other.items]
+    added = terms.named(item for item in theirs if item not in terms.open)
+    dropped = terms.named(item for item in terms.open if item not in theirs)
     change = f"Taking {added} in place of {dropped}"
     if not (added and dropped):
         change = f"Adding {added}" if added else f"Leaving out {dropped}"
     before, after = terms.scores.honest, Scores(other.fit, other.held_out).honest
     measures = {terms.measure: [terms.value(each.of(it.objective)) for each in (before, after)]}
+    if it._question.fair:
+        measures[f"worst group's{terms.on_fit}"] = [terms.value(each.value) for each in (it, other)]
     if it.objective != "coverage" and before.unreached != after.unreached:
         measures["share out of reach"] = [percent(each.unreached or 0) for each in (before, after)]
     if terms.priced:
@@ -122,10 +135,13 @@ def _replacements(terms: Terms) -> str:
         name, effect = terms.names[merit.item], _effect(terms, at_stake(merit))
         if merit.stand_in is None:
             lack = f"No {terms.noun} within the limit makes up for {name}"
+            if terms.in_rules:
+                lack = f"No {terms.noun} was found that makes up for {name}{terms.in_rules}"
             sentences.append(f"{lack}: leaving it out would {effect}.")
         else:
             other = terms.names[merit.stand_in]
-            sentences.append(f"{other} is the best for {name}, and would {effect}.")
+            best = "the best found" if terms.in_rules else "the best"
+            sentences.append(f"{other} is {best} for {name}, and would {effect}.")
     return " ".join(sentences)
 
 
@@ -136,8 +152,8 @@ def _effect(terms: Terms, loss: float) -> str:
         return f"leave {'more' if loss > 0 else 'less'} of the {terms.demand} out of reach"
     amount = terms.difference(abs(loss))
     if terms.selection.objective == "coverage":
-        return f"cover {amount} {'less' if loss > 0 else 'more'}"
-    return f"{'raise' if loss > 0 else 'lower'} the {terms.measure} by {amount}"
+        return f"cover {amount} {'less' if loss > 0 else 'more'}{terms.for_whom}"
+    return f"{'raise' if loss > 0 else 'lower'} the {terms.measure} by {amount}{terms.for_whom}"
 
 
 def _scored(terms: Terms, score: Score) -> str:
@@ -150,7 +166,7 @@ def _scored(terms: Terms, score: Score) -> str:
         mean, p90, worst = map(terms.distance, (score.mean, score.p90, score.worst))
         parts.append(f"mean {mean}, nine in ten within {p90}, worst {worst}")
     if score.unreached and (it.items or it.owned):
-        parts.append(f"{percent(score.unreached)} with no route, left out of the distances")
+        parts.append(f"{percent(score.unreached)} with {terms.no_way}, left out of the distances")
     if score.refused is not None:
         is_capped = score.refused > 0 and not isinstance(it._instance.problem, Covering)
         parts.append(

@@ -27,7 +27,7 @@ from wideshut._selection.scoring import Scorer
 from wideshut._selection.worst import Worst
 
 # With unequal prices, a walk or a frontier has at most this many steps.
-_MOST_STEPS = 100
+MOST_STEPS = 100
 # Once time is up, a frontier gets so many more points, which are only scored.
 _UNSOLVED_POINTS = 8
 
@@ -62,15 +62,24 @@ class Chooser:
             kind = Mean if question.objective == "mean" else Worst
             self.objective = kind(distances, service.weights)
 
-    def answer(self, deadline: Deadline, *, holds_out: bool) -> Outcome:
+    def answers(self, deadline: Deadline, *, holds_out: bool) -> list[Outcome]:
         question = self._question
         self._warn_of_limit()
         if question.target is not None:
             rule = self._walk if holds_out else self._cheapest
-            return rule(question.target, deadline)
-        return self._solved(
-            Limit.of(self._sizes, question.at_most or question.budget or 0), deadline
-        )
+            return [rule(question.target, deadline)]
+        limit = Limit.of(self._sizes, question.at_most or question.budget or 0)
+        return [self._solved(limit, deadline)]
+
+    def price(self, chosen: Mask) -> float:
+        return float(self._prices[chosen].sum())
+
+    def merits(self, answer: Outcome) -> list[Merit]:
+        chosen, limit = answer.found.chosen, answer.limit
+        if self._question.target is not None:
+            # A target sets no price, so a stand-in keeps to the one that is paid.
+            limit = Limit.of(self._prices, self.price(chosen))
+        return self.objective.merits(self._owned, np.flatnonzero(chosen & ~self._owned), limit)
 
     def _warn_of_limit(self) -> None:
         budget, for_sale = self._question.budget, self._prices[~self._owned]
@@ -93,7 +102,7 @@ class Chooser:
         """
         spent, count = self._sizes[order].cumsum(), len(order)
         if not self._counts_items:
-            count = min(count, _MOST_STEPS)
+            count = min(count, MOST_STEPS)
         seen, stride = {answer.found.chosen.tobytes(), self._owned.tobytes()}, 0
         for step in range(1, count):
             self._progress("solving the frontier", step - 1, count - 1)
@@ -201,7 +210,7 @@ class Chooser:
         quota = Quota(cover, cover.cost(largest.chosen), largest.chosen)
         limit, step = Limit.of(self._prices, largest.cost, quota), CostStep.of(self._prices).step
         if step < self._prices.max():
-            step = max(step, largest.cost / _MOST_STEPS)
+            step = max(step, largest.cost / MOST_STEPS)
         by_coverage = isinstance(self.objective, Coverage)
         outcome = Outcome(Found(largest.chosen, math.nan, float(by_coverage), False), limit, True)
         for done in itertools.count():

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 
 from wideshut._model.checks import check_count
 from wideshut._model.errors import InputError, counted, warn
+from wideshut._model.instance import Instance, label
 from wideshut._model.types import Floats, Indices
 from wideshut._roles.columns import Columns
 from wideshut._roles.columns_used import ColumnsUsed
@@ -31,7 +32,8 @@ class History:
     `labels` names the periods, oldest first. `names` has the file's own name for each request
     that has one, and `weight_column` the title of the column that gave the weights. A table with
     weights and no times `lists_zones`, whose names and places a report may show. `period` is the
-    length of a period, such as "week", if a log was cut by time.
+    length of a period, such as "week", if a log was cut by time. Each of `requests` is in one of
+    the `groups`, so one that comes in several is listed for each.
     """
 
     requests: Sequence[Any]
@@ -40,6 +42,8 @@ class History:
     periods: Indices
     labels: Sequence[str]
     names: dict[Any, str]
+    groups: Indices
+    group_names: Sequence[str] = ()
     weight_column: str | None = None
     lists_zones: bool = False
     period: str | None = None
@@ -63,7 +67,22 @@ class History:
             periods=np.zeros_like(codes) if periods is None else periods,
             labels=labels,
             names={},
+            groups=np.zeros(len(numbers), dtype=np.intp),
         )
+
+    def grouped(self, names: Sequence[str], groups: Indices) -> History:
+        """With each row in one of these `groups`."""
+        keys, codes = np.unique(self.codes * len(names) + groups, return_inverse=True)
+        requests = [self.requests[code] for code in (keys // len(names)).tolist()]
+        return evolve(
+            self, requests=requests, codes=codes, groups=keys % len(names), group_names=names
+        )
+
+    def id_of(self, request: Any, instance: Instance[Any, Any]) -> str:
+        """What the user's tables call a request."""
+        if isinstance(request, Unlisted):
+            return request.name
+        return self.names.get(request) or label(instance.row(request))
 
     @property
     def totals(self) -> Floats:
@@ -82,6 +101,7 @@ class History:
             self,
             requests=[self.requests[code] for code in present[order].tolist()],
             codes=order.argsort()[codes],
+            groups=self.groups[present[order]],
             weights=self.weights[rows],
             periods=self.periods[rows] - start,
             labels=self.labels[start:stop],

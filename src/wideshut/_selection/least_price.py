@@ -14,7 +14,7 @@ from wideshut._model.types import Floats, Indices
 from wideshut._selection.cover import trimmed
 
 # Bisection ends this close to the best price. Coarser steps of price are tried one by one.
-_CLOSE = 2e-3
+CLOSE = 2e-3
 
 
 def full_cover(cover: Demand, prices: Floats, deadline: Deadline, depth: Depth) -> Found:
@@ -54,12 +54,12 @@ class _Search:
 
     def run(self) -> Found:
         low = 0.0
-        while self.price - low > max(1.5 * self.step, _CLOSE * self.price):
+        while self.price - low > max(1.5 * self.step, CLOSE * self.price):
             if self.deadline.passed:
                 break
             if not self.suffices(room := (low + self.price) / 2, Depth.BOUND):
                 low = room
-        if self.step >= _CLOSE * self.price:
+        if self.step >= CLOSE * self.price:
             while self.is_open and self.suffices(self.price - self.step, Depth.PROOF):
                 pass
         elif self.is_open:

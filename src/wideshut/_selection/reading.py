@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ from wideshut._model.errors import InputError, UnknownId, counted, warn
 from wideshut._model.instance import Instance, label
 from wideshut._model.problem import Problem
 from wideshut._model.servable import Servability
-from wideshut._model.types import Stages
+from wideshut._model.types import Indices, Stages
 from wideshut._model.weights import unweighted
 from wideshut._registry.registry import Registry
 from wideshut._roles.columns import Columns
@@ -41,6 +42,7 @@ from wideshut._roles.stand_ins import row_weights
 from wideshut._roles.time_columns import has_times
 from wideshut._roles.zone_ids import id_column
 from wideshut._selection.demand import History, Unlisted
+from wideshut._selection.grouping import counts_per, grouped, named_roles, travel_by_group
 from wideshut._selection.network import NetworkLoader
 from wideshut._selection.question import Question
 from wideshut._selection.unwrapping import plain_history, plain_instance
@@ -48,12 +50,12 @@ from wideshut._wrappers.layers import penalty_of, takes_weights
 
 
 class Read(NamedTuple):
-    """`unit` is that of the distances, if it is known."""
+    """`unit` is that of the distances, if it is known. The `question` has all that was read."""
 
     instance: Instance[Any, Any]
     history: History
     unit: str
-    penalty: float | None
+    question: Question
 
 
 def read_inputs(
@@ -64,26 +66,35 @@ def read_inputs(
     period: str | None,
     sites: Any,
     zones: Any,
+    travel: Mapping[str, Any],
     options: ReadOptions,
     registry: Registry | None,
     progress: Stages,
 ) -> Read:
     if period is not None and not is_table(demand):
         raise InputError("--period cuts a log by its times, so it needs the log's file or frame")
+    if travel and not question.by:
+        raise InputError("--travel needs groups: give --by COLUMN, or --by time:7,19")
+    roles, log = named_roles(question), None
+    reading = evolve(options, columns={**options.columns, **roles})
     if isinstance(source, Instance | Problem):
         check_not_loading(problem=problem, sites=sites, zones=zones)
         instance = as_instance(source)
     else:
-        opened = open_instance(source, options, sites, zones, demand, progress)
+        opened = open_instance(source, reading, sites, zones, demand, progress)
+        for table, role in product(opened.joined.values(), roles):
+            if table.has(role):
+                table.find(role)  # A table that gives only this is not idle.
         opened.job.needs_prices = question.at_most is None or "penalty" in (problem or "")
         instance = _load(opened, problem, registry)
     _check_priced(instance, question)
     if _is_series_of_weights(demand):
         demand = demand.to_dict()
     if is_table(demand):
-        demand = Log(cut_into_periods(Demand(instance, demand, options, weighs=False), period))
+        demand = Log(cut_into_periods(Demand(instance, demand, reading, weighs=False), period))
     if isinstance(demand, Log):
-        history = _of_log(cut_behind(demand), instance)
+        history, rows = _of_log(cut_behind(demand), instance)
+        log = cut_behind(demand).demand.table, rows
     else:
         history = _listed(instance) if demand is None else _of_values(demand)
     if not isinstance(source, Instance | Problem):
@@ -92,7 +103,16 @@ def read_inputs(
     history, instance = plain_history(history, instance), plain_instance(instance)
     if not (demand is None or isinstance(demand, Log)):
         _check_listed(history.requests, instance)
-    return Read(instance, history, unit, penalty)
+    if question.by:
+        history = grouped(history, question.by, instance, log)
+        history = evolve(history, columns_used=log and log[0].columns_used)
+    # A group's table has its own times, wherever the others' come from.
+    as_given = evolve(
+        reading, unit=unit, roads=None, speed=None, profile="car", direction="from-site"
+    )
+    tables = travel_by_group(travel, history, instance, as_given)
+    question = evolve(question, penalty=penalty, per=counts_per(question, instance), travel=tables)
+    return Read(instance, history, unit, question)
 
 
 def _load(source: Input, problem: str | None, registry: Registry | None) -> LoadedInstance:
@@ -175,7 +195,8 @@ def _of_values(demand: Any) -> History:
     return History.of(rows, None, periods, [str(at + 1) for at in range(len(runs))])
 
 
-def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> History:
+def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> tuple[History, Indices]:
+    """With where each of its rows is in the table."""
     demand, rows, table = log.demand, log.rows[log.bounds[0] : log.bounds[-1]], log.demand.table
     periods = np.repeat(np.arange(len(log.labels)), np.diff(log.bounds))
     weights = demand.weights
@@ -217,7 +238,7 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> History:
         table=table,
         lists_zones=(column is not None or table.has("outline")) and not is_log,
         period=log.calendar.period if log.calendar else None,
-    )
+    ), rows
 
 
 def _warn_of_absent(table: Columns, history: History, instance: Instance[Any, Any]) -> None:

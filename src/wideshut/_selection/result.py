@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +16,11 @@ from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
 from wideshut._optimum.solution import Status
 from wideshut._roles.columns_used import ColumnsUsed, tables_in
-from wideshut._selection.assignment import Assignment
+from wideshut._selection.assignment import Assignment, Load
 from wideshut._selection.geography import Geography
 from wideshut._selection.objective import Merit
 from wideshut._selection.question import Question
-from wideshut._selection.scoring import Score, Scores
+from wideshut._selection.scoring import Group, Score, Scores
 
 if TYPE_CHECKING:
     import polars as pl
@@ -32,13 +33,20 @@ _MOSTLY = 0.5
 
 @frozen
 class FrontierPoint:
-    """The best `items` at another limit, with their `price`, `status` and scores."""
+    """The best `items` at another limit, with their `price`, `status` and scores.
+
+    They come with the owned items that are `closed`, and the objective's `value` on the fit. One
+    of the `options` also says whether it has the `target_met`.
+    """
 
     items: Items
     price: float
     status: Status
     fit: Score
     held_out: Score | None
+    closed: Items = ()
+    value: float = math.nan
+    target_met: bool | None = None
 
 
 @frozen(kw_only=True, repr=False)
@@ -51,9 +59,11 @@ class Selection(Tabular):
     Attributes:
         items: The positions of the new items.
         owned: The positions of the items that were already owned.
-        price: The price of the new items.
+        closed: Those of `owned` that are given up.
+        price: The price of the new items. Under a budget or a target, a move costs nothing.
         status: "optimal", "time-limit" or "unproven", as in `Solution`.
-        value: The objective on the periods that were used to choose.
+        value: The objective on the periods that were used to choose. If `fair`, that of the worst
+            group.
         bound: No choice has a better objective than this on those periods.
         target_met: Whether the target is met, or None with no target.
         price_bound: With a target and no hold-out, a lower bound on the price of meeting it.
@@ -66,11 +76,17 @@ class Selection(Tabular):
         one_more: With `frontier`, the best choice of up to one item more. Under a limit on unequal
             prices, it is this choice with the best addition.
         one_fewer: Likewise the best of one item fewer, or this choice without its least useful.
+        loads: For each open `item`: the `weight` that it serves in all and `per_period`, its
+            `capacity`, and the share of the periods that are over that, `periods_over`.
+        groups: With `by`, each `group` with its `fit`, `held_out`, `today`, `worse` and `worse_by`.
+        options: With `top`, the best networks in order, this one first. Each has its `items`,
+            `closed`, `price`, `value`, `status`, `fit` and `held_out`.
         warnings: What was warned of on the way to it, reading included.
     """
 
     items: Items
     owned: Items
+    closed: Items
     price: float
     status: Status
     value: float
@@ -84,6 +100,9 @@ class Selection(Tabular):
     frontier: tuple[FrontierPoint, ...] | None
     one_more: FrontierPoint | None
     one_fewer: FrontierPoint | None
+    loads: tuple[Load, ...]
+    groups: tuple[Group, ...]
+    options: tuple[FrontierPoint, ...]
     warnings: Sequence[str] = field(default=(), kw_only=True, repr=False, eq=False)
     _question: Question
     _unit: str
@@ -98,6 +117,16 @@ class Selection(Tabular):
     def within(self) -> float | None:
         """The greatest distance at which a request counts as covered, or None."""
         return self._question.within
+
+    @property
+    def worse(self) -> float | None:
+        """The share of the demand that is farther than today or no longer served, or None."""
+        return self._assignment.worse()[0]
+
+    @property
+    def worse_by(self) -> float | None:
+        """How much farther those who are farther than today must go on average, or None."""
+        return self._assignment.worse()[1]
 
     @property
     def columns_used(self) -> ColumnsUsed | None:
@@ -121,6 +150,7 @@ class Selection(Tabular):
             "weight": self._assignment.history.weight_column,
             "items": self._ids(self.items),
             "owned": self._ids(self.owned),
+            "closed": self._ids(self.closed),
             "price": self.price,
             "status": self.status,
             "value": self.value,
@@ -133,6 +163,13 @@ class Selection(Tabular):
             "frontier": None if self.frontier is None else list(map(self._point, self.frontier)),
             "one_more": self.one_more and self._point(self.one_more),
             "one_fewer": self.one_fewer and self._point(self.one_fewer),
+            "worse": self.worse,
+            "worse_by": self.worse_by,
+            "loads": [load._asdict() | {"item": self._ids([load.item])[0]} for load in self.loads],
+            "groups": [group.to_dict() for group in self.groups],
+            "options": [
+                self._point(each) | {"target_met": each.target_met} for each in self.options
+            ],
             "warnings": list(self.warnings),
         }
 
@@ -146,6 +183,7 @@ class Selection(Tabular):
         schema: dict[str, Any] = {"item": pl.String, "owned": pl.Boolean}
         numbers = ("price", *self._axes, "load", "value", "loss", "stand_in_loss")
         schema |= dict.fromkeys(numbers, pl.Float64) | {"stand_in": pl.String, "firm": pl.Boolean}
+        schema |= {"closed": pl.Boolean} if self.closed else {}
         return pl.DataFrame(self._rows(), schema=schema)
 
     def to_geojson(self) -> dict[str, Any]:
@@ -156,7 +194,8 @@ class Selection(Tabular):
         """One row for each distinct `request` of all the periods, as `select --csv` writes it.
 
         It has the request's `weight`, the `item` that serves it, the `distance`, and whether it is
-        `covered`.
+        `covered`; then the `second_item` with its `second_distance`, the `group`, and the
+        `today_distance`. A request that capacities split has a row for each `share`.
         """
         return self._assignment.to_frame()
 
@@ -209,6 +248,7 @@ class Selection(Tabular):
 
     def _point(self, point: FrontierPoint) -> dict[str, Any]:
         about = {"count": len(point.items), "items": self._ids(point.items), "price": point.price}
+        about |= {"closed": self._ids(point.closed), "value": point.value}
         return about | {"status": point.status, **Scores(point.fit, point.held_out).to_dict()}
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -224,6 +264,7 @@ class Selection(Tabular):
                     **dict(zip(self._axes, place, strict=True)),
                     "load": self._assignment.loads[item],
                     **merits.get(item, {}),
+                    **({"closed": item in self.closed} if self.closed else {}),
                 }
             )
         return rows

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -12,13 +12,14 @@ from attrs import evolve
 from wideshut._engine.deadline import Deadline
 from wideshut._engine.kernels.arrays import Mask
 from wideshut._engine.memory import refusing_past_memory
-from wideshut._engine.model import Limit
 from wideshut._geometry.instances import all_owned
 from wideshut._inputs.source import Source
-from wideshut._model.errors import InputError, keeps_warnings
+from wideshut._model.capacities import capacities_of, check_needs_one
+from wideshut._model.errors import InputError, abridged, keeps_warnings
 from wideshut._model.instance import Instance
 from wideshut._model.prices import opening_prices
 from wideshut._model.types import Items, Stages
+from wideshut._model.views import Covering
 from wideshut._optimum.solution import Status
 from wideshut._registry.registry import Registry
 from wideshut._roles.options import ReadOptions, amended, names_keywords
@@ -29,7 +30,8 @@ from wideshut._selection.distances import nearest
 from wideshut._selection.question import Question
 from wideshut._selection.reading import read_inputs
 from wideshut._selection.result import FrontierPoint, Selection
-from wideshut._selection.scoring import Scorer
+from wideshut._selection.ruled.choosing import RuledChooser
+from wideshut._selection.scoring import Group, Scorer
 from wideshut._selection.service import Service
 
 
@@ -46,6 +48,18 @@ def select(
     within: float | None = None,
     objective: str | None = None,
     owned: Iterable[int | str] = (),
+    capacity: float | Sequence[float] | None = None,
+    close: int | None = None,
+    move: int | None = None,
+    keep: Iterable[int | str] = (),
+    min_per: Mapping[str, int] | None = None,
+    max_per: Mapping[str, int] | None = None,
+    by: str | None = None,
+    fair: bool = False,
+    travel: Mapping[str, Source] | None = None,
+    need: int | None = None,
+    top: int | None = None,
+    differ: int | None = None,
     period: str | None = None,
     holdout: int | None = None,
     frontier: bool = False,
@@ -65,6 +79,7 @@ def select(
     """Choose the best fixed set of items under one limit, and score it on held-out demand.
 
     The limit is `at_most`, `budget` or `target`. A request that nothing covers counts as missed.
+    Rules that no network can meet raise `Unservable`.
     Sites and travel tables need no `problem` and no prices here. The other parameters are as in
     `load_instance`.
 
@@ -81,7 +96,24 @@ def select(
         objective: "coverage" is the share of the weight that is covered. "mean" and "worst" measure
             the distance to the nearest item. The default is "coverage" if that is defined, and
             otherwise "mean".
-        owned: The positions or ids of items that are always included.
+        owned: The positions or ids of today's items. They stay, but for `close` and `move`.
+        capacity: The most weight that each item serves in the mean period: one number, or one for
+            each item. The default is the `capacity` column. A request may be split among items.
+        close: Give up exactly this many owned items.
+        move: Give up at most this many more, each for one new item beyond the limit. With either,
+            `at_most` defaults to 0.
+        keep: The positions or ids of owned items that must stay.
+        min_per: The fewest open items for each value of a column, such as `{"district": 1}`.
+        max_per: The most, in the same form.
+        by: The column that puts the demand in groups, or the hours at which they start, such as
+            "time:7,19". Each group gets its own scores.
+        fair: Whether to make the worst group's score best, and only then the whole's. A `target`
+            then holds for each group.
+        travel: Another travel table for some of the groups, by their names.
+        need: How many open items must be in reach of a request to cover it.
+        top: How many of the best networks to give, in order.
+        differ: How many open items each of those must have that each earlier one lacks. The
+            default is 1.
         period: How to cut a log into periods, as in `read_log`.
         holdout: How many of the latest periods to keep for scoring only. The default is a quarter,
             and at least 2. With 0, none is held out.
@@ -97,22 +129,41 @@ def select(
         progress: A function that is called with the current task, the steps done, and their total
             or None.
     """
+    if (at_most, budget, target) == (None, None, None) and (close, move) != (None, None):
+        at_most = 0
     question = Question(
         at_most=at_most, budget=budget, target=target, within=within, objective=objective or "",
-        time_limit=time_limit,
+        time_limit=time_limit, close=close, move=move, min_per=min_per, max_per=max_per, by=by,
+        fair=fair, need=need, top=top, differ=differ,
     )  # fmt: skip
     progress = progress or (lambda *_: None)
     progress("reading", 0, None)
     options = amended(
         options, unit=unit, roads=roads, profile=profile, direction=direction, speed=speed
     )
-    read = read_inputs(
-        instance, demand, question, problem, period, sites, zones, options, registry, progress
-    )
-    return _selection(
-        read.instance, read.history, evolve(question.suited(read.instance), penalty=read.penalty),
-        all_owned(read.instance, owned), holdout, frontier, read.unit, progress,
+    loaded, history, unit, question = read_inputs(
+        instance, demand, question, problem, period, sites, zones, travel or {}, options, registry,
+        progress,
     )  # fmt: skip
+    today = all_owned(loaded, owned)
+    question = evolve(question, capacity=capacities_of(loaded, capacity))
+    question = evolve(question.suited(loaded), keep=_kept(loaded, keep, today, question))
+    return _selection(loaded, history, question, today, holdout, frontier, unit, progress)
+
+
+def _kept(
+    instance: Instance[Any, Any], keep: Iterable[int | str], owned: Items, question: Question
+) -> Items:
+    if (question.close or question.move) and not owned:
+        raise InputError("--close and --move need today's items: name them with --owned")
+    ids, kept = instance.item_ids, []
+    by_name = {key: item for item in owned for key in (item, ids[item])}
+    for each in [keep] if isinstance(keep, str) else keep:
+        if each not in by_name:
+            names = abridged([ids[item] for item in owned], 12) or "none"
+            raise InputError(f"--keep: {each!r} is not among the owned items, which are {names}")
+        kept.append(by_name[each])
+    return tuple(kept)
 
 
 def _selection(
@@ -131,22 +182,27 @@ def _selection(
     fit, held = history.split(holdout)
     progress("choosing", 0, None)
     scorer = Scorer(instance, fit, held, question)
-    chooser = Chooser(question, scorer, prices, owned, progress)
-    answer = chooser.answer(deadline, holds_out=bool(held))
+    is_shared = scorer.service.capacity is not None
+    if question.capacity is not None and isinstance(instance.problem, Covering):
+        check_needs_one(scorer.service.cover.need)
+    kind = RuledChooser if question.has_rules or is_shared else Chooser
+    chooser = kind(question, scorer, prices, owned, progress)
+    answer, *others = chooser.answers(deadline, holds_out=bool(held))
 
     def point(outcome: Outcome) -> FrontierPoint:
-        chosen = outcome.found.chosen
-        price = float(prices[chosen].sum())
-        return FrontierPoint(_items(chosen & ~owned), price, _status(outcome), *scorer(chosen))
+        chosen, scores = outcome.found.chosen, scorer(outcome.found.chosen)
+        value = None if question.fair else scores.fit.of(question.objective)
+        return FrontierPoint(
+            _items(chosen & ~owned), chooser.price(chosen), _status(outcome), *scores,
+            closed=_items(owned & ~chosen), value=outcome.found.cost if value is None else value,
+            target_met=outcome.target_met,
+        )  # fmt: skip
 
     progress("looking for stand-ins", 0, None)
     chosen, found, points = point(answer), answer.found, None
     if chosen.fit.covered == 0:
         _check_radius(scorer.service, question.within)
-    # A target sets no price, so a stand-in keeps to the one that is paid.
-    limit = answer.limit if question.target is None else Limit.of(prices, chosen.price)
-    order = chooser.objective.merits(owned, np.array(chosen.items, dtype=np.intp), limit)
-    more = fewer = None
+    order, more, fewer = chooser.merits(answer), None, None
     if with_frontier:
         # It has only the time that the answer left, so that asking for it changes nothing.
         more = chooser.one_more(answer, deadline.share(0.4))
@@ -154,17 +210,18 @@ def _selection(
         points = (*map(point, smaller), chosen) if chosen.items else ()
         fewer = chooser.one_fewer(answer, order, smaller)
     whole = scorer.service
-    if history.requests != fit.requests or held:
-        whole = Service(instance, history.requests, history.totals, question)
-    value = chosen.fit.of(question.objective)
-    value = found.cost if value is None else value
+    if history.requests != fit.requests or held or history.group_names:
+        whole = Service(instance, history, question)
+    open_items = [*_items(owned & found.chosen), *(each.item for each in order)]
+    assignment = Assignment(whole, open_items, _items(owned))
     return Selection(
         items=chosen.items,
         owned=_items(owned),
+        closed=chosen.closed,
         price=chosen.price,
         status=chosen.status,
-        value=value,
-        bound=value if found.bound == found.cost else found.bound,
+        value=chosen.value,
+        bound=chosen.value if found.bound == found.cost else found.bound,
         target_met=answer.target_met,
         price_bound=answer.price_bound,
         fit=chosen.fit,
@@ -174,9 +231,22 @@ def _selection(
         frontier=points,
         one_more=None if more is None else point(more),
         one_fewer=None if fewer is None else point(fewer),
+        loads=assignment.load_table(),
+        groups=_groups(scorer, assignment, found.chosen, owned),
+        options=(chosen, *map(point, others)) if question.top else (),
         question=question,
         unit=unit,
-        assignment=Assignment(history, whole, [*_items(owned), *(each.item for each in order)]),
+        assignment=assignment,
+    )
+
+
+def _groups(scorer: Scorer, assignment: Assignment, chosen: Mask, owned: Mask) -> tuple[Group, ...]:
+    if not (names := assignment.history.group_names):
+        return ()
+    scores, today = scorer.by_group(chosen), scorer.by_group(owned) if owned.any() else None
+    return tuple(
+        Group(name, *scores[at], today[at] if today else None, *assignment.worse(at))
+        for at, name in enumerate(names)
     )
 
 

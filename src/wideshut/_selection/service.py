@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
+from attrs import evolve
 
 from wideshut._engine.demand import Demand, merged
 from wideshut._engine.kernels.arrays import Mask
@@ -16,13 +18,14 @@ from wideshut._geometry.sites import BOUNDARY_SLACK, sites_of
 from wideshut._inputs.instances import travel_of
 from wideshut._inputs.travel import Travel
 from wideshut._model.blame import name_of
+from wideshut._model.capacities import sizes_of
 from wideshut._model.errors import PluginError, Unservable
 from wideshut._model.instance import Instance
 from wideshut._model.pairs import DensePairs, Pairs
 from wideshut._model.types import Floats, Indices
 from wideshut._model.views import Covering
 from wideshut._selection.cover import holders_within
-from wideshut._selection.demand import Unlisted
+from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.distances import (
     CappedDistances,
     Distances,
@@ -37,19 +40,24 @@ _NO_ITEMS = np.empty(0, dtype=np.intp)
 
 
 class Service:
-    """Distinct `requests` with their `weights`."""
+    """The distinct `requests` of a `history`, with their `weights`, `groups` and `sizes`.
 
-    def __init__(
-        self,
-        instance: Instance[Any, Any],
-        requests: Sequence[Any],
-        weights: Floats,
-        question: Question,
-    ) -> None:
-        self.instance, self.requests, self.weights = instance, requests, weights
-        self.total = float(weights.sum())
+    `capacity` is that of all its periods, or None if none could bind.
+    """
+
+    def __init__(self, instance: Instance[Any, Any], history: History, question: Question) -> None:
+        self.instance, self.history, self.question = instance, history, question
+        self.requests, self.weights, self.groups = history.requests, history.totals, history.groups
+        self.total, self.sizes = float(self.weights.sum()), sizes_of(instance, self.requests)
+        self.capacity = (
+            None if question.capacity is None else question.capacity * len(history.labels)
+        )
+        if self.capacity is not None and self.capacity.min() >= self.weights @ self.sizes:
+            self.capacity = None
+        # How the requests were shared out among each network so far.
+        self.shared: dict[bytes, Any] = {}
         self._problem, self._within = instance.problem, question.within
-        self._is_covering = isinstance(self._problem, Covering)
+        self._is_covering, self._need = isinstance(self._problem, Covering), question.need or 1
         self.distances = self._distances() if has_distances(instance) else None
         self._refuses = question.penalty is not None
         # A request that is farther than this is refused, and pays this.
@@ -91,9 +99,16 @@ class Service:
 
     def covered(self, chosen: Mask, apart: Floats | None) -> Mask | None:
         """Which requests are covered, given how far `apart` they are; None if that is undefined."""
-        if self._is_covering:
+        if self._is_covering or self._need > 1:
             return np.asarray(self.cover.paid(chosen)[self.row_of] == 0)
         return None if apart is None or self._within is None else apart <= self._radius
+
+    def backed(self, chosen: Mask, second: Floats | None) -> Mask | None:
+        """Which requests have a second item that covers them, given how far the `second` is."""
+        if self._is_covering:
+            twice = evolve(self.cover, need=np.full_like(self.cover.need, 2))
+            return np.asarray(twice.paid(chosen)[self.row_of] == 0)
+        return None if second is None or self._within is None else second <= self._radius
 
     @property
     def _radius(self) -> float:
@@ -104,9 +119,11 @@ class Service:
     @cached_property
     def _cover(self) -> tuple[Demand, Indices]:
         width = len(self._problem.costs)
-        if self._is_covering or self.distances is None:
-            return merged(self._holders(), self.weights, width)
-        return merged(holders_within(self.distances, self._radius), self.weights, width)
+        rows = self._holders()
+        if not (self._is_covering or self.distances is None):
+            rows = holders_within(self.distances, self._radius)
+        needs = ((at, holders, max(need, self._need)) for at, holders, need in rows)
+        return merged(needs, self.weights, width)
 
     def _holders(self) -> Iterator[tuple[int, Indices, int]]:
         near: dict[int, Indices] = {}
@@ -120,6 +137,9 @@ class Service:
             yield position, holders, self._problem.need(request) if len(holders) else 1
 
     def _distances(self) -> Distances:
+        if self.question.travel:
+            shape = len(self.requests), len(self._problem.costs)
+            return ListedDistances.of(self._by_group(), shape)
         sites = sites_of(self._problem)
         if sites is not None and not np.isnan(self.places).any() and self._measures_straight():
             return StraightDistances.of(sites, self.places)
@@ -131,6 +151,25 @@ class Service:
         some = [len(self._candidates(each)[0]) for each in self.requests[:: count // 100 + 1]]
         kind = MatrixDistances if 3 * np.mean(some) > width else ListedDistances
         return kind.of(map(self._candidates, self.requests), (count, width))
+
+    def _by_group(self) -> Iterator[tuple[Indices, Floats]]:
+        """The candidates of each request, from its group's own travel table if it has one."""
+        numbers = {name: item for item, name in enumerate(self.instance.item_ids)}
+        tables = {
+            group: (
+                travel.as_pairs(True, None),
+                np.array([numbers.get(i, -1) for i in travel.item_ids]),
+            )
+            for group, travel in self.question.travel.items()
+        }
+        for request, group in zip(self.requests, self.groups.tolist(), strict=True):
+            if group not in tables or isinstance(request, Unlisted):
+                yield self._candidates(request)
+                continue
+            (pairs, ours), items, apart = tables[group], _NO_ITEMS, np.empty(0)
+            with suppress(Unservable):
+                items, apart = pairs.candidates(self.history.id_of(request, self.instance))
+            yield ours[items][ours[items] >= 0], apart[ours[items] >= 0]
 
     @cached_property
     def _routes(self) -> Pairs[str]:

@@ -55,6 +55,7 @@ def plain_history(history: History, instance: Instance[Any, Any]) -> History:
         history,
         requests=distinct.requests,
         codes=distinct.codes[history.codes],
+        groups=distinct.groups,
         weights=history.weights * np.array(weights)[history.codes],
         names={unweighted(request)[0]: name for request, name in history.names.items()},
     )

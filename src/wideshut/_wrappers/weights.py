@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from attrs import frozen
 
 from wideshut._geometry.instances import as_instance
+from wideshut._model.capacities import capacities_of
 from wideshut._model.checks import check_positive
 from wideshut._model.errors import InputError
 from wideshut._model.formulations import formulate_demand
@@ -75,9 +76,9 @@ def with_weights(
     return WeightedInstance(_weighted_problem(inner.problem), inner, weights or {})
 
 
-def weights_matter(problem: object) -> bool:
-    """A weight multiplies a service cost, and a `Covering` problem has none."""
-    return not isinstance(problem, Covering)
+def weights_matter(instance: Any) -> bool:
+    """A weight fills a capacity, and multiplies a service cost, which a cover lacks."""
+    return not isinstance(instance.problem, Covering) or capacities_of(instance) is not None
 
 
 def weighted_for(subject: Any, requests: object, *more: object) -> Any:
@@ -89,7 +90,7 @@ def weighted_for(subject: Any, requests: object, *more: object) -> Any:
     if takes_weights(problem):
         return subject
     is_loaded = hasattr(subject, "_with_weights")
-    if requests is None and is_loaded and weights_matter(problem):
+    if requests is None and is_loaded and weights_matter(subject):
         subject = subject._with_weights(listed=True)
     if not _have_weights([requests, *more]):
         return subject

@@ -90,7 +90,7 @@ def test_latitude_and_longitude_swapped(cli, solving):
 
 @pytest.mark.parametrize(
     ("column", "phrase"),
-    [("capacity", "capacities are not modelled"), ("weight", "weight"), ("demand", "demand")],
+    [("weight", "weight"), ("demand", "demand")],
 )
 def test_a_column_that_would_change_the_answer(cli, solving, column, phrase):
     sites = f"site,cost,{column},x,y ⏎ A,1,1,0,0 ⏎ B,5,9,1,0"

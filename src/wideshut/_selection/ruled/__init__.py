@@ -1,0 +1,1 @@
+"""`select` under rules: closures, counts, fairness, capacities, and more than one answer."""
