@@ -6,9 +6,17 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from support.data import DATA
+from support.data import DATA, ROOT
 from support.roads import HAS_ROUTER
 from wideshut._cli.main import wideshut
+from wideshut._engine.compiled import KERNELS
+
+
+def pytest_sessionstart():
+    """Compile once, with bounds checks, before any worker or command would stop to do it."""
+    # numba's cache does not tell checked code from unchecked, so this has a folder of its own.
+    os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(ROOT / ".pytest_cache/numba"))
+    KERNELS.load()
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import threading
 import time
@@ -39,8 +40,13 @@ class _Kernels:
         """Take all the kernels from numba's cache, and compile those that are not there."""
         with self._loading:
             if not self.compiled:
-                began = time.monotonic()
-                self.compiled, were_cached = _compile_all()
+                began, collects = time.monotonic(), gc.isenabled()
+                gc.disable()  # Collecting would take a third of the time, and free little.
+                try:
+                    self.compiled, were_cached = _compile_all()
+                finally:
+                    if collects:
+                        gc.enable()
                 self.compiling_seconds = 0.0 if were_cached else time.monotonic() - began
 
 

@@ -1,7 +1,7 @@
 """Every limit and objective, against trying every choice of items."""
 
 import math
-from itertools import combinations
+from itertools import combinations, count
 
 import pytest
 
@@ -145,3 +145,16 @@ def test_with_no_time_it_gives_items_within_the_limit_and_a_true_bound(objective
         else:
             sign = -1 if objective == "coverage" else 1
             assert sign * hurried.bound <= sign * exact.value + 1e-9
+
+
+@pytest.mark.parametrize("objective", ["coverage", "mean", "worst"])
+def test_asking_for_the_frontier_leaves_the_answer_all_its_time(objective, monkeypatch):
+    def answer(ticks, frontier):
+        monkeypatch.setattr("wideshut._engine.deadline.now", count().__next__)
+        case = Case("points", 2, 30, 80)
+        found = case.select(at_most=4, objective=objective, time_limit=ticks, frontier=frontier)
+        return found.items, found.bound, found.status
+
+    answers = [[answer(ticks, asks) for ticks in (2, 8, 16, 32, 64, 10**6)] for asks in (0, 1)]
+    assert answers[0] == answers[1]
+    assert {status for *_, status in answers[0]} == {"time-limit", "optimal"}
