@@ -26,6 +26,8 @@ from wideshut._engine.kernels.subgradient import BOUND, ROUNDING, STEP, Ascent
 from wideshut._engine.model import Limit, Model
 from wideshut._model.types import Floats
 
+# As shares of a charge.
+_FIRST_STEP, _SETTLED_STEP = 0.05, 0.002
 _CHECK_EVERY = 40
 _SLICE = 50_000_000
 
@@ -72,12 +74,14 @@ def ascend(
     usual = float((demand.weight * charges).sum() / (demand.weight.sum() or 1))
     state = Ascent(
         charges=charges,
+        centre=charges.copy(),
         caps=caps,
-        units=np.full(count, 0.1 * usual),
+        unit=usual,
         reduced=np.zeros(width),
         usage=np.zeros(width),
         direction=np.zeros(count),
-        gauges=np.array([-math.inf, 0.1, 0.0]),
+        swing=np.zeros(count),
+        gauges=np.array([-math.inf, _FIRST_STEP, 0.0]),
         trial=np.empty(count),
         net=np.empty(width),
         taken=np.empty(width),
@@ -90,7 +94,7 @@ def ascend(
         now = 1 if deadline.passed else min(rounds, _CHECK_EVERY, _SLICE // steps + 1)
         run(now * steps, subgradient.ascend, model.table, state, now, float(goal))
         bound, rounds = gauges.item(BOUND), rounds - now
-        stalled = bound - checked <= stall * abs(bound) and gauges[STEP] < 0.02
+        stalled = bound - checked <= stall * abs(bound) and gauges[STEP] < _SETTLED_STEP
         if bound > goal or rounds <= 0 or stalled or deadline.passed:
             return Dual(charges, bound, state.reduced, state.usage)
         checked = bound

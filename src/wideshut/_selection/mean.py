@@ -68,7 +68,11 @@ class Mean(Travel):
             if settled or deadline.passed or narrowings > _MOST_NARROWINGS or not reach.finished:
                 break
             penalty *= _PENALTY_GROWTH if attempt and not outside else 1.0
-            if self._pairs(roomy := np.maximum(radii, _ROOMY * near.second)) <= _ROOMY_PAIRS:
+            # Whole distances get whole radii, so that a bound can still be rounded up.
+            roomy = _ROOMY * near.second
+            is_whole = (near.second == near.second.round()).all()
+            roomy = np.maximum(radii, np.ceil(roomy) if is_whole else roomy)
+            if self._pairs(roomy) <= _ROOMY_PAIRS:
                 radii = roomy
             if self._pairs(radii := np.maximum(radii, near.second)) > _MOST_PAIRS:
                 if pooled is not None:

@@ -121,13 +121,24 @@ class Travel(ABC):
         """Each next item gives the best rank; on a tie, the least mean."""
         requests, weights = self.sample(len(items))
         sample, so_far = self.distances.only(requests), so_far[requests]
-        columns, order = {item: sample.to(item) for item in items.tolist()}, []
+        matrix = np.array([sample.to(item) for item in items.tolist()]).reshape(-1, len(requests)).T
 
-        def merit(item: int) -> tuple[float, ...]:
-            apart = np.minimum(so_far, columns[item])
-            return *self.rank(apart, weights), float(weights @ np.nan_to_num(apart, posinf=0))
+        def totals(rows: Mask) -> Floats:
+            """With each item added: the weight of these rows out of reach, and their travel."""
+            apart = np.minimum(so_far[rows, None], matrix[rows])
+            return weights[rows] @ np.array([apart == np.inf, np.nan_to_num(apart, posinf=0)])
 
-        while columns:
-            order.append(min(columns, key=merit))
-            so_far = np.minimum(so_far, columns.pop(order[-1]))
-        return np.array(order, dtype=np.intp)
+        now, waiting, order = totals(so_far >= 0), np.ones(len(items), dtype=bool), []
+        while waiting.any():
+            rivals = np.flatnonzero(waiting & (now[0] <= now[0, waiting].min() + self.tolerance))
+            rivals = self.best_next(so_far, matrix, rivals)
+            order.append(at := rivals[now[1, rivals].argmin()])
+            nearer, waiting[at] = matrix[:, at] < so_far, False
+            now -= totals(nearer)
+            so_far[nearer] = matrix[nearer, at]
+            now += totals(nearer)
+        return items[order]
+
+    def best_next(self, so_far: Floats, matrix: Floats, rivals: Indices) -> Indices:
+        """Those columns `rivals` that would give the best value, as far as the mean cannot tell."""
+        return rivals

@@ -1,4 +1,8 @@
-"""Steps of the volume algorithm (Barahona and Anbil, 2000) on the Lagrangian of `bound.py`."""
+"""Steps of the volume algorithm (Barahona and Anbil, 2000) on the Lagrangian of `bound.py`.
+
+Two changes keep it from stalling short of the relaxation's optimum: a round that fails still draws
+the centre a little its way, and each row's step is scaled by how much its subgradient swings.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,17 +13,19 @@ from wideshut._model.types import Floats, Indices
 BOUND, STEP, FAILURES = range(3)
 ROUNDING = 1e-13
 # The weight of the latest round in the averages.
-_MEMORY = 0.1
-_PATIENCE = 5
+_MEMORY = 0.08
+_PATIENCE, _DRIFT, _LEAST_SWING = 8, 0.2, 0.05
 
 
 class Ascent(NamedTuple):
     charges: Floats  # The best multipliers so far, for a unit of each row's weight.
+    centre: Floats  # The multipliers from which each round steps.
     caps: Floats  # The most that each may be.
-    units: Floats  # A small size for each, with which it leaves 0.
+    unit: float  # A usual size, with which one leaves 0.
     reduced: Floats  # The reduced costs that they give.
     usage: Floats  # How much of each item the rounds have taken, on average.
     direction: Floats  # How many items each row has lacked, on average.
+    swing: Floats  # The average of its square.
     gauges: Floats  # The bound, the step, and the failures in a row.
     trial: Floats  # The charges of this round.
     net: Floats  # Each item's price less what the rows would pay for it, this round.
@@ -31,30 +37,34 @@ class Ascent(NamedTuple):
 
 def ascend(table: Table, state: Ascent, rounds: int, goal: float) -> None:
     """Make so many rounds, or stop once the bound passes `goal`."""
-    charges, trial, gauges = state.charges, state.trial, state.gauges
+    centre, trial, gauges = state.centre, state.trial, state.gauges
     for _ in range(rounds):
         if gauges[BOUND] > goal:
             return
         charged, step = 0.0, gauges[STEP]
         for row in range(len(trial)):
             # Charges differ by orders of magnitude, so each moves in proportion to its size.
-            move = step * (charges[row] + state.units[row]) * state.direction[row]
-            trial[row] = min(max(charges[row] + move, 0.0), state.caps[row])
+            size = (centre[row] + state.unit) / math.sqrt(state.swing[row] + _LEAST_SWING)
+            moved = centre[row] + step * size * state.direction[row]
+            trial[row] = min(max(moved, 0.0), state.caps[row])
             charged += table.weight[row] * table.need[row] * trial[row]
         _price(table, state)
         rate = _pack(table, state) if table.room < math.inf else 0.0
         memory = _MEMORY if gauges[BOUND] > -math.inf else 1.0
         refunded = _take(table, state, rate, memory) + (rate * table.room if rate else 0.0)
-        slope = 0.0
+        bound, slope = charged - refunded - ROUNDING * (charged + refunded), 0.0
+        pull = 1.0 if bound > gauges[BOUND] else _DRIFT
         for row in range(len(trial)):
-            slope += table.weight[row] * (trial[row] - charges[row]) * state.lacking[row]
-            state.direction[row] += memory * (state.lacking[row] - state.direction[row])
-        bound = charged - refunded - ROUNDING * (charged + refunded)
+            lacking, move = state.lacking[row], trial[row] - centre[row]
+            slope += table.weight[row] * move * lacking
+            centre[row] += pull * move
+            state.direction[row] += _MEMORY * (lacking - state.direction[row])
+            state.swing[row] += memory * (lacking * lacking - state.swing[row])
         if bound > gauges[BOUND]:
             gauges[BOUND], gauges[FAILURES] = bound, 0.0
             gauges[STEP] = min(step * 1.2, 1.0) if slope >= 0 else step
             for row in range(len(trial)):
-                charges[row] = trial[row]
+                state.charges[row] = trial[row]
             for item in range(len(state.net)):
                 state.reduced[item] = state.net[item] + rate * table.sizes[item]
         elif gauges[FAILURES] + 1 >= _PATIENCE:
