@@ -53,7 +53,9 @@ def cover(name, target):
     own = cost(ws.solve(instance, time_limit=SECONDS).items)
     yield Figure(what, own, "", at_most=min(target, *theirs))
     if name == "rail507":
-        yield Figure("The same, 60 s", cost(ws.solve(instance, time_limit=60).items), "", at_most=174)
+        yield Figure(
+            "The same, 60 s", cost(ws.solve(instance, time_limit=60).items), "", at_most=174
+        )
 
 
 def medians():

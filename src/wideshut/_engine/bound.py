@@ -100,6 +100,16 @@ def ascend(
         checked = bound
 
 
+def waste(model: Model, dual: Dual, chosen: Mask) -> Floats:
+    """Each chosen item's part in the gap: its reduced cost, and what rows pay it needlessly."""
+    among, items = model.demand.sifted(np.where(chosen, 0.0, -1.0), dual.charges)
+    spare = np.maximum(1 - among.need / np.maximum(among.lengths, 1), 0) * among.weight
+    paid = dual.charges.repeat(among.lengths) - among.rows.service
+    wasted = np.maximum(dual.reduced, 0)
+    wasted[items] += np.bincount(among.rows.members, paid * spare.repeat(among.lengths), len(items))
+    return wasted
+
+
 def lagrangian(prices: Floats, limit: Limit, parts: Iterable[tuple[Demand, Floats]]) -> float:
     """L at its best rate, for rows that come in `parts` with their charges.
 

@@ -27,17 +27,17 @@ class Record:
     ) -> None:
         self.model, self.deadline, self._enough, self._trusts = model, deadline, enough, trusts
         self.best, self.cost, self.bound = start, model.cost(start), 0.0
-        self.is_trusted, self._step = trusts(start), model.cost_step()
+        self.is_trusted, self.step = trusts(start), model.cost_step()
 
     @property
     def goal(self) -> float:
         """Only a choice that costs this or less is still of interest."""
-        goal = self._step.below(self.cost) if self.cost < math.inf else math.inf
+        goal = self.step.below(self.cost) if self.cost < math.inf else math.inf
         return goal if self._enough is None else min(goal, self._enough)
 
     @property
     def is_optimal(self) -> bool:
-        return self.bound > self._step.below(self.cost)
+        return self.bound > self.step.below(self.cost)
 
     @property
     def is_settled(self) -> bool:
@@ -61,16 +61,21 @@ class Record:
         """Keep the items `chosen` in `part`, if they are the best yet."""
         if not part.paid + part.model.cost(chosen) < self.cost:
             return False
-        whole = np.zeros_like(self.best)
-        whole[part.bought] = whole[part.items[chosen]] = True
+        whole = self.whole(part, chosen)
         if is_better := (cost := self.model.cost(whole)) < self.cost:
             self.best, self.cost, self.is_trusted = whole, cost, self._trusts(whole)
         return is_better
 
+    def whole(self, part: Part, chosen: Mask) -> Mask:
+        """All the items of the choice that has `chosen` in `part`."""
+        whole = np.zeros_like(self.best)
+        whole[part.bought] = whole[part.items[chosen]] = True
+        return whole
+
     def raise_bound(self, bound: float) -> None:
         """`bound` holds for every choice that costs `goal` or less."""
-        beyond = self.cost if self.goal == self._step.below(self.cost) else self._past_goal
-        self.bound = max(self.bound, min(self._step.round_up(min(max(bound, 0.0), beyond)), beyond))
+        beyond = self.cost if self.goal == self.step.below(self.cost) else self._past_goal
+        self.bound = max(self.bound, min(self.step.round_up(min(max(bound, 0.0), beyond)), beyond))
 
     @property
     def _past_goal(self) -> float:

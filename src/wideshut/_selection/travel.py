@@ -126,7 +126,8 @@ class Travel(ABC):
         def totals(rows: Mask) -> Floats:
             """With each item added: the weight of these rows out of reach, and their travel."""
             apart = np.minimum(so_far[rows, None], matrix[rows])
-            return weights[rows] @ np.array([apart == np.inf, np.nan_to_num(apart, posinf=0)])
+            both = np.array([apart == np.inf, np.nan_to_num(apart, posinf=0)])
+            return np.asarray(weights[rows] @ both)
 
         now, waiting, order = totals(so_far >= 0), np.ones(len(items), dtype=bool), []
         while waiting.any():

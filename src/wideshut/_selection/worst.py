@@ -85,7 +85,7 @@ class Worst(Travel):
         least = min(so_far.max(), matrix[so_far.argmax()].min()) if self.distances.complete else 0
         apart = np.minimum(so_far[so_far >= least, None], matrix[np.ix_(so_far >= least, rivals)])
         worst = np.nan_to_num(apart, posinf=0).max(axis=0)
-        return rivals[worst == worst.min()]
+        return rivals[np.flatnonzero(worst == worst.min())]
 
     def _cover(
         self,

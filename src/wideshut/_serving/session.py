@@ -78,9 +78,10 @@ class Session(Generic[R]):
         """For a server with many clients: do now what would hold them all up later."""
         if self._rolling:
             self._rolling.warm_up()
-            # Each roll plans again, and one of them would stop to load the compiled search.
-            if KERNELS.plain_seconds or self._plan._recipe.later_choice.mode == "guided":
-                KERNELS.load()
+        # The planner plans again, and would at some point stop to load the compiled search.
+        plans_later = self._rolling and self._plan._recipe.later_choice.mode == "guided"
+        if KERNELS.plain_seconds or plans_later:
+            KERNELS.load()
 
     def close(self) -> None:
         self.journal.close()

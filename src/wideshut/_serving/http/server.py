@@ -10,7 +10,6 @@ from typing import Any
 
 import uvicorn
 
-from wideshut._engine.compiled import KERNELS
 from wideshut._model.errors import InputError
 from wideshut._serving.http.access import Access
 from wideshut._serving.http.app import Service
@@ -41,8 +40,6 @@ class Server(uvicorn.Server):
     """`run` serves until a signal comes, or raises what stopped the journal."""
 
     def __init__(self, live: LiveRun[Any], access: Access) -> None:
-        if KERNELS.plain_seconds:
-            KERNELS.load()  # The strategy uses them, and no request should wait for this.
         self._writer = Writer(live)
         self._service = Service(self._writer, access, roll=live._roll)
         self._connections = Connections()
