@@ -28,6 +28,7 @@ Panels: TypeAlias = "Axes | Sequence[Axes] | NDArray[Any] | None"
 # Okabe and Ito's palette, without its yellow, which is faint on white.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, INK, GREY = "#E69F00", "#56B4E9", "#1D2430", "#667085"
+SLATE = "#7C8DA6"
 
 # Inches and points. At this width, text is readable on a phone and in a column of a paper.
 _PANEL_WIDTH = 4.6
@@ -68,7 +69,8 @@ def figure_of(
         for label in (axes.xaxis.label, axes.yaxis.label):
             label.set(fontsize=_FONT_SIZE, color=INK)
         texts = [*panel.texts, *(text for legend in panel.legends for text in legend.get_texts())]
-        most_lines = max(most_lines, sum(text.get_text().count("\n") + 1 for text in texts))
+        lines = sum(text.get_text().count("\n") + 1 for text in texts)
+        most_lines = max(most_lines, lines + axes.get_xlabel().count("\n"))
     figure.set_size_inches(_PANEL_WIDTH * columns, (height + LINE_HEIGHT * most_lines) * rows)
     set_as_typed(figure)
     return figure

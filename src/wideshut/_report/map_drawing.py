@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from attrs import evolve, field, frozen
 
+from wideshut._geometry.backdrop import Backdrop
 from wideshut._geometry.instances import Placed
 from wideshut._model.errors import InputError, counted
 from wideshut._model.leases import own_items
@@ -18,7 +19,14 @@ from wideshut._report import canvas
 from wideshut._report.item_names import item_names
 from wideshut._report.lettering import wrapped
 from wideshut._report.map_axes import add_scale_bar, set_edges
-from wideshut._report.map_labels import label_sites
+from wideshut._report.map_backdrop import (
+    CREDIT,
+    NO_BACKDROP,
+    draw_outlines,
+    draw_roads,
+    name_places,
+)
+from wideshut._report.map_labels import Lettering
 from wideshut._report.pooled_demand import PooledDemand, Requests
 from wideshut._tables.printing import number, percent
 
@@ -33,7 +41,6 @@ _MOST_CANDIDATES = 100
 # A close-up is worth its room if it is this many times narrower.
 _CLOSER = 3
 _FOOTNOTE_COLUMNS = 52
-_SERVED = "#7C8DA6"
 _PALEST = 0.04
 # A square with this share of the demand has the deepest colour, however large it is.
 _TELLING_SHARE = 0.2
@@ -80,6 +87,7 @@ class Map:
     kinds: Sequence[str] = ("requests",)
     title: Sequence[str] = ()
     numbers: Mapping[int, str] = field(factory=dict)
+    backdrop: Backdrop = NO_BACKDROP
     is_close_up: bool = False
 
     def __attrs_post_init__(self) -> None:
@@ -90,8 +98,8 @@ class Map:
 
     @cached_property
     def pooled(self) -> PooledDemand:
-        sites = self.instance.sites
-        return PooledDemand(self.requests, sites, self._in_use, close_up=self.is_close_up)
+        sites, outlines = self.instance.sites, self.backdrop.outlines
+        return PooledDemand(self.requests, sites, self._in_use, outlines, close_up=self.is_close_up)
 
     def close_up(self) -> Map:
         """The map of most of the demand, if a few far-off places make that small on this one."""
@@ -109,6 +117,8 @@ class Map:
         sites = flat.lengths(self.instance.sites.coordinates)
         size = set_edges(axes, frame, flat)
         self._draw_squares(axes)
+        draw_outlines(axes, self.backdrop, self.pooled, self.requests)
+        draw_roads(axes, self.backdrop, self.pooled)
         self._draw_zones(axes)
         key = [*self._demand_key(), *self._draw_sites(axes, sites)]
         held = frame.holds(sites)
@@ -116,9 +126,10 @@ class Map:
         reserved = add_scale_bar(axes, frame, flat.unit, size)
         notes = self._notes(len(self._in_use) - len(shown))
 
+        lettering = Lettering(axes, size, frame.shares(sites[shown]), reserved)
+
         def label(texts: Sequence[str] | Mapping[int, str]) -> bool:
-            names = [texts[item] for item in shown]
-            return label_sites(axes, names, frame.shares(sites[shown]), size, reserved)
+            return lettering.name_sites([texts[item] for item in shown])
 
         if not label(item_names(self.instance)):
             is_numbered = self.numbers and label(self.numbers)
@@ -127,6 +138,8 @@ class Map:
                 if is_numbered
                 else "The sites are too many to name."
             )
+        name_places(lettering, self.backdrop, self.pooled)
+        notes += [CREDIT] * bool(self.backdrop.roads or self.backdrop.names)
         if self.title:
             canvas.add_title(axes, *self.title)
         axes.set_xlabel("\n".join(wrapped(note, _FOOTNOTE_COLUMNS) for note in notes), loc="left")
@@ -161,7 +174,7 @@ class Map:
         telling = weights / self.requests.weights.sum() / _TELLING_SHARE
         depth = np.maximum(np.sqrt(density / deepest), telling).clip(_PALEST, 1)
         hue = np.outer(missed / weights, to_rgb(canvas.VERMILION))
-        hue += np.outer(1 - missed / weights, to_rgb(_SERVED))
+        hue += np.outer(1 - missed / weights, to_rgb(canvas.SLATE))
         steps = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
         corners = centres[:, None] + steps * sides[:, None, None]
         seen = ((corners[:, 2] > frame.low) & (corners[:, 0] < frame.low + frame.size)).all(axis=1)
@@ -180,7 +193,7 @@ class Map:
         crowd = math.sqrt(len(weights))
         areas = min(max(300 / crowd, 1.5), 24) * (weights / np.median(weights)).clip(0.2, 12)
         for part, marker, colour in (
-            (missed == 0, "o", _SERVED),
+            (missed == 0, "o", canvas.SLATE),
             (missed > 0, "X", canvas.VERMILION),
         ):
             look = {"marker": marker, "color": colour, "alpha": 0.7, "linewidths": 0}
@@ -193,7 +206,7 @@ class Map:
         missed, key = self.requests.missed, list[tuple["Artist", str]]()
         markers = "ss" if len(self.pooled.squares.sides) else "oX"
         looks = zip(
-            self.kinds, (~missed, missed), markers, (_SERVED, canvas.VERMILION), strict=False
+            self.kinds, (~missed, missed), markers, (canvas.SLATE, canvas.VERMILION), strict=False
         )
         for kind, part, marker, colour in looks:
             if part.any() and (markers == "ss" or len(self.pooled.zones.sides)):

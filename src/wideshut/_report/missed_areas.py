@@ -5,16 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Container, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from attrs import evolve
 
 from wideshut._geometry.instances import Placed
+from wideshut._geometry.sites import Sites
 from wideshut._model.types import Floats, Point
 from wideshut._report.pooled_demand import PooledDemand, Requests
 from wideshut._selection.assignment import Assignment
 from wideshut._tables.printing import number
 
+MOST_LISTED = 15
+# If the listed zones hold less of what is missed, they are too small to tell, and are pooled.
+_TELLING = 0.25
 _MOST_AREAS_OF_POINTS = 8
 # An area of points reaches this many of the smallest squares from its middle.
 _RADIUS_IN_SQUARES = 3.2
@@ -33,30 +38,50 @@ class MissedArea(NamedTuple):
     centre: Point
 
 
+Landmarks: TypeAlias = list[tuple[str, Point]]
+
+
 def missed_areas(
-    assignment: Assignment, requests: Requests, names: Sequence[str], in_use: Container[int]
+    assignment: Assignment, requests: Requests, landmarks: Landmarks
 ) -> list[MissedArea]:
-    """Every missed zone, and the largest areas of points, by the `names` of the nearest sites."""
+    """Every missed zone, and the largest areas of points, which go by the nearest landmark."""
     instance, total = assignment.instance, float(requests.weights.sum())
     areas = [
         MissedArea(assignment.name(at), requests.weights.item(at) / total, (*requests.places[at],))
         for at in np.flatnonzero(requests.missed & requests.zones & (requests.weights > 0)).tolist()
     ]
-    if isinstance(instance, Placed) and (requests.missed & ~requests.zones).any():
-        pooled = PooledDemand(requests, instance.sites, (), close_up=True)
-        # A code such as S199 says where something is only if the map shows it.
-        known = [at for at, name in enumerate(names) if at in in_use or _WORD.search(name)]
-        known = known or list(range(len(names)))
-        landmarks = pooled.flat.lengths(instance.sites.coordinates[known])
-        radius, by_name = _RADIUS_IN_SQUARES * pooled.side, dict[str, MissedArea]()
-        for centre, weight in _heaviest_discs(pooled, radius):
-            nearest = int(np.hypot(*(centre - landmarks).T).argmin())
-            way = _bearing(centre - landmarks[nearest], radius / 2, pooled.flat.unit)
-            name = f"{way} {names[known[nearest]]}"
-            area = by_name.get(name, MissedArea(name, 0.0, pooled.flat.point(centre)))
-            by_name[name] = area._replace(share=area.share + weight / total)
-        areas += by_name.values()
-    return sorted(areas, key=lambda area: -area.share)
+    areas.sort(key=lambda area: -area.share)
+    if not (isinstance(instance, Placed) and requests.missed.any()):
+        return areas
+    listed = sum(area.share for area in areas[:MOST_LISTED])
+    if listed < _TELLING * sum(area.share for area in areas if not math.isnan(area.centre[0])):
+        areas, requests = [], evolve(requests, zones=np.zeros_like(requests.zones))
+    pooled = PooledDemand(requests, instance.sites, (), close_up=True)
+    flat, radius = pooled.flat, _RADIUS_IN_SQUARES * pooled.side
+    spots = flat.lengths(np.array([point for _, point in landmarks]))
+
+    def whereabouts(centre: Floats) -> str:
+        nearest = int(np.hypot(*(centre - spots).T).argmin())
+        return f"{_bearing(centre - spots[nearest], radius / 2, flat.unit)} {landmarks[nearest][0]}"
+
+    for at, (name, share, point) in enumerate(areas[:MOST_LISTED]):
+        # A zone's code, such as Z120, does not say where it is.
+        if any(map(str.isdigit, name)) and not math.isnan(point[0]):
+            areas[at] = MissedArea(
+                f"{name}, {whereabouts(flat.lengths(np.array(point)))}", share, point
+            )
+    by_name: dict[str, MissedArea] = {}
+    for centre, weight in _heaviest_discs(pooled, radius):
+        name = whereabouts(centre)
+        area = by_name.get(name, MissedArea(name, 0.0, flat.point(centre)))
+        by_name[name] = area._replace(share=area.share + weight / total)
+    return sorted([*areas, *by_name.values()], key=lambda area: -area.share)
+
+
+def sites_as_landmarks(sites: Sites, names: Sequence[str], in_use: Container[int]) -> Landmarks:
+    """A code such as S199 says where something is only if the map shows it."""
+    known = [at for at in range(len(sites)) if at in in_use or _WORD.search(names[at])]
+    return [(names[at], sites.point(at)) for at in known or range(len(sites))]
 
 
 def _heaviest_discs(pooled: PooledDemand, radius: float) -> Iterator[tuple[Floats, float]]:
@@ -80,5 +105,14 @@ def _bearing(offset: Floats, near: float, unit: str) -> str:
         return "around"
     direction = _COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
     return " ".join(
-        filter(None, ["about", number(float(f"{apart:.2g}"), 2), unit, direction, "of"])
+        filter(
+            None,
+            [
+                "about",
+                number(float(f"{apart:.{1 if apart < 1 else 2}g}"), 2),
+                unit,
+                direction,
+                "of",
+            ],
+        )
     )

@@ -21,6 +21,8 @@ from wideshut._selection.result import Selection
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PLACES_FIRST = 5
+
 
 def plot_network(result: Selection | Plan[Any], *, ax: canvas.Panels = None) -> Figure:
     """Draw the sites of a selection or a plan on a map, and mark the demand that they miss.
@@ -51,6 +53,12 @@ def map_exhibits(make: Callable[[], Map]) -> tuple[Exhibit, Exhibit]:
 def selection_map(terms: Terms) -> Map:
     it, assignment = terms.selection, terms.assignment
     served = terms.within.strip() or ("reached" if assignment.covered is None else "covered")
+    # The places that the missed areas go by are named first.
+    told = tuple(area.name for area in terms.missed_areas[:_PLACES_FIRST])
+    places = sorted(
+        terms.backdrop.names,
+        key=lambda place: not any(each.endswith(f" {place[0]}") for each in told),
+    )
     return Map(
         placed(assignment.instance),
         [Layer("owned", it.owned, "owned"), Layer("chosen", it.items, "new")],
@@ -58,6 +66,7 @@ def selection_map(terms: Terms) -> Map:
         (served, "missed"),
         title=[f"The {terms.demand}{terms.in_all}"] * bool(terms.in_all),
         numbers=numbered(list(terms.states)),
+        backdrop=terms.backdrop._replace(names=places),
     )
 
 

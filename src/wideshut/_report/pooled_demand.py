@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.backdrop import Outline
 from wideshut._geometry.cells import is_point_id
 from wideshut._geometry.sites import Sites
 from wideshut._inputs.instances import has_zones_of_demand
@@ -27,6 +28,7 @@ _SQUARES_ACROSS = 44
 _LEAST_SIDE_KM = 0.25
 # A square with fewer distinct places gives them to one of twice its side, up to so many times.
 _LEAST_PLACES, _MOST_DOUBLINGS = 5, 3
+_ROOM_FOR_OUTLINES = 0.6
 # The share of the demand that a map may leave out for being far off, and that a close-up may.
 _NEGLIGIBLE, _OUTSIDE_A_CLOSE_UP = 0.005, 0.1
 
@@ -97,7 +99,13 @@ class PooledDemand:
     """
 
     def __init__(
-        self, requests: Requests, sites: Sites, in_use: Sequence[int], *, close_up: bool = False
+        self,
+        requests: Requests,
+        sites: Sites,
+        in_use: Sequence[int],
+        outlines: Sequence[Outline] = (),
+        *,
+        close_up: bool = False,
     ) -> None:
         # A travel table may have coordinates for its sites alone.
         known = ~np.isnan(requests.places[:, 0]) & (requests.weights > 0)
@@ -115,6 +123,18 @@ class PooledDemand:
         # The frame follows the squares, so that its edge gives away no point.
         corners = np.floor(lengths[near & ~is_zone] / self.side) * self.side
         shown = [corners, corners + self.side, lengths[near & is_zone], used]
+        bare = Frame.around(np.concatenate(shown))
+        # Zones are shown whole, unless they reach much farther than all the demand.
+        beyond = _ROOM_FOR_OUTLINES * bare.size.max() or np.inf
+        rings = [
+            self.flat.lengths(ring) for each in outlines if each.request >= 0 for ring in each.rings
+        ]
+        low, high = bare.low - beyond, bare.low + bare.size + beyond
+        shown += [
+            ring.clip(low, high)
+            for ring in rings
+            if ((ring > low) & (ring < high)).all(axis=1).any()
+        ]
         self.frame = Frame.around(np.concatenate(shown)).with_margin()
         self.off_the_map = float(weights[~self.frame.holds(lengths)].sum())
         self.zones = Areas(

@@ -9,13 +9,13 @@ import numpy as np
 from wideshut._model.errors import counted
 from wideshut._report.content import PageTable
 from wideshut._report.item_names import map_link
+from wideshut._report.missed_areas import MOST_LISTED
 from wideshut._report.select_proof import does_better
 from wideshut._report.select_terms import Terms
 from wideshut._tables.printing import number, percent
 
 # Up to so many zones are listed whole.
 _MOST_ZONES = 400
-_MOST_MISSED = 15
 
 
 def order_table(terms: Terms) -> PageTable:
@@ -102,7 +102,7 @@ def frontier_table(terms: Terms) -> PageTable:
 
 
 def missed_table(terms: Terms) -> PageTable:
-    areas = terms.missed_areas[:_MOST_MISSED]
+    areas = terms.missed_areas[:MOST_LISTED]
     lines = [[area.name, percent(area.share)] for area in areas]
     if lines and (rest := terms.missed_share - sum(area.share for area in areas)) > 1e-9:
         lines.append(["elsewhere", percent(rest)])

@@ -8,10 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from wideshut._geometry.backdrop import Backdrop
 from wideshut._geometry.instances import Placed
 from wideshut._model.errors import abridged, counted
 from wideshut._report.item_names import item_names
-from wideshut._report.missed_areas import MissedArea, missed_areas
+from wideshut._report.map_backdrop import NO_BACKDROP
+from wideshut._report.missed_areas import MissedArea, missed_areas, sites_as_landmarks
 from wideshut._report.pooled_demand import Requests
 from wideshut._selection.result import FrontierPoint, Selection
 from wideshut._selection.scoring import Score, Scores
@@ -113,7 +115,15 @@ class Terms:
 
     @cached_property
     def missed_areas(self) -> list[MissedArea]:
-        return missed_areas(self.assignment, self.requests, self.names, self.open)
+        instance, landmarks = self.assignment.instance, self.backdrop.names
+        if isinstance(instance, Placed) and not landmarks:
+            landmarks = sites_as_landmarks(instance.sites, self.names, self.open)
+        return missed_areas(self.assignment, self.requests, landmarks)
+
+    @cached_property
+    def backdrop(self) -> Backdrop:
+        is_placed = isinstance(self.assignment.instance, Placed)
+        return self.selection._backdrop() if is_placed else NO_BACKDROP
 
     @property
     def missed_share(self) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from wideshut._roles.columns import Columns
 from wideshut._roles.time_columns import has_times
-from wideshut._roles.words import meaning
+from wideshut._roles.words import PEOPLE, counts, meaning
 
 
 def is_log(table: Columns) -> bool:
@@ -21,3 +21,12 @@ def id_column(table: Columns) -> int | None:
         if not cells.has_nulls() and cells.is_unique().all():
             return at
     return None
+
+
+def zone_names(table: Columns, weight: str | None) -> int | None:
+    """The column of ids, if the rows are plainly areas. A list of patients has ids too."""
+    if (ids := id_column(table)) is None or table.has("outline"):
+        return ids
+    if weight is None or is_log(table):
+        return None
+    return ids if meaning(table.names[ids]) == "request" or counts(weight, PEOPLE) else None

@@ -40,7 +40,7 @@ from wideshut._roles.columns import Columns
 from wideshut._roles.options import ReadOptions
 from wideshut._roles.stand_ins import row_weights
 from wideshut._roles.time_columns import has_times
-from wideshut._roles.zone_ids import id_column
+from wideshut._roles.zone_ids import zone_names
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.grouping import counts_per, grouped, named_roles, travel_by_group
 from wideshut._selection.network import NetworkLoader
@@ -225,7 +225,7 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> tuple[History,
         weights = np.array(listed)
     history = History.of(requests, weights, periods, log.labels)
     if sites_of(instance.problem) is not None:
-        if table.has("outline") and (ids := id_column(table)) is not None:
+        if (ids := zone_names(table, column)) is not None:
             names = table.texts(ids, rows.tolist()).to_list()
         named = zip(reversed(requests), reversed(names), strict=True)
         history = evolve(history, names={request: name for request, name in named if name})

@@ -186,3 +186,13 @@ def test_what_is_no_zone_is_refused_with_its_cause(write, monkeypatch):
         monkeypatch.setitem(sys.modules, module, None)
     assert all("wideshut[gis]" in refusal(name) for name in ("z.geojson", "z.gpkg"))
     assert answer(SITES, "points.parquet") == answer(SITES, CALLS)
+
+
+def test_a_map_has_each_zone_whole_and_tints_those_that_are_missed():
+    site = calls_at((4, 5)).assign(site="A")
+    axes = ws.plot_network(ws.select(site, ZONES, at_most=1, within=1)).axes[0]
+    zones = axes.collections[0]
+    for path, shape in zip(zones.get_paths(), ZONES.geometry, strict=True):
+        assert path.get_extents().extents == pytest.approx(shape.bounds)
+        assert axes.viewLim.count_contains(path.vertices) == len(path.vertices)
+    assert [red > blue for red, _, blue, _ in zones.get_facecolors()] == [True, False, True]

@@ -164,3 +164,26 @@ def test_missed_points_go_by_the_nearest_named_place_and_the_largest_come_first(
     problem = located(list(places.values()), ids=list(places))
     table = missed_table(Terms(ws.select(problem, demand, at_most=1, within=5)))
     assert table.lines == [["about 30 west of Base", "35.0%"], ["around Norton", "15.0%"]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "name"),
+    [
+        ("zone,calls", "Z2, about 30 east of Base"),
+        ("id,population", "Z2, about 30 east of Base"),
+        ("patient_id,visits", "about 28 east of Base"),
+    ],
+)
+def test_rows_of_points_go_by_their_names_only_if_they_are_plainly_areas(columns, name, write):
+    sites = write("s.csv", "site,x,y ⏎ Base,0,0")
+    rows = write("z.csv", f"{columns},x,y ⏎ Z1,3,0,1 ⏎ Z2,1,30,0")
+    options = ws.ReadOptions(columns={"weight": columns.partition(",")[2]})
+    chosen = ws.select(sites, rows, at_most=1, within=5, options=options)
+    assert missed_table(Terms(chosen)).lines == [[name, "25.0%"]]
+
+
+def test_hundreds_of_small_zones_are_told_as_the_area_that_they_make(write):
+    rows = [f"Z{at},1,{x},{y}" for at, (x, y) in enumerate(near([(0, 0), (0, 30)], 400, 0.2))]
+    zones = write("z.csv", " ⏎ ".join(["zone,population,x,y", *rows]))
+    chosen = ws.select(write("s.csv", "site,x,y ⏎ Base,0,0"), zones, at_most=1, within=5)
+    assert missed_table(Terms(chosen)).lines == [["about 30 north of Base", "50.0%"]]

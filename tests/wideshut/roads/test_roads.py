@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 
 import wideshut as ws
+from support.reports import report_of
 from support.roads import extract, place, table
 from wideshut import travel
 from wideshut._report.pooled_demand import Requests
@@ -244,3 +245,15 @@ def test_a_map_gets_the_main_roads_and_no_address(write):
         period = "day" if demand == "calls.csv" else None
         chosen = ws.select("sites.csv", demand, roads="map.osm", at_most=1, period=period)
         assert set(Requests.assigned(chosen._assignment).zones) == {is_public}
+
+
+def test_a_page_has_the_main_roads_and_tells_what_is_missed_by_place(tmp_path):
+    chosen = ws.select("sites.csv", "calls.csv", roads="map.osm", at_most=2, within=3, period="day")
+    axes = ws.plot_network(chosen).axes[0]
+    drawn = axes.lines[0].get_xydata()
+    for km in ((0, 0), (5, 0), (10, 2)):
+        assert np.nanmin(np.abs(drawn - place(*km)[::-1]).max(axis=1)) < 1e-6
+    (name,) = (text for text in axes.texts if text.get_text() == "Mid & Way")
+    assert (axes.transAxes - axes.transData).transform(name.xy) == pytest.approx(place(5)[::-1])
+    page = report_of(chosen, tmp_path)
+    assert "Largest first: around Mid & Way" in page.text and "© OpenStreetMap" in page.text
