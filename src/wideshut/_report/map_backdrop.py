@@ -24,17 +24,22 @@ _TINT = 0.22
 
 
 def draw_outlines(axes: Axes, backdrop: Backdrop, pooled: PooledDemand, requests: Requests) -> None:
-    """A zone with demand is tinted as its mark is. The squares of a log stay visible."""
+    """A zone with demand gets a tint, which is orange if any of it is missed."""
     from matplotlib.collections import PathCollection
     from matplotlib.colors import to_rgba
     from matplotlib.path import Path
 
     paths, tints, flat = [], [], pooled.flat
+    missed = {*map(tuple, requests.places[requests.missed & requests.zones].tolist())}
     for rings, at in backdrop.outlines:
         parts = [Path(flat.on_axes(flat.lengths(ring)), closed=True) for ring in rings]
         paths.append(Path.make_compound_path(*parts))
         has_demand = at >= 0 and requests.zones[at] and requests.weights[at] > 0
-        colour = canvas.VERMILION if has_demand and requests.missed[at] else canvas.SLATE
+        colour = (
+            canvas.VERMILION
+            if has_demand and tuple(requests.places[at]) in missed
+            else canvas.SLATE
+        )
         tints.append(to_rgba(colour, _TINT if has_demand else 0))
     if paths:
         is_heavy = sum(map(len, paths)) > _MOST_VECTOR_POINTS

@@ -46,6 +46,7 @@ _PALEST = 0.04
 _TELLING_SHARE = 0.2
 _MARKS: dict[str, tuple[float, dict[str, Any]]] = {
     "owned": (56, {"marker": "s", "color": canvas.GREEN, "edgecolors": "white"}),
+    "closed": (56, {"marker": "s", "color": "white", "edgecolors": canvas.INK}),
     "early": (52, {"marker": "D", "color": canvas.INK, "edgecolors": "white"}),
     "new": (90, {"marker": "^", "color": canvas.BLUE, "edgecolors": "white"}),
     "ring": (150, {"facecolors": "none", "edgecolors": canvas.VERMILION}),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -46,11 +46,11 @@ def missed_areas(
 ) -> list[MissedArea]:
     """Every missed zone, and the largest areas of points, which go by the nearest landmark."""
     instance, total = assignment.instance, float(requests.weights.sum())
-    areas = [
+    zones = np.flatnonzero(requests.missed & requests.zones & (requests.weights > 0)).tolist()
+    areas = _added_up(
         MissedArea(assignment.name(at), requests.weights.item(at) / total, (*requests.places[at],))
-        for at in np.flatnonzero(requests.missed & requests.zones & (requests.weights > 0)).tolist()
-    ]
-    areas.sort(key=lambda area: -area.share)
+        for at in zones
+    )
     if not (isinstance(instance, Placed) and requests.missed.any()):
         return areas
     listed = sum(area.share for area in areas[:MOST_LISTED])
@@ -70,12 +70,20 @@ def missed_areas(
             areas[at] = MissedArea(
                 f"{name}, {whereabouts(flat.lengths(np.array(point)))}", share, point
             )
+    areas += [
+        MissedArea(whereabouts(centre), weight / total, flat.point(centre))
+        for centre, weight in _heaviest_discs(pooled, radius)
+    ]
+    return _added_up(areas)
+
+
+def _added_up(areas: Iterable[MissedArea]) -> list[MissedArea]:
+    """One for each name, the largest first. Groups and capacities cut a zone into parts."""
     by_name: dict[str, MissedArea] = {}
-    for centre, weight in _heaviest_discs(pooled, radius):
-        name = whereabouts(centre)
-        area = by_name.get(name, MissedArea(name, 0.0, flat.point(centre)))
-        by_name[name] = area._replace(share=area.share + weight / total)
-    return sorted([*areas, *by_name.values()], key=lambda area: -area.share)
+    for area in areas:
+        known = by_name.get(area.name, area._replace(share=0.0))
+        by_name[area.name] = known._replace(share=known.share + area.share)
+    return sorted(by_name.values(), key=lambda area: -area.share)
 
 
 def sites_as_landmarks(sites: Sites, names: Sequence[str], in_use: Container[int]) -> Landmarks:

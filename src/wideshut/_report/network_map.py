@@ -61,7 +61,11 @@ def selection_map(terms: Terms) -> Map:
     )
     return Map(
         placed(assignment.instance),
-        [Layer("owned", it.owned, "owned"), Layer("chosen", it.items, "new")],
+        [
+            Layer("owned", [item for item in it.owned if item not in it.closed], "owned"),
+            *[Layer("to close", it.closed, "closed")] * bool(it.closed),
+            Layer("chosen", it.items, "new"),
+        ],
         terms.requests,
         (served, "missed"),
         title=[f"The {terms.demand}{terms.in_all}"] * bool(terms.in_all),

@@ -20,7 +20,7 @@ from wideshut._report.plan_words import (
     purchases,
     refusals,
 )
-from wideshut._report.select_plots import whole_load_bars
+from wideshut._report.select_plots import load_bars
 from wideshut._tables.printing import number, period_noun
 
 
@@ -48,9 +48,10 @@ def plan_page(plan: Plan[Any]) -> Page:
         own_shares(plan.instance.problem, plan._outline.shares),
     )
     bars = partial(
-        whole_load_bars,
+        load_bars,
         {names[item]: loads[item] for item in states if item in loads},
         [names[item] for item, state in states.items() if state == "owned"],
+        whole=True,
     )
     caption = "The share of past requests that would use it, with all the listed items bought."
     lead, close_up = map_exhibits(partial(plan_map, plan))

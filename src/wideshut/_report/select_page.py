@@ -7,7 +7,7 @@ from functools import partial
 from wideshut._report.content import Card, Exhibit, Page, Section
 from wideshut._report.item_names import places_table
 from wideshut._report.network_map import map_exhibits, selection_map
-from wideshut._report.select_plots import plot_frontier, whole_load_bars
+from wideshut._report.select_plots import plot_frontier, selection_loads
 from wideshut._report.select_rules import rule_tables
 from wideshut._report.select_tables import frontier_table, missed_table, order_table, zones_table
 from wideshut._report.select_terms import Terms
@@ -30,13 +30,12 @@ def select_page(selection: Selection) -> Page:
     )
     lead, close_up = map_exhibits(partial(selection_map, terms))
     server = "nearest site" if terms.has_distances else f"first {noun} that covers it"
-    shares = {terms.names[item]: terms.assignment.loads[item] for item in terms.open}
     loads = Exhibit(
         f"Each {noun}'s share of the load",
         "Requests are shared out within the capacities."
         if terms.is_shared
         else f"A request goes to the {server}.",
-        partial(whole_load_bars, shares, [terms.names[item] for item in selection.owned]),
+        partial(selection_loads, terms, whole=True),
     )
     frontier = Exhibit(
         f"What each further {noun} gives",

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
-from wideshut._report.item_names import item_names
 from wideshut._report.lettering import legible
 from wideshut._report.select_terms import Terms
 from wideshut._selection.result import Selection
@@ -85,21 +84,33 @@ def plot_loads(selection: Selection, *, ax: canvas.Panels = None) -> Figure:
     Args:
         selection: The result of `select`.
     """
-    ids, loads = item_names(selection._instance), selection._assignment.loads
-    shares = {ids[item]: loads[item] for item in (*selection.owned, *selection.items)}
-    return load_bars(shares, [ids[item] for item in selection.owned], ax)
+    return selection_loads(Terms(selection), ax=ax)
 
 
-def whole_load_bars(shares: Mapping[str, float], owned: Sequence[str]) -> Figure:
-    """For a page, whose plot has all the rows of its table, or is left out."""
-    if len(shares) > _MOST_BARS:
-        raise InputError("there are too many loads to plot them all")
-    return load_bars(shares, owned)
+def selection_loads(terms: Terms, *, whole: bool = False, ax: canvas.Panels = None) -> Figure:
+    it, names, loads = terms.selection, terms.names, terms.assignment.loads
+    # A capacity as a share of the demand, like the load beside it.
+    capacities = {
+        names[load.item]: loads[load.item] * load.capacity / load.per_period
+        for load in it.loads
+        if load.capacity is not None and load.per_period
+    }
+    shares = {names[item]: loads[item] for item in terms.open}
+    owned = [names[item] for item in it.owned]
+    return load_bars(shares, owned, capacities=capacities, whole=whole, ax=ax)
 
 
 def load_bars(
-    shares: Mapping[str, float], owned: Sequence[str], ax: canvas.Panels = None
+    shares: Mapping[str, float],
+    owned: Sequence[str],
+    *,
+    capacities: Mapping[str, float] = {},
+    whole: bool = False,
+    ax: canvas.Panels = None,
 ) -> Figure:
+    """A page's plot is `whole`: it has all the rows of its table, or is left out."""
+    if whole and len(shares) > _MOST_BARS:
+        raise InputError("there are too many loads to plot them all")
     if not shares:
         raise InputError("there is no load to plot: no item serves any demand")
     names = sorted(shares, key=lambda name: -shares[name])[:_MOST_BARS]
@@ -108,16 +119,24 @@ def load_bars(
         values = [shares[name] for name in names]
         colours = [canvas.GREEN if name in owned else canvas.BLUE for name in names]
         bars = axes.barh(range(len(names)), values, 0.7, color=colours)
-        axes.bar_label(bars, [percent(value, 1) for value in values], padding=3, color=canvas.INK)
+        ends = [max(capacities.get(name, 0), shares[name]) for name in names]
+        limits = axes.barh(range(len(names)), ends, 0.7, fill=False, ec=canvas.INK, linewidth=0)
+        for limit, name in zip(limits, names, strict=True):
+            limit.set_linewidth(0.8 * (name in capacities))
+        axes.bar_label(limits, list(map(percent, values)), padding=3, color=canvas.INK)
         axes.set_yticks(range(len(names)), [_shortened(legible(name)) for name in names])
-        axes.set(xlim=(0, 1.25 * max(values) or 1), ylim=(len(names) - 0.4, -0.6), xticks=[])
+        axes.set(xlim=(0, 1.25 * max(ends) or 1), ylim=(len(names) - 0.4, -0.6), xticks=[])
         axes.spines["bottom"].set_visible(False)
         axes.grid(False)
         if len(shares) > len(names):
             canvas.add_title(axes, f"The busiest {len(names)} of {len(shares):,}")
+        key: list[tuple[Artist, str]] = []
         if canvas.GREEN in colours and canvas.BLUE in colours:
             kinds = (canvas.GREEN, "owned"), (canvas.BLUE, "new")
-            canvas.add_legend(axes, [(bars[colours.index(c)], kind) for c, kind in kinds], 2)
+            key += [(bars[colours.index(colour)], kind) for colour, kind in kinds]
+        key += [(limit, "capacity") for limit in limits if limit.get_linewidth()][:1]
+        if key:
+            canvas.add_legend(axes, key, 3)
 
     return canvas.figure_of([None], draw, 0.5 + 1.2 * canvas.LINE_HEIGHT * len(names), ax)
 

@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from wideshut._model.errors import counted
 from wideshut._report.content import PageTable
 from wideshut._report.item_names import map_link
 from wideshut._report.missed_areas import MOST_LISTED
@@ -123,6 +122,9 @@ def zones_table(terms: Terms) -> PageTable:
     zones = zones[np.lexsort((-assignment.weights[zones], ~assignment.missed[zones]))]
     items, names = assignment.item[zones].tolist(), [*terms.names, "none"]
     columns = {"request": list(map(assignment.name, zones.tolist()))}
+    if group_names := assignment.history.group_names:
+        groups = assignment._service.groups[assignment.request[zones]]
+        columns["group"] = [group_names[at] for at in groups.tolist()]
     columns[terms.noun] = [names[item] for item in items]
     if assignment.apart is not None:
         pairs = zip(items, assignment.apart[zones].tolist(), strict=True)
@@ -131,7 +133,7 @@ def zones_table(terms: Terms) -> PageTable:
         columns["covered"] = ["yes" if each else "no" for each in assignment.covered[zones]]
     columns[">weight"] = list(map(number, assignment.weights[zones].tolist()))
     return PageTable(
-        title=f"{counted(len(zones), 'distinct request')}, and what serves each",
+        title="What serves each request",
         caption="Those that are missed come first." * bool(terms.missed_share),
         headers=list(columns),
         lines=list(zip(*columns.values(), strict=True)),

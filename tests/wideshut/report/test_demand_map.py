@@ -113,3 +113,19 @@ def test_without_coordinates_there_is_no_map():
     for result in (plain_run(problem, [0]), ws.compare(problem, trials=1, strategy="cheapest")):
         with pytest.raises(ws.InputError, match="no coordinates"):
             ws.plot_map(result)
+
+
+def test_closures_capacities_and_zones_in_parts_are_drawn_and_told(write, tmp_path):
+    sites = write("s.csv", "site,x,y,capacity ⏎ A,0,0,80 ⏎ B,9,0,20 ⏎ C,5,9,50")
+    rows = "u,0,1,car,50 ⏎ v,9,1,car,15 ⏎ far,30,0,car,25 ⏎ far,30,0,bus,10"
+    people = write("p.csv", f"request,x,y,mode,population ⏎ {rows}")
+    chosen = ws.select(sites, people, owned=["A", "C"], move=1, within=2, by="mode")
+    kept, closed, new = ws.plot_network(chosen).axes[0].collections[-3:]
+    assert [each.get_offsets().tolist() for each in (kept, closed, new)] == [
+        [[0, 0]], [[5, 9]], [[9, 0]],
+    ]  # fmt: skip
+    _, limits = ws.plot_loads(chosen).axes[0].containers
+    assert [bar.get_width() for bar in limits] == pytest.approx([0.8, 0.2])
+    page = report_of(chosen, tmp_path)
+    assert {row[1] for row in page.rows if row[:1] == ["far"]} == {"35.0%", "car", "bus"}
+    assert ["far", "35.0%"] in page.rows and "to close (1 site)" in page.text
