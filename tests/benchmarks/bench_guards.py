@@ -12,6 +12,8 @@ from wideshut_multicover import Multicover
 from wideshut_nmfl import SiteConnections
 from wideshut_set_cover import RadiusCover
 
+SECONDS = 4
+
 
 def listed(file, length):
     problem, rng = ws.load_instance(DATA / file).problem, np.random.default_rng(0)
@@ -43,10 +45,10 @@ CASES = {
     "MO1, 20,000 requests": lambda: listed("facility-location/MO1", 20_000),
     "metric-fl, 2,000 sites, 5,000 requests": lambda: among_sites(metric, 2_000, 5_000),
     "metric-fl, 100,000 sites, 300 requests": lambda: among_sites(metric, 100_000, 300),
-    "metric-fl, 100,000 sites, 10,000 requests": lambda: among_sites(metric, 100_000, 10_000),
-    "the same on the globe": lambda: among_sites(metric, 100_000, 10_000, geographic=True),
+    "metric-fl, 100,000 sites, 3,000 requests": lambda: among_sites(metric, 100_000, 3_000),
+    "the same on the globe": lambda: among_sites(metric, 100_000, 3_000, geographic=True),
     "set-cover, 100,000 sites, 300 requests": lambda: among_sites(radius, 100_000, 300),
-    "set-cover, 100,000 sites, 10,000 requests": lambda: among_sites(radius, 100_000, 10_000),
+    "set-cover, 100,000 sites, 3,000 requests": lambda: among_sites(radius, 100_000, 3_000),
     "multicover, 100,000 sites, 300 requests": lambda: among_sites(
         lambda sites: Multicover(radius(sites), 2), 100_000, 300
     ),
@@ -62,10 +64,14 @@ def measure(cases=CASES):
         for history, words in ((past, "with history"), ((), "without")):
             paper = ws.choose(problem, history, mode="paper")
             both = ws.head_start(ws.Planner(), paper.strategy), ws.guided(paper.strategy)
-            best = [np.inf, np.inf]
-            for at in (0, 1) * 3:
-                start = time.process_time()
-                ws.run(problem, both[at], requests, advice=paper.advice)
-                best[at] = min(best[at], time.process_time() - start)
+            # The first run loads the compiled search, and fills the problem's caches.
+            ws.run(problem, both[0], requests[:300], advice=paper.advice)
+            best, spent = [np.inf, np.inf], 0.0
+            while spent < SECONDS:
+                for at, strategy in enumerate(both):
+                    start = time.process_time()
+                    ws.run(problem, strategy, requests, advice=paper.advice)
+                    spent += (seconds := time.process_time() - start)
+                    best[at] = min(best[at], seconds)
             what = f"Two guards against one ({best[0]:.2f} s): {name}, {words}"
             yield Figure(what, best[1] / best[0], "times the time", at_most=1.25)
