@@ -155,40 +155,28 @@ def joined_ids(
     if table.sheet.unit == "test case":
         known = {dotted(each): each for each in ids}
         table.add(role, table.texts(0).replace(known), [0])
-    elif (
-        not (table.settled or table.chosen(role))
-        and (found := _column_of(table, role, ids)) is not None
-    ):
-        table.give(role, found)
+    elif not (table.settled or table.chosen(role)):
+        for found in _column_of(table, role, ids):
+            table.give(role, found)
+    encoding = OTHER_ENCODING * (table.is_guessed or main.is_guessed)
     if not table.has(role):
-        hint = OTHER_ENCODING * (table.is_guessed or main.is_guessed)
         what = f"{role}s of {main.name}, such as {shown(ids[0])}"
-        raise InputError(f"{table.name}: no column holds the {what}.{hint}")
+        raise InputError(f"{table.name}: no column holds the {what}.{encoding}")
     listed, own = dict.fromkeys(table.filled(role)), set(ids)
     extra, position = [name for name in listed if name not in own], table.find(role)
-    unwanted = (
-        own
-        if table.settled
-        else set(cleaned(table.left_out.cells[:, position]))
-        if table.left_out and position not in table.parts
-        else set()
-    )
+    unwanted = own if table.settled else set()
+    if table.left_out and position not in table.parts:
+        unwanted = set(cleaned(table.left_out.cells[:, position]))
     if missing := [name for name in ids if name not in listed and name not in unwanted]:
         hint = near_miss(missing[0], extra) or did_you_mean(missing[0], extra[:10_000])
-        hint += OTHER_ENCODING * (
-            (table.is_guessed or main.is_guessed) and not missing[0].isascii()
-        )
+        hint += "" if missing[0].isascii() else encoding
         raise InputError(f"{table.name}: it lacks {_some(role, missing)} of {main.name}.{hint}")
     kept = [name for name in ids if name in listed]
     # A router leaves out the pairs past its cut-off, so an id with no pair is out of reach.
-    if (
-        not extra
-        or shape == "pairs"
-        or (role == "request" and (table.settled or "" in table.options.no_route))
-    ):
-        table.remarks += [f"nothing reaches {_some(role, extra)}"] * bool(
-            extra and role == "request"
-        )
+    has_no_route = role == "request" and (table.settled or "" in table.options.no_route)
+    if not extra or shape == "pairs" or has_no_route:
+        if extra and role == "request":
+            table.remarks.append(f"nothing reaches {_some(role, extra)}")
         return kept + extra
     if role == "request":
         raise InputError(
@@ -215,7 +203,7 @@ def loosely(name: str) -> str:
     return name.casefold().lstrip("0").removesuffix(".0")
 
 
-def _column_of(table: Columns, role: str, ids: Collection[str]) -> int | None:
+def _column_of(table: Columns, role: str, ids: Collection[str]) -> list[int]:
     """The column that has the most of `ids`. On a tie, one whose name is that of an id wins."""
     named = [*table.candidates(role), *table.candidates("item")]
     every = table.ids()
@@ -227,7 +215,7 @@ def _column_of(table: Columns, role: str, ids: Collection[str]) -> int | None:
     best = max(counts, key=counts.__getitem__)
     # Ids such as 1 and 2 turn up in any column of numbers.
     is_sure = counts[best] == len(ids) if named else counts[best] > 0
-    return best if is_sure else next(iter(named), None)
+    return [best] if is_sure else named[:1]
 
 
 def _some(role: str, ids: Sequence[str]) -> str:

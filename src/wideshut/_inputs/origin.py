@@ -22,6 +22,9 @@ from wideshut._tables.options import chosen_matrix
 if TYPE_CHECKING:
     from wideshut._geometry.sites import Sites
 
+NO_NEEDS = "this problem takes no needs. Give a --problem that does, or --column need=none"
+_OF_ITEMS = ("item", "cost", "distance", "lat", "lon", "x", "y")
+
 
 @frozen(eq=False)
 class Origin:
@@ -46,14 +49,9 @@ class Origin:
     def of(
         cls, source: Input, listing: Listing | None, roles: Sequence[str], landmarks: Sites | None
     ) -> Origin:
-        table, matrix = (
-            listing.table if listing else source.made(table_of),
-            listing and listing.matrix,
-        )
-        tables = {
-            "instance": table,
-            "items": listing.facts["item"][-1].table if listing and matrix else None,
-        }
+        matrix = listing and listing.matrix
+        tables = {"instance": listing.table if listing else source.made(table_of)}
+        tables |= {"items": listing.facts["item"][-1].table} if listing and matrix else {}
         tables |= {f: listing.facts[JOINED[f]][0].table for f in source.joined} if listing else {}
         read = {part: each for part, each in tables.items() if each is not None}
         used = {role for each in read.values() for role in each.used}
@@ -105,16 +103,9 @@ class Origin:
         if chosen_matrix(self.options) == "matrix-by-item":
             down, across, values = across, down, values.T
         beside = [down.raw(at).alias(name or "row") for at, name in enumerate(down.names)]
-        numbers = map(
-            pl.Series,
-            across.texts(across.used.get("item", across.used.get("request", [0]))[0]),
-            values.T,
-        )
+        numbers = map(pl.Series, across.texts(0), values.T)
         pl.DataFrame([*beside, *numbers]).write_parquet(parquet := io.BytesIO())
         return self.file, parquet.getvalue()
-
-
-_OF_ITEMS = ("item", "cost", "distance", "lat", "lon", "x", "y")
 
 
 def check_all_read(listing: Listing, roles: Sequence[str], has_one_price: bool) -> None:
@@ -124,35 +115,26 @@ def check_all_read(listing: Listing, roles: Sequence[str], has_one_price: bool) 
             table = facts.table
             left = {role for role in table.roles if role not in table.used and not table.settled}
             if "need" in left - {*roles} and table.holds_numbers(table.roles["need"][0]):
-                check_no_needs(table)
+                for row in np.flatnonzero(table.numbers("need", 1) != 1)[:1].tolist():
+                    raise table.error(row, NO_NEEDS)
             if owner == "request":
                 warn_of_capacity(table)
             if "cost" in left and has_one_price:
                 title = table.title(table.roles["cost"][0])
                 warn(f"{table.name}: {title} is not used: the option cost= sets every price")
-            is_idle = table is not tables[-1].table and len(table.used) < 2 and not table.settled
-            amount = "cost" if owner == "item" else "weight"
-            is_idle = (
-                is_idle
-                and not {amount, "capacity", "need"} & left
-                and len(facts.ids) <= len(set(tables[-1].owners))
-            )
-            if is_idle and not (listing.could_be(owner, amount, table) or table.is_absent(amount)):
-                what = (
-                    "price, coordinates or owned items"
-                    if owner == "item"
-                    else "weight or coordinates"
-                )
-                raise InputError(
-                    f"{table.lacks(amount, f'column of {what}')}, or leave the file out"
-                )
+            if table is not tables[-1].table and not table.settled:
+                _check_adds_something(listing, owner, left)
 
 
-def check_no_needs(table: Columns) -> None:
-    for row in np.flatnonzero(table.numbers("need", 1) != 1)[:1].tolist():
-        raise table.error(
-            row, "this problem takes no needs. Give a --problem that does, or --column need=none"
-        )
+def _check_adds_something(listing: Listing, owner: str, unread: set[str]) -> None:
+    joined, main = listing.facts[owner]
+    table, amount = joined.table, "cost" if owner == "item" else "weight"
+    adds_ids = len(joined.ids) > len(set(main.owners))
+    if adds_ids or len(table.used) > 1 or unread & {amount, "capacity", "need"}:
+        return
+    if not (listing.could_be(owner, amount, table) or table.is_absent(amount)):
+        lacks = table.lacks(amount, f"column of {amount}s or coordinates")
+        raise InputError(f"{lacks}, or leave the file out")
 
 
 def warn_of_capacity(table: Columns) -> None:

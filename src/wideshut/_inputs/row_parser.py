@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeAlias
 
 from wideshut._geometry.projections import as_degrees
 from wideshut._inputs.instances import landmarks_of, origin_of
+from wideshut._inputs.origin import NO_NEEDS
 from wideshut._model.errors import InputError, WideshutError
 from wideshut._model.instance import Instance
 from wideshut._model.types import R, Row
@@ -53,10 +54,7 @@ class RowParser(Generic[R]):
     def parse(self, row: Row) -> R:
         request = self._parsed(row)
         if "need" in row and not self._meets_need(row, request):
-            raise InputError(
-                f"it needs {row['need']}, and this problem takes no needs. Give a --problem that "
-                "does, or --column need=none"
-            )
+            raise InputError(f"it needs {row['need']}, and {NO_NEEDS}")
         return request
 
     def _parsed(self, row: Row) -> R:
@@ -134,13 +132,11 @@ class RowParser(Generic[R]):
             row["request"] = joined_id(*(cleaned_cell(str(cell)) for cell in cells))
         if "need" in row:
             row["need"] = row["need"].removesuffix(".0")
-        if (
-            (crs := self._options.crs)
-            and crs != "plane"
-            and "lat" not in row
-            and row.keys() >= {"x", "y"}
-        ):
-            x, y = (read_number(row.pop(axis), ".") or 0.0 for axis in "xy")
+        crs = self._options.crs
+        if crs and crs != "plane" and "lat" not in row and row.keys() >= {"x", "y"}:
+            x, y = (read_number(row.pop(axis), ".") for axis in "xy")
+            if x is None or y is None:
+                raise InputError("x and y must be numbers")
             row["lat"], row["lon"] = map(str, as_degrees(x, y, crs, "the request"))
         return row
 

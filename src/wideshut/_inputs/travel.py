@@ -17,7 +17,7 @@ from wideshut._roles.columns import Columns
 from wideshut._roles.matrix import no_route_cells, no_route_hint
 from wideshut._roles.words import unit_in
 from wideshut._tables.options import LARGEST_NUMBER
-from wideshut._tables.quantities import DistanceCells
+from wideshut._tables.quantities import DistanceCells, are_no_distances
 from wideshut._tables.sheet import shown
 
 if TYPE_CHECKING:
@@ -77,12 +77,8 @@ def read_distances(table: Columns) -> tuple[Floats, str]:
     reader = DistanceCells(no_route, written or wanted, lambda cells: table.mark(position, cells))
     with table.cells_of(position):
         values = reader.read(table.raw(position))
-    for row in np.flatnonzero(~(values >= 0) | ((values > LARGEST_NUMBER) & (values < math.inf)))[
-        :1
-    ].tolist():
-        rule = (
-            "must be 0 or more" if values[row] < 0 else f"must be a number up to {LARGEST_NUMBER:g}"
-        )
+    for row in np.flatnonzero(are_no_distances(values))[:1].tolist():
+        rule = f"must be {'0 or more' if values[row] < 0 else f'a number up to {LARGEST_NUMBER:g}'}"
         hint = no_route_hint(table.raw(position)[row] or "")
         raise InputError(f"{table.wrong_cell(row, position, rule)}. {hint}")
     table.values[position] = values
@@ -113,14 +109,11 @@ def _close_placeholders(values: Floats, table: Columns) -> None:
     if not rest or least < 1.5 * rest:
         return
     count = int(np.count_nonzero(values == least))
+    far = 3 * rest if _ROUND.fullmatch(text) else 10 * max(rest, 50)
     if is_placeholder(least) and least >= 3 * rest:
         values[values >= least] = math.inf
         table.remarks.append(f"{text} as no route")
-    elif (count > 1 or least >= 1000 * rest) and (
-        is_placeholder(least)
-        or least
-        >= (3 if _ROUND.fullmatch(text) else 10) * max(rest, 50 * (not _ROUND.fullmatch(text)))
-    ):
+    elif least >= max(1000 * rest, far) or (count > 1 and (is_placeholder(least) or least >= far)):
         raise InputError(
             f"{table.name}: {shown(text)} is the distance of {counted(count, 'pair')}, and no "
             f"other is above {rest:.10g}. {no_route_hint(text)}, and else --no-route none"

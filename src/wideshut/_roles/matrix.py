@@ -23,8 +23,9 @@ from wideshut._roles.rows import wanted_rows
 from wideshut._roles.words import has_word, is_known, meaning, plain, unit_in, words_of
 from wideshut._tables.decimals import read_number
 from wideshut._tables.matrix import MatrixReader
-from wideshut._tables.options import LARGEST_NUMBER, chosen_matrix
+from wideshut._tables.options import chosen_matrix
 from wideshut._tables.output import ESCAPED
+from wideshut._tables.quantities import are_no_distances
 from wideshut._tables.sheet import cleaned_cell, sheet_of_rows, shown
 
 if TYPE_CHECKING:
@@ -191,8 +192,7 @@ def _check_cells(rows: Columns, across: Sequence[str], values: Floats, gaps: Seq
             raise InputError(f"{rows.name}: it is read as a matrix, and its header has {cause}")
     if not values.size:
         raise InputError(f"{rows.name}: the matrix has no numbers")
-    wrong = ~(values >= 0) | ((values > LARGEST_NUMBER) & (values < np.inf))
-    if wrong.any():
+    if (wrong := are_no_distances(values)).any():
         row, column = divmod(int(wrong.argmax()), len(across))
         value = values.item(row, column)
         found = "is empty or no number" if np.isnan(value) else f"cannot be {value:g}"

@@ -61,20 +61,10 @@ def share_out(table: Columns) -> None:
     if table.settled:
         return
     if not (table.chosen("distance") or table.is_absent("distance")):
-        measures, is_travel = _measures(table), table.has("distance")
-        found = table.roles.pop("distance", []) + [
-            at
-            for at in measures
-            if not describes(
-                table, "item", at, tellingly=is_travel or plain(table.names[at]) != "duration"
-            )
-            and not describes(table, "request", at, tellingly=True)
-        ]
-        if len(found) > 1 and table.options.unit in METRES | SECONDS:
-            fitting = [
-                at for at in found if _is_time(table.names[at]) == (table.options.unit in SECONDS)
-            ]
-            found = fitting or found
+        found = [at for at in _measures(table) if _is_of_each_pair(table, at)]
+        found = table.roles.get("distance", []) + found
+        if (unit := table.options.unit) in METRES | SECONDS:
+            found = [at for at in found if _is_time(table.names[at]) == (unit in SECONDS)] or found
         table.roles |= {"distance": found} if found else {}
     table.release("time")
     if table.has("distance"):
@@ -85,6 +75,13 @@ def share_out(table: Columns) -> None:
             table.release("cost")
     elif table.has("weight") and not describes(table, "request", table.roles["weight"][0]):
         table.release("weight")
+
+
+def _is_of_each_pair(table: Columns, position: int) -> bool:
+    # A `duration` alone is more often a test's, even where each test has only one row.
+    tellingly = table.has("distance") or plain(table.names[position]) != "duration"
+    is_of_item = describes(table, "item", position, tellingly=tellingly)
+    return not (is_of_item or describes(table, "request", position, tellingly=True))
 
 
 def _is_time(name: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import chain
 
 import numpy as np
 from attrs import evolve
@@ -53,10 +54,11 @@ def find_coordinates(table: Columns) -> None:
     is_new = table.options.plan_format not in (1, 2)  # Older plans read no polygons.
     if not found and table.sheet.geometry and not table.chosen("x"):
         found = columns_called(table.sheet.geometry, table.names)
+        # Properties such as x and lat stay as they were when a shape moves or changes system.
+        is_placed = is_new and table.sheet.crs not in (None, "plane") and not table.chosen("lat")
+        if is_placed and any(table.raw(at).count() for at in found):
+            table.roles = {role: at for role, at in table.roles.items() if role not in chain(*AXES)}
         found = [at for at in found if not table.has(*AXES[0]) or holds_shapes(table, at)]
-        # A frame's x and y stay as they were when its shapes move to another system.
-        if found and is_new and table.sheet.crs not in (None, "plane"):
-            table.roles = {role: at for role, at in table.roles.items() if role not in AXES[1]}
     elif not (found or table.has("request") or any(table.has(*axes) for axes in AXES)):
         half = [at for role in AXES[0] for at in table.roles.get(role, ())]
         found = [at for at in (*table.spare(), *half) if _holds_points(table, at)]

@@ -123,18 +123,18 @@ def _margins(table: Columns, axes: set[int]) -> list[int]:
     for row in {0, *range(len(table))[-4:]} if len(table) > 1 and len(table.names) > 1 else ():
         cells = _stripped(table.sheet.cells.row(row))
         at = next(at for at, cell in enumerate(cells) if cell or at == len(cells) - 1)
-        is_bare = re.match(_TOTAL, cells[at]) and (
-            sum(map(bool, cells)) == 1
-            or any(
-                np.isclose(np.nansum(n := _numbers(table, a)), 2 * n[row])
-                and len(n) > 2
-                and n[row] % 1
-                for a in axes
-            )
+        is_alone, places = sum(map(bool, cells)) == 1, (_numbers(table, axis) for axis in axes)
+        is_total = re.match(_TOTAL, cells[at]) and (
+            is_alone or any(_is_sum(n, row) for n in places)
         )
-        if (is_bare or SUMMARY.fullmatch(cells[at])) and (table.texts(at) == cells[at]).sum() == 1:
+        if (is_total or SUMMARY.fullmatch(cells[at])) and (table.texts(at) == cells[at]).sum() == 1:
             found.append(row)
     return found
+
+
+def _is_sum(numbers: Floats, row: int) -> bool:
+    """Whole numbers may add up by chance."""
+    return bool(numbers[row] % 1 and np.isclose(np.nansum(numbers), 2 * numbers[row]))
 
 
 def _totals(table: Columns, label: int, amounts: list[int], axes: list[int]) -> Indices:
@@ -144,20 +144,12 @@ def _totals(table: Columns, label: int, amounts: list[int], axes: list[int]) -> 
     exact, loose = (
         table.raw(label).str.contains(p).fill_null(False).to_numpy() for p in (_TOTAL, _LOOSE_TOTAL)
     )
-    rows, values = (
-        np.flatnonzero(marked := exact | loose),
-        np.column_stack([_numbers(table, at) for at in amounts]),
-    )
+    rows = np.flatnonzero(marked := exact | loose)
+    values = np.column_stack([_numbers(table, at) for at in amounts])
     parts = np.where(marked[:, None], 0, np.nan_to_num(values))
-    others = [
-        table.texts(at) for at in range(len(table.names)) if at != label and at not in amounts
-    ]
+    others = map(table.texts, sorted({*range(len(table.names))} - {label, *amounts}))
     keys = [cells for cells in others if cells.n_unique() < len(cells)]
-    groups = (
-        pl.DataFrame(keys).to_struct().rank("dense").to_numpy()
-        if keys
-        else np.zeros(len(table), int)
-    )
+    groups = pl.DataFrame(keys or [marked & False]).to_struct().rank("dense").to_numpy()
     in_group = np.column_stack([np.bincount(groups, each) for each in parts.T])[groups[rows]]
     has_group = (np.bincount(groups, ~marked)[groups[rows]] > 0) & bool(keys)
 
@@ -166,9 +158,8 @@ def _totals(table: Columns, label: int, amounts: list[int], axes: list[int]) -> 
         return np.asarray(2 * equal >= np.maximum((~np.isnan(values[rows])).sum(axis=1), 1))
 
     in_block = np.diff(parts.cumsum(axis=0)[rows], axis=0, prepend=0)
-    is_sum = (are(parts.sum(axis=0)) & (len(table) - len(rows) > 1)) | (
-        are(in_block) & (np.diff(rows, prepend=-1) > 2)
-    )
+    is_sum = are(parts.sum(axis=0)) & (len(table) - len(rows) > 1)
+    is_sum |= are(in_block) & (np.diff(rows, prepend=-1) > 2)
     for at in axes:  # A row with a place of its own is a site or a zone.
         is_sum &= table.texts(at, rows.tolist()).is_null().to_numpy()
     is_id = any(label in table.roles.get(role, ()) for role in ("item", "request"))

@@ -33,21 +33,15 @@ _LIKE_INCIDENT = re.compile(
 )
 
 
-def could_be(table: Columns, role: str, among: Iterable[int] | None = None) -> list[int]:
+def could_be(table: Columns, role: str, among: Sequence[int] | None = None) -> list[int]:
     """The unexplained columns of numbers that could play `role`."""
     if table.settled or table.is_absent(role):
         return []
-    spare = table.spare()
-    return [
-        at
-        for at in (spare if among is None else among)
-        if at in spare
-        # In set cover, an item's weight is its price.
-        and (kind := meaning(table.names[at]))
-        in _ROLES[role][0] + ("weight",) * (plain(table.names[at]) == "weight")
-        and table.holds_numbers(at)
-        and (kind or not _is_no_amount(table, at))
-    ]
+    # In set cover, an item's `weight` is its price.
+    kinds = {at: meaning(name) * (plain(name) != "weight") for at, name in enumerate(table.names)}
+    spare = [at for at in table.spare() if among is None or at in among]
+    found = [at for at in spare if kinds[at] in _ROLES[role][0] and table.holds_numbers(at)]
+    return [at for at in found if meaning(table.names[at]) or not _is_no_amount(table, at)]
 
 
 def _is_no_amount(table: Columns, position: int) -> bool:

@@ -94,6 +94,10 @@ def check_finite(numbers: Floats) -> None:
         raise BadCell(index, f"{rule}, not {numbers[index]:g}")
 
 
+def are_no_distances(values: Floats) -> np.typing.NDArray[np.bool_]:
+    return ~(values >= 0) | ((values > LARGEST_NUMBER) & (values < math.inf))
+
+
 def _cast(cells: pl.Series) -> pl.Series:
     import polars as pl
 

@@ -115,3 +115,12 @@ def test_a_feature_that_is_no_point_is_named(write, geometry, message):
     write("a.json", collection(feature(1, 2), feature(1, 2) | {"geometry": geometry}))
     with pytest.raises(ws.InputError, match=f"feature 2: .*{message}"):
         load("a.json", METRIC)
+
+
+@pytest.mark.parametrize(
+    "stale", [{"LAT": 1.5, "LON": 2.5}, {"LAT": None, "LON": None}, {"X": 5e5, "Y": 5e6}]
+)
+def test_a_features_place_is_its_geometry(write, stale):
+    point = {"type": "Point", "coordinates": [11.5, 48.25]}
+    write("a.json", collection({"type": "Feature", "geometry": point, "properties": stale}))
+    assert load("a.json", METRIC).sites.point(0) == (48.25, 11.5)
