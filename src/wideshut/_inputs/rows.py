@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Generic
@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, Generic
 import numpy as np
 from attrs import frozen
 
-from wideshut._geometry.instances import as_instance
-from wideshut._inputs.instances import landmarks_of, origin_of
+from wideshut._geometry.instances import PointInstance, as_instance
+from wideshut._inputs.instances import LoadedInstance, landmarks_of, origin_of
 from wideshut._inputs.joins import OTHER_ENCODING, loosely, near_miss
 from wideshut._inputs.origin import warn_of_capacity
 from wideshut._inputs.places import axes_of, degrees_hint, no_place, read_places
@@ -145,12 +145,16 @@ class Demand(Generic[R]):
         """Unless they must be `servable`, only ids that the instance lacks are refused."""
         parsed: Parsed[R] = Parsed([], [], {})
         obstacle, weightless = Servability(self.instance.problem).obstacle, []
-        for row, cells in zip(rows.tolist(), self._cells(rows), strict=True):
+        points = self._points(rows)
+        given: Iterable[Any] = points or self._cells(rows)
+        for row, cells in zip(rows.tolist(), given, strict=True):
             try:
-                request = self._parser.parse(cells)
+                request = cells if points else self._parser.parse(cells)
                 if servable and (cause := obstacle(request)) is not None:
                     raise Unservable(cause)
             except Unservable as error:
+                if points:
+                    cells = dict(zip(self.axes, map(_number_text, cells), strict=True))
                 parsed.refused[row] = Unservable(f"nothing can serve {self._name(cells)}: {error}")
             except ZeroWeight:
                 weightless.append(row)
@@ -213,6 +217,15 @@ class Demand(Generic[R]):
                     self._numbers[role] = numbers
         if not was_used:
             self.table.used.pop(role, None)
+
+    def _points(self, rows: Indices) -> list[Any]:
+        """The requests, if they are plain points. Their columns are checked, so none is parsed."""
+        given: object = self.instance
+        inner = given._instance if isinstance(given, LoadedInstance) else given
+        if type(inner) is not PointInstance or not self.axes or {"need", "request"} & {*self._keys}:
+            return []
+        places = np.array([self._numbers[axis][rows] for axis in self.axes])
+        return list(zip(*places.tolist(), strict=True)) if np.isfinite(places).all() else []
 
     def _cells(self, rows: Indices) -> Iterator[Row]:
         listed = rows.tolist()

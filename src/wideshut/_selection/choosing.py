@@ -215,11 +215,14 @@ class Chooser:
         outcome = Outcome(Found(largest.chosen, math.nan, float(by_coverage), False), limit, True)
         for done in itertools.count():
             self._progress("testing smaller selections", done, None)
-            tries = [(0.0, Depth.BOUND), (0.3, Depth.BOUND), (0.5, Depth.PROOF)]
+            inherited, tries = outcome, [(0.0, Depth.BOUND), (0.3, Depth.BOUND), (0.5, Depth.PROOF)]
             for at, (share, depth) in enumerate(tries):
                 suffices = (at or (by_coverage and not done)) and self._meets(outcome, target)
                 if not (suffices or outcome.found.finished or deadline.passed):
                     outcome = self._solved(limit, deadline.share(share), depth)
+            if outcome.timed_out and not self._meets(outcome, target):
+                # A search that was cut short must not end a walk that could go on without it.
+                outcome = inherited if self._meets(inherited, target) else outcome
             yield outcome
             if not (outcome.limit.room and self._meets(outcome, target)):
                 return
