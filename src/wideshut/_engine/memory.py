@@ -18,6 +18,8 @@ MOST_PRICED_PAIRS = BUDGET // 48
 MOST_PROGRAM_PAIRS = BUDGET // 350
 BLOCK_PAIRS = BUDGET // 1024
 """Distances that are not kept are measured so many at a time."""
+# A linear program takes about 500 bytes for each of a request's open items, which may be ten.
+MOST_SHARED_REQUESTS = 100_000
 
 _REMEDY = "Use fewer candidates or a shorter range, or round the requests' coordinates"
 
@@ -27,6 +29,14 @@ def check_cover_pairs(count: int) -> None:
         raise InputError(
             f"at most {MOST_COVER_PAIRS:,} pairs of a distinct request and an item in its range "
             f"can be held, and this has more. {_REMEDY}"
+        )
+
+
+def check_shareable(count: int) -> None:
+    if count > MOST_SHARED_REQUESTS:
+        raise InputError(
+            f"capacities can be shared among {MOST_SHARED_REQUESTS:,} distinct requests, and this "
+            f"has {count:,}. Round their coordinates, or put them in zones"
         )
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from wideshut._engine.deadline import Deadline
 from wideshut._engine.demand import Demand, lists_of
 from wideshut._engine.driver import Depth
-from wideshut._engine.memory import MOST_PRICED_PAIRS
+from wideshut._engine.memory import MOST_PRICED_PAIRS, check_shareable
 from wideshut._engine.ruled.driver import optimise_ruled
 from wideshut._engine.ruled.judging import judge
 from wideshut._engine.ruled.model import FLOW_PRECISION, Cap, Flow, RuledModel
@@ -40,6 +40,7 @@ def binding_flow(instance: Instance[Any, Any], task: Task, capacity: Floats) -> 
             f"capacities need a Covering or a Locating problem, and {name_of(problem)} is neither. "
             "To leave them out, give --column capacity=none"
         )
+    check_shareable(len(load))
     task.in_turn()  # It names a request that nothing serves.
     rows, pairs = [], 0
     for request in task.requests:
@@ -100,7 +101,7 @@ def solve_capacitated(
     goal = flow.measure(routes.weight, service, fallback, one)
     rules = Rules(prices, math.inf, free, free)
     model = RuledModel(rules, goal, (Cap(unserved, short.cost),), flow, is_priced=True)
-    found = optimise_ruled(model, every, deadline, depth)
+    found, timed_out = optimise_ruled(model, every, deadline, depth)
     split = judge(model, found.chosen).split
     assert split is not None
     rows, at = flow.rows[split.pairs], members[split.pairs]
@@ -108,9 +109,7 @@ def solve_capacitated(
     used = [item for item in np.unique(at).tolist() if item != refusal]
     items = tuple(item for item in used if item not in owned)
     cost = task.price(items) + float(routes.weight[rows] * split.shares @ service[split.pairs])
-    status: Status = (
-        "optimal" if found.finished else "time-limit" if deadline.passed else "unproven"
-    )
+    status: Status = "optimal" if found.finished else "time-limit" if timed_out else "unproven"
     refused = np.bincount(rows, split.shares * (at == refusal), len(one))
     return Solution(
         status,

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from attrs import evolve
+from attrs import evolve, fields_dict
 
 from wideshut._geometry.instances import as_instance
 from wideshut._geometry.sites import sites_of
@@ -47,6 +47,8 @@ from wideshut._selection.network import NetworkLoader
 from wideshut._selection.question import Question
 from wideshut._selection.unwrapping import plain_history, plain_instance
 from wideshut._wrappers.layers import penalty_of, takes_weights
+
+_TIMING = ("roads", "profile", "direction", "off_road", "speed")
 
 
 class Read(NamedTuple):
@@ -107,9 +109,8 @@ def read_inputs(
         history = grouped(history, question.by, instance, log)
         history = evolve(history, columns_used=log and log[0].columns_used)
     # A group's table has its own times, wherever the others' come from.
-    as_given = evolve(
-        reading, unit=unit, roads=None, speed=None, profile="car", direction="from-site"
-    )
+    timing = {name: fields_dict(ReadOptions)[name].default for name in _TIMING}
+    as_given = evolve(reading, unit=unit, **timing)
     tables = travel_by_group(travel, history, instance, as_given)
     question = evolve(question, penalty=penalty, per=counts_per(question, instance), travel=tables)
     return Read(instance, history, unit, question)

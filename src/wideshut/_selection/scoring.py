@@ -128,6 +128,13 @@ class Scorer:
     def by_group(self, chosen: Mask) -> list[tuple[Score | None, Score | None]]:
         return self._scores(chosen, range(len(self.service.history.group_names)))
 
+    def worst_group(self, chosen: Mask) -> float | None:
+        """The objective's value on the fit, for the group that has the worst."""
+        objective = self._question.objective
+        values = [fit.of(objective) for fit, _ in self.by_group(chosen) if fit]
+        worst = min if objective == "coverage" else max
+        return worst((value for value in values if value is not None), default=None)
+
     def surely_covered(self, chosen: Mask) -> float:
         """Where the interval of the held-out share starts, or 0; if fair, in the worst group."""
         if self._held is None:

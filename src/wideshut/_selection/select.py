@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
@@ -11,7 +12,7 @@ from attrs import evolve
 
 from wideshut._engine.deadline import Deadline
 from wideshut._engine.kernels.arrays import Mask
-from wideshut._engine.memory import refusing_past_memory
+from wideshut._engine.memory import check_shareable, refusing_past_memory
 from wideshut._geometry.instances import all_owned
 from wideshut._inputs.source import Source
 from wideshut._model.capacities import capacities_of, check_needs_one
@@ -33,6 +34,8 @@ from wideshut._selection.result import FrontierPoint, Selection
 from wideshut._selection.ruled.choosing import RuledChooser
 from wideshut._selection.scoring import Group, Scorer
 from wideshut._selection.service import Service
+
+_FEW = 4
 
 
 @refusing_past_memory()
@@ -182,16 +185,24 @@ def _selection(
     fit, held = history.split(holdout)
     progress("choosing", 0, None)
     scorer = Scorer(instance, fit, held, question)
-    is_shared = scorer.service.capacity is not None
-    if question.capacity is not None and isinstance(instance.problem, Covering):
-        check_needs_one(scorer.service.cover.need)
-    kind = RuledChooser if question.has_rules or is_shared else Chooser
+    needs, is_shared = np.ones(1, np.intp), scorer.service.capacity is not None
+    if isinstance(instance.problem, Covering):
+        needs = scorer.service.cover.need
+    if is_shared:
+        check_needs_one(needs)
+        check_shareable(len(history.requests))
+    # Where requests need several items, only branching on the items proves a small choice.
+    is_small = (question.at_most or math.inf) <= _FEW and question.objective == "coverage"
+    is_ruled = question.has_rules or is_shared or (is_small and needs.max() > 1)
+    kind = RuledChooser if is_ruled else Chooser
     chooser = kind(question, scorer, prices, owned, progress)
     answer, *others = chooser.answers(deadline, holds_out=bool(held))
 
     def point(outcome: Outcome) -> FrontierPoint:
         chosen, scores = outcome.found.chosen, scorer(outcome.found.chosen)
-        value = None if question.fair else scores.fit.of(question.objective)
+        value = scores.fit.of(question.objective)
+        if question.fair:
+            value = scorer.worst_group(chosen) if outcome.found.cost != math.inf else None
         return FrontierPoint(
             _items(chosen & ~owned), chooser.price(chosen), _status(outcome), *scores,
             closed=_items(owned & ~chosen), value=outcome.found.cost if value is None else value,

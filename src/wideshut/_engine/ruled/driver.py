@@ -34,10 +34,11 @@ def optimise_ruled(
     depth: Depth = Depth.PROOF,
     *,
     enough: float | None = None,
-) -> Found:
+) -> tuple[Found, bool]:
     """The best network for `model`, from `start`, which keeps to its rules and caps.
 
     With `enough`, it only finds out whether that cost can be had, and has `finished` if it knows.
+    It also says whether time ran out.
     """
     record, every = Record(model, start, deadline, enough), np.ones(len(start), dtype=bool)
     record.raise_bound(model.goal.floor(every))
@@ -56,7 +57,8 @@ def optimise_ruled(
     # A search that was cut short may have broken a tie differently, so it claims nothing.
     finished = record.is_settled and not deadline.passed
     is_best = finished and record.bound > record.below(record.cost)
-    return Found(record.best, record.cost, record.cost if is_best else record.bound, finished)
+    found = Found(record.best, record.cost, record.cost if is_best else record.bound, finished)
+    return found, not finished and (record.timed_out or deadline.passed)
 
 
 def _fill(record: Record) -> None:
@@ -137,4 +139,5 @@ def _ask_highs(record: Record, model: RuledModel, allowed: Mask) -> None:
                 barred.append(chosen)  # Only HiGHS's tolerance let it in.
                 continue
         record.raise_bound(math.inf if answer.finished else answer.bound)
+        record.timed_out = not (answer.finished or answer.gave_up)
         return

@@ -27,6 +27,7 @@ class Record:
     ) -> None:
         self.model, self.deadline, self.enough = model, deadline, enough
         self.best, self.cost, self.bound, self.work = start, math.inf, 0.0, 0
+        self.timed_out = False
         self._judged: dict[bytes, tuple[float, Floats | None]] = {}
         goal, self._step = model.goal, CostStep(0.0)
         if goal.costs is None and goal.count == 1:

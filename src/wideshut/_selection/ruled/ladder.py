@@ -103,7 +103,7 @@ class Ladder:
     def shorten(self) -> None:
         """Go on to serve as much as there is room for, from as near as can be."""
         if self.measures.service.cap == math.inf:
-            self._lower(self.measures.unreached(False))
+            self._serve_most()
         self._lower(self.measures.distance(False))
 
     def _coverage(self) -> None:
@@ -118,8 +118,17 @@ class Ladder:
         if self.measures.service.cap < math.inf:
             return 0.0
         share = self._lower(self.measures.unreached(True), _SHARE / 2).cost if self._fair else 0.0
-        self.unreached = self._lower(self.measures.unreached(False), _SHARE / 2).cost
+        self._serve_most()
         return share
+
+    def _serve_most(self) -> None:
+        measure = self.measures.unreached(False)
+        plain = self.measures.shortage(self.chosen) if self.rules.is_settled else None
+        if plain is None:
+            self.unreached = self._lower(measure, _SHARE / 2).cost
+        else:
+            self.unreached, self._split = plain, None
+            self._caps = [*self._caps, Cap(measure, plain)]
 
     @property
     def left_out(self) -> float:
@@ -176,7 +185,7 @@ class Ladder:
             low = high = sure = len(radii) - 1
         # Of one network with no capacities, the radius is plain to see.
         low = high if self.rules.is_settled and measures.flow is None else low
-        while low < high and not self._deadline.passed:
+        while low < high and (self.rules.is_settled or not self._deadline.passed):
             middle = (low + high) // 2
             before, finished = (self.chosen, self._caps), self.finished
             self._caps, self.finished = self._caps[:kept], True
@@ -221,12 +230,17 @@ class Ladder:
 
     def _radius(self, radii: Floats, most: int) -> int:
         """Where among `radii` the network's worst distance is, which is at `most` at most."""
-        if self.measures.flow is not None:
+        measures, routes = self.measures, self.measures.routes
+        if measures.flow is None:
+            lacking, apart = routes.served(self.chosen)
+            is_short, apart = lacking.any(), apart[lacking == 0]
+        elif self._caps and (split := self.split):
+            is_short, apart = split.unserved.any(), routes.rows.service[split.pairs]
+        else:
             return most
-        lacking, apart = self.measures.routes.served(self.chosen)
-        if lacking.any() and self.measures.service.cap < math.inf:
+        if is_short and measures.service.cap < math.inf:
             return most
-        return int(radii.searchsorted(apart[lacking == 0].max(initial=0)))
+        return min(int(radii.searchsorted(apart.max(initial=0))), most)
 
     def _lower(
         self,
@@ -242,13 +256,13 @@ class Ladder:
             cost, self._split, _ = judge(model, self.chosen)
             found = Found(self.chosen, cost, cost, True)
         else:
-            found = optimise_ruled(model, self.chosen, deadline, depth, enough=enough)
+            found, timed_out = optimise_ruled(model, self.chosen, deadline, depth, enough=enough)
+            self.timed_out |= timed_out
         if found.cost == math.inf and self._slack < _MOST_SLACK:
             # The network set these caps itself, so only a linear program's rounding breaks them.
             self._slack *= 10
             self._caps = [cap.eased(self._slack) for cap in self._caps]
             return self._lower(goal, share, enough=enough, depth=depth)
         self.chosen, self.finished = found.chosen, self.finished and found.finished
-        self.timed_out |= deadline.passed and not found.finished
         self._caps = [*self._caps, Cap(goal, max(found.cost, enough or 0.0))]
         return found

@@ -142,6 +142,14 @@ class Measures:
             )
         return self._made.setdefault(key, made) if radius == math.inf else made
 
+    def shortage(self, chosen: Mask) -> float | None:
+        """The weight with no room, where no program is needed: every item reaches every row."""
+        routes = self.routes
+        is_complete = chosen[routes.rows.members].sum() == chosen.sum() * len(routes.weight)
+        if self.flow is None or not is_complete or (self.flow.load != routes.weight).any():
+            return None
+        return max(float(routes.weight.sum() - self.flow.usable[chosen].sum()), 0.0)
+
     def beyond(self, radius: float, requests: Indices) -> Measure:
         """How many of these `requests` have nothing within `radius`."""
         assert self.service.distances is not None
