@@ -27,7 +27,7 @@ def is_point_id(name: str) -> bool:
 
 
 def pooled(points: Floats, most: int) -> tuple[Floats, Indices, float]:
-    """The mean point of each of at most `most` cells, the cell of each point, and their width."""
+    """The most central point of each of up to `most` cells, each point's cell, and their width."""
     width = LEAST_CELL_KM
     while True:
         band = np.floor(points[:, 0] * _KM_PER_DEGREE / width)
@@ -36,9 +36,13 @@ def pooled(points: Floats, most: int) -> tuple[Floats, Indices, float]:
             band * 2**24 + np.floor(points[:, 1] * across / width), return_inverse=True
         )
         if len(keys) <= most:
-            sums = np.column_stack([np.bincount(cells, axis) for axis in points.T])
-            return np.round(sums / np.bincount(cells)[:, None], 6), cells, width
+            break
         width *= 2
+    # Not the mean itself, which would lie off the road where the points lie on two.
+    counts = np.bincount(cells)
+    means = np.column_stack([np.bincount(cells, axis) / counts for axis in points.T])
+    order = np.lexsort((np.square(points - means[cells]).sum(axis=1), cells))
+    return points[order[counts.cumsum() - counts]], cells, width
 
 
 def grid_around(points: Floats, count: int) -> tuple[Floats, float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from attrs import field, frozen
@@ -69,7 +70,15 @@ class ZonedInstance:
             row = {**row, "request": zones.ids[zone]}
         return self.listed.parse(row)
 
+    @cached_property
+    def _zones_at(self) -> Mapping[Point, int]:
+        """The first zone at each place. Most rows are at one, if the zones were made of them."""
+        places = self.zones.coordinates.tolist() if self.zones else []
+        return {(first, second): at for at, (first, second) in reversed([*enumerate(places)])}
+
     def _zone_of(self, zones: Sites, point: Point) -> int:
+        if self.outlines is None and point in self._zones_at:
+            return self._zones_at[point]
         if self.outlines is None:
             apart = zones.distance(point, zone := zones.nearest(point))
         elif (holder := self.outlines.holder(point)) is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wideshut._inputs.instances import landmarks_of
 from wideshut._model.instance import Instance
 from wideshut._roles.columns import Columns
 from wideshut._roles.names import AXES
@@ -26,7 +27,8 @@ def with_request_ids(table: Columns, instance: Instance[Any, Any], named: list[i
     """`named` is the column with the name that the instance has for its requests, if any."""
     if named and not table.has("request"):
         table.roles["request"] = named
-    if table.has("request") or any(table.has(*axes) for axes in AXES):
+    is_placed = landmarks_of(instance) is not None and any(table.has(*axes) for axes in AXES)
+    if table.has("request") or is_placed:
         return table
     listed = listed_ids(instance)
     if len(table.names) == 1:

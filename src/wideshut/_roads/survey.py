@@ -75,8 +75,8 @@ class Survey:
             )
         if far:
             raise InputError(
-                f"{name}: it has {counted(len(far), 'site')} {away} any road of {self._extract}: "
-                f"{named}. Check the coordinates, or give {_WIDER}"
+                f"{name}: it has {counted(len(far), 'site')} {away} the road network of "
+                f"{self._extract}: {named}. Check the coordinates, or give {_WIDER}"
             )
 
     def _count_lost(self, zones: Zones, far: Indices, cut_off: Indices) -> None:

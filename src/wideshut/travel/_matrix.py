@@ -20,7 +20,7 @@ from wideshut._model.tabular import Tabular
 from wideshut._model.types import Floats, Stages
 from wideshut._roles.columns_used import ColumnsUsed, tables_in
 from wideshut._roles.options import ReadOptions, amended, names_keywords, timing_flag
-from wideshut._roles.words import has_word
+from wideshut._roles.words import meaning
 from wideshut._roles.zone_ids import id_column
 from wideshut._selection.network import NetworkLoader
 from wideshut._tables.output import csv_text, write_whole
@@ -150,9 +150,9 @@ def _weights(demand: Demand[Any], zones: Sequence[str]) -> Floats:
 
 
 def _corner(opened: Input, zones: Sequence[str], sites: Sequence[str]) -> str:
-    """What the demand calls its ids, so that the two tables join."""
+    """What the demand calls its ids, if that says that the rows are zones."""
     names = [] if is_point_id(zones[0]) else [
         table.names[at] for table in opened.wanted.demand if (at := id_column(table)) is not None
     ]  # fmt: skip
-    usable = (each for each in (*names, "zone", "request") if each and not has_word(each, "item"))
+    usable = (each for each in (*names, "zone", "request") if meaning(each) == "request")
     return next((each for each in usable if each not in sites), "zone id")

@@ -177,6 +177,13 @@ def test_the_matrix_reads_back_to_the_same_answer(cli, write, demand):
         assert cli.json("select", "m.csv", "--zones", "z.csv", *question)["fit"] == direct["fit"]
 
 
+def test_zones_with_a_plain_id_read_back_beside_their_own_table(cli, write):
+    write("sites.csv", table("site", *((10 + km, km, 0) for km in range(7))))
+    write("zones.csv", table("id,population", ("x1", 5, 7, 0), ("x2", 2, 2, 0)))
+    cli("matrix", "sites.csv", "zones.csv", *ROADS, "--out", "m.csv")
+    assert cli.json("select", "m.csv", "zones.csv", "--at-most", 1)["items"] == ["16"]
+
+
 def test_a_log_is_pooled_into_cells_that_grow_with_it(monkeypatch):
     east = (pl.read_csv("calls.csv")["lon"].to_numpy() - 7) / (place(1)[1] - 7)
     fine = travel.matrix("sites.csv", "calls.csv", roads="map.osm")
@@ -188,7 +195,7 @@ def test_a_log_is_pooled_into_cells_that_grow_with_it(monkeypatch):
         weights = each.zones_frame()["weight"].to_numpy()
         assert weights.sum() == 180
         assert weights @ each.values[:, 0] / 180 == pytest.approx(
-            abs(east - 1).mean() + 0.1, abs=0.15
+            abs(east - 1).mean() + 0.15, abs=0.1
         )
 
 
