@@ -242,7 +242,10 @@ def is_table(given: object) -> bool:
 
 def demand_tables(demand: Any, options: ReadOptions) -> list[Columns]:
     given = demand if isinstance(demand, list | tuple) else [demand]
-    return [open_input(each, options).once(table_of) for each in given if is_table(each)]
+    opened = [open_input(each, options) for each in given if is_table(each)]
+    for each in (each for each in opened if each.frame is None and each.path.is_fifo()):
+        raise InputError(f"{each.name}: its places are read first, so it cannot be a pipe")
+    return [each.once(table_of) for each in opened]
 
 
 def _as_table(given: Any) -> Any:

@@ -134,6 +134,13 @@ class Listing:
         values[self.rows] = travel.values  # For a plan to store.
         return travel
 
+    @cached_property
+    def weighed(self) -> str:
+        """Whose rows are the requests: each "request"'s, or if sites are zones, each "item"'s."""
+        ids = tuple(self.items.ids)
+        are_zones = self.reach and tuple(self.request_ids[: len(ids)]) == ids
+        return "item" if self.items.sites or are_zones else "request"
+
     def placing(self, owner: str) -> Facts | None:
         """The table whose coordinates place each `owner` of a travel table."""
         tables = self.facts[owner]
@@ -200,7 +207,7 @@ class Listing:
         return prices
 
     def weights(self) -> dict[str, float] | None:
-        owner = "item" if self.items.sites else "request"
+        owner = self.weighed
         if (facts := self.having(owner, "weight")) is None:
             for each in self.facts[owner]:
                 refuse_stand_in(each.table, "weight", self.could_be(owner, "weight", each.table))
@@ -231,7 +238,7 @@ class Listing:
             table.release("time")
         if (
             owner == "item"
-            and not self.items.sites
+            and self.weighed != "item"
             and (table is not self.table or self.pairs is None)
         ):
             table.release("weight")

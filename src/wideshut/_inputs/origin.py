@@ -85,7 +85,7 @@ class Origin:
 
     def check_unweighted(self, requests: Columns, ids: int, takes_weights: bool) -> None:
         """A list of ids may be so many calls, or so many zones with the weights listed here."""
-        owner = "item" if self.listing and self.listing.items.sites else "request"
+        owner = self.listing.weighed if self.listing else "request"
         facts = self.listing and self.listing.having(owner, "weight")
         is_open = facts and not (takes_weights or requests.is_absent("weight"))
         if facts and is_open and not has_times(requests) and requests.texts(ids).is_unique().all():

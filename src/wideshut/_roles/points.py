@@ -65,6 +65,9 @@ def find_coordinates(table: Columns) -> None:
         found = found or [at for at in table.spare() if is_new and holds_polygons(table, at)]
     if len(found) == 1:
         crs = table.sheet.crs if table.sheet.crs not in (None, "plane") else crs or table.sheet.crs
+        # GeoJSON that names no system is in degrees by its standard, which exporters do not keep.
+        if crs == WGS_84 and table.raw(found[0]).head(20).str.contains(r"\(-?\d{4}").any():
+            crs = table.options.crs or crs
         add = add_shapes if is_new and holds_shapes(table, found[0]) else _add_points
         add(table, found[0], crs)
     if crs not in (None, "plane") and table.has(*AXES[1]) and not table.has(*AXES[0]):

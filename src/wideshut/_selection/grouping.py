@@ -64,7 +64,7 @@ def grouped(
             raise InputError(f"--by {by} needs a log with times, as a file or a frame")
         return history.grouped(*_by_hour(hours[1], *log))
     listing = (origin := origin_of(instance)) and origin.listing
-    facts = _facts(instance, "item" if listing and listing.items.sites and not log else "request")
+    facts = _facts(instance, listing.weighed if listing and not log else "request")
     if log and (at := _position(log[0], by)) is not None:
         cells: list[str | None] = log[0].texts(at, log[1].tolist()).to_list()
     elif (of_id := _cells_by_id(facts, by)) is not None:

@@ -37,7 +37,7 @@ from wideshut._model.types import Indices, Stages
 from wideshut._model.weights import unweighted
 from wideshut._registry.registry import Registry
 from wideshut._roles.columns import Columns
-from wideshut._roles.options import ReadOptions
+from wideshut._roles.options import ReadOptions, timing_flag
 from wideshut._roles.stand_ins import row_weights
 from wideshut._roles.time_columns import has_times
 from wideshut._roles.zone_ids import zone_names
@@ -82,6 +82,8 @@ def read_inputs(
     if isinstance(source, Instance | Problem):
         check_not_loading(problem=problem, sites=sites, zones=zones)
         instance = as_instance(source)
+        if timing_flag(options) != timing_flag(getattr(source, "options", ReadOptions())):
+            check_not_loading(roads=options.roads, speed=options.speed)
     else:
         opened = open_instance(source, reading, sites, zones, demand, progress)
         for table, role in product(opened.joined.values(), roles):

@@ -21,7 +21,7 @@ from wideshut._model.types import Floats, Stages
 from wideshut._roles.columns_used import ColumnsUsed, tables_in
 from wideshut._roles.options import ReadOptions, amended, names_keywords, timing_flag
 from wideshut._roles.words import meaning
-from wideshut._roles.zone_ids import id_column
+from wideshut._roles.zone_ids import id_column, is_log
 from wideshut._selection.network import NetworkLoader
 from wideshut._tables.output import csv_text, write_whole
 
@@ -141,8 +141,12 @@ def matrix(
 
 
 def _weights(demand: Demand[Any], zones: Sequence[str]) -> Floats:
-    parsed = demand.parse(demand.placed_rows("skip"), servable=False)
+    parsed = demand.parse(
+        demand.placed_rows("skip" if is_log(demand.table) else "fail"), servable=False
+    )
     demand.settle(parsed.refused, "fail")
+    if not parsed.rows:
+        raise InputError(f"{demand.table.name}: no row has a place")
     position = {name: at for at, name in enumerate(zones)}
     weights = None if demand.weights is None else demand.weights[parsed.rows]
     rows = np.array([position[each] for each in parsed.requests], dtype=np.intp)

@@ -83,6 +83,13 @@ def test_a_file_is_read_in_its_own_system(suffix):
     assert answer(sites, zones) == answer(SITES, ZONES)
 
 
+@pytest.mark.parametrize("frame", [located(CALLS), ZONES], ids=["points", "polygons"])
+def test_crs_names_the_system_of_geojson_that_does_not(write, frame):
+    bare = json.dumps(frame.to_crs(2272).to_geo_dict(drop_id=True))
+    sites, options = saved(located(SITES), "sites.geojson"), ws.ReadOptions(crs="EPSG:2272")
+    assert answer(sites, write("bare.geojson", bare), options=options) == answer(SITES, frame)
+
+
 def test_a_frame_s_shapes_outrank_its_stale_x_and_y():
     sites = located(SITES, 3857)
     sites["x"], sites["y"] = sites.geometry.x, sites.geometry.y

@@ -79,6 +79,12 @@ def test_times_in_a_pbf_file_are_those_of_osrm_s_own_routes(cli, write, monkeypa
         assert value == pytest.approx(route["duration"] / 60, rel=0.02, abs=0.001)
 
 
+def test_with_no_demand_the_sites_are_zones_with_their_own_weights(write):
+    write("s.csv", table("site,population", ("a", 1, 0, 0), ("b", 1, 1, 0), ("c", 8, 9, 0)))
+    chosen = ws.select("s.csv", roads="map.osm", at_most=1)
+    assert (chosen.items, chosen.value) == ((2,), pytest.approx(1.7, rel=0.01))
+
+
 def test_a_short_way_to_the_road_is_added_at_both_ends(write):
     write("s.csv", table("site", ("on", 1, 0), ("off", 1, -0.25)))
     write("z.csv", table("zone", ("on", 4, 0), ("off", 4, -0.5)))
@@ -100,13 +106,15 @@ def test_a_point_far_from_any_road_is_missed_and_counted(cli, write):
         ("sites.csv", table("site", ("a", 1, 0), ("b", 2, 0), ("lost", 2, -5)), "'lost' (5.0 km)"),
         ("sites.csv", table("site", ("a", 1, 80), ("b", 2, 80)), "does not cover the sites"),
         ("zones.csv", table("zone", ("a", 1, 30), ("b", 2, 30)), "does not cover the demand"),
+        ("zones.csv", "zone,lat,lon", "no row has a place"),
+        ("zones.csv", "zone,lat,lon ⏎ a,45,7 ⏎ b,,7", "line 3: 'lat' must be a number"),
         ("sites.csv", "site,x,y ⏎ a,0,0 ⏎ b,1,1", "--roads needs lat and lon"),
         ("sites.csv", "zone,s,t ⏎ a,3,4 ⏎ b,5,6 ⏎ c,7,2", "--roads needs a table of sites"),
         ("map.osm", "site,lat,lon", "not an OpenStreetMap extract"),
         ("map.osm", extract()[:300], "cannot read it as an OpenStreetMap extract"),
         ("map.osm", extract().replace("primary", "footway"), "no roads for --profile car"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_what_cannot_be_routed_exits_2(cli, write, name, content, cause):
     write(name, content)
