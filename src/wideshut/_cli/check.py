@@ -32,10 +32,10 @@ from wideshut._cli.output import print_json
 def check(name: str, file: Path | None, **flags: Any) -> None:
     """Test a plugin against the rules that the guarantees rely on.
 
-    NAME is a problem, algorithm, reduction, strategy, setting, solver or forecaster, and may have
-    options. A plugin's name tests everything that it registers. The tests use the instance in
-    FILE, or by default each problem's small examples. A failure shows a counterexample and how to
-    fix it. The exit status is then 1.
+    NAME is a problem, algorithm, reduction, strategy, setting, solver, forecaster or wrapper, and
+    may have options. A plugin's name tests everything that it registers. The tests use the instance
+    in FILE, or by default each problem's small examples. A failure shows a counterexample and how
+    to fix it. The exit status is then 1.
 
     \b
     Examples:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @options.plugin
 @options.as_json
 def plugins(plugin_files: tuple[Path, ...], as_json: bool) -> None:
-    """List every problem, algorithm, reduction, baseline, setting, solver and forecaster.
+    """List every problem, algorithm, reduction, baseline, setting, solver, forecaster and wrapper.
 
     It also shows which algorithms run on each problem, and why any plugin failed to load.
 

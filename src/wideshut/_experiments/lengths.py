@@ -73,8 +73,7 @@ def row_to_explain(group: Sequence[ComparisonRow]) -> ComparisonRow | None:
 
 def mix_in_words(mix: ByLength) -> str:
     return ", ".join(
-        f"{number(tally['count'], 3 + len(str(int(tally['count']))) // 4)} × {length} for "
-        f"{number(tally['cost'])}"
+        f"{number(tally['count'])} × {length} for {number(tally['cost'])}"
         for length, tally in mix.items()
     )
 
@@ -85,5 +84,5 @@ def answer_in_words(row: ComparisonRow, name: str) -> str:
         change = 1 - cost / other if other else 0.0
         outcome = f"saves {change:.0%}" if change >= 0 else f"costs {-change:.0%} more"
         clauses.append(f"With only {length} leases it pays {number(other)}, so the mix {outcome}.")
-    paid = f"{name} hires {mix_in_words(row.by_length)}, and pays {number(cost)} in all."
-    return " ".join([f"In the mean period, {paid}", *clauses])
+    hired = f"Leases in the mean period ({name}): {mix_in_words(row.by_length)}."
+    return " ".join([hired, f"It pays {number(cost)} in all.", *clauses])

@@ -21,7 +21,7 @@ _STANDARD_DEVIATIONS = 3
 _ROUNDING = 1e-9
 _FROM_PAST_RUNS = ("prophet", "two-stage")
 _KNOWN_DEMAND = "if each request comes from the known distribution of its step"
-_SAME_TIMES = "if each period's pairs of request and time are independent draws of the same demand"
+_SAME_TIMES = "if that holds of each request together with its time"
 _MOVED = "a late request was counted at a later time"
 _NO_SUCH_RULE = (
     "that takes an algorithm with a bound in any order on this problem, run directly or as the "
@@ -91,7 +91,7 @@ class Review:
             guarantee = None
         guarantee = guarantee and provided(guarantee, self._condition(guarantee.setting))
         if guarantee and self._is_timed and guarantee.setting in _FROM_PAST_RUNS:
-            guarantee = provided(guarantee, guarantee.condition or _SAME_TIMES)
+            guarantee = provided(guarantee, _SAME_TIMES)
         always, why_not = self._always, _NO_SUCH_RULE
         if always and has_lapsed(policy):
             always, why_not = None, "the any-order guard was dropped after an error"

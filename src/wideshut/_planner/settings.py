@@ -78,7 +78,9 @@ class Settings:
     most_celled: int = 3_000  # So many past requests show how demand moves with the clock.
     mixings: tuple[float, ...] = (1e6, 300.0, 30.0, 3.0, 0.3)  # From not at all to slot by slot.
     departure_factor: float = 2.0  # A run departs if it is so many times as odd as any past one.
-    cell_doubt: float = 1.0  # What came in n slots of this run recurs (n - 1)/(n + this) as often.
+    cell_doubt: float = 2.0  # A cell is as likely to recur as others are, until it has so many,
+    least_arrivals: float = 8.0  # and how likely that is shows only after about so many arrivals.
+    horizon: float = 3.0  # This run foretells no further than so many times as long as it has run.
     future_growth: float = 1.3  # Futures that rest on this run are redrawn once it has so grown.
     hindsight: float = (
         1.4  # A future knows what it will bring, so its own purchases cost this more.

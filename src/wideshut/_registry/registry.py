@@ -48,7 +48,7 @@ class Fault:
 
 
 class Registry:
-    """Problems, algorithms, reductions, strategies, settings, solvers and forecasters, by name.
+    """Problems, algorithms, reductions, strategies and the other kinds of plugin, by name.
 
     `Registry()` holds only the framework's own entries. `Registry.installed()` adds every installed
     plugin. A faulty plugin is left out with a warning and is listed in `faults`. The other plugins

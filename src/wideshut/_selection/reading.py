@@ -111,7 +111,7 @@ def read_inputs(
         history = grouped(history, question.by, instance, log)
         history = evolve(history, columns_used=log and log[0].columns_used)
     # A group's table has its own times, wherever the others' come from.
-    timing = {name: fields_dict(ReadOptions)[name].default for name in _TIMING}
+    timing: dict[str, Any] = {name: fields_dict(ReadOptions)[name].default for name in _TIMING}
     as_given = evolve(reading, unit=unit, **timing)
     tables = travel_by_group(travel, history, instance, as_given)
     question = evolve(question, penalty=penalty, per=counts_per(question, instance), travel=tables)

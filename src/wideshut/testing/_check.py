@@ -46,7 +46,7 @@ def check(
     Args:
         subject: A registered name, with any options, or a plugin's name for all that it registers.
             It may also be an object: a problem, instance, loader, algorithm, free-order algorithm,
-            reduction, strategy, setting, solver or forecaster.
+            reduction, strategy, setting, solver, forecaster or wrapper.
         instances: Objects or files to try it on. By default a problem is tried on its loader's
             examples, and other kinds on the examples of every registered problem.
         requests: Requests, or a file of them, to use in place of each instance's universe.

@@ -114,6 +114,6 @@ def _kind(plugin: Any) -> str:
             return kind
     raise InputError(
         f"{type(plugin).__name__} is no problem, instance, loader, algorithm, reduction, "
-        f"strategy, solver, forecaster or setting: it has none of start, "
+        f"strategy, solver, forecaster, wrapper or setting: it has none of start, "
         f"{', '.join(_KIND_BY_MEMBER)}"
     )
