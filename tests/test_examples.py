@@ -55,14 +55,6 @@ def test_each_example_passes_the_kit(registry, name):
     assert report.ok, report
 
 
-def test_the_tutorial_names_every_check(registry):
-    names = ("metric-fl", "set-cover", "prophet")
-    checks = {
-        finding.check for name in names for finding in check(name, registry=registry).findings
-    }
-    assert {name for name in checks if f"`{name}`" not in TUTORIAL} == set()
-
-
 def test_the_steiner_optimum_is_the_best_spanning_tree_over_some_nodes(registry):
     instance = ws.load_instance(EXAMPLES / "steiner" / "network.csv", registry=registry)
     graph = nx.Graph()

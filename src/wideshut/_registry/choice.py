@@ -229,6 +229,9 @@ def choose(
         check_mode(mode)
         if objection := traits.mode_objection(mode):
             raise InputError(objection)
+        # A reduction or setting that the user names may be one that reads the forecast.
+        if forecast is not None and mode != "guided" and not (reduction or traits.gives_forecast):
+            raise InputError(f"forecast is for the guided mode, not {mode}")
         if algorithm is not None:
             check_applies(registry, algorithm, problem)
         prices = opening_prices(problem.costs, owned)

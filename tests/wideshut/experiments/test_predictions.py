@@ -126,3 +126,8 @@ def test_a_forecast_file_reaches_run_and_the_first_period_of_a_stored_plan(cli, 
         live.serve("v")
         live.new_period()
         assert live.serve("u").buy == (0,)
+
+
+def test_a_forecast_that_nothing_reads_is_refused():
+    with pytest.raises(ws.InputError, match="forecast is for the guided mode"):
+        played(forecast={"u": 1}, mode="paper")
