@@ -3,6 +3,7 @@
 import inspect
 
 import pytest
+from attrs import fields_dict
 
 import wideshut as ws
 from wideshut._cli.backtest import backtest
@@ -10,14 +11,7 @@ from wideshut._cli.compare import compare
 
 SITES = "site,x,y ⏎ A,0,0 ⏎ B,9,0 ⏎ C,4,4"
 LOG = " ⏎ ".join(["period,x,y", *(f"{day},{day % 9},{day % 4}" for day in range(1, 22))])
-READING = {"where", "crs", "unit", "sheet", "snap"} | {
-    "file_format",
-    "columns",
-    "time_format",
-    "timezone",
-    "encoding",
-    "no_route",
-}
+READING = {"file_format", *fields_dict(ws.ReadOptions)}
 OUTPUT = {"as_json", "csv_file", "report", "figure", "plot", "quiet"}
 SOLVER = """
 import wideshut as ws

@@ -122,5 +122,6 @@ def test_a_feature_that_is_no_point_is_named(write, geometry, message):
 )
 def test_a_features_place_is_its_geometry(write, stale):
     point = {"type": "Point", "coordinates": [11.5, 48.25]}
-    write("a.json", collection({"type": "Feature", "geometry": point, "properties": stale}))
+    facts = {"site": "A", **stale}
+    write("a.json", collection({"type": "Feature", "geometry": point, "properties": facts}))
     assert load("a.json", METRIC).sites.point(0) == (48.25, 11.5)

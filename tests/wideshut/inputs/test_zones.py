@@ -11,6 +11,7 @@ import pytest
 
 import wideshut as ws
 from support.files import load, no_stray_warnings
+from wideshut._inputs.periods import Calendar
 from wideshut._inputs.times import read_time
 from wideshut._serving.clock import period_label, period_number
 from wideshut._tables.zones import zone_named
@@ -82,11 +83,11 @@ def test_one_time_is_in_the_period_that_a_log_puts_it_in(line, zone, period):
     warnings.filterwarnings("ignore", ".*only in part")
     texts = [moment.isoformat() for moment in calls(CHANGES[1])]
     periods = rows_by_period(line, texts, period, timezone=zone)
-    options, numbers = ws.ReadOptions(timezone=zone), []
+    options, numbers, cycle = ws.ReadOptions(timezone=zone), [], Calendar(period)
     for label, rows in periods.items():
         unix = str(datetime.fromisoformat(texts[rows[0]]).timestamp())
         moments = [read_time(text, options) for text in (unix, *(texts[r] for r in rows))]
-        (found,) = {(period_number(at, period), period_label(at, period, None)) for at in moments}
+        (found,) = {(period_number(at, cycle), period_label(at, cycle, None)) for at in moments}
         assert label == found[1]
         numbers.append(found[0])
     assert numbers == list(range(numbers[0], numbers[0] + len(periods)))

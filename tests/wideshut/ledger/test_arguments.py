@@ -36,7 +36,6 @@ def test_an_empty_run_has_the_columns_of_any_other():
         (lambda: ws.lazy("cheapest"), "compose"),
         (lambda: ws.run(INSTANCE, ws.Cheapest(), ["u"], advice=[["u"]]), "Advice"),
         (lambda: ws.run(INSTANCE, ws.Cheapest(), [["u"]]), "hashable"),
-        (lambda: ws.run(INSTANCE, ws.Cheapest(), ["u"], owned=["A"]), "item_positions"),
         (lambda: ws.Advice(runs=["u", "v"]), "list of lists"),
         (lambda: ws.Advice(runs=[1, 2]), "list of lists"),
         (lambda: ws.run(INSTANCE, ws.Cheapest(), "today.csv"), "read_requests"),

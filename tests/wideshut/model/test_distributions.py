@@ -78,8 +78,7 @@ def test_a_table_gives_its_steps_in_order(write):
     assert ws.read_distributions(COVER, named) == [{"v": 1, "w": 1}, {"u": 1}]
     with pytest.raises(ws.InputError, match="line 3: this step has no request"):
         ws.read_distributions(COVER, write("z.csv", "step,request,weight ⏎ 1,u,1 ⏎ 2,v,0"))
-    with pytest.warns(ws.WideshutWarning, match="read_distributions"):
-        assert ws.read_demand(COVER, "d.csv") == {"w": 0.2, "u": 3, "v": 1}
+    assert ws.read_demand(COVER, "d.csv") == {"w": 0.2, "u": 3, "v": 1}
 
 
 def test_the_commands_decide_as_python_does_and_a_plan_keeps_the_demand(cli, write):

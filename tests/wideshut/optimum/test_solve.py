@@ -117,7 +117,7 @@ def test_asks_for_requests_that_it_cannot_list():
 def test_a_solution_gives_ids_as_json_and_as_a_frame():
     solution = pickle.loads(pickle.dumps(ws.solve(TOWNS, time_limit=None)))
     expected = {"format": 1, "status": "optimal", "cost": 3, "bound": 3, "items": ["A", "C"]}
-    assert json.loads(json.dumps(solution.to_dict())) == expected
+    assert json.loads(json.dumps(solution.to_dict())) == expected | {"warnings": []}
     assert solution.to_frame().rows() == [("A", 0), ("C", 2)]
     assert solution.to_dict(ws.ListedInstance(TOWNS, "xyz", {}))["items"] == ["x", "z"]
     assert (solution.gap, ws.Solution("time-limit", 10, 8, ()).gap) == (0, pytest.approx(0.2))

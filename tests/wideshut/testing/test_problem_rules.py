@@ -211,6 +211,19 @@ class ForgetsTheServiceCost(Line):
         return super().formulate(request, bought, fresh)[0], 0.0
 
 
+class ComesAfterItsLastSlot(Cover):
+    slots = 2
+
+    def slot(self, request):
+        return 2
+
+    def moved(self, request, slot):
+        return request
+
+    def spans(self, items):
+        return np.zeros_like(items), np.full_like(items, 2)
+
+
 class ListsARequestTwice(Cover):
     def universe(self):
         return ["u", "v", "u"]
@@ -304,6 +317,7 @@ BROKEN = [
     ),
     (OnlyTheDearestWillDo, "formulated", "buys {2} for 4, but the optimum is 2"),
     (ForgetsTheServiceCost, "formulated", "but the optimum is"),
+    (ComesAfterItsLastSlot, "clocked", "slot is 2 and slots is 2"),
     (ListsARequestTwice, "finite", "['u', 'v', 'u']"),
     (NarrowsItself, "narrowable", "changed the problem itself"),
     (NarrowsTooFar, "narrowable", "below its need"),
