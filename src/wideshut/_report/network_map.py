@@ -52,7 +52,7 @@ def map_exhibits(make: Callable[[], Map]) -> tuple[Exhibit, Exhibit]:
 
 def selection_map(terms: Terms) -> Map:
     it, assignment = terms.selection, terms.assignment
-    served = terms.within.strip() or ("reached" if assignment.covered is None else "covered")
+    served = "reached" if assignment.covered is None else terms.covered.strip()
     # The places that the missed areas go by are named first.
     told = tuple(area.name for area in terms.missed_areas[:_PLACES_FIRST])
     places = sorted(

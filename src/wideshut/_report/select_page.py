@@ -67,10 +67,12 @@ def _notes(terms: Terms) -> list[str]:
         f"later demand of the same kind. The 95% interval allows for how much {periods} differ. "
         "It does not allow for lasting change."
     )
+    allowed = "that keeps to the limit on number or price"
+    allowed = f"that was found{terms.in_rules}" if terms.in_rules else allowed
     return [
         *[held_out] * bool(terms.selection.held_out),
         f"Lost without: what the score loses if that one {noun} is left out, or 'a route' if some "
-        f"request then has none. Its replacement is the best other {noun} that keeps to the limit "
-        "on number or price. Each loss is for that one change alone.",
+        f"request then has none. Its replacement is the best other {noun} {allowed}. Each loss is "
+        "for that one change alone.",
         f"Every {noun} is taken to be available when it is needed. Queues are not modelled.",
     ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wideshut._report.content import PageTable
+from wideshut._report.select_proof import does_better, under_target
 from wideshut._report.select_terms import Terms
 from wideshut._selection.scoring import Score
 from wideshut._tables.printing import number, percent
@@ -89,7 +90,7 @@ def options_table(terms: Terms) -> PageTable:
     differ = question.differ or 1
     caption = (
         f"Each has at least {differ:,} open {terms.noun}{'s' * (differ > 1)} that each earlier one "
-        f"lacks. Optimal: no other such network does better{terms.for_whom}{terms.on_fit}."
+        f"lacks. Optimal: no such network{under_target(terms)} {does_better(terms)}{terms.on_fit}."
     )
     return _table("The options, best first", caption, columns)
 
@@ -117,7 +118,8 @@ def worst_group(terms: Terms) -> str:
 def worse_off(terms: Terms) -> str:
     it, assignment = terms.selection, terms.assignment
     if not it.worse:
-        return f"None of the {terms.demand}." if it.closed else ""
+        change = "go farther than today" if terms.has_distances else "lose its cover"
+        return f"None of the {terms.demand} would {change}." if it.closed else ""
     worse, farther, extra = assignment.setbacks
     weights = assignment.history.totals / assignment.history.totals.sum()
     changes = []

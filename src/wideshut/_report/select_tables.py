@@ -39,14 +39,19 @@ def order_table(terms: Terms) -> PageTable:
             ]
         )
     headers = [">load", ">so far", ">lost without", "replacement", ">lost with it"]
-    return PageTable(
-        title="In the order of opening, most useful first",
-        caption=f"So far: the {terms.measure}{terms.for_whom} with the {terms.noun}s up to "
-        + "this one."
-        + f" It and the losses are{terms.on_fit}." * bool(terms.on_fit),
-        headers=[terms.noun, *[">price"] * terms.priced, *headers],
-        lines=lines,
-    )
+    headers = [terms.noun, *[">price"] * terms.priced, *headers]
+    if it.closed and not it.order:
+        lines = [line[:-4] for line in lines]
+        caption = f"Load: the share of the {terms.demand} that each would serve."
+        return PageTable(
+            title="What stays open", caption=caption, headers=headers[:-4], lines=lines
+        )
+    caption = f"So far: the {terms.measure}{terms.for_whom} with the {terms.noun}s up to this one."
+    caption += f" It and the losses are{terms.on_fit}." * bool(terms.on_fit)
+    if terms.is_shared and any(merit.loss == math.inf for merit in it.order):
+        caption += f" Service: more of the {terms.demand} would have {terms.no_way}."
+    title = "In the order of opening, most useful first"
+    return PageTable(title=title, caption=caption, headers=headers, lines=lines)
 
 
 def _loss(terms: Terms, loss: float | None) -> str:
@@ -84,19 +89,23 @@ def frontier_table(terms: Terms) -> PageTable:
     size = "price" if terms.by_price else "size"
     # Today's line leaves out the items that cost nothing.
     start = "Today's line aside, no" if it.today and (terms.by_price or terms.in_rules) else "No"
-    rivals = f"choice of a line's {size} or less{', moves aside,' * bool(it._question.move)}"
-    caption = f"{start} {rivals} {does_better(terms)}{terms.in_rules}{terms.on_fit}"
+    rivals = f"of a line's {size} or less"
+    if it._question.move and not terms.by_price:
+        rivals = f"with as many {terms.noun}s open as a line, or fewer,"
+    caption = f"{start} choice{terms.in_rules} {rivals} {does_better(terms)}{terms.on_fit}"
     if it._question.target is not None and it.objective != "coverage":
-        caption += ", except that the chosen line is held to the target"
+        held_line = "each line" if terms.is_shared else "the chosen line"
+        caption += f", except that {held_line} is held to the target"
     caption += ". A larger choice need not contain a smaller."
     if any(point.status != "optimal" for point in points):
         caption += " A star marks a line for which that is not proven."
+    networks = [(point.items, point.closed) for point in points]
     return PageTable(
         title=f"The {terms.measure} at each {size}",
         caption=caption,
         headers=list(columns),
         lines=list(zip(*columns.values(), strict=True)),
-        marked=next((at for at, point in enumerate(points) if point.items == it.items), None),
+        marked=networks.index((it.items, it.closed)) if networks else None,
     )
 
 

@@ -39,6 +39,10 @@ class Terms:
             "" if selection.within is None else f" within {self.distance(selection.within, 6)}"
         )
         question = selection._question
+        if (question.need or 1) > 1:
+            holders = counted(question.need or 1, self.noun)
+            self.within += f" of {holders}" if self.within else f" by {holders}"
+        self.covered = " covered" * (selection.within is None) + self.within
         self.is_shared = question.capacity is not None
         self.no_way = "no route or no room" if self.is_shared else "no route"
         self.in_rules = " within the rules" * (question.has_rules or self.is_shared)
@@ -53,7 +57,7 @@ class Terms:
     def measure(self) -> str:
         """The name of the objective's value."""
         if self.selection.objective == "coverage":
-            return f"share{self.within or ' covered'}"
+            return f"share{self.covered}"
         quantity = "travel time" if self.selection._unit in _UNITS_OF_TIME else "distance"
         return f"{self.selection.objective} {quantity}"
 
@@ -89,7 +93,7 @@ class Terms:
     @property
     def one_more_helps(self) -> bool:
         it, more = self.selection, self.selection.one_more
-        if more is None or len(more.items) <= len(it.items):
+        if more is None or len(more.items) - len(more.closed) <= len(it.items) - len(it.closed):
             return False
         return self._shortfall(more.fit, more.value) < self._shortfall(it.fit, it.value)
 

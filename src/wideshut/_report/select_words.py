@@ -57,7 +57,8 @@ def _does(terms: Terms, count: int, score: Score) -> str:
     value = terms.value(score.of(objective))
     if objective != "coverage":
         return f"give{s} a {terms.measure} of {value}"
-    return f"reach{'e' * len(s)}{s} {value}" if terms.within else f"cover{s} {value}"
+    is_near = terms.selection.within is not None
+    return f"reach{'e' * len(s)}{s} {value}" if is_near else f"cover{s} {value}"
 
 
 def _left_out(terms: Terms, score: Score) -> str:
@@ -73,6 +74,8 @@ def facts(terms: Terms) -> list[tuple[str, str]]:
     """(topic, sentence), the most important first."""
     it, history = terms.selection, terms.assignment.history
     target, price = it._question.target, f" The price is {number(it.price, 8)}." * terms.priced
+    if price and it._question.at_most is None and len(it.closed) > (it._question.close or 0):
+        price += f" A {terms.noun} that is moved costs nothing."
     found = {
         "Target": "" if target is None else target_sentence(terms, target),
         "To add": f"{terms.named(merit.item for merit in it.order)}.{price}" * bool(it.items),
@@ -100,7 +103,7 @@ def facts(terms: Terms) -> list[tuple[str, str]]:
 def _one_more(terms: Terms) -> str:
     if terms.one_more_helps or terms.selection.one_more is None:
         return _step(terms, terms.selection.one_more)
-    return f"No further {terms.noun} was found that improves the {terms.measure}."
+    return f"No further {terms.noun} was found that improves the {terms.measure}{terms.for_whom}."
 
 
 def _step(terms: Terms, other: FrontierPoint | None) -> str:
@@ -108,12 +111,16 @@ def _step(terms: Terms, other: FrontierPoint | None) -> str:
     it = terms.selection
     if other is None:
         return ""
-    theirs = [*(item for item in it.owned if item not in other.closed), *other.items]
-    added = terms.named(item for item in theirs if item not in terms.open)
-    dropped = terms.named(item for item in terms.open if item not in theirs)
-    change = f"Taking {added} in place of {dropped}"
+    added = terms.named(item for item in other.items if item not in it.items)
+    dropped = terms.named(i for i in terms.open if i in it.items and i not in other.items)
+    changes = [f"taking {added} in place of {dropped}"]
     if not (added and dropped):
-        change = f"Adding {added}" if added else f"Leaving out {dropped}"
+        changes = [added and f"adding {added}", dropped and f"leaving out {dropped}"]
+    for verb, ours, theirs in (("keeping", it, other), ("closing", other, it)):
+        named = terms.named(item for item in ours.closed if item not in theirs.closed)
+        changes.append(named and f"{verb} {named}")
+    first, *others = list(filter(None, changes)) or [""]
+    change = f"{first}, while {' and '.join(others)}," if others else first
     before, after = terms.scores.honest, Scores(other.fit, other.held_out).honest
     measures = {terms.measure: [terms.value(each.of(it.objective)) for each in (before, after)]}
     if it._question.fair:
@@ -123,7 +130,7 @@ def _step(terms: Terms, other: FrontierPoint | None) -> str:
     if terms.priced:
         measures["price"] = [number(each.price, 8) for each in (it, other)]
     moves = [f"the {name} from {old} to {new}" for name, (old, new) in measures.items()]
-    return f"{change} moves {', and '.join(moves)}."
+    return f"{change[:1].upper()}{change[1:]} moves {', and '.join(moves)}."
 
 
 def _replacements(terms: Terms) -> str:
@@ -147,7 +154,7 @@ def _replacements(terms: Terms) -> str:
 
 def _effect(terms: Terms, loss: float) -> str:
     if not loss:
-        return "lose nothing"
+        return f"lose nothing{terms.for_whom}"
     if abs(loss) == math.inf:
         return f"leave {'more' if loss > 0 else 'less'} of the {terms.demand} out of reach"
     amount = terms.difference(abs(loss))
@@ -161,7 +168,7 @@ def _scored(terms: Terms, score: Score) -> str:
     if score.weight != score.requests:
         parts[0] += f" of weight {number(score.weight, 6)}"
     if score.covered is not None:
-        parts.append(f"{percent(score.covered)}{terms.within or ' covered'}")
+        parts.append(f"{percent(score.covered)}{terms.covered}")
     if score.mean is not None:
         mean, p90, worst = map(terms.distance, (score.mean, score.p90, score.worst))
         parts.append(f"mean {mean}, nine in ten within {p90}, worst {worst}")

@@ -14,7 +14,7 @@ from attrs.validators import optional
 
 from wideshut._model.calendar import time_of_day
 from wideshut._model.checks import positive
-from wideshut._model.errors import IN_PYTHON, InputError, did_you_mean
+from wideshut._model.errors import IN_PYTHON, Infeasible, InputError, did_you_mean
 from wideshut._model.units import SECONDS, unit_named
 from wideshut._roles.columns_used import tables_in
 from wideshut._roles.names import ROLES, columns_called, role_named
@@ -182,7 +182,7 @@ def names_keywords(function: Callable[P, T]) -> Callable[P, T]:
     def call(*arguments: P.args, **keywords: P.kwargs) -> T:
         try:
             return function(*arguments, **keywords)
-        except InputError as error:
+        except (InputError, Infeasible) as error:
             flags = dict.fromkeys(re.findall(r"(?<!\S)--([a-z][-a-z]+)", str(error)))
             if flags and IN_PYTHON not in str(error):
                 error.args = (f"{error}{IN_PYTHON}{', '.join(map(_keyword, flags))}.",)

@@ -90,6 +90,8 @@ class Question:
         for name, least in _COUNTS.items():
             if (count := getattr(self, name)) is not None:
                 check_count(name, count, least)
+        if not isinstance(self.by, str | None):
+            raise InputError(f"by takes the name of one column, or 'time:7,19', not {self.by!r}")
         if self.fair and not self.by:
             raise InputError("--fair needs groups: give --by COLUMN, or --by time:7,19")
         if self.differ is not None and self.top is None:

@@ -139,6 +139,8 @@ def select(
         time_limit=time_limit, close=close, move=move, min_per=min_per, max_per=max_per, by=by,
         fair=fair, need=need, top=top, differ=differ,
     )  # fmt: skip
+    if not isinstance(travel, Mapping | None):
+        raise InputError("travel takes a table for each group, such as {'bus': 'bus.csv'}")
     progress = progress or (lambda *_: None)
     progress("reading", 0, None)
     options = amended(

@@ -118,6 +118,17 @@ def test_a_mistaken_rule_is_refused(select, flags, cause):
     assert cause in select(f"--at-most 1 {flags}", 2)
 
 
+@pytest.mark.parametrize(
+    ("rules", "keyword"),
+    [({"by": ["a", "b"]}, "by"), ({"travel": "bus.csv"}, "travel"), ({"close": 2}, "close=")],
+)
+def test_an_error_in_python_names_the_keyword(rules, keyword):
+    with pytest.raises(ws.WideshutError, match=keyword):
+        ws.select(
+            pl.DataFrame({"zone": ["u"], "A": [3], "B": [4]}), owned=["A"], at_most=1, **rules
+        )
+
+
 def test_a_column_of_numbers_that_a_rule_names_is_no_site_price_or_weight(select, tmp_path):
     (tmp_path / "m.csv").write_text("zone,A,B,imd\nu,4,5,1\nv,6,2,2\nw,9,7,1\n")
     (tmp_path / "s.csv").write_text("site,lot\nA,7\nB,3\n")

@@ -14,7 +14,7 @@ from wideshut._engine.deadline import Deadline
 from wideshut._engine.driver import Depth
 from wideshut._engine.kernels.arrays import Mask
 from wideshut._engine.model import Found, Limit
-from wideshut._engine.ruled.rules import Rules
+from wideshut._engine.ruled.rules import Count, Rules
 from wideshut._engine.ruled.search import admitted
 from wideshut._model.errors import counted, warn
 from wideshut._model.types import Floats, Stages
@@ -100,15 +100,32 @@ class RuledChooser:
         chosen, rules = answer.found.chosen, self._stated.rules(0)
         if self._counts_items and not deadline.passed:
             return self._solved(rules.spent(chosen) + self._sizes.max(), chosen, deadline)
-        rules = evolve(Rules.only(chosen), room=1.0, counts=rules.counts)
-        outcome = self._climbed(rules, chosen, deadline, Depth.BRANCH, None)
-        return evolve(outcome, found=evolve(outcome.found, finished=False))
+        stay_closed = Count(np.where(self._owned & ~chosen, 0, -1), most=0)
+        rules = evolve(Rules.only(chosen), room=1.0, counts=(*rules.counts, stay_closed))
+        return self._near(rules, chosen, deadline)
 
     def one_fewer(
         self, answer: Outcome, order: list[Merit], frontier: list[Outcome]
     ) -> Outcome | None:
-        count = answer.found.chosen.sum() - 1
-        return next((each for each in frontier if each.found.chosen.sum() == count), None)
+        """The frontier's best of one item fewer, or else the answer without its least useful."""
+        chosen, rules = answer.found.chosen, self._stated.rules(math.inf)
+        count, every = chosen.sum() - 1, np.arange(len(chosen))
+        if not (count and rules.spent(chosen)):
+            return None
+        by_use = sorted(order, key=lambda merit: merit.loss)
+        rests = [chosen & (every != merit.item) for merit in by_use]
+        if self._counts_items:
+            for each in frontier:
+                if each.found.chosen.sum() == count:
+                    return each
+            rests.insert(0, self._owned)  # The frontier leaves out today's network.
+        rest = next((each for each in rests if each.sum() == count and rules.admits(each)), None)
+        return None if rest is None else self._near(Rules.only(rest), rest, Deadline())
+
+    def _near(self, rules: Rules, start: Mask, deadline: Deadline) -> Outcome:
+        """These `rules` allow only some of the networks of a size, so it proves nothing."""
+        outcome = self._climbed(rules, start, deadline, Depth.BRANCH, None)
+        return evolve(outcome, found=evolve(outcome.found, finished=False))
 
     def _answer(self, deadline: Deadline, holds_out: bool) -> Outcome | None:
         if (target := self._question.target) is None:

@@ -78,7 +78,6 @@ class Stated:
             values, what = today > count.most, "too many owned in"
         named = [per.values[at] for at in np.flatnonzero(values).tolist()]
         is_plain = not named or not (self.owned.any() or few.any())
-        detail = (
-            counted(len(today), "value") if is_plain else f"{what} {abridged(named, _MOST_NAMED)}"
-        )
-        return f"{per.flag} ({detail})"
+        if is_plain:
+            return f"{per.flag} (for each of {counted(len(today), 'value')})"
+        return f"{per.flag} ({what} {abridged(named, _MOST_NAMED)})"
