@@ -103,7 +103,14 @@ def _check_files(given: Mapping[str, Any]) -> None:
 def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
     from wideshut._model.errors import counted
     from wideshut._registry.choice_words import unguided_note
-    from wideshut._report.plan_words import cost_parts, firmness, items_table, purchases, refusals
+    from wideshut._report.plan_words import (
+        cost_parts,
+        firmness,
+        in_periods,
+        items_table,
+        purchases,
+        refusals,
+    )
     from wideshut._tables.printing import number, period_noun, text_table
 
     table, advice = items_table(made), made._recipe.advice
@@ -114,7 +121,7 @@ def _show(made: ws.Plan[Any], given: Mapping[str, Path | None]) -> None:
         f"\nStrategy: {made.choice}, in the {made.choice.setting} setting.",
         purchases(made),
         *filter(None, [firmness(made), refusals(made)]),
-        f"Expected cost of one {period}: {cost} ({made.expected_cost_method}).",
+        f"Expected cost of one {period}: {cost} ({in_periods(made, made.expected_cost_method)}).",
         *[f"Its parts: {parts}"] * bool(parts),
         *made._claims.lines(),
         *filter(None, [unguided_note(made.choice, advice.markup, len(advice.runs))]),

@@ -8,7 +8,7 @@ from wideshut._model.types import Floats, Point
 
 
 class Outline(NamedTuple):
-    """The closed `rings` of a zone. `request` is its position in the assignment, or -1."""
+    """The closed `rings` of a zone. `request` is its position among the requests, or -1."""
 
     rings: list[Floats]
     request: int

@@ -27,6 +27,7 @@ from wideshut._registry.wrappers import Lease, leases_on, split_wrappers, wrappe
 from wideshut._roles.columns_used import ColumnsUsed
 from wideshut._roles.names import usual_role
 from wideshut._roles.options import ReadOptions, chosen_columns, names_keywords, timing_flag
+from wideshut._roles.zone_ids import names_persons
 from wideshut._tables.frames import with_ids
 from wideshut._wrappers.layers import takes_weights
 from wideshut._wrappers.weights import with_weights
@@ -330,9 +331,12 @@ def measured_travel(instance: object) -> Travel | None:
     return listing.travel if listing and listing.is_measured else None
 
 
-def has_zones_of_demand(instance: object) -> bool:
-    listing = (origin := origin_of(instance)) and origin.listing
-    return bool(listing and listing.reach)
+def may_list_homes(instance: object) -> bool:
+    """Whether its requests were made of the demand's points, or are persons with a place."""
+    if not ((origin := origin_of(instance)) and origin.listing):
+        return False
+    is_of_persons = "zones" in origin.joined and any(map(names_persons, origin.request_names))
+    return bool(origin.listing.reach) or is_of_persons
 
 
 def landmarks_of(instance: Instance[Any, Any]) -> Sites | None:

@@ -14,17 +14,17 @@ from wideshut._experiments.rows import ComparisonRow
 from wideshut._geometry.instances import Placed
 from wideshut._ledger.result import RunResult
 from wideshut._model.instance import Instance
+from wideshut._model.leases import own_items
 from wideshut._optimum.solution import Solution
 from wideshut._report import canvas
 from wideshut._report.drawn_rows import short_groups
+from wideshut._report.item_names import numbered
 from wideshut._report.map_drawing import Layer, Map, figure_of_maps, placed
 from wideshut._report.pooled_demand import Requests
 from wideshut._report.run_record import run_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-MAP_KEY = "Triangles are the sites opened, and rings are those chosen in hindsight."
 
 
 def plot_map(
@@ -52,7 +52,11 @@ def plot_map(
         maps = [_run_map([record.label], record)]
     else:
         maps = [
-            _run_map([f"{verdict.heading(row)}, {last.label}", verdict.full_name(row)], last)
+            _run_map(
+                [f"{verdict.heading(row)}, {last.label}", verdict.full_name(row)],
+                last,
+                has_table=row.arrivals is None,
+            )
             for group in short_groups(result, rows)
             for row in (group[:1] if rows is None else group)
             if (last := result._last_runs.get(row)) and isinstance(last.instance, Placed)
@@ -60,7 +64,9 @@ def plot_map(
     return figure_of_maps(maps, ax)
 
 
-def _run_map(title: Sequence[str], record: RunRecord) -> Map:
+def _run_map(title: Sequence[str], record: RunRecord, *, has_table: bool = True) -> Map:
+    """The page of a simulation has no table of sites, to which numbers could refer."""
+    numbers = numbered(list(site_states(record)) * has_table)
     record, demand = _with_free_sites_owned(record), Counter(record.requests)
     best = "optimum" if record.optimum.status == "optimal" else "solver's best"
     layers = [
@@ -68,7 +74,18 @@ def _run_map(title: Sequence[str], record: RunRecord) -> Map:
         Layer("opened", record.bought, "new"),
         Layer(best, record.optimum.items, "ring"),
     ]
-    return Map(record.instance, layers, Requests.counted(demand, record.instance), title=title)
+    requests = Requests.counted(demand, record.instance)
+    return Map(record.instance, layers, requests, title=title, numbers=numbers)
+
+
+def site_states(record: RunRecord) -> dict[int, str]:
+    """The sites of a run's map, in the order of the page's table."""
+    record, states = _with_free_sites_owned(record), dict[int, str]()
+    kinds = {"owned": record.owned, "opened": record.bought, "in hindsight": record.optimum.items}
+    for state, items in kinds.items():
+        for item in own_items(record.instance.problem, items):
+            states.setdefault(item, state)
+    return states
 
 
 def _with_free_sites_owned(record: RunRecord) -> RunRecord:

@@ -14,7 +14,6 @@ from wideshut._report.pooled_demand import PooledDemand, Requests
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-NO_BACKDROP = Backdrop([], [], [])
 # The licence of an extract asks for this on every map that is made from it.
 CREDIT = "Roads and names © OpenStreetMap contributors."
 # Lines of more points than this become one image in SVG and PDF.

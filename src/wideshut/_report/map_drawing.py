@@ -12,6 +12,7 @@ from attrs import evolve, field, frozen
 
 from wideshut._geometry.backdrop import Backdrop
 from wideshut._geometry.instances import Placed
+from wideshut._inputs.geography import Geography
 from wideshut._model.errors import InputError, counted
 from wideshut._model.leases import own_items
 from wideshut._model.types import Floats
@@ -21,7 +22,6 @@ from wideshut._report.lettering import wrapped
 from wideshut._report.map_axes import add_scale_bar, set_edges
 from wideshut._report.map_backdrop import (
     CREDIT,
-    NO_BACKDROP,
     draw_outlines,
     draw_roads,
     name_places,
@@ -88,8 +88,12 @@ class Map:
     kinds: Sequence[str] = ("requests",)
     title: Sequence[str] = ()
     numbers: Mapping[int, str] = field(factory=dict)
-    backdrop: Backdrop = NO_BACKDROP
+    backdrop: Backdrop = field()
     is_close_up: bool = False
+
+    @backdrop.default
+    def _of_the_instance(self) -> Backdrop:
+        return Geography(self.instance).backdrop(self.requests.places)
 
     def __attrs_post_init__(self) -> None:
         """A site is drawn once, however many leases it has."""

@@ -15,6 +15,7 @@ from wideshut._report.network_map import map_exhibits, plan_map
 from wideshut._report.plan_words import (
     cost_parts,
     firmness,
+    in_periods,
     item_states,
     items_table,
     purchases,
@@ -32,7 +33,7 @@ def plan_page(plan: Plan[Any]) -> Page:
         "Cost": cost_parts(plan),
         "Purchases": purchases(plan),
         "Firmness": firmness(plan),
-        "Estimate": cost and f"It is {plan.expected_cost_method}.",
+        "Estimate": cost and f"It is {in_periods(plan, plan.expected_cost_method)}.",
         "Refused": refusals(plan),
     }
     card = Card(

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import chain, groupby, islice
 from typing import Any
 
+import numpy as np
+
 from wideshut._geometry.instances import Placed, item_positions
+from wideshut._inputs.instances import travel_of
 from wideshut._model.copies import labelled_items
 from wideshut._model.errors import InputError, Unservable, counted
 from wideshut._model.instance import Instance
@@ -44,26 +48,36 @@ def cost_parts(plan: Plan[Any]) -> str:
     listed = ", ".join(f"{number(amount)} for {what}" for what, amount in amounts.items() if amount)
     unit = "All is in the unit of the prices"
     if parts.service:
-        unit += f", with 1 for each {'km of travel' if _pays_by_km(plan) else 'unit of service'}"
+        paid_by = _unit_of_travel(plan)
+        unit += f", with 1 for each {f'{paid_by} of travel' if paid_by else 'unit of service'}"
     period = period_noun(plan._recipe.period)
     return f"{listed or '0'}. {unit}. Each {period} pays for its items anew."
 
 
-def _pays_by_km(plan: Plan[Any]) -> bool:
-    """Whether the problem's service cost is the distance itself, going by a few past requests."""
-    instance, recipe = plan.instance, plan._recipe
-    if not (isinstance(instance, Placed) and instance.sites.geographic):
-        return False
-    problem, sites = instance.problem, instance.sites
+def _unit_of_travel(plan: Plan[Any]) -> str:
+    """Empty unless the service cost is the distance itself, going by a few past requests."""
+    instance, recipe, problem = plan.instance, plan._recipe, plan.instance.problem
+    travel = travel_of(instance)
     for request in islice(chain.from_iterable(recipe.advice.runs), _REQUESTS_TRIED):
         with suppress(InputError, Unservable):
+            if travel:
+                zone = travel.request_ids.index(instance.row(request)["request"])
+                unit, apart = travel.unit, travel.rows(np.array([zone]))[0]
+            elif isinstance(instance, Placed):
+                unit, apart = instance.sites.unit, instance.sites.distances(instance.place(request))
+            else:
+                break
             items = problem.cheapest(request, recipe.prices)
-            km = sum(sites.distance(instance.place(request), item) for item in items)
-            if km and math.isclose(
-                problem.service_cost(request, items), km * unweighted(request)[1]
-            ):
-                return True
-    return False
+            way = sum(apart[item] for item in own_items(problem, items) if item < len(apart))
+            paid = problem.service_cost(request, items) / unweighted(request)[1]
+            if way and math.isclose(paid, way):
+                return unit
+    return ""
+
+
+def in_periods(plan: Plan[Any], text: str) -> str:
+    """`text` with the runs called weeks, say, if the plan's are."""
+    return re.sub(r"\brun(?=s?\b)", period_noun(plan._recipe.period), text)
 
 
 def item_states(plan: Plan[Any]) -> dict[int, str]:
@@ -88,7 +102,9 @@ def firmness(plan: Plan[Any]) -> str:
         f"in all {count} rehearsals, which plan with other seeds or less history, and serve a "
         "past run."
     )
-    return sentence + " The rest may give way to other items." * (firm < len(shares))
+    return in_periods(plan, sentence) + " The rest may give way to other items." * (
+        firm < len(shares)
+    )
 
 
 def refusals(plan: Plan[Any]) -> str:

@@ -14,9 +14,11 @@ from attrs import frozen
 
 from wideshut._geometry.backdrop import Outline
 from wideshut._geometry.cells import is_point_id
+from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import Sites
-from wideshut._inputs.instances import has_zones_of_demand
-from wideshut._model.types import Floats, Row
+from wideshut._inputs.instances import may_list_homes
+from wideshut._model.instance import label
+from wideshut._model.types import Floats
 from wideshut._report.map_frame import Flattening, Frame, not_far_off, round_length
 from wideshut._selection.assignment import Assignment
 from wideshut._selection.demand import Unlisted
@@ -33,9 +35,11 @@ _ROOM_FOR_OUTLINES = 0.6
 _NEGLIGIBLE, _OUTSIDE_A_CLOSE_UP = 0.005, 0.1
 
 
-def is_point(row: Row) -> bool:
-    """Whether a request is known by its coordinates, and not as a zone or a site."""
-    return "request" not in row and not row.keys().isdisjoint(("lat", "lon", "x", "y"))
+def public_name(instance: Any, request: Any) -> str:
+    """What a page may call a request: nothing, if it is a point."""
+    row = instance.row(request)
+    may_be_point = not row.keys().isdisjoint(("request", "lat", "lon", "x", "y"))
+    return "" if may_be_point and not _is_zone(instance, request) else label(row)
 
 
 def _is_zone(instance: Any, request: Any, *, is_listed: bool = False) -> bool:
@@ -43,7 +47,14 @@ def _is_zone(instance: Any, request: Any, *, is_listed: bool = False) -> bool:
     name = None if isinstance(request, Unlisted) else instance.row(request).get("request")
     if name is None or is_point_id(name):
         return False
-    return is_listed or not has_zones_of_demand(instance) or name in instance.item_ids
+    return is_listed or not may_list_homes(instance) or _is_site(instance, request, name)
+
+
+def _is_site(instance: Any, request: Any, name: str) -> bool:
+    """The id alone does not tell, since sites and homes may both be numbered from 1."""
+    if not isinstance(instance, Placed) or name not in instance.sites.ids:
+        return False
+    return bool(instance.place(request) == instance.sites.point(instance.sites.ids.index(name)))
 
 
 @frozen(eq=False)

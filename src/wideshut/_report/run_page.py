@@ -12,17 +12,20 @@ from wideshut._ledger.result import RunResult
 from wideshut._model.claims import Claims
 from wideshut._model.copies import labelled_items
 from wideshut._model.errors import counted
-from wideshut._model.instance import Instance, label
-from wideshut._model.types import Items, Row
+from wideshut._model.instance import Instance
+from wideshut._model.types import Items
 from wideshut._optimum.solution import Solution
 from wideshut._registry.choice import Choice
 from wideshut._report.answer import promises, yardstick
 from wideshut._report.content import Card, Exhibit, Page, PageTable, Section
 from wideshut._report.costs import plot_costs
-from wideshut._report.demand_map import MAP_KEY, plot_map
-from wideshut._report.pooled_demand import is_point
+from wideshut._report.demand_map import plot_map, site_states
+from wideshut._report.item_names import item_names, places_table
+from wideshut._report.pooled_demand import public_name
+from wideshut._report.run_record import run_record
 from wideshut._report.timeline import TIMELINE_KEY, plot_timeline
 from wideshut._tables.printing import number
+from wideshut._wrappers.layers import before_leases
 
 
 def run_page(
@@ -53,12 +56,9 @@ def run_page(
             "What was bought before any request came is counted from the start.",
             partial(plot_costs, result, instance=instance, optimum=optimum),
         ),
-        Exhibit(
-            "Demand, and the sites opened",
-            MAP_KEY,
-            partial(plot_map, result, instance=instance, owned=owned, optimum=optimum),
-        ),
     ]
+    on_map = partial(plot_map, result, instance=instance, owned=owned, optimum=optimum)
+    places = places_table(instance, site_states(run_record(result, instance, owned, optimum)))
     notes = ["The optimum knows every request in advance, and buys at normal prices."]
     if result.guarantee:
         notes.append("A guarantee bounds the average over runs, so a single run may lie above it.")
@@ -67,10 +67,11 @@ def run_page(
     return Page(
         subject=f"Run on {name}" if name else "Run",
         headline=headline,
+        lead=Exhibit("Demand, and the sites opened", "", on_map),
         cards=[card],
         sections=[
             Section("How it went", exhibits),
-            Section("Items bought", tables=[_purchases(result, instance, optimum)]),
+            Section("Items bought", tables=[_purchases(result, instance, optimum), places]),
         ],
         notes=notes,
     )
@@ -105,11 +106,14 @@ def _purchases(
     uses = Counter(item for step in result.decisions for item in step.use)
     payments = [(result.upfront, result.cost.upfront, "early", "")]
     payments += [
-        (step.buy, step.paid, f"request {position:,}", _named(instance.row(step.request)))
+        (step.buy, step.paid, f"request {position:,}", public_name(instance, step.request))
         for position, step in enumerate(result.decisions, start=1)
         if step.buy
     ]
-    lines = []
+    lines, names = (
+        [],
+        dict(zip(before_leases(instance).item_ids, item_names(instance), strict=True)),
+    )
     for items, paid, when, request in payments:
         # What is bought together has one markup, so each item's share follows its price.
         markup = paid / (math.fsum(prices[item] for item in items) or 1.0)
@@ -117,7 +121,7 @@ def _purchases(
             share = number(markup * float(prices[group].sum()), 6)
             served, shared = max(uses[item] for item in group), len(chosen.intersection(group))
             agreed = {0: "no", len(group): "yes"}.get(shared, f"{shared:,} of them")
-            lines.append([name, when, share, f"{served:,}", agreed, request])
+            lines.append([names.get(name, name), when, share, f"{served:,}", agreed, request])
     best = "in the optimum" if optimum.status == "optimal" else "in the solver's best"
     width = None if any(line[-1] for line in lines) else -1
     return PageTable(
@@ -125,7 +129,3 @@ def _purchases(
         headers=["item", "bought", ">paid", ">requests served", best, "bought for"][:width],
         lines=[line[:width] for line in lines],
     )
-
-
-def _named(request: Row) -> str:
-    return "" if is_point(request) else label(request)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from wideshut._model.errors import InputError
 from wideshut._report import canvas
-from wideshut._report.lettering import legible
+from wideshut._report.lettering import legible, wrapped
 from wideshut._report.select_terms import Terms
 from wideshut._selection.result import Selection
 from wideshut._tables.printing import percent
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_BARS = 25
-_LONGEST_NAME = 20
+# Names share so many lines of so many letters, which fit a printed page.
+_MOST_LINES, _COLUMNS = 50, 22
 
 
 def plot_frontier(selection: Selection, *, ax: canvas.Panels = None) -> Figure:
@@ -114,6 +115,9 @@ def load_bars(
     if not shares:
         raise InputError("there is no load to plot: no item serves any demand")
     names = sorted(shares, key=lambda name: -shares[name])[:_MOST_BARS]
+    room = _COLUMNS * (_MOST_LINES // len(names))
+    labels = [wrapped(_shortened(name, room), _COLUMNS) for name in names]
+    lines = max(label.count("\n") for label in labels) + 1
 
     def draw(axes: Axes, _: None) -> None:
         values = [shares[name] for name in names]
@@ -124,7 +128,7 @@ def load_bars(
         for limit, name in zip(limits, names, strict=True):
             limit.set_linewidth(0.8 * (name in capacities))
         axes.bar_label(limits, list(map(percent, values)), padding=3, color=canvas.INK)
-        axes.set_yticks(range(len(names)), [_shortened(legible(name)) for name in names])
+        axes.set_yticks(range(len(names)), labels)
         axes.set(xlim=(0, 1.25 * max(ends) or 1), ylim=(len(names) - 0.4, -0.6), xticks=[])
         axes.spines["bottom"].set_visible(False)
         axes.grid(False)
@@ -138,9 +142,10 @@ def load_bars(
         if key:
             canvas.add_legend(axes, key, 3)
 
-    return canvas.figure_of([None], draw, 0.5 + 1.2 * canvas.LINE_HEIGHT * len(names), ax)
+    height = 0.5 + (0.4 + 0.8 * lines) * canvas.LINE_HEIGHT * len(names)
+    return canvas.figure_of([None], draw, height, ax)
 
 
-def _shortened(name: str) -> str:
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
+def _shortened(name: str, room: int) -> str:
+    half = room // 2
+    return name if len(name) <= room else f"{name[: half - 1]}…{name[-half:]}"

@@ -12,7 +12,6 @@ from wideshut._geometry.backdrop import Backdrop
 from wideshut._geometry.instances import Placed
 from wideshut._model.errors import abridged, counted
 from wideshut._report.item_names import item_names
-from wideshut._report.map_backdrop import NO_BACKDROP
 from wideshut._report.missed_areas import MissedArea, missed_areas, sites_as_landmarks
 from wideshut._report.pooled_demand import Requests
 from wideshut._selection.result import FrontierPoint, Selection
@@ -126,8 +125,9 @@ class Terms:
 
     @cached_property
     def backdrop(self) -> Backdrop:
-        is_placed = isinstance(self.assignment.instance, Placed)
-        return self.selection._backdrop() if is_placed else NO_BACKDROP
+        if not isinstance(self.assignment.instance, Placed):
+            return Backdrop([], [], [])
+        return self.selection._geography().backdrop(self.assignment.places)
 
     @property
     def missed_share(self) -> float:

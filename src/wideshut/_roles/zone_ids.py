@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from wideshut._roles.columns import Columns
 from wideshut._roles.time_columns import has_times
-from wideshut._roles.words import PEOPLE, counts, meaning
+from wideshut._roles.words import PEOPLE, counts, meaning, words_of
+
+_PERSONS = frozenset(("client", "customer", "patient", "person", "address"))
 
 
 def is_log(table: Columns) -> bool:
@@ -23,10 +25,19 @@ def id_column(table: Columns) -> int | None:
     return None
 
 
-def zone_names(table: Columns, weight: str | None) -> int | None:
-    """The column of ids, if the rows are plainly areas. A list of patients has ids too."""
-    if (ids := id_column(table)) is None or table.has("outline"):
-        return ids
-    if weight is None or is_log(table):
-        return None
-    return ids if meaning(table.names[ids]) == "request" or counts(weight, PEOPLE) else None
+def lists_areas(table: Columns, weight: str | None) -> bool:
+    """Whether the rows are plainly areas, which a page may show. Patients have ids too."""
+    if is_log(table):
+        return False
+    if table.has("outline"):
+        return True
+    ids = next(iter(table.candidates("request")), id_column(table))
+    if weight is None or ids is None:
+        return False
+    title = table.names[ids]
+    return counts(weight, PEOPLE) or (meaning(title) == "request" and not names_persons(title))
+
+
+def names_persons(title: str) -> bool:
+    """Whether a column of ids with this title lists people, each of whom lives at its place."""
+    return not _PERSONS.isdisjoint(word.removesuffix("s") for word in words_of(title))

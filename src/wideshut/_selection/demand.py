@@ -30,8 +30,8 @@ class History:
     """Row i is request `requests[codes[i]]`, weighs `weights[i]`, and is in period `periods[i]`.
 
     `labels` names the periods, oldest first. `names` has the file's own name for each request
-    that has one, and `weight_column` the title of the column that gave the weights. A table with
-    weights and no times `lists_zones`, whose names and places a report may show. `period` is the
+    that has one, and `weight_column` the title of the column that gave the weights. A table of
+    what are plainly areas `lists_zones`, whose names and places a report may show. `period` is the
     length of a period, such as "week", if a log was cut by time. Each of `requests` is in one of
     the `groups`, so one that comes in several is listed for each.
     """

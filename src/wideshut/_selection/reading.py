@@ -40,7 +40,7 @@ from wideshut._roles.columns import Columns
 from wideshut._roles.options import ReadOptions, timing_flag
 from wideshut._roles.stand_ins import row_weights
 from wideshut._roles.time_columns import has_times
-from wideshut._roles.zone_ids import zone_names
+from wideshut._roles.zone_ids import id_column, lists_areas
 from wideshut._selection.demand import History, Unlisted
 from wideshut._selection.grouping import counts_per, grouped, named_roles, travel_by_group
 from wideshut._selection.network import NetworkLoader
@@ -227,8 +227,9 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> tuple[History,
         requests, listed = map(list, zip(*map(unweighted, requests), strict=True))
         weights = np.array(listed)
     history = History.of(requests, weights, periods, log.labels)
+    lists_zones = lists_areas(table, column)
     if sites_of(instance.problem) is not None:
-        if (ids := zone_names(table, column)) is not None:
+        if lists_zones and (ids := id_column(table)) is not None:
             names = table.texts(ids, rows.tolist()).to_list()
         named = zip(reversed(requests), reversed(names), strict=True)
         history = evolve(history, names={request: name for request, name in named if name})
@@ -239,7 +240,7 @@ def _of_log(log: CutDemand[Any], instance: Instance[Any, Any]) -> tuple[History,
         weight_column=column,
         columns_used=table.columns_used,
         table=table,
-        lists_zones=(column is not None or table.has("outline")) and not is_log,
+        lists_zones=lists_zones,
         period=log.calendar.period if log.calendar else None,
     ), rows
 

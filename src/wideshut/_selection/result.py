@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
 
-from wideshut._geometry.backdrop import Backdrop
 from wideshut._geometry.geojson import feature_collection
 from wideshut._geometry.instances import Placed
+from wideshut._inputs.geography import Geography
 from wideshut._model.instance import Instance
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Items
 from wideshut._optimum.solution import Status
 from wideshut._roles.columns_used import ColumnsUsed, tables_in
 from wideshut._selection.assignment import Assignment, Load
-from wideshut._selection.geography import Geography
 from wideshut._selection.objective import Merit
 from wideshut._selection.question import Question
 from wideshut._selection.scoring import Group, Score, Scores
@@ -204,7 +203,7 @@ class Selection(Tabular):
 
         It needs the extra `gis`, and raises `InputError` without coordinates.
         """
-        return Geography(self._assignment).sites_frame(self.to_frame())
+        return self._geography().sites_frame(self.to_frame())
 
     def zones_geodataframe(self) -> Any:
         """The rows of `assignment_frame` as a GeoDataFrame, in the coordinate system of the zones.
@@ -212,10 +211,10 @@ class Selection(Tabular):
         A zone that came as a polygon is one here. Those of `zones` that had no demand come last,
         with a `weight` of 0 and no `item`.
         """
-        return Geography(self._assignment).zones_frame()
+        return self._geography().zones_frame(self._assignment.to_frame())
 
-    def _backdrop(self) -> Backdrop:
-        return Geography(self._assignment).backdrop()
+    def _geography(self) -> Geography:
+        return Geography(self._assignment.instance, self._assignment.history.table)
 
     def __repr__(self) -> str:
         return f"<Selection of {len(self.items)} items: {self.objective} {self.value:.6g}>"

@@ -14,14 +14,15 @@ from wideshut._inputs.inference import load_with
 from wideshut._inputs.instances import demand_tables, loaded_from, open_instance
 from wideshut._inputs.listing import listing_of
 from wideshut._inputs.rows import Demand
-from wideshut._inputs.source import Input, Source
+from wideshut._inputs.source import Source
 from wideshut._model.errors import InputError, keeps_warnings
 from wideshut._model.tabular import Tabular
 from wideshut._model.types import Floats, Stages
+from wideshut._roles.columns import Columns
 from wideshut._roles.columns_used import ColumnsUsed, tables_in
 from wideshut._roles.options import ReadOptions, amended, names_keywords, timing_flag
-from wideshut._roles.words import meaning
-from wideshut._roles.zone_ids import id_column, is_log
+from wideshut._roles.words import meaning, plain
+from wideshut._roles.zone_ids import id_column, is_log, lists_areas
 from wideshut._selection.network import NetworkLoader
 from wideshut._tables.output import csv_text, write_whole
 
@@ -126,14 +127,17 @@ def matrix(
     instance = loaded_from(opened, load_with(loader, "distances", opened), loader, "distances")
     travel, used = opened.once(listing_of).travel, tables_in([instance])
     places = np.array(list(map(instance._instance.place, travel.request_ids)))
-    weights = None
+    weights, titles = None, ["zone", "request"]
     if demand is not None:
         rows: Demand[Any] = Demand(instance, demand, options, weighs=False)
         weights = _weights(rows, travel.request_ids)
         used.append(rows.table.columns_used)
+        has_own_ids = rows.table.has("lat", "lon") and not is_point_id(travel.request_ids[0])
+        titles = _titles(rows.table) if has_own_ids else titles
+    corner = next((each for each in titles if each not in travel.item_ids), f"{titles[-1]} id")
     found = TravelMatrix(
         travel.item_ids, travel.request_ids, travel.values, travel.unit,
-        _corner(opened, travel.request_ids, travel.item_ids), places, weights,
+        corner, places, weights,
         evolve(used[0], joined=tuple(used[1:])),
     )  # fmt: skip
     options.check_columns_used(found)
@@ -153,10 +157,10 @@ def _weights(demand: Demand[Any], zones: Sequence[str]) -> Floats:
     return np.bincount(rows, weights, len(zones)).astype(np.float64)
 
 
-def _corner(opened: Input, zones: Sequence[str], sites: Sequence[str]) -> str:
-    """What the demand calls its ids, if that says that the rows are zones."""
-    names = [] if is_point_id(zones[0]) else [
-        table.names[at] for table in opened.wanted.demand if (at := id_column(table)) is not None
-    ]  # fmt: skip
-    usable = (each for each in (*names, "zone", "request") if meaning(each) == "request")
-    return next((each for each in usable if each not in sites), "zone id")
+def _titles(demand: Columns) -> list[str]:
+    """For the ids. A page made from the table goes by their title, to tell areas from homes."""
+    ids, weight = id_column(demand), demand.columns_used.roles.get("weight", [None])[0]
+    own = [] if ids is None or meaning(demand.names[ids]) != "request" else [demand.names[ids]]
+    if lists_areas(demand, weight):
+        return [*own, "zone", "request"]
+    return [*(each for each in own if plain(each) != "request"), "client", "customer"]

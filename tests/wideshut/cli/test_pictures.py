@@ -93,7 +93,8 @@ def test_a_run_is_scored_with_what_it_owned(run):
     result = run("--strategy", "cheapest", "--owned", "Łódź", "--report", "run.html", "--quiet")
     assert (result.exit_code, result.stderr) == (0, "")
     assert "12, with 2 items (proven)" in page("run.html").text
-    assert [row[0] for row in page("run.html").rows[1:]] == ["<script>", "$x^2$"]
+    bought_then_mapped = ["<script>", "$x^2$", "1. Łódź", "2. <script>", "3. $x^2$"]
+    assert [row[0] for row in page("run.html").rows if row] == bought_then_mapped
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 import wideshut as ws
+from wideshut._report.select_terms import Terms
 
 RNG = np.random.default_rng(0)
 SITES, CALLS = (
@@ -156,7 +157,7 @@ def test_frames_come_back_in_the_systems_that_came_in(as_zones):
         assert back.crs == given.crs
         assert back.geom_equals_exact(given.loc[back.index], 0.01).all()
     assert list(back["weight"]) == ([1, 0, 0] if as_zones else [5, 3, 1])
-    outlines = chosen._backdrop().outlines
+    outlines = Terms(chosen).backdrop.outlines
     assert [each.request for each in outlines] == ([0, -1, -1] if as_zones else [0, 1, 2])
     assert [len(each.rings) for each in outlines] == [1, 1, 2]
     assert outlines[0].rings[0].min(axis=0) == pytest.approx((40, -75.2))

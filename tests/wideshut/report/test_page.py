@@ -43,7 +43,8 @@ def test_it_leads_with_the_answer_and_ends_with_how_to_reproduce_it(page):
 
 def test_it_has_every_figure_and_every_row(page):
     assert page.count("svg") == 5
-    first, second, *rows = filter(None, page.rows)
+    first, second, *rows = filter(None, page.rows[: -len(ODD_IDS)])
+    assert sorted(row[0][3:] for row in page.rows[-len(ODD_IDS) :]) == sorted(ODD_IDS)
     assert [first[0], second[0]] == ["1 past run", "2 past runs"]
     listed = [row[:2] for row in rows]
     assert sorted(listed) == sorted(
@@ -108,7 +109,7 @@ def test_ids_are_unique_and_every_reference_stays_in_the_page(page):
 def test_a_run_lists_what_it_bought_and_paid(tmp_path):
     result = plain_run(located(ids=ODD_IDS), [*CORNERS, (0.0, 2.0)], advice=ws.Advice(markup=3))
     page = report_of(result, tmp_path)
-    assert [row[:5] for row in page.rows[1:]] == [
+    assert [row[:5] for row in page.rows[1:6]] == [
         [name, f"request {n}", "12", "2" if n == 1 else "1", "yes"]
         for n, name in enumerate(ODD_IDS, start=1)
     ]

@@ -7,6 +7,8 @@ import pytest
 
 import wideshut as ws
 from support.reports import Parsed, located, near
+from support.roads import extract, table
+from wideshut._report.pooled_demand import Requests
 from wideshut._report.redaction import redacted_command, redacted_message
 
 PROBLEM = ("--problem", "set-cover:radius=3")
@@ -102,3 +104,44 @@ def test_a_command_keeps_its_relative_paths():
     command = "wideshut run '/a b/s.csv' town/r.csv --problem p:file=/x/y.txt --report ../z/r.html"
     shown = "wideshut run 's.csv' town/r.csv --problem p:file=y.txt --report r.html"
     assert redacted_command(command) == shown
+
+
+@pytest.mark.filterwarnings("ignore:.*read as one run")
+@pytest.mark.parametrize("way", ["straight", "by road", "read back"])
+@pytest.mark.parametrize(
+    ("header", "are_areas"),
+    [
+        ("id", False),
+        ("request", False),
+        ("id,count", False),
+        ("customer,demand", False),
+        ("time,id,population", False),
+        ("zone,count", True),
+        ("id,population", True),
+    ],
+)
+def test_only_areas_are_shown_one_by_one(cli, write, request, way, header, are_areas):
+    """The first homes have the ids of the sites."""
+    write("sites.csv", table("site", (1, 1, 0), (2, 9, 0)))
+    rows = [(f"2025-03-0{n} 12:00", n, 2 + n)[header[0] != "t" :] for n in (1, 2, 3)]
+    rows = [(*row[: header.count(",") + 1], 2 * n + 2, 0) for n, row in enumerate(rows)]
+    write("homes.csv", table(header, *rows))
+    if way == "read back":
+        measured = ("--speed", 60, "--out", "m.csv", "--zones-out", "z.csv")
+        assert cli("matrix", "sites.csv", "homes.csv", *measured).exit_code == 0
+        chosen = ws.select("m.csv", sites="sites.csv", zones="z.csv", at_most=1)
+    elif way == "by road":
+        request.getfixturevalue("needs_router")
+        chosen = ws.select("sites.csv", "homes.csv", roads=write("map.osm", extract()), at_most=1)
+    else:
+        chosen = ws.select("sites.csv", "homes.csv", at_most=1)
+    assert list(Requests.assigned(chosen._assignment).zones) == [are_areas] * 3
+
+
+def test_a_run_by_road_names_no_home(cli, write, needs_router):
+    write("sites.csv", table("site,cost", ("west", 1, 1, 0), ("east", 1, 9, 0)))
+    write("homes.csv", table("name", ("Ann", 2, 0), ("Bob", 8, 0)))
+    given = ("--roads", write("map.osm", extract()), "--problem", "nmfl", "--strategy", "cheapest")
+    cli.json("run", "sites.csv", "--requests", "homes.csv", *given, "--report", "page.html")
+    text = Parsed(Path("page.html").read_text("utf-8")).text
+    assert "request 2" in text and "Ann" not in text and "Bob" not in text

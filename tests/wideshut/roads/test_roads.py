@@ -10,10 +10,9 @@ import polars as pl
 import pytest
 
 import wideshut as ws
-from support.reports import report_of
+from support.reports import Parsed, report_of
 from support.roads import extract, place, table
 from wideshut import travel
-from wideshut._report.pooled_demand import Requests
 from wideshut._roads import graph, router, zones
 
 pytestmark = pytest.mark.usefixtures("files")
@@ -250,18 +249,6 @@ def test_a_place_that_was_not_measured_is_refused():
     assert list(ws.read_requests(instance, "zones.csv", options=options)) == ["b", "a", "c"]
 
 
-def test_a_map_gets_the_main_roads_and_no_address(write):
-    chosen = ws.select("sites.csv", "calls.csv", roads="map.osm", at_most=1, period="day")
-    backdrop = chosen._backdrop()
-    assert [len(road) for road in backdrop.roads] == [3, 5]
-    assert backdrop.names == [("Mid & Way", pytest.approx(place(5)))]
-    write("homes.csv", table("id", ("Ann", 1, 0), ("Bob", 2, 0)))
-    for demand, is_public in ("calls.csv", False), ("homes.csv", False), ("zones.csv", True):
-        period = "day" if demand == "calls.csv" else None
-        chosen = ws.select("sites.csv", demand, roads="map.osm", at_most=1, period=period)
-        assert set(Requests.assigned(chosen._assignment).zones) == {is_public}
-
-
 def test_a_page_has_the_main_roads_and_tells_what_is_missed_by_place(tmp_path):
     chosen = ws.select("sites.csv", "calls.csv", roads="map.osm", at_most=2, within=3, period="day")
     axes = ws.plot_network(chosen).axes[0]
@@ -272,3 +259,19 @@ def test_a_page_has_the_main_roads_and_tells_what_is_missed_by_place(tmp_path):
     assert (axes.transAxes - axes.transData).transform(name.xy) == pytest.approx(place(5)[::-1])
     page = report_of(chosen, tmp_path)
     assert "Largest first: around Mid & Way" in page.text and "© OpenStreetMap" in page.text
+
+
+@pytest.mark.parametrize("verb", ["plan", "run", "backtest"])
+def test_the_map_of_every_verb_has_the_roads_and_comes_first(cli, verb):
+    given = {
+        "plan": ("--history", "calls.csv", "--period", "day", "--out", "plan.json"),
+        "run": ("--requests", "calls.csv"),
+        "backtest": ("calls.csv", "--period", "day", "--count", 1),
+    }[verb]
+    cheapest = ("--problem", "nmfl", "--strategy", "cheapest")
+    cli.json(verb, "sites.csv", *given, *ROADS, *cheapest, "--report", "page.html")
+    top, rest = map(Parsed, Path("page.html").read_text("utf-8").split("<main>"))
+    assert "Mid & Way" in top.text and "© OpenStreetMap" in top.text
+    assert any("mlat=45.00000" in (each.get("href") or "") for _, each in rest.tags)
+    assert "point-" not in rest.text
+    assert ("each min of travel" in top.text) == (verb == "plan")

@@ -1,4 +1,4 @@
-"""A selection in the shapes and coordinate systems that its tables came in."""
+"""An instance and its demand, in the shapes and coordinate systems that they came in."""
 
 from __future__ import annotations
 
@@ -12,18 +12,16 @@ from wideshut._geometry.outlines import rings_of
 from wideshut._gis.geo_frames import geo_frame
 from wideshut._inputs.instances import origin_of
 from wideshut._model.errors import InputError
-from wideshut._model.types import Point
+from wideshut._model.types import Floats, Point
 from wideshut._roads.scenery import scenery_around
 from wideshut._roles.columns import Columns
-from wideshut._selection.assignment import Assignment
 
 if TYPE_CHECKING:
     import polars as pl
 
 
 class Geography:
-    def __init__(self, assignment: Assignment) -> None:
-        self._assignment, instance = assignment, assignment.instance
+    def __init__(self, instance: object, demand: Columns | None = None) -> None:
         if not isinstance(instance, Placed):
             raise InputError("the items of this instance have no coordinates. Give them as sites")
         self._sites, origin = instance.sites, origin_of(instance)
@@ -33,19 +31,16 @@ class Geography:
             origin and origin.listing and origin.listing.matrix and origin.listing.matrix.graph
         )
         self._of_sites = self._placed(*map(tables.get, ("items", "sites", "instance")))
-        self._of_zones = (
-            self._placed(tables.get("zones"), assignment.history.table) or self._of_sites
-        )
+        self._of_zones = self._placed(tables.get("zones"), demand) or self._of_sites
         self._has_zones = "zones" in tables
 
     def sites_frame(self, frame: pl.DataFrame) -> Any:
         return self._with_shapes(frame, self._of_sites)
 
-    def zones_frame(self) -> Any:
+    def zones_frame(self, frame: pl.DataFrame) -> Any:
         import polars as pl
 
-        frame, zones = self._assignment.to_frame(), self._landmarks
-        if self._has_zones and zones:
+        if self._has_zones and (zones := self._landmarks):
             listed = {
                 "request": zones.ids,
                 **dict(zip(zones.axes, zones.coordinates.T, strict=True)),
@@ -54,8 +49,9 @@ class Geography:
             frame = pl.concat([frame, idle.with_columns(weight=0.0)], how="diagonal")
         return self._with_shapes(frame, self._of_zones)
 
-    def backdrop(self) -> Backdrop:
-        places, geographic = self._assignment.places, self._sites.geographic
+    def backdrop(self, places: Floats) -> Backdrop:
+        """For a map of the requests at these `places`."""
+        geographic = self._sites.geographic
         requests = {(first, second): at for at, (first, second) in enumerate(places.tolist())}
         outlines = [
             Outline(rings_of(outline, geographic=geographic), requests.get(point, -1))
