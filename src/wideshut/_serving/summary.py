@@ -45,7 +45,8 @@ class JournalSummary(Tabular):
         served = sum(period["served"] for period in self.periods)
         summary = {"format": 1, "periods": list(self.periods), "served": served, "cost": cost}
         summary |= {"by_length": mix} if (mix := _by_length(self.periods)) else {}
-        return summary | ({"replaced": str(self.replaced)} if self.replaced else {})
+        summary |= {"replaced": str(self.replaced)} if self.replaced else {}
+        return summary | {"warnings": []}
 
     def to_frame(self) -> pl.DataFrame:
         """One row a period, with the ids that it `bought`, early ones first, as one text."""
