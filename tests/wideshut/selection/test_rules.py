@@ -57,6 +57,11 @@ def check_score(plan, found, which, expected):
         assert worst == pytest.approx(expected, abs=1e-6)
 
 
+def test_a_lower_mean_is_not_bought_with_a_longer_worst_distance():
+    """The first network that was tried has the best worst distance, and another a lower mean."""
+    check(Plan(2180, "at_most", "worst", capacities=True))
+
+
 def without_branching(monkeypatch):
     """The proof is then left to the bound and HiGHS, and the search does not help them."""
     monkeypatch.setattr(driver, "has_few_networks", lambda *_: False)

@@ -199,7 +199,7 @@ class Ladder:
         self.value, self.bound = radii.item(high), radii.item(min(sure, high)) * is_sure
         if not self._breaks_ties:
             return
-        if measures.flow is None and self.value < service.cap:
+        if self.value < service.cap:
             self._caps[kept:] = [Cap(measures.unreached(False, self.value), self.unreached)]
         # Many networks share one worst distance. A search finds one with a low mean.
         state = self.finished, self.timed_out
