@@ -45,7 +45,7 @@ def groups_table(terms: Terms) -> PageTable:
     if any("out)" in cell for column in list(columns.values())[1:] for cell in column):
         caption += f" Out: the share with {terms.no_way}."
     if ">worse off" in columns:
-        caption += f" Worse off: farther than today, or no longer served{terms.in_all}."
+        caption += f" Worse off{terms.in_all}: farther than today, or no longer served."
     return _table("Each group, today and as planned", caption, columns)
 
 

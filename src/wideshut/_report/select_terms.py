@@ -108,7 +108,10 @@ class Terms:
         it = self.selection
         if not it.frontier:
             return []
-        today = [FrontierPoint((), 0.0, "optimal", *it.today)] if it.today else []
+        scores = [group.today[0] for group in it.groups if group.today]
+        values = [v for score in scores if score and (v := score.of(it.objective)) is not None]
+        worst = (min if it.objective == "coverage" else max)(values, default=math.nan)
+        today = [FrontierPoint((), 0.0, "optimal", *it.today, value=worst)] if it.today else []
         beyond = [it.one_more] if it.one_more and self.one_more_helps and not self.by_price else []
         return [*today, *it.frontier, *beyond]
 

@@ -107,6 +107,11 @@ def travel_by_group(
         _check_has(opened.name, "site", instance.item_ids, travel.item_ids, travel)
         _check_has(opened.name, "zone", zones, travel.request_ids, travel)
         tables[group] = travel
+    if len(units := sorted({each.unit for each in tables.values()} - {""})) > 1:
+        raise InputError(
+            f"the tables of --travel are in {' and '.join(units)}. Name the unit of the first "
+            "file with --unit, and they are converted"
+        )
     return tables
 
 

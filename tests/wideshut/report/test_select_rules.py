@@ -106,6 +106,9 @@ class Told:
         size = self.plan.spent if "line's price" in table.caption else size
         for at, network in enumerate(map(self.network, self.terms.frontier)):
             assert (at == table.marked) == (network == self.open) or network == owned
+            if self.is_fair and self.value(network) < math.inf:
+                shown = table.lines[at][table.headers.index(">worst group")]
+                assert as_shown(self.scale * self.value(network), shown.rstrip("%")), table
             is_today = at == 0 and "Today's line aside" in table.caption
             if not (is_today or (at == table.marked and "chosen line is held" in table.caption)):
                 rivals = [each for each in self.every if size(each) <= size(network) + 1e-9]

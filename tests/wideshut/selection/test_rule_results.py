@@ -70,6 +70,15 @@ def test_a_group_travels_by_its_own_table(select):
     ]
 
 
+def test_groups_are_not_compared_in_different_units(select, write):
+    for unit, far in (("minutes", 2), ("seconds", 60)):
+        rows = [f"{z},{s},{far + (s != 'A') * ord(z)}" for z in "uvw" for s in "ABC"]
+        write(f"{unit}.csv", " ⏎ ".join([f"zone,site,{unit}", *rows]))
+    flags = "--at-most 1 --by income --travel high=minutes.csv --travel low=seconds.csv"
+    assert "--unit" in select(flags, 2)
+    assert select(f"{flags} --unit min --json")["value"] == pytest.approx(0.9 * 2 + 0.1 * 1)
+
+
 def test_a_move_that_gains_nothing_is_not_made(select):
     found = select("--owned A,C --move 2 --within 6 --json")
     assert (found["items"], found["closed"], found["value"]) == ([], [], 1)

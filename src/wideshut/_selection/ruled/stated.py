@@ -79,5 +79,5 @@ class Stated:
         named = [per.values[at] for at in np.flatnonzero(values).tolist()]
         is_plain = not named or not (self.owned.any() or few.any())
         if is_plain:
-            return f"{per.flag} (for each of {counted(len(today), 'value')})"
+            return f"{per.flag} (for each of {abridged(per.values, _MOST_NAMED)})"
         return f"{per.flag} ({what} {abridged(named, _MOST_NAMED)})"
