@@ -332,10 +332,11 @@ def measured_travel(instance: object) -> Travel | None:
 
 
 def may_list_homes(instance: object) -> bool:
-    """Whether its requests were made of the demand's points, or are persons with a place."""
+    """Whether its requests were made of the demand's points, or are persons who travel."""
     if not ((origin := origin_of(instance)) and origin.listing):
         return False
-    is_of_persons = "zones" in origin.joined and any(map(names_persons, origin.request_names))
+    is_located = "zones" in origin.joined or origin.listing.has_distances
+    is_of_persons = is_located and any(map(names_persons, origin.request_names))
     return bool(origin.listing.reach) or is_of_persons
 
 

@@ -70,9 +70,10 @@ class Demand(Generic[R]):
         table = with_request_ids(table, self.instance, self._parser.request_column(table.names))
         self.axes = sites.axes if sites and table.has(*sites.axes) else ()
         if sites and not self.axes and (other := axes_of(table)):
+            hint = degrees_hint(table, other) or ". Name the system of the x,y with --crs"
             raise InputError(
                 f"{table.name}: it has {','.join(other)}, which cannot be mixed with the "
-                f"{','.join(sites.axes)} of the sites{degrees_hint(table, other)}"
+                f"{','.join(sites.axes)} of the sites{hint}"
             )
         self._keys = row_keys(table.names, table.roles, table.used.get("ignore", ()))
         if table.has("request") and not self.axes:

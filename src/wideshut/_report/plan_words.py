@@ -57,7 +57,7 @@ def cost_parts(plan: Plan[Any]) -> str:
 def _unit_of_travel(plan: Plan[Any]) -> str:
     """Empty unless the service cost is the distance itself, going by a few past requests."""
     instance, recipe, problem = plan.instance, plan._recipe, plan.instance.problem
-    travel = travel_of(instance)
+    travel, prices = travel_of(instance), recipe.late_prices((*plan.upfront, *plan.when_needed))
     for request in islice(chain.from_iterable(recipe.advice.runs), _REQUESTS_TRIED):
         with suppress(InputError, Unservable):
             if travel:
@@ -67,7 +67,7 @@ def _unit_of_travel(plan: Plan[Any]) -> str:
                 unit, apart = instance.sites.unit, instance.sites.distances(instance.place(request))
             else:
                 break
-            items = problem.cheapest(request, recipe.prices)
+            items = problem.cheapest(request, prices)
             way = sum(apart[item] for item in own_items(problem, items) if item < len(apart))
             paid = problem.service_cost(request, items) / unweighted(request)[1]
             if way and math.isclose(paid, way):

@@ -74,7 +74,10 @@ class Router:
                 generate_hints=False,
             )
         )
-        seconds = np.array([np.fromiter(row, float, len(ends)) for row in answer["durations"]])
+        # By position, since iterating over OSRM's array would first copy all of it.
+        seconds, durations = np.empty((len(starts), len(ends))), answer["durations"]
+        for at in range(len(starts)):
+            seconds[at] = np.fromiter(durations[at], float, len(ends))
         seconds[np.isnan(seconds)] = np.inf  # It was None: there is no route.
         before, after = (
             np.array([each["distance"] for each in answer[side]]) / 1000

@@ -145,9 +145,11 @@ def matrix(
 
 
 def _weights(demand: Demand[Any], zones: Sequence[str]) -> Floats:
-    parsed = demand.parse(
-        demand.placed_rows("skip" if is_log(demand.table) else "fail"), servable=False
-    )
+    is_pooled = is_log(demand.table)
+    placed = demand.placed_rows("skip" if is_pooled else "fail")
+    if demand.axes and not is_pooled and len(placed) == len(zones):  # Each row is its own zone.
+        return np.ones(len(zones)) if demand.weights is None else demand.weights[placed]
+    parsed = demand.parse(placed, servable=False)
     demand.settle(parsed.refused, "fail")
     if not parsed.rows:
         raise InputError(f"{demand.table.name}: no row has a place")

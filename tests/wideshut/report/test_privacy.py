@@ -129,6 +129,8 @@ def test_only_areas_are_shown_one_by_one(cli, write, request, way, header, are_a
     if way == "read back":
         measured = ("--speed", 60, "--out", "m.csv", "--zones-out", "z.csv")
         assert cli("matrix", "sites.csv", "homes.csv", *measured).exit_code == 0
+        bare = ws.select("m.csv", at_most=1)
+        assert list(Requests.assigned(bare._assignment).zones) == [are_areas] * 3
         chosen = ws.select("m.csv", sites="sites.csv", zones="z.csv", at_most=1)
     elif way == "by road":
         request.getfixturevalue("needs_router")
