@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
 from itertools import chain
@@ -65,11 +66,17 @@ def local_times(table: Columns, leases: Timetable | None) -> np.typing.NDArray[n
             "time", "'time' column, and only leases that hold a request's time serve it"
         )
     times, cells = read_times(table, by_hour=False)[0], [*map(table.sample, table.used["time"])]
-    is_fine = any(term.start % DAY for term in leases.terms) or leases.calendar.day_start != "00:00"
-    has_clocks = (times > times.astype("datetime64[D]")).any() or ":" in "".join(chain(*cells))
-    if is_fine and len(times) and not has_clocks:
+    are_midnights = len(times) and not (times > times.astype("datetime64[D]")).any()
+    if are_midnights and lack_time_of_day(chain(*cells), leases):
         raise InputError(f"{table.name}: its dates have no time of day, which these leases need")
     return np.where(np.isnat(times), "", np.datetime_as_string(times, "s"))
+
+
+def lack_time_of_day(midnights: Iterable[str], leases: Timetable) -> bool:
+    """Whether texts that read as midnight are bare dates, and a lease can start at another hour."""
+    if any(":" in text or sum(map(str.isdigit, text)) > len("YYYYMMDD") for text in midnights):
+        return False
+    return any(term.start % DAY for term in leases.terms) or leases.calendar.day_start != "00:00"
 
 
 def read_time(text: str, options: ReadOptions) -> datetime:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from datetime import datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any, Generic
 
 from wideshut._engine.compiled import KERNELS
+from wideshut._inputs.times import lack_time_of_day
 from wideshut._model.errors import InputError, PluginError, Unservable, WideshutError, explain, warn
 from wideshut._model.timetable import timetable_of
 from wideshut._model.types import R
@@ -24,6 +26,7 @@ from wideshut._serving.reach import Reach
 from wideshut._serving.rolling import Date, Dating, Rolling, local
 from wideshut._serving.summary import cost_of
 from wideshut._tables.journal_file import Entry, JournalError
+from wideshut._tables.sheet import shown
 
 
 class KeyReused(InputError):
@@ -148,11 +151,13 @@ class Session(Generic[R]):
     def _timed(self, call: Call[R], request: R) -> tuple[R, Date, dict[str, object]]:
         """With leases: the request at the time at which it counts, and the fields if it is late."""
         rolling, instance = self._rolling, self._plan.instance
-        if rolling is None or call.time is None:
+        if rolling is None or call.time is None or not (table := timetable_of(instance.problem)):
             raise InputError(
                 "the request has no 'time', and only leases that hold its time can serve it"
             )
         came = rolling.accepted_date(call.time)
+        if came.moment.time() == datetime.min.time() and lack_time_of_day([call.time], table):
+            raise InputError(f"{shown(call.time)} has no time of day, which these leases need")
         date = rolling.not_before(came, self.period.now)
         request = at_time(instance, request, local(date))
         # Within one slot, the problem sees no difference.

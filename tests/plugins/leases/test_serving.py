@@ -65,6 +65,16 @@ def test_leases_end_and_the_period_rolls_unasked(plan_with):
     assert summary["by_length"]["1w"] == {"count": 2, "cost": 20}
 
 
+@pytest.mark.parametrize(
+    ("time", "is_served"),
+    [("2024-03-26", False), ("26 Mar 2024", False), ("2024-03-26 00:00", True), (1711411200, True)],
+)
+def test_a_bare_date_is_not_taken_for_midnight(plan_with, time, is_served):
+    live = ws.LiveRun(plan_with(strategy="cheapest"))
+    (answer,) = answers(live, {"time": time, "x": 0, "y": 1})
+    assert answer["buy"] == ["A"] if is_served else "no time of day" in answer["error"]
+
+
 def test_a_late_request_counts_at_the_latest_time_and_leaves_only_always(plan_with):
     live = ws.LiveRun(plan_with())
     same_slot = answers(live, call("03-26T14:00"), call("03-26T13:59"))[1]
