@@ -26,7 +26,7 @@ def comparison_tables(
         if (best := verdict.recommended(group)) is not None:
             parts.append(Text(verdict.advice_in_words(group, best)))
         if leased := row_to_explain(group):
-            parts.append(Text(answer_in_words(leased, verdict.full_name(leased))))
+            parts.append(Text(answer_in_words(leased, verdict.name_in_words(leased))))
         parts += [
             Text(f"{verdict.full_name(r)} failed: {r.error}", "red") for r in group if r.error
         ]

@@ -72,17 +72,21 @@ def row_to_explain(group: Sequence[ComparisonRow]) -> ComparisonRow | None:
 
 
 def mix_in_words(mix: ByLength) -> str:
-    return ", ".join(
+    hired = (
         f"{number(tally['count'])} × {length} for {number(tally['cost'])}"
         for length, tally in mix.items()
+        if tally["count"]
     )
+    return ", ".join(hired) or "none"
 
 
 def answer_in_words(row: ComparisonRow, name: str) -> str:
     cost, clauses = row.mean_cost or 0.0, []
     for length, other in row.one_length.items():
         change = 1 - cost / other if other else 0.0
-        outcome = f"saves {change:.0%}" if change >= 0 else f"costs {-change:.0%} more"
+        outcome = f"saves {change:.0%}" if change > 0 else f"costs {-change:.0%} more"
+        if abs(change) < 0.005:
+            outcome = "costs about the same"
         clauses.append(f"With only {length} leases it pays {number(other)}, so the mix {outcome}.")
-    hired = f"Leases in the mean period ({name}): {mix_in_words(row.by_length)}."
+    hired = f"In the mean period, {name} hires {mix_in_words(row.by_length)}."
     return " ".join([hired, f"It pays {number(cost)} in all.", *clauses])

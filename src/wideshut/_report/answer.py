@@ -40,7 +40,7 @@ def card(group: Group, within: float | None) -> Card:
         share = verdict.share_text(best.share_within)
         facts.insert(1, ("Service", f"{share} of requests were served within {number(within, 6)}."))
     if leased := row_to_explain(group):
-        facts.insert(1, ("Leases", answer_in_words(leased, verdict.full_name(leased))))
+        facts.insert(1, ("Leases", answer_in_words(leased, verdict.name_in_words(leased))))
     # `cheapest` is what people do unaided.
     rivals = [row for row in group if row.strategy == "cheapest"]
     facts += [("Baseline", _rival(r)) for r in rivals if r is not best and r.mean_cost is not None]
