@@ -115,16 +115,11 @@ class Futures:
         if not self._arrived:
             return Future([], np.zeros(0, dtype=np.intp), 1.0)
         requests, slots, cells = zip(*self._arrived, strict=True)
-        # Repeats within a slot say little of other slots.
-        sightings = np.bincount(list(dict(zip(requests, cells, strict=True)).values()))
-        others = sightings[list(cells)] - 1
-        recurring = np.mean(others > 0) * (1 - 1 / (1 + len(requests) / SETTINGS.least_arrivals))
-        trust = (others + SETTINGS.cell_doubt * recurring) / (others + SETTINGS.cell_doubt)
-        elapsed = max(slots) + 1
-        end = min(self.now + round(SETTINGS.horizon * elapsed), self._clock.slots)
-        ahead = (end - self.now) / elapsed
+        sightings = np.bincount([cell for _, cell in set(zip(slots, cells, strict=True))])
+        trust = ((sightings - 1) / (sightings + SETTINGS.cell_doubt))[list(cells)]
+        ahead = (self._clock.slots - self.now) / (max(slots) + 1)
         chosen = np.arange(len(requests)).repeat(self._rng.poisson(trust * ahead))
-        moved = self._rng.integers(self.now, end, size=len(chosen))
+        moved = self._rng.integers(self.now, self._clock.slots, size=len(chosen))
         return self._future(requests, chosen, moved)
 
     def _future(self, requests: Sequence[Any], chosen: Indices, slots: Indices) -> Future:
