@@ -12,7 +12,7 @@ from attrs import define
 
 from wideshut._model.errors import Unservable
 from wideshut._model.problem import Problem
-from wideshut._model.types import Floats, Items, Prices, R
+from wideshut._model.types import Floats, Indices, Items, Prices, R
 from wideshut._planner.settings import SETTINGS
 
 
@@ -69,14 +69,14 @@ class Routes(Generic[R]):
         """Search until about so many `calls` of `cheapest` are made, or nothing helps."""
         everyone = range(len(self._routes))
         if afresh:
-            ways, cost = list(self._ways), self._cost
+            ways, cost = list(self._ways), self.cost
             self._share()
             self._respond(everyone)
-            if cost < self._cost:
+            if cost < self.cost:
                 self._restore(enumerate(ways))
         before = math.inf
-        while self._cost < before * (1 - SETTINGS.least_gain):
-            before = self._cost
+        while self.cost < before * (1 - SETTINGS.least_gain):
+            before = self.cost
             self._add_each()
             self._drop_each(calls)
             if self.calls >= calls:
@@ -85,9 +85,26 @@ class Routes(Generic[R]):
         for route, way in zip(self._routes, self._ways, strict=True):
             route.way = way
 
+    def try_swaps(self, swaps: Iterable[tuple[Indices, int]]) -> bool:
+        """Put an unused item in place of several that it can stand for, wherever that pays."""
+        has_changed = False
+        for old, new in swaps:
+            loads = self.load[old]
+            before = self._finite[old] @ self._paid(loads)
+            if self._finite[new] * self._paid(loads.sum()) < before * (1 - SETTINGS.least_gain):
+                gone, has_changed = set(old.tolist()), True
+                for row, route in enumerate(self._routes):
+                    if not gone.isdisjoint(way := self._ways[row]):
+                        route.way = tuple(dict.fromkeys(new if j in gone else j for j in way))
+                        self._assign(row, route.way)
+        return has_changed
+
     @property
-    def _cost(self) -> float:
-        return float(self._finite @ self._paid(self.load) + self._counts @ self._service)
+    def cost(self) -> float:
+        """What the ways are expected to cost, in purchases and service."""
+        used = np.flatnonzero(self.load > 0)
+        bought = self._finite[used] @ self._paid(self.load[used])
+        return float(bought + self._counts @ self._service)
 
     def _paid(self, load: Floats) -> Floats:
         share: Floats = np.minimum(-self._markup * np.expm1(-load), 1.0)
@@ -114,10 +131,14 @@ class Routes(Generic[R]):
         """Give each row its best way, at what it would add to the cost of the others."""
         for row in rows:
             rate, count = self._rates[row], self._counts[row]
-            others = self.load.copy()
-            others[list(self._ways[row])] -= rate
+            # Among very many items few are used. The last of `others` stands for all the rest.
+            used = (self.load > 0).nonzero()[0]
+            others = np.append(self.load[used], 0.0)
+            others[used.searchsorted(self._ways[row])] -= rate
             added = (self._paid(others + rate) - self._paid(others)) / count
-            prices = self._prices * np.maximum(added, SETTINGS.least_share / (1 + count))
+            shares = np.maximum(added, SETTINGS.least_share / (1 + count))
+            prices = self._prices * shares[-1]
+            prices[used] = self._prices[used] * shares[:-1]
             prices[list(barred)] = math.inf
             self._assign(row, self._cheapest(row, prices))
 
@@ -131,9 +152,9 @@ class Routes(Generic[R]):
                         takers[item].setdefault(row, way)
         unused = [item for item in takers if len(takers[item]) > 1 and not self.load[item]]
         for item in sorted(unused, key=lambda item: -len(takers[item]))[: SETTINGS.most_tried]:
-            before, ways = self._cost, [(row, self._ways[row]) for row in takers[item]]
+            before, ways = self.cost, [(row, self._ways[row]) for row in takers[item]]
             self._restore(takers[item].items())
-            if self._cost >= before:
+            if self.cost >= before:
                 self._restore(ways)
 
     def _drop_each(self, calls: int) -> None:
@@ -145,13 +166,13 @@ class Routes(Generic[R]):
             if not 1 < len(users) <= calls - self.calls or users in tried:
                 continue
             tried.add(users)
-            before, ways = self._cost, [(row, self._ways[row]) for row in users]
+            before, ways = self.cost, [(row, self._ways[row]) for row in users]
             self._restore((row, ()) for row in users)
             try:
                 self._respond(users, (item,))
             except Unservable:
                 before = -math.inf
-            if self._cost >= before:
+            if self.cost >= before:
                 self._restore(ways)
 
     def _cheapest(self, row: int, prices: Prices) -> Items:

@@ -78,18 +78,19 @@ class Settings:
     most_celled: int = 3_000  # So many past requests show how demand moves with the clock.
     mixings: tuple[float, ...] = (1e6, 300.0, 30.0, 3.0, 0.3)  # From not at all to slot by slot.
     departure_factor: float = 2.0  # A run departs if it is so many times as odd as any past one.
-    cell_doubt: float = 2.0  # A cell is as likely to recur as others are, until it has so many,
-    least_arrivals: float = 8.0  # and how likely that is shows only after about so many arrivals.
-    horizon: float = 3.0  # This run foretells no further than so many times as long as it has run.
+    cell_doubt: float = 1.0  # What came in n slots of this run recurs (n - 1)/(n + this) as often.
     future_growth: float = 1.3  # Futures that rest on this run are redrawn once it has so grown.
-    hindsight: float = (
-        1.4  # A future knows what it will bring, so its own purchases cost this more.
-    )
+    hindsight: float = 1.4  # A future knows what will come, so its own purchases cost this more.
     first_charge: float = 0.3  # An ascent starts at this share of what each request pays alone,
     ascent_rounds: int = 60  # and later goes on from the last one, for so many rounds.
-    clock_route_allowance: tuple[int, int] = (10_000, 10)  # With no view, in calls of `cheapest`.
     row_charge: int = 20_000  # The steps that asking the problem about a request is worth.
     clock_allowance: tuple[int, int] = (1_000_000_000, 100_000)  # For a run, and each request.
+
+    # With a clock and no view.
+    route_hindsight: float = 0.7  # `hindsight` is 1 + the requests for each route, to this power.
+    long_starts: int = 4  # A new plan is searched for again from long terms so many times,
+    kept_share: float = 0.7  # each with this share of those in the best plan so far.
+    clock_route_allowance: tuple[int, int] = (20_000, 2)  # In calls of `cheapest`.
 
     # Effort with no view, in calls of `cheapest`.
     first_calls: int = 800

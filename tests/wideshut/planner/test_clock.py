@@ -63,6 +63,22 @@ def test_with_no_view_it_still_beats_the_cheapest_way():
     assert cost(leased, today, runs) < 0.9 * cost(leased, today, runs, ws.Cheapest())
 
 
+def test_with_no_view_it_finds_the_long_leases_that_many_requests_share(write):
+    # Ten sites in a row, and calls all day anywhere along it, which need two each.
+    write("sites.csv", "site,x,y ⏎ " + " ⏎ ".join(f"S{x},{x},0" for x in range(10)))
+    leased = ws.load_instance("sites.csv", "multicover:radius=3,need=2", lease={"2h": 1, "1d": 3})
+    rng = np.random.default_rng(0)
+    *runs, today = (
+        [
+            leased.parse({"x": str(rng.uniform(0, 9)), "y": "0", "time": at(hour).isoformat()})
+            for hour in range(24)
+        ]
+        for _ in range(4)
+    )
+    # Four day leases, of S2, S3, S6 and S7, hold every point twice.
+    assert cost(leased, today, runs) <= 4 * 3
+
+
 class Permits:
     """A clock of its own, and no leases: permit 0 lasts all six days, and permit d + 1 day d."""
 
