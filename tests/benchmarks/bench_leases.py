@@ -1,101 +1,75 @@
-"""Leases: cost over the optimum on real logs, and time and memory beside a run without them.
+"""Leases: cost over the optimum on real logs, and time and memory beside a run without them."""
 
-python tests/benchmarks/bench_leases.py ratios [SEEDS] [WEEKS]
-python tests/benchmarks/bench_leases.py others
-python tests/benchmarks/bench_leases.py size
-"""
-
-import sys
-import time
-import tracemalloc
-import warnings
-from pathlib import Path
-from statistics import fmean, median
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 import wideshut as ws
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.data import DATA
+from support.timing import Figure, best_times, peak_bytes
 
-LOGS = DATA / "logs"
 SHIFT_DAY_WEEK = {"6h": 1, "1d": 2.5, "1w": 10}
+# One Montgomery call in so many, and the most that it may cost.
+TARGETS = {2: 1.05, 5: 1.05, 12: 1.12, 30: 1.14}
 
 
-def backtest(name, sites, log, problem, lease, period, seeds=1, **keywords):
-    ratios = {}
-    for seed in range(seeds):
-        for row in ws.backtest(
-            sites, log, problem=problem, lease=lease, period=period, unservable="skip", seed=seed,
-            strategy=["cheapest", "planner"], mode="guided", **keywords,
-        ).rows:  # fmt: skip
-            ratios.setdefault(row.mode or row.strategy, []).append(row.ratio)
-    shown = (f"{key} {each[0]:.3f} (mean {fmean(each):.3f})" for key, each in ratios.items())
-    print(f"{name}:", *shown, "" if row.optimum_proven else "over a lower bound", flush=True)
+def costs(what, sites, log, problem, lease=SHIFT_DAY_WEEK, at_most=None, **keywords):
+    """The default on five periods, over the optimum and over the cheapest way."""
+    instance = ws.load_instance(sites, problem, lease=lease)
+    rows = ws.backtest(
+        instance, log, count=5, unservable="skip", strategy="cheapest", mode="guided",
+        algorithm=ws.choose(instance, setting="prophet").choice.algorithm, **keywords,
+    ).rows  # fmt: skip
+    ratios = {row.mode or row.strategy: row.ratio for row in rows}
+    yield Figure(f"Leases, {what}", ratios["guided"], "of the optimum", at_most=at_most)
+    yield Figure("The same", ratios["guided"] / ratios["cheapest"], "of `cheapest`", at_most=1)
 
 
-def ratios(seeds="1", weeks="5", every="2,5,12,30"):
-    sites, calls = (pl.read_csv(LOGS / f"montgomery_{name}.csv") for name in ("sites", "ems"))
-    for step in map(int, every.split(",")):
-        backtest(
-            f"one call in {step}", sites[::9], calls[::step], "set-cover:radius=10", SHIFT_DAY_WEEK,
-            "week", int(seeds), algorithm="learn-or-cover", start="2016-02-22", count=int(weeks),
+def on_logs():
+    names = "montgomery_sites.csv", "montgomery_ems.csv"
+    sites, calls = (pl.read_csv(DATA / "logs" / name) for name in names)
+    montgomery = partial(costs, sites=sites[::9], start="2016-02-22")
+    cover = partial(montgomery, problem="set-cover:radius=10")
+    for step, target in TARGETS.items():
+        yield from cover(f"one Montgomery call in {step}", log=calls[::step], at_most=target)
+    yield from cover("one in 5, with no history", log=calls[::5], samples=0)
+    yield from cover("by the hour", log=calls, lease={"1h": 1, "4h": 2.5, "1d": 8})
+    for problem in "metric-fl:cost=10", "multicover:radius=14,need=2":
+        yield from montgomery(problem, log=calls[::10], problem=problem)
+    names = "chicago_sites.csv", "chicago_assaults.csv.gz"
+    sites, calls = (pl.read_csv(DATA / "logs" / name) for name in names)
+    for step in 1, 6:
+        yield from costs(
+            f"one Chicago report in {step}", sites[::4], calls[::step], "set-cover:radius=5",
+            {"8h": 1, "1d": 2, "1w": 9}, start="2018-03-05",
         )  # fmt: skip
 
 
-def others():
-    sites, log = (
-        pl.read_csv(LOGS / "chicago_sites.csv"),
-        pl.read_csv(LOGS / "chicago_assaults.csv.gz"),
-    )
-    cover = {"algorithm": "learn-or-cover", "count": 5}
-    for step in (1, 6):
-        backtest(
-            f"Chicago, one in {step}", sites[::4], log[::step], "set-cover:radius=5",
-            {"8h": 1, "1d": 2, "1w": 9}, "week", **cover,
-        )  # fmt: skip
-    sites, calls = (pl.read_csv(LOGS / f"montgomery_{name}.csv") for name in ("sites", "ems"))
-    hours = {"1h": 1, "4h": 2.5, "1d": 8}
-    backtest("Montgomery by day", sites[::9], calls, "set-cover:radius=10", hours, "day", **cover)
-    backtest(
-        "metric-fl", sites[::9], calls[::5], "metric-fl:cost=10", SHIFT_DAY_WEEK, "week",
-        algorithm="learn-or-cover-nmfl", count=3,
-    )  # fmt: skip
-    backtest(
-        "Montgomery, no history", sites[::9], calls[::5], "set-cover:radius=10", SHIFT_DAY_WEEK,
-        "week", samples=0, **cover,
-    )  # fmt: skip
-
-
-def size(problem="set-cover:radius=10", past_weeks="4"):
-    """500 sites on a square of 50, and weeks of 5,000 calls around its middle."""
-    rng, weeks = np.random.default_rng(0), int(past_weeks) + 1
+def week_among_500_sites(problem, lease):
+    """A guided run of 5,000 calls around the middle of a square, after four such weeks."""
+    rng, weeks = np.random.default_rng(0), 5
     sites = pl.DataFrame({"site": range(500), "x": rng.random(500) * 50, "y": rng.random(500) * 50})
     minutes = np.sort(rng.integers(weeks * 7 * 1440, size=weeks * 5000)).astype("timedelta64[m]")
     x, y = rng.normal(25, 10, (2, len(minutes))).clip(0, 50)
     log = pl.DataFrame({"time": np.datetime64("2024-03-04", "ms") + minutes, "x": x, "y": y})
-    runs = {}
-    for name, lease in {"bought": None, "leased": {"1h": 1, "1d": 8, "1w": 40}}.items():
-        instance = ws.load_instance(sites, problem, lease=lease, period="week")
-        *past, week = ws.read_log(instance, log, period="week").runs()
-        setup = ws.choose(instance, past)
-        runs[name] = lambda i=instance, s=setup, w=week: ws.run(i, s.strategy, w, advice=s.advice)
-    seconds = {name: [] for name in runs}
-    for _ in range(4):
-        for name, run in runs.items():
-            began = time.process_time()
-            run()
-            seconds[name].append(time.process_time() - began)
-    for name, run in runs.items():
-        tracemalloc.start()
-        cost = run().cost.total
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        print(f"{name}: {median(seconds[name][1:]):.2f} s of CPU, {peak:.0f} MB, cost {cost:g}")
+    instance = ws.load_instance(sites, problem, lease=lease, period="week")
+    *past, week = ws.read_log(instance, log, period="week").runs()
+    setup = ws.choose(instance, past)
+    return partial(ws.run, instance, setup.strategy, week, advice=setup.advice)
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore", ws.WideshutWarning)
-    globals()[sys.argv[1]](*sys.argv[2:])
+def at_size(problem):
+    leases = None, {"1h": 1, "1d": 8, "1w": 40}
+    runs = [week_among_500_sites(problem, lease) for lease in leases]
+    bought, leased = best_times(*runs)
+    what = f"A week among 500 sites with leases, {problem}"
+    yield Figure(what, leased / bought, "times the time without", at_most=5)
+    bought, leased = map(peak_bytes, runs)
+    yield Figure("The same", leased / bought, f"times the memory, {leased / 1e6:.0f} MB")
+
+
+def measure():
+    yield from on_logs()
+    for problem in "set-cover:radius=10", "metric-fl:cost=100":
+        yield from at_size(problem)
