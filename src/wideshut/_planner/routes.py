@@ -106,7 +106,7 @@ class Routes(Generic[R]):
         bought = self._finite[used] @ self._paid(self.load[used])
         return float(bought + self._counts @ self._service)
 
-    def _paid(self, load: Floats) -> Floats:
+    def _paid(self, load: Floats | float) -> Floats:
         share: Floats = np.minimum(-self._markup * np.expm1(-load), 1.0)
         return share
 

@@ -83,7 +83,8 @@ class Worst(Travel):
     def best_next(self, so_far: Floats, matrix: Floats, rivals: Indices) -> Indices:
         # The farthest request stays this far away at least, so nearer ones cannot be the worst.
         least = min(so_far.max(), matrix[so_far.argmax()].min()) if self.distances.complete else 0
-        apart = np.minimum(so_far[so_far >= least, None], matrix[np.ix_(so_far >= least, rivals)])
+        far = np.flatnonzero(so_far >= least)[:, None]
+        apart = np.minimum(so_far[far], matrix[far, rivals])
         worst = np.nan_to_num(apart, posinf=0).max(axis=0)
         return rivals[np.flatnonzero(worst == worst.min())]
 

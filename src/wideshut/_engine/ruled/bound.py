@@ -107,7 +107,7 @@ class _Picker:
             values, duals = self._linear.solve(costs) or (values, duals)
         sides = np.where(duals > 0, it.lower, it.upper)
         duals, sides = (np.where(np.isfinite(sides), each, 0.0) for each in (duals, sides))
-        reduced = costs - self._columns @ duals
+        reduced = np.asarray(costs - self._columns @ duals, np.float64)
         terms = np.concatenate([[cut.constant], duals * sides, np.minimum(reduced, 0)])
         return float(terms.sum() - _ROUNDING * abs(terms).sum()), values[:width], reduced[:width]
 

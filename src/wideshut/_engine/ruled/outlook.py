@@ -120,6 +120,7 @@ class Outlook:
         """Values, the gains of each item, and limits: NaN on the lines that bound the goal."""
         model, chosen = self.model, self.chosen
         values, gains = self.prospects[0].lines(more)
+        lines: list[tuple[Floats | np.float64, Floats, float]]
         lines = [(values + model.prices[chosen].sum(), gains - model.prices, math.nan)]
         lines += [(cut.constant - cut.gains[chosen].sum(), cut.gains, math.nan) for cut in cuts]
         for cap, prospect in zip(model.caps, self.prospects[1:], strict=True):
