@@ -147,7 +147,8 @@ class CoveringPlanner(Generic[R]):
 
     def _improve(self, demand: Demand, items: Indices, prices: Prices, effort: int) -> SwapSearch:
         found = search(demand, prices[items], self._chosen[items], effort, self._rng)
-        self._allowance.spend(SETTINGS.plan_charge + found.work + 15 * demand.pairs + len(prices))
+        building = SETTINGS.plan_charge + SETTINGS.pair_charge * demand.pairs + len(prices)
+        self._allowance.spend(building + found.work)
         self._chosen[:], self._worth[:] = False, 0.0
         self._chosen[items], self._worth[items] = found.chosen, found.worth
         return found

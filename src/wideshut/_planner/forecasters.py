@@ -16,15 +16,10 @@ from wideshut._model.types import Prices, R
 from wideshut._model.values import Advice, Decision
 from wideshut._planner.effort import Schedule
 from wideshut._planner.pool import Described, Pool
+from wideshut._planner.settings import SETTINGS
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-_MOST_ROWS = 4_000
-# Runs that stand for a forecast: enough to show its rarer requests, unless they are long.
-_MOST_RUNS, _LEAST_RUNS, _USUAL_REQUESTS = 32, 2, 20_000
-# Each new forecast takes a whole new plan.
-_GROWTH = 2.0
 
 
 @frozen
@@ -34,7 +29,7 @@ class PooledForecaster:
     def expected(self, past: Sequence[Sequence[R]], arrived: Sequence[R], /) -> Mapping[R, float]:
         """How many more times each request is expected in this run."""
         pool: Pool[R, R] = Pool(
-            lambda request: Described(request, request, 1 / _MOST_ROWS),
+            lambda request: Described(request, request, 1 / SETTINGS.most_rows),
             Advice(runs=past),
             (),
             np.random.default_rng(0),
@@ -60,7 +55,7 @@ def as_runs(advice: Advice[R], rng: Generator) -> Advice[R]:
 
 
 def _run_count(length: float) -> int:
-    return min(max(int(_USUAL_REQUESTS / max(length, 1)), _LEAST_RUNS), _MOST_RUNS)
+    return min(max(int(SETTINGS.most_sampled / max(length, 1)), 2), SETTINGS.forecast_runs)
 
 
 def _runs_like(forecast: Mapping[R, float], rng: Generator) -> list[list[R]]:
@@ -87,7 +82,7 @@ class Replanning:
     ) -> None:
         self._forecaster, self._begin, self._past = forecaster, begin, advice.runs
         self._arrived: list[Hashable] = []
-        self._schedule = Schedule(_GROWTH)
+        self._schedule = Schedule(SETTINGS.forecast_growth)
         self.opening = begin(prices, Advice(forecast=self._ask(), markup=advice.markup))
 
     def serve(self, request: Hashable, prices: Prices, /) -> Decision:

@@ -47,15 +47,15 @@ class Outlook:
 
 def _regularity(runs: Sequence[Sequence[Hashable]]) -> float:
     """Above 1 where a run repeats its requests less often than independent draws would."""
-    runs = runs[-14:]
-    if len(runs) < 2 or sum(map(len, runs)) > 80_000:
+    runs = runs[-SETTINGS.least_runs :]
+    if len(runs) < 2 or sum(map(len, runs)) > SETTINGS.most_compared:
         return 1.0
     sets = [set(past) for past in runs]
     repeats = sum(map(len, runs)) - sum(map(len, sets))
     shared = sum(len(first & second) for first, second in pairwise(sets))
     if repeats or shared < SETTINGS.least_shared:
         return 1.0
-    share = min(shared / sum(map(len, sets[1:])), 0.999)
+    share = min(shared / sum(map(len, sets[1:])), SETTINGS.surest)
     return -math.log1p(-share) / share
 
 

@@ -140,7 +140,7 @@ class Pool(Generic[R, T]):
     @property
     def _departure(self) -> float:
         """The share of arrivals that this run so far foretold, and the history did not."""
-        return self._explained / (self._compared + 10)
+        return self._explained / (self._compared + SETTINGS.history_evidence)
 
     def _weigh(self, row: int, weight: float) -> None:
         """One step of online EM: was it the history or this run so far that foretold `row`?"""
@@ -148,7 +148,7 @@ class Pool(Generic[R, T]):
         present = self._arrived[row] / (self._counted or 1)
         self._burst = row, self._burst[1] + 1 if row == self._burst[0] else 1
         if past or present:
-            share = 0.05 + 0.9 * self._departure
+            share = SETTINGS.least_belief + (1 - 2 * SETTINGS.least_belief) * self._departure
             # Each further arrival of a burst says less than the one before.
             news = 1 / self._burst[1]
             self._explained += news * share * present / (share * present + (1 - share) * past)

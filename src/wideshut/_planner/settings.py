@@ -29,11 +29,21 @@ class Settings:
     most_trust: float = 0.99  # Independent draws keep a little weight,
     record_errors: float = 2.5  # unless they are off by so many standard errors.
     least_shared: int = 4  # Runs that share so many requests, and repeat none, are regular.
+    most_compared: int = 80_000  # Runs with more requests in all are taken not to be.
+
+    # Whether this run or the history foretells the arrivals.
+    history_evidence: float = 10.0  # The history starts as if it had foretold so many.
+    least_belief: float = 0.05  # Each keeps this share, so that it can win again.
+
+    # With a forecast.
+    forecast_runs: int = 32  # So many runs stand for it, to show its rarer requests, if short.
+    forecast_growth: float = 2.0  # A new one takes a whole new plan, so the run must so grow first.
 
     # With no history. These are modest, since buying ahead of need makes a guard change sides.
     served_share: float = 0.6  # The run goes on for this share of its requests so far,
     listed_share: float = 0.25  # and this share of those that the instance lists,
     listed_for_each: int = 5  # but no more of those than so many for each arrival.
+    most_listed: int = 3_000  # A longer list is not read.
     listed_evidence: float = 0.1  # That a request is listed counts as so many arrivals of it.
     stand_in_weight: float = 1.0  # Sites that stand in for requests count as so many, all together.
 
@@ -66,7 +76,8 @@ class Settings:
     most_kicks: int = 1_000_000  # up to this,
     first_effort: int = 8  # and the first one so many times as long.
     most_descent: int = 20_000_000  # Moves before that stop here, so that no request waits long.
-    plan_charge: int = 150_000  # What a plan costs beside its search.
+    plan_charge: int = 150_000  # What a plan costs beside its search,
+    pair_charge: int = 15  # and for each of its pairs.
     cover_allowance: tuple[int, int] = (1_200_000_000, 30_000)  # For a run, and for each request.
     site_allowance: tuple[int, int] = (10_000_000, 5_000)  # The same, in pairs that plans read.
     site_growth: float = 1.2  # Sites are planned again whenever the run has grown by this factor,

@@ -21,12 +21,11 @@ from wideshut._planner.covering import CoveringPlanner
 from wideshut._planner.forecasters import PooledForecaster, Replanning, as_runs
 from wideshut._planner.general import GeneralPlanner
 from wideshut._planner.locating import LocatingPlanner
+from wideshut._planner.settings import SETTINGS
 from wideshut._wrappers.clock import clock_of
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-_LARGEST_UNIVERSE = 3_000
 
 
 @frozen
@@ -121,4 +120,4 @@ def _small_universe(problem: Problem[Any]) -> Sequence[Any]:
     universe = problem.universe() if isinstance(problem, Finite) else None
     if universe is None and (sites := sites_of(problem)) is not None:
         universe = range(len(sites))
-    return universe if universe is not None and len(universe) <= _LARGEST_UNIVERSE else ()
+    return universe if universe is not None and len(universe) <= SETTINGS.most_listed else ()
