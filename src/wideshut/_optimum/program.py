@@ -7,8 +7,8 @@ All that touches PuLP is here. It only writes constraints down: what PuLP 3 and 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -17,29 +17,23 @@ from wideshut._engine.highs import FRESH, FRESH_BINARY, Program
 from wideshut._model.formulations import formulated_parts
 from wideshut._model.types import Prices
 
-Formulate: TypeAlias = Callable[
-    [Any, Callable[[int], Any], Callable[[], Any]], tuple[Sequence[Any], Any]
-]
-"""`Formulated.formulate`, bound to its problem."""
-
-
-def write_program(
-    formulate: Formulate, demand: Iterable[tuple[Any, float]], prices: Prices, deadline: Deadline
-) -> Program | None:
-    """The program in which each request pays its service cost as often as `demand` says.
-
-    None if time runs out first.
-    """
-    writer = _Writer(prices, deadline)
-    return writer.write((*formulate(each, writer.bought, writer.fresh), n) for each, n in demand)
-
 
 def write_problem(
     problem: Any, demand: Mapping[Any, float], prices: Prices, deadline: Deadline
 ) -> Program | None:
-    """The same, for a problem that is `JointlyFormulated` or `Formulated`."""
+    """The program in which each request pays its service cost as often as `demand` says.
+
+    The problem is `JointlyFormulated` or `Formulated`. None if time runs out first.
+    """
     writer = _Writer(prices, deadline)
-    return writer.write(formulated_parts(problem, demand, writer))
+    try:
+        for constraints, service, count in formulated_parts(problem, demand, writer):
+            for constraint in constraints:
+                writer.require(constraint)
+            writer.charge(service, count)
+    except _OutOfTime:
+        return None
+    return writer.program()
 
 
 class _OutOfTime(Exception):
@@ -63,16 +57,6 @@ class _Writer:
         self._values: list[float] = []
         self._lower: list[float] = []
         self._upper: list[float] = []
-
-    def write(self, parts: Iterable[tuple[Sequence[Any], Any, float]]) -> Program | None:
-        try:
-            for constraints, service, count in parts:
-                for constraint in constraints:
-                    self.require(constraint)
-                self.charge(service, count)
-        except _OutOfTime:
-            return None
-        return self.program()
 
     def bought(self, item: int) -> Any:
         if item not in self._bought:

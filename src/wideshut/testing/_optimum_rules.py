@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,7 +19,7 @@ from wideshut._model.solver import Solver, solver_of
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import Formulated, JointlyFormulated
 from wideshut._optimum.plugin_solver import ask_solver
-from wideshut._optimum.program import write_problem, write_program
+from wideshut._optimum.program import write_problem
 from wideshut._optimum.task import Task
 from wideshut.testing._brute_force import BruteForce
 from wideshut.testing._rules import Cases, Rule, Violation, blaming, shrink
@@ -115,10 +116,8 @@ def _program_complaint(
     items, least = _optimum(example, requests, prices)
     deadline, problem, demand = Deadline.after(_SECONDS), example.problem, Counter(requests)
     with blaming(f"on {example}, formulating the requests {example.show_requests(requests)}"):
-        if jointly:
-            program = write_problem(problem, demand, prices, deadline)
-        else:
-            program = write_program(problem.formulate, demand.items(), prices, deadline)
+        stated = problem if jointly else SimpleNamespace(formulate=problem.formulate)
+        program = write_problem(stated, demand, prices, deadline)
     scale = least or float(example.costs.max(initial=0)) or 1.0
     answer = None if program is None else minimise(program, items, scale, deadline)
     if answer is None or not answer.finished:
