@@ -67,7 +67,8 @@ class Demand:
         service = self.rows.service if self.is_cover else np.empty(self.pairs)
         starts, rows = np.zeros(self.width + 1, np.intp), np.empty(self.pairs, np.uint32)
         columns = Lists(starts, rows, service)
-        run(3 * self.pairs, sparse.transpose, self.rows, columns, not self.is_cover)
+        # The steps include those of the search that follows, so that it does not start slowly.
+        run(30 * self.pairs, sparse.transpose, self.rows, columns, not self.is_cover)
         return columns
 
     def at(self, weight: Floats, fallback: Floats, *, pays_once: bool = True) -> Demand:
@@ -120,14 +121,14 @@ class Demand:
             np.empty(self.pairs, np.uint32),
             np.zeros(self.pairs),
         )
-        least, used = self.need * self.pays_once, np.zeros(self.width, dtype=bool)
+        least, used = self.need * self.pays_once, np.zeros(self.width, np.intp)
         charges = self.fallback if charges is None else charges
         arrays = least, self.fallback, self.weight, charges, allowed
         run(4 * self.pairs, sparse.sift, self.rows, *arrays, kept, used)
-        numbers, count = (used.cumsum() - 1).astype(np.uint32), kept.starts[-1]
-        kept.service.resize(count, refcheck=False)
-        rows = Lists(kept.starts, numbers[kept.members[:count]], kept.service)
-        return evolve(self, rows=rows, width=int(used.sum())), np.flatnonzero(used)
+        for values in kept.members, kept.service:
+            values.resize(kept.starts[-1], refcheck=False)
+        items = np.flatnonzero(np.diff(used, prepend=0))
+        return evolve(self, rows=kept, width=len(items)), items
 
     def strict(self) -> Demand:
         """The rows of a cover that need and have some holders, each of which must be served."""

@@ -76,7 +76,8 @@ class _Driver:
     """`part` holds the best choice so far, and every choice that could still be of interest."""
 
     def __init__(self, record: Record, charges: Floats | None) -> None:
-        self.record, model = record, record.model
+        # The pairs by item are listed on a copy, so that their memory is freed with this part.
+        self.record, model = record, evolve(record.model, demand=evolve(record.model.demand))
         self.part = Part.whole(model, model.demand.fallback)
         if model.demand.is_cover or (model.free | (model.limit.sizes > model.limit.room)).any():
             self.part = self.part.given(model.free, ~model.free)
@@ -131,7 +132,7 @@ class _Driver:
             if is_last or bound > record.goal or record.is_over:
                 break
             self._fix(dual)
-            reached = bound
+            part, reached = self.part, bound
         self.charges = self.charges.copy()
         self.charges[part.rows] = dual.charges
         model, rows = part.model, [(part.model.demand, dual.charges)]

@@ -302,10 +302,12 @@ def rows_within(
 
 def table_of(distances: Distances, weights: Floats, radii: Floats, fallback: Floats) -> Demand:
     """All of `rows_within`, in the order of the blocks."""
-    parts = [
-        (part.lengths, *part.rows[1:], part.weight, part.fallback, part.need)
-        for part in rows_within(distances, weights, radii, fallback)
-    ]
-    lengths, items, service, weight, fallback, need = map(np.concatenate, zip(*parts, strict=True))
-    rows = lists_of(lengths, items, service)
+    # The pairs grow in place: joining them at the end would take twice the memory.
+    items, service, parts = bytearray(), bytearray(), []
+    for part in rows_within(distances, weights, radii, fallback):
+        items += part.rows.members.data
+        service += part.rows.service.data
+        parts.append((part.lengths, part.weight, part.fallback, part.need))
+    lengths, weight, fallback, need = map(np.concatenate, zip(*parts, strict=True))
+    rows = lists_of(lengths, np.frombuffer(items, np.uint32), np.frombuffer(service))
     return Demand(rows=rows, width=distances.shape[1], weight=weight, fallback=fallback, need=need)

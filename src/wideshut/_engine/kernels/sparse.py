@@ -41,12 +41,13 @@ def sift(
     charges: Floats,
     allowed: Floats,
     kept: Lists,
-    used: Mask,
+    used: Indices,
 ) -> None:
     """Copy to `kept` the pairs under `below`, whose cost beyond the row's charge is `allowed`.
 
     That is a number for each item, and negative to leave it out. A row that would have fewer than
-    `least` pairs gets none. The items that are left are marked as `used`.
+    `least` pairs gets none. The items that are left are numbered afresh: `used` starts as zeros,
+    and ends with how many are left up to each item.
     """
     count = 0
     for row in range(len(below)):
@@ -63,7 +64,11 @@ def sift(
             count = kept.starts[row]
         kept.starts[row + 1] = count
     for item in kept.members[:count]:
-        used[item] = True
+        used[item] = 1
+    for item in range(1, len(used)):
+        used[item] += used[item - 1]
+    for pair in range(count):
+        kept.members[pair] = used[kept.members[pair]] - 1
 
 
 def mark_cheapest(rows: Lists, costs: Floats, counts: Indices, marks: Mask, last: Floats) -> None:
