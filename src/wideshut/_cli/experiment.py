@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -111,6 +112,8 @@ def loading(given: Mapping[str, Any]) -> Loading:
     from wideshut._experiments.cases import Loading
 
     options.check_outputs()
+    # A trial keeps every step of every row, and Python would search them all for cycles too often.
+    gc.set_threshold(50_000)
     return Loading(
         registry=ws.Registry.installed(given["plugin_files"]),
         problem=given["problem"],

@@ -208,6 +208,18 @@ def nearest_sites(sites: Sites, place: Place, count: int) -> tuple[Indices, Floa
     return near, surface.distances(vector, surface.columns.take(near, axis=1))
 
 
+def nearest_few(sites: Sites, place: Place, count: int) -> tuple[int, ...]:
+    """The first of `nearest_sites` alone. Chords are in the same order as arcs, and quicker."""
+    if len(sites) >= _REUSE_BELOW:
+        return tuple(nearest_sites(sites, place, count)[0].tolist())
+    offsets = sites._surface.columns - np.array(sites._spot(place).vector)[:, None]
+    squares, near = np.square(offsets, out=offsets).sum(axis=0), list[int]()
+    for _ in range(count):
+        near.append(site := int(squares.argmin()))
+        squares[site] = math.inf
+    return tuple(near)
+
+
 def purchase_listener(problem: object, prices: Prices) -> Callable[[int], None]:
     """What to call with each item that is bought at `prices`, which change in no other way.
 

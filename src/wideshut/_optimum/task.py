@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from wideshut._geometry.sites import purchase_listener
 from wideshut._model.blame import name_of
 from wideshut._model.checks import check_hashable
 from wideshut._model.errors import PluginError, Unservable
@@ -87,9 +88,8 @@ class Task:
 
     def settle(self, items: Iterable[int]) -> Purchase | None:
         """What is used of `items` and of the free items, or None if a request goes unserved."""
-        offered = self._offering(items)
-        used: set[int] = set()
-        services = []
+        offered, used, services = self._offering(items), set[int](), []
+        _quickens_sites = purchase_listener(self.problem, offered)
         for request, count in zip(self.requests, self.counts, strict=True):
             try:
                 use = self.problem.cheapest(request, offered)
@@ -138,7 +138,7 @@ class Task:
         """Serve the cheapest way, or the nearest once service has cost as much as that does."""
         shown, free = prices.view(), np.zeros(len(prices))
         shown.flags.writeable = free.flags.writeable = False
-        used: set[int] = set()
+        used, announce = set[int](), purchase_listener(self.problem, shown)
         services, dearest, rent = [], 0.0, 0.0
         for request, count in zip(self.requests, self.counts, strict=True):
             try:
@@ -156,7 +156,9 @@ class Task:
             services.append(count * service)
             used.update(use)
             for item in use:
-                prices[item] = 0.0
+                if prices[item]:
+                    prices[item] = 0.0
+                    announce(item)
         return self._purchase(used, services), dearest
 
     def _purchase(self, items: set[int], services: list[float]) -> Purchase:

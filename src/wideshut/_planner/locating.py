@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, cast
 
 import numpy as np
 from attrs import evolve
 
 from wideshut._engine.demand import Demand
 from wideshut._engine.search import SwapSearch
-from wideshut._geometry.sites import sites_of
+from wideshut._geometry.sites import Place, nearest_few, sites_of
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Floats, Indices, Prices, R
 from wideshut._model.values import CHEAPEST_WAY, Advice, Decision
@@ -46,9 +46,9 @@ class LocatingPlanner(Generic[R]):
         self._is_metric = isinstance(problem, Metric)
         self._late_prices = prices * advice.markup
         self._lots = draw_lots(prices, rng)
-        self._scales = None
-        if self._is_metric and (sites := sites_of(problem)) and len(sites) > SETTINGS.many_sites:
-            self._scales = SiteScales(sites, self._lots, SETTINGS.near_among_many)
+        self._sites, self._scales = sites_of(problem), None
+        if self._is_metric and self._sites and len(self._sites) > SETTINGS.many_sites:
+            self._scales = SiteScales(self._sites, self._lots, SETTINGS.near_among_many)
         self._pool = Pool(self._describe, advice, universe, rng, self._key)
         self._schedule = Schedule(SETTINGS.site_growth)
         self._allowance = Allowance(*SETTINGS.site_allowance)
@@ -88,6 +88,8 @@ class LocatingPlanner(Generic[R]):
     def _key(self, request: R) -> Hashable:
         if not self._is_metric:
             return request
+        if self._sites:
+            return nearest_few(self._sites, cast("Place", request), SETTINGS.merging_sites)
         items, service = self._candidates(request)
         near = least(service, SETTINGS.merging_sites)
         return items[near[service[near].argsort(kind="stable")]].tobytes()

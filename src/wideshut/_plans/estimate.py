@@ -10,6 +10,7 @@ from statistics import fmean
 import numpy as np
 from attrs import evolve, frozen
 
+from wideshut._geometry.sites import purchase_listener
 from wideshut._ledger.ledger import Cost
 from wideshut._model.errors import Unservable
 from wideshut._model.types import Items, R, Stages
@@ -108,6 +109,7 @@ def demand_shares(
     Free items that are used get their share too.
     """
     prices = recipe.late_prices(items)
+    _quickens_sites = purchase_listener(recipe.instance.problem, prices)
     past = _thinned([request for run in history for request in run], recipe.seed)
     demand = {request: count * unweighted(request)[1] for request, count in Counter(past).items()}
     uses: defaultdict[int, float] = defaultdict(float)

@@ -40,7 +40,7 @@ class Mean(Travel):
 
     def best(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF, /) -> Found:
         reach = self.reach(limit, deadline)
-        best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
+        best, rank = reach.chosen, self.rank(self.nearest(reach.chosen).first)
         if rank[1] == math.inf:
             return Found(best, math.inf, math.inf if reach.finished else 0.0, reach.finished)
         if (limit.free | (limit.sizes > limit.left(limit.free))).all():
@@ -54,13 +54,13 @@ class Mean(Travel):
         def trusts(chosen: Mask) -> bool:
             """Keep `chosen` if it is truly the best yet. Is every request inside its radius?"""
             nonlocal best, rank
-            apart = self.apart(chosen)
+            apart = self.nearest(chosen).first
             if limit.admits(chosen) and self.loss(rank, self.rank(apart)) < 0:
                 best, rank = chosen, self.rank(apart)
             return bool((apart <= radii).all())
 
         for attempt in itertools.count():
-            near = nearest(self.distances, np.flatnonzero(found.chosen))
+            near = self.nearest(found.chosen)
             new_rank = self.rank(near.first)
             outside = not trusts(found.chosen)
             loses_reach = new_rank[0] > reach.cost + self.tolerance
@@ -106,7 +106,7 @@ class Mean(Travel):
 
     def _pooled(self, limit: Limit, start: Mask, deadline: Deadline) -> Found | None:
         """None where the requests are few, or have no places to be pooled by."""
-        pairs = self._pairs(nearest(self.distances, np.flatnonzero(start)).second)
+        pairs = self._pairs(self.nearest(start).second)
         if pairs <= _POOLED_PAIRS or not isinstance(self.distances, StraightDistances):
             return None
         return by_pools(self.distances, self.weights, limit, start, pairs, deadline)

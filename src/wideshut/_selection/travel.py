@@ -52,8 +52,8 @@ class Travel(ABC):
             return math.copysign(math.inf, after[0] - before[0])
         return after[1] - before[1] if after[1] != before[1] else 0.0
 
-    def apart(self, chosen: Mask) -> Floats:
-        return nearest(self.distances, np.flatnonzero(chosen)).first
+    def nearest(self, chosen: Mask) -> Nearest:
+        return nearest(self.distances, np.flatnonzero(chosen))
 
     def reach(self, limit: Limit, deadline: Deadline) -> Found:
         """Items that leave the least weight out of reach, with that weight as their cost."""
@@ -62,7 +62,7 @@ class Travel(ABC):
         chosen = limit.start
         if not chosen.any():
             chosen[np.flatnonzero(limit.sizes <= limit.left(chosen))[:1]] = True
-        unreached = self.rank(self.apart(chosen))[0]
+        unreached = self.rank(self.nearest(chosen).first)[0]
         return Found(chosen, unreached, unreached, True)
 
     @cached_property
@@ -83,14 +83,14 @@ class Travel(ABC):
         return requests, times * (ends[-1] / count)
 
     def trimmed(self, chosen: Mask, doubted: Indices, limit: Limit, /) -> Mask:
-        chosen, near = chosen.copy(), nearest(self.distances, np.flatnonzero(chosen))
+        chosen, near = chosen.copy(), self.nearest(chosen)
         for item in doubted.tolist():
             own = near.item == item
             if (near.first[own] == near.second[own]).all():
                 chosen[item] = False
                 chosen[item] = not limit.admits(chosen)
                 if own.any():
-                    near = nearest(self.distances, np.flatnonzero(chosen))
+                    near = self.nearest(chosen)
                 else:
                     # It may have been the second nearest, which only the next trial needs.
                     tied = np.flatnonzero(near.first == near.second)
@@ -99,10 +99,10 @@ class Travel(ABC):
         return chosen
 
     def merits(self, owned: Mask, items: Indices, budget: Limit, /) -> list[Merit]:
-        chosen, so_far = owned.copy(), self.apart(owned)
+        chosen, so_far = owned.copy(), self.nearest(owned).first
         chosen[items] = True
         items = self._in_order(so_far, items)
-        near = nearest(self.distances, np.flatnonzero(chosen))
+        near = self.nearest(chosen)
         allowed = ~chosen & (budget.sizes <= budget.left(chosen) + budget.sizes[items, None])
         whole, merits = self.rank(near.first), []
         others = self.stand_ins(near, items, allowed)

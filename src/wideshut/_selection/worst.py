@@ -18,7 +18,7 @@ from wideshut._engine.kernels.arrays import Mask
 from wideshut._engine.model import Found, Limit, Model
 from wideshut._engine.search import improved
 from wideshut._model.types import Floats, Indices
-from wideshut._selection.distances import Nearest, matrix_of, nearest, table_of
+from wideshut._selection.distances import Nearest, matrix_of, table_of
 from wideshut._selection.travel import Travel
 
 _POLISHES = 12
@@ -30,10 +30,11 @@ class Worst(Travel):
 
     def best(self, limit: Limit, deadline: Deadline, depth: Depth = Depth.PROOF, /) -> Found:
         reach = self.reach(limit, deadline)
-        best, rank = reach.chosen, self.rank(self.apart(reach.chosen))
+        near = self.nearest(reach.chosen)
+        best, rank = reach.chosen, self.rank(near.first)
         if rank[1] == math.inf or not reach.finished:
             return Found(best, rank[1], rank[1] if reach.finished else 0.0, reach.finished)
-        bound, critical = 0.0, self._farthest(best, 0.0, np.empty(0, dtype=np.intp))
+        bound, critical = 0.0, self._farthest(near, 0.0, np.empty(0, dtype=np.intp))
         matrix = matrix_of(self.distances, critical)
         while bound < rank[1] and not deadline.passed:
             radii = np.union1d(matrix[(bound <= matrix) & (matrix < rank[1])], [bound])
@@ -46,13 +47,14 @@ class Worst(Travel):
                 continue
             if found.cost > allowed:
                 break
-            if self.loss(rank, found_rank := self.rank(self.apart(found.chosen))) < 0:
+            near = self.nearest(found.chosen)
+            if self.loss(rank, found_rank := self.rank(near.first)) < 0:
                 best, rank = found.chosen, found_rank
-            added = self._farthest(found.chosen, radius, critical)
+            added = self._farthest(near, radius, critical)
             critical = np.append(critical, added)
             matrix = np.vstack([matrix, matrix_of(self.distances, added)])
         best = self._polished(best, rank, critical, limit, deadline)
-        value = self.rank(self.apart(best))[1]
+        value = self.rank(self.nearest(best).first)[1]
         return Found(best, value, min(bound, value), bound >= value and not deadline.passed)
 
     def stand_ins(self, near: Nearest, items: Indices, allowed: Mask) -> Iterator[int]:
@@ -109,9 +111,8 @@ class Worst(Travel):
         room = limit.left(limit.free)
         return optimise(Model(cover.strict(), limit.sizes), start, deadline, enough=room), room
 
-    def _farthest(self, chosen: Mask, radius: float, known: Indices) -> Indices:
+    def _farthest(self, near: Nearest, radius: float, known: Indices) -> Indices:
         """For each item, the farthest of its requests that is beyond `radius`, and not `known`."""
-        near = nearest(self.distances, np.flatnonzero(chosen))
         beyond = near.first >= radius if not len(known) else near.first > radius
         beyond[known] = False
         if not self.distances.complete:
@@ -149,9 +150,10 @@ class Worst(Travel):
             # Leaving one request outside costs more than all the travel.
             table = table_of(distances, weights, radii, 4 * (rank[1] or 1.0) * total / weights)
             chosen = improved(Model.within(table, limit), best, deadline)
-            if self.loss(rank, self.rank(self.apart(chosen))) <= 0:
+            near = self.nearest(chosen)
+            if self.loss(rank, self.rank(near.first)) <= 0:
                 return chosen if limit.admits(chosen) else best
-            if not len(added := self._farthest(chosen, rank[1], critical)):
+            if not len(added := self._farthest(near, rank[1], critical)):
                 break
             critical = np.append(critical, added)
         return best

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import wideshut as ws
+from wideshut._geometry.sites import nearest_few
 from wideshut._planner.thinning import SiteScales, at_every_scale, draw_lots
 from wideshut_set_cover import RadiusCover
 
@@ -19,6 +20,15 @@ def test_the_index_finds_the_sites_that_a_scan_keeps(geographic):
         scanned = sites.distances(place)
         assert items.tolist() == np.flatnonzero(at_every_scale(scanned, lots, 8)).tolist()
         assert distances == pytest.approx(scanned[items])
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+@pytest.mark.parametrize("count", [50, 4_096])
+def test_the_nearest_few_are_those_of_a_scan(geographic, count):
+    rng = np.random.default_rng(0)
+    sites = ws.Sites(rng.uniform(0, 50, (count, 2)), geographic=geographic)
+    for place in [7, *map(tuple, rng.uniform(0, 50, (5, 2)).tolist())]:
+        assert nearest_few(sites, place, 3) == tuple(sites.distances(place).argsort()[:3])
 
 
 def test_among_many_sites_it_finds_the_one_that_is_cheap():
