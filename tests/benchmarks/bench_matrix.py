@@ -29,11 +29,11 @@ print(peak - before)
 """
 
 
-def write_matrix(folder, rng):
-    areas, sites = rng.uniform(0, 3000, (AREAS, 1, 2)), rng.uniform(0, 3000, (SITES, 2))
-    seconds = np.linalg.norm(areas - sites, axis=2) * rng.uniform(1, 1.4, (AREAS, SITES))
-    frame = pl.DataFrame(seconds.round(2), [f"Site {at}" for at in range(SITES)], orient="row")
-    frame.insert_column(0, pl.Series("area", [f"a{at}" for at in range(AREAS)]))
+def write_matrix(folder, rng, shape=(AREAS, SITES)):
+    areas, sites = (rng.uniform(0, 3000, (count, 2)) for count in shape)
+    seconds = np.linalg.norm(areas[:, None] - sites, axis=2) * rng.uniform(1, 1.4, shape)
+    frame = pl.DataFrame(seconds.round(2), [f"Site {at}" for at in range(shape[1])], orient="row")
+    frame.insert_column(0, pl.Series("area", [f"a{at}" for at in range(shape[0])]))
     frame.write_csv(folder / "times.csv")
     frame[:3, :3].write_csv(folder / "small.csv")
 

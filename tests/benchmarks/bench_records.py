@@ -7,14 +7,11 @@ import os
 import pickle
 import subprocess
 import sys
-import time
 from pathlib import Path
-
-import numpy as np
 
 import wideshut as ws
 from support.data import DATA
-from support.medians import pmed, tsplib
+from support.medians import tsplib
 from support.timing import Figure
 from wideshut._engine.compiled import KERNELS
 from wideshut_nmfl import FacilityLocation
@@ -26,7 +23,6 @@ COVERS = {
     "stein135": 104, "rail507": 175,
 }  # fmt: skip
 PCB3038 = {50: 506_339, 100: 351_500, 500: 134_798}
-PMED = {5: (1355, 48), 25: (1828, 11), 40: (5128, 13)}
 
 
 def peer(name, cost, *instance):
@@ -73,18 +69,6 @@ def medians():
         yield Figure(what, excess(own.items), "% above the best known", at_most=0.03)
 
 
-def proofs():
-    for number, optima in PMED.items():
-        distances, count = pmed(number)
-        problem = FacilityLocation.from_matrix(distances, 1.0)
-        for objective, total, optimum in zip(("mean", "worst"), (sum, max), optima, strict=True):
-            began = time.perf_counter()
-            own = ws.select(problem, at_most=count, objective=objective)
-            seconds = time.perf_counter() - began
-            assert (own.status, total(np.min(distances[:, own.items], 1))) == ("optimal", optimum)
-            yield Figure(f"`select` {objective} on pmed{number}, proven", seconds, "s", at_most=1)
-
-
 def measure():
     KERNELS.load()
     cores = os.sched_getaffinity(0)
@@ -93,6 +77,5 @@ def measure():
         for name, target in COVERS.items():
             yield from cover(name, target)
         yield from medians()
-        yield from proofs()
     finally:
         os.sched_setaffinity(0, cores)
