@@ -10,6 +10,7 @@ from support.data import DATA
 from support.timing import Figure, best_times, peak_bytes
 
 SHIFT_DAY_WEEK = {"6h": 1, "1d": 2.5, "1w": 10}
+HOUR_DAY_WEEK = {"1h": 1, "1d": 8, "1w": 40}
 # One Montgomery call in so many, and the most that it may cost.
 TARGETS = {2: 1.05, 5: 1.05, 12: 1.12, 30: 1.14}
 
@@ -46,10 +47,11 @@ def on_logs():
         )  # fmt: skip
 
 
-def week_among_500_sites(problem, lease):
+def week_among_500_sites(problem, lease, far_sites=0):
     """A guided run of 5,000 calls around the middle of a square, after four such weeks."""
     rng, weeks = np.random.default_rng(0), 5
-    sites = pl.DataFrame({"site": range(500), "x": rng.random(500) * 50, "y": rng.random(500) * 50})
+    x, y = np.append(rng.random((2, 500)) * 50, np.full((2, far_sites), 1000.0), axis=1)
+    sites = pl.DataFrame({"site": range(len(x)), "x": x, "y": y})
     minutes = np.sort(rng.integers(weeks * 7 * 1440, size=weeks * 5000)).astype("timedelta64[m]")
     x, y = rng.normal(25, 10, (2, len(minutes))).clip(0, 50)
     log = pl.DataFrame({"time": np.datetime64("2024-03-04", "ms") + minutes, "x": x, "y": y})
@@ -60,8 +62,7 @@ def week_among_500_sites(problem, lease):
 
 
 def at_size(problem):
-    leases = None, {"1h": 1, "1d": 8, "1w": 40}
-    runs = [week_among_500_sites(problem, lease) for lease in leases]
+    runs = [week_among_500_sites(problem, lease) for lease in (None, HOUR_DAY_WEEK)]
     bought, leased = best_times(*runs)
     what = f"A week among 500 sites with leases, {problem}"
     yield Figure(what, leased / bought, "times the time without", at_most=5)
@@ -69,7 +70,17 @@ def at_size(problem):
     yield Figure("The same", leased / bought, f"times the memory, {leased / 1e6:.0f} MB")
 
 
+def untouched():
+    """Sites that no call is near, each with 176 leases."""
+    near, more = (
+        peak_bytes(week_among_500_sites("set-cover:radius=10", HOUR_DAY_WEEK, far_sites))
+        for far_sites in (0, 2000)
+    )
+    yield Figure("A lease that no request touches", (more - near) / (2000 * 176), "bytes")
+
+
 def measure():
     yield from on_logs()
     for problem in "set-cover:radius=10", "metric-fl:cost=100":
         yield from at_size(problem)
+    yield from untouched()
