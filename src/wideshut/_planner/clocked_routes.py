@@ -77,19 +77,19 @@ class ClockedRoutePlanner:
         left = sum(slot >= self._futures.now for slot, _ in self._routes)
         if afresh := self._futures.are_stale or 2 * left < self._drawn:
             self._draw(prices)
-        found = self._search(prices, markup, SETTINGS.later_calls, afresh=afresh)
+        found = self._search(prices, markup, afresh=afresh)
         for _ in range(SETTINGS.long_starts if afresh else 0):
             kept, self._routes = self._routes, self._on_long_terms(found.load, prices)
-            other = self._search(prices, markup, SETTINGS.first_calls, afresh=True)
+            other = self._search(prices, markup, afresh=True)
             if other.cost < found.cost:
                 found = other
             else:
                 self._routes = kept
         self._load = found.load
 
-    def _search(self, prices: Prices, markup: float, calls: int, *, afresh: bool) -> Routes[Any]:
+    def _search(self, prices: Prices, markup: float, *, afresh: bool) -> Routes[Any]:
         found = self._route(prices, markup)
-        found.improve(calls, afresh=False)
+        found.improve(SETTINGS.first_calls if afresh else SETTINGS.later_calls, afresh=False)
         while afresh and found.try_swaps(self._lengthenings(found.load, prices)):
             found.improve(found.calls + SETTINGS.later_calls, afresh=False)
         self._allowance.spend(found.calls + 1)

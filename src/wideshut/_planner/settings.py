@@ -100,7 +100,7 @@ class Settings:
     # With a clock and no view.
     route_hindsight: float = 0.7  # `hindsight` is 1 + the requests for each route, to this power.
     long_starts: int = 4  # A new plan is searched for again from long terms so many times,
-    kept_share: float = 0.7  # each with this share of those in the best plan so far.
+    kept_share: float = 0.5  # each with this share of those in the best plan so far.
     clock_route_allowance: tuple[int, int] = (20_000, 2)  # In calls of `cheapest`.
 
     # Effort with no view, in calls of `cheapest`.
