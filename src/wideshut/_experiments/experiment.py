@@ -25,6 +25,7 @@ from wideshut._model.strategy import Strategy
 from wideshut._registry.choice import (
     Choice,
     check_applies,
+    check_forecast_is_read,
     default_algorithm,
     guards_of,
     unwrapped_strategy,
@@ -120,6 +121,8 @@ class Experiment:
                     objections[choice] = objection
             stages.append(evolve(stage, choices=willing, default_algorithm=usual))
         self._check_named_rows_run(stages, objections)
+        if case.forecast is not None and not self.lineup.reductions:
+            check_forecast_is_read(choice for stage in stages for choice in stage.choices)
         return Job(
             instance=case.instance,
             problem=problem,

@@ -123,6 +123,18 @@ def check_advisers(choice: Choice) -> None:
         raise InputError("forecaster is for the planner, which does not run here")
 
 
+def check_forecast_is_read(choices: Iterable[Choice]) -> None:
+    """Any plugin may read it, so callers skip this where the user names a reduction."""
+    readers = {
+        choice.adviser or PLANNER if choice.mode == "guided" else choice.strategy
+        for choice in choices
+    }
+    if readers <= {None, "cheapest"}:
+        raise InputError(
+            "forecast is for the guided mode's adviser or the planner, and nothing here reads it"
+        )
+
+
 @frozen
 class Setup(Generic[R_co]):
     """The result of `choose`.
@@ -229,9 +241,6 @@ def choose(
         check_mode(mode)
         if objection := traits.mode_objection(mode):
             raise InputError(objection)
-        # A reduction or setting that the user names may be one that reads the forecast.
-        if forecast is not None and mode != "guided" and not (reduction or traits.gives_forecast):
-            raise InputError(f"forecast is for the guided mode, not {mode}")
         if algorithm is not None:
             check_applies(registry, algorithm, problem)
         prices = opening_prices(problem.costs, owned)
@@ -243,6 +252,8 @@ def choose(
         )
     choice = evolve(choice, adviser=adviser, gamma=gamma, forecaster=forecaster)
     check_advisers(choice)
+    if forecast is not None and not (reduction or traits.gives_forecast):
+        check_forecast_is_read([choice])
     built = choice.build(registry)
     if (objection := built.objection(problem, sampled)) is not None:
         raise InputError(f"{choice} cannot run here: {objection}")

@@ -128,6 +128,11 @@ def test_a_forecast_file_reaches_run_and_the_first_period_of_a_stored_plan(cli, 
         assert live.serve("u").buy == (0,)
 
 
-def test_a_forecast_that_nothing_reads_is_refused():
-    with pytest.raises(ws.InputError, match="forecast is for the guided mode"):
-        played(forecast={"u": 1}, mode="paper")
+@pytest.mark.parametrize(
+    "names",
+    [{"mode": "paper"}, {"strategy": "cheapest"}, {"mode": "guided", "adviser": "cheapest"}],
+)
+def test_a_forecast_that_nothing_reads_is_refused(names):
+    for verb in (ws.choose, ws.compare):
+        with pytest.raises(ws.InputError, match="forecast is for the guided mode"):
+            verb(FORK, forecast={"u": 1}, **names)
