@@ -5,14 +5,14 @@ from __future__ import annotations
 import itertools
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, Protocol, cast, runtime_checkable
+from typing import Any, Literal, Protocol, runtime_checkable
 
 from attrs import evolve, frozen
 
 from wideshut._experiments.cases import Case, Loading, Subject
 from wideshut._experiments.experiment import DEFAULT_TIME_LIMIT, Experiment, Progress, part_of
 from wideshut._experiments.lineup import Lineup, Names, listed
-from wideshut._experiments.measure import can_measure_service
+from wideshut._experiments.measure import can_measure_service, service_distance_unit
 from wideshut._experiments.results import Comparison, joined
 from wideshut._experiments.rows import shuffling_settings
 from wideshut._experiments.sweeps import Option
@@ -51,7 +51,7 @@ class Periods(Protocol):
     def labels(self) -> Sequence[str]: ...
     def position(self, text: str, /) -> int: ...
     def runs(
-        self, start: int, stop: int, /, *, unservable: Literal["fail", "skip"]
+        self, start: int, stop: int, /, *, unservable: Literal["fail", "skip"], part: str
     ) -> Sequence[Sequence[Any]]: ...
 
 
@@ -173,10 +173,10 @@ def _replay(
     named, periods, within = case.instance, case.requests, experiment.within
     first, stop = _window(periods, start, count)
     oldest = max(first - experiment.lineup.most_samples(experiment.registry), 0)
-    tested = periods.runs(first, stop, unservable=unservable)
+    tested = periods.runs(first, stop, unservable=unservable, part="the tested periods")
     if not any(map(len, tested)):
         raise InputError("no tested period has a request: choose another period or start")
-    runs = [*periods.runs(oldest, first, unservable="skip"), *tested]
+    runs = [*periods.runs(oldest, first, unservable="skip", part="the history"), *tested]
     problem = narrow(named.problem, itertools.chain.from_iterable(runs))
     draws = _Window(runs, periods.labels[first:stop])
     measurable = can_measure_service(named, itertools.chain.from_iterable(tested))
@@ -194,8 +194,8 @@ def _replay(
     notes = [f"{noun.capitalize()}s tested: {span}."]
     notes += map(_SHUFFLED.format, () if clock_of(problem) else shuffling_settings(found.rows))
     is_straight = sites_of(plain := unwrapped(problem)) is None and measured_travel(named) is None
+    unit = service_distance_unit(named, itertools.chain.from_iterable(tested)) if measurable else ""
     if measurable and isinstance(plain, Covering) and is_straight:
-        unit = cast("Any", named).sites.unit
         notes.append(_STRAIGHT_LINES.format(unit and f" in {unit}"))
     if empty := sum(not len(each) for each in tested):
         notes.append(f"{counted(empty, noun)} of these had no requests.")
@@ -204,7 +204,8 @@ def _replay(
             f"The first has only {counted(first, f'earlier {noun}')} as history, not {short}."
         )
     notes = list(dict.fromkeys([*notes, *found.notes, _REAL_LOG.format(noun)]))
-    return evolve(found, rows=[evolve(row, period=noun) for row in found.rows], notes=tuple(notes))
+    rows = [evolve(row, period=noun, unit=unit) for row in found.rows]
+    return evolve(found, rows=rows, notes=tuple(notes))
 
 
 def _window(periods: Periods, start: str | None, count: int | None) -> tuple[int, int]:
@@ -251,6 +252,8 @@ class _ListedPeriods:
         return int(text) - 1
 
     def runs(
-        self, start: int, stop: int, /, *, unservable: Literal["fail", "skip"]
+        self, start: int, stop: int, /, *, unservable: Literal["fail", "skip"], part: str
     ) -> Sequence[Sequence[Any]]:
-        return [servable(self.instance, each, unservable) for each in self.listed_runs[start:stop]]
+        runs = [list(run) for run in self.listed_runs[start:stop]]
+        kept = set(servable(self.instance, list(itertools.chain(*runs)), unservable, part))
+        return [[request for request in run if request in kept] for run in runs]

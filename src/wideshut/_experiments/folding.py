@@ -52,12 +52,13 @@ def fold(group: Sequence[ComparisonRow], *, all_rows: bool) -> Folded:
 
 def service_columns(rows: Sequence[ComparisonRow], within: float | None) -> dict[str, list[str]]:
     """The cells of each optional column that `rows` have values for, by its header."""
-    columns = {}
+    columns, unit = {}, rows[0]._unit and f" ({rows[0]._unit})"
     if any(row.worst_distance for row in rows):
-        columns["mean distance"] = [number(row.mean_distance, 3) for row in rows]
-        columns["worst distance"] = [number(row.worst_distance, 3) for row in rows]
+        columns[f"mean distance{unit}"] = [number(row.mean_distance, 3) for row in rows]
+        columns[f"worst distance{unit}"] = [number(row.worst_distance, 3) for row in rows]
     if within is not None:
-        columns[f"within {number(within, 6)}"] = [verdict.share_text(r.share_within) for r in rows]
+        shares = [verdict.share_text(row.share_within) for row in rows]
+        columns[f"within {number(within, 6)}{unit}"] = shares
     if any(row.mean_refused is not None for row in rows):
         columns["refused"] = [number(row.mean_refused, 3) for row in rows]
     return columns

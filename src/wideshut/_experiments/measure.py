@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,12 +14,13 @@ from attrs import field, frozen
 from wideshut._experiments.statistics import weighted_mean
 from wideshut._geometry.instances import Placed
 from wideshut._geometry.sites import BOUNDARY_SLACK
-from wideshut._inputs.instances import measured_travel
+from wideshut._inputs.instances import measured_travel, travel_of
 from wideshut._ledger.ledger import Cost
 from wideshut._ledger.result import RunResult
 from wideshut._model.claims import Claims
+from wideshut._model.errors import InputError, Unservable
 from wideshut._model.instance import Instance
-from wideshut._model.leases import ByLength, time_of
+from wideshut._model.leases import ByLength, own_items, time_of
 from wideshut._model.timetable import term_at, timetable_of
 from wideshut._model.types import Items, Prices
 from wideshut._model.views import Covering
@@ -25,6 +28,7 @@ from wideshut._model.weights import unweighted
 from wideshut._wrappers.layers import is_refused, unwrapped
 
 _CHECKPOINTS = 400
+_REQUESTS_TRIED = 20
 
 
 @frozen(kw_only=True)
@@ -92,6 +96,36 @@ def can_measure_service(instance: Instance[Any, Any], requests: Iterable[Any]) -
     unplaced = (each for each in set(requests) if math.isnan(instance.place(each)[0]))
     problem, free = instance.problem, np.zeros(len(instance.problem.costs))
     return all(is_refused(problem, each, problem.cheapest(each, free)) for each in unplaced)
+
+
+def service_distance_unit(instance: Any, requests: Iterable[Any]) -> str:
+    """The unit of `service_distances`, or empty if none is known."""
+    if isinstance(unwrapped(instance.problem), Covering):
+        return str((measured_travel(instance) or instance.sites).unit)
+    return service_cost_unit(instance, requests)
+
+
+def service_cost_unit(instance: Instance[Any, Any], requests: Iterable[Any]) -> str:
+    """Empty unless the service cost is the distance itself, going by a few of `requests`."""
+    problem, travel = instance.problem, travel_of(instance)
+    own = np.array(own_items(problem, range(len(problem.costs))))
+    for request in islice(requests, _REQUESTS_TRIED):
+        with suppress(InputError, Unservable):
+            if travel:
+                zone = travel.request_ids.index(instance.row(request)["request"])
+                unit, apart = travel.unit, travel.rows(np.array([zone]))[0]
+            elif isinstance(instance, Placed):
+                unit, apart = instance.sites.unit, instance.sites.distances(instance.place(request))
+            else:
+                break
+            # A site at no distance would show nothing, so it is not for sale.
+            prices = np.where(np.isin(own, np.flatnonzero(apart == 0)), math.inf, 0.0)
+            items = problem.cheapest(request, prices)
+            way = sum(apart[item] for item in own[list(items)] if item < len(apart))
+            paid = problem.service_cost(request, items) / unweighted(request)[1]
+            if way and math.isclose(paid, way):
+                return unit
+    return ""
 
 
 def service_distances(instance: Any, prices: Prices, result: RunResult[Any]) -> list[float]:

@@ -123,6 +123,8 @@ class ComparisonRow:
     _named: bool = field(default=False, repr=False, eq=False)
     # What a backtest calls its trials, such as "week".
     _period: str = field(default="period", repr=False, eq=False)
+    # The unit of its distances, if that is known.
+    _unit: str = field(default="", repr=False, eq=False)
     _costs: tuple[float, ...] = field(default=(), repr=False, eq=False)
 
     @property

@@ -73,7 +73,7 @@ class Log(Generic[R]):
         raise InputError(f"{self.columns_used.file}: no whole period is {shown(text)}{known}")
 
     def runs(
-        self, start: int = 0, stop: int | None = None, *, unservable: str = "skip"
+        self, start: int = 0, stop: int | None = None, *, unservable: str = "skip", part: str = ""
     ) -> list[list[R]]:
         """The requests of each period, as a list of runs.
 
@@ -82,13 +82,14 @@ class Log(Generic[R]):
             stop: The position after the last period, as in a slice.
             unservable: What to do with rows that the instance does not know or cannot serve: "skip"
                 counts them in one warning, and "fail" raises.
+            part: What that warning calls these periods, such as "the history".
         """
         check_unservable(unservable)
         periods = range(len(self))[start:stop]
         self._parse([period for period in periods if period not in self._parsed])
         parsed = [self._parsed[period] for period in periods]
         refused = {row: error for each in parsed for row, error in each.refused.items()}
-        self._periods.demand.settle(refused, unservable)
+        self._periods.demand.settle(refused, unservable, part)
         return [list(each.requests) for each in parsed]
 
     def _parse(self, periods: Sequence[int]) -> None:

@@ -173,12 +173,15 @@ class Demand(Generic[R]):
         self._check_spelling(list(parsed.refused))
         return parsed
 
-    def settle(self, refused: dict[int, UnknownId | Unservable], unservable: str) -> None:
+    def settle(
+        self, refused: dict[int, UnknownId | Unservable], unservable: str, part: str = ""
+    ) -> None:
         """Raise the first error among `refused`, or warn that they were all skipped."""
         for row in sorted(refused)[:1]:
             if unservable == "fail":
                 raise type(refused[row])(f"{self.table.where(row)}: {refused[row]}")
-            self.table.warn_of_rows(list(refused), "that cannot be served", str(refused[row]))
+            which = f"{part and f'of {part} '}that cannot be served"
+            self.table.warn_of_rows(list(refused), which, str(refused[row]))
 
     def _check_spelling(self, refused: list[int]) -> None:
         """An id that a spreadsheet or a code page has changed must not pass for a stale one."""

@@ -49,7 +49,9 @@ def check_unservable(unservable: str) -> None:
         raise InputError(f"unservable must be 'fail' or 'skip', not {unservable!r}")
 
 
-def servable(instance: Instance[Any, R], requests: Sequence[R], unservable: str) -> list[R]:
+def servable(
+    instance: Instance[Any, R], requests: Sequence[R], unservable: str, part: str = ""
+) -> list[R]:
     """The requests that something serves. The rest raise, or with "skip" are counted."""
     check_unservable(unservable)
     servability, reasons = Servability(instance.problem), {}
@@ -63,5 +65,6 @@ def servable(instance: Instance[Any, R], requests: Sequence[R], unservable: str)
     kept = [request for request in requests if request not in reasons]
     if reasons:
         first = next(iter(reasons.values()))
-        warn(f"skipped {counted(len(requests) - len(kept), 'request')}. The first: {first}")
+        skipped = counted(len(requests) - len(kept), "request")
+        warn(f"skipped {skipped}{part and f' of {part}'}. The first: {first}")
     return kept

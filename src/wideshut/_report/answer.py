@@ -38,7 +38,8 @@ def card(group: Group, within: float | None) -> Card:
     facts = [("Cost", _cost(best)), *promises(Claims.of(best))]
     if best.share_within is not None:
         share = verdict.share_text(best.share_within)
-        facts.insert(1, ("Service", f"{share} of requests were served within {number(within, 6)}."))
+        limit = f"{number(within, 6)} {best._unit}".rstrip()
+        facts.insert(1, ("Service", f"{share} of requests were served within {limit}."))
     if leased := row_to_explain(group):
         facts.insert(1, ("Leases", answer_in_words(leased, verdict.name_in_words(leased))))
     # `cheapest` is what people do unaided.

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping
-from contextlib import suppress
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from typing import Any
 
-import numpy as np
-
-from wideshut._geometry.instances import Placed, item_positions
-from wideshut._inputs.instances import travel_of
+from wideshut._experiments.measure import service_cost_unit
+from wideshut._geometry.instances import item_positions
 from wideshut._model.copies import labelled_items
-from wideshut._model.errors import InputError, Unservable, counted
+from wideshut._model.errors import counted
 from wideshut._model.instance import Instance
 from wideshut._model.leases import own_items
 from wideshut._model.timetable import timetable_of
-from wideshut._model.weights import unweighted
 from wideshut._plans.plan import Plan
 from wideshut._report.content import PageTable
 from wideshut._report.item_names import item_names
 from wideshut._tables.printing import number, period_noun
 from wideshut._wrappers.layers import refusal_item
-
-_REQUESTS_TRIED = 20
 
 
 def purchases(plan: Plan[Any]) -> str:
@@ -48,31 +41,10 @@ def cost_parts(plan: Plan[Any]) -> str:
     listed = ", ".join(f"{number(amount)} for {what}" for what, amount in amounts.items() if amount)
     unit = "All is in the unit of the prices"
     if parts.service:
-        paid_by = _unit_of_travel(plan)
+        paid_by = service_cost_unit(plan.instance, chain.from_iterable(plan._recipe.advice.runs))
         unit += f", with 1 for each {f'{paid_by} of travel' if paid_by else 'unit of service'}"
     period = period_noun(plan._recipe.period)
     return f"{listed or '0'}. {unit}. Each {period} pays for its items anew."
-
-
-def _unit_of_travel(plan: Plan[Any]) -> str:
-    """Empty unless the service cost is the distance itself, going by a few past requests."""
-    instance, recipe, problem = plan.instance, plan._recipe, plan.instance.problem
-    travel, prices = travel_of(instance), recipe.late_prices((*plan.upfront, *plan.when_needed))
-    for request in islice(chain.from_iterable(recipe.advice.runs), _REQUESTS_TRIED):
-        with suppress(InputError, Unservable):
-            if travel:
-                zone = travel.request_ids.index(instance.row(request)["request"])
-                unit, apart = travel.unit, travel.rows(np.array([zone]))[0]
-            elif isinstance(instance, Placed):
-                unit, apart = instance.sites.unit, instance.sites.distances(instance.place(request))
-            else:
-                break
-            items = problem.cheapest(request, prices)
-            way = sum(apart[item] for item in own_items(problem, items) if item < len(apart))
-            paid = problem.service_cost(request, items) / unweighted(request)[1]
-            if way and math.isclose(paid, way):
-                return unit
-    return ""
 
 
 def in_periods(plan: Plan[Any], text: str) -> str:

@@ -1,4 +1,5 @@
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -105,3 +106,32 @@ def test_within_needs_distances_and_a_number():
         backtest([[0]], tiny("set-cover", 0).problem, within=1)
     with pytest.raises(ws.InputError, match="within must be"):
         backtest(within=math.nan)
+
+
+@pytest.mark.parametrize(
+    ("sites", "log", "flags", "unit"),
+    [
+        ("site,lat,lon ⏎ A,40,9 ⏎ B,40.1,9", "lat,lon ⏎ 40.01,9", "set-cover:radius=5", "km"),
+        ("site,lat,lon ⏎ A,40,9 ⏎ B,40.1,9", "site ⏎ A ⏎ B", "metric-fl:cost=50 --unit mi", "mi"),
+        ("site,request,minutes ⏎ A,u,5 ⏎ B,u,9", "request ⏎ u", "nmfl:cost=1", "min"),
+        ("site,x,y ⏎ A,0,0 ⏎ B,6,0", "x,y ⏎ 1,0", "metric-fl:cost=1", None),
+    ],
+)
+def test_distance_columns_have_their_unit_if_it_is_known(cli, write, sites, log, flags, unit):
+    given = [write("sites.csv", sites), write("log.csv", log), "--problem", *flags.split()]
+    shown = cli("backtest", *given, "--strategy", "cheapest", "--within", 4, "--report", "r.html")
+    assert re.findall(r"\((km|mi|min)\)", shown.stdout) == ([unit] * 3 if unit else [])
+    assert (f"served within 4 {unit}." in Path("r.html").read_text("utf-8")) == bool(unit)
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_skipped_requests_are_counted_apart_for_the_history(write, as_table):
+    problem = RadiusCover(ws.Sites([(0, 0)]), radius=5)
+    log = [[(1.0, 0.0), (7.0, 0.0)]] * 3
+    if as_table:
+        rows = [f"{day},{x},{y}" for day, run in enumerate(log) for x, y in run]
+        log = write("log.csv", " ⏎ ".join(["period,x,y", *rows]))
+    with pytest.warns(ws.WideshutWarning):
+        found = backtest(log, problem, strategy="cheapest", count=1, unservable="skip")
+    tested, history = found.warnings
+    assert re.search(r"1 \w+ of the tested", tested) and re.search(r"2 \w+ of the history", history)
