@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -70,7 +72,7 @@ def test_the_examples_run_and_give_what_the_page_shows(page, tmp_path):
     assert done.returncode == 0, done.stdout
     for (*_, shown), printed in zip(blocks(page), done.stdout.split(BLOCK_END), strict=False):
         assert first_missing(shown, printed) is None, printed
-    for picture in (page.parent / target for target in links(page) if target.endswith(".svg")):
+    for picture in (page.parent / file for file, _ in links(page) if file.endswith(".svg")):
         if (made := tmp_path / picture.name).exists():
             assert lettering(picture) == lettering(made), f"copy {made} to {picture}"
 
@@ -88,14 +90,28 @@ def test_an_output_that_differs_is_found(shown, missing):
     assert first_missing(shown, "a 1.5\nb\n2\nc 3\n") == missing
 
 
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.S | re.M)
+
+
 def links(page):
-    text = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.S | re.M)
-    return re.findall(r"""(?:\]\(|src=")(?!https?:)([^)#"]+)""", text)
+    return re.findall(r"""(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)""", prose(page))
+
+
+@cache
+def anchors(page):
+    """As GitHub makes them of the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
+    names = Counter(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)
+    return {f"{name}-{at}" if at else name for name in names for at in range(names[name])}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    assert [target for target in links(page) if not (page.parent / target).exists()] == []
+    for file, anchor in links(page):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
 def test_the_readme_lists_every_page():
