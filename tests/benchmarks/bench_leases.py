@@ -81,6 +81,6 @@ def untouched():
 
 def measure():
     yield from on_logs()
-    for problem in "set-cover:radius=10", "metric-fl:cost=100":
+    for problem in "set-cover:radius=10", "metric-fl:cost=100", "multicover:radius=10,need=2":
         yield from at_size(problem)
     yield from untouched()
