@@ -73,7 +73,7 @@ class Settings:
 
     # Effort with a view, in steps of the engine's search.
     kicks_for_each_pair: int = 100  # A search looks for a better plan for so long,
-    most_kicks: int = 1_000_000  # up to this,
+    most_kicks: int = 4_000_000  # up to this,
     first_effort: int = 8  # and the first one so many times as long.
     most_descent: int = 20_000_000  # Moves before that stop here, so that no request waits long.
     plan_charge: int = 150_000  # What a plan costs beside its search,
