@@ -43,21 +43,21 @@ def by_pools(
     totals = np.bincount(pools, weights).astype(np.float64)
     radii, near = np.zeros(len(totals)), nearest(centres, np.flatnonzero(start))
     best, least, budget = start, totals @ near.first, evolve(limit, quota=None)
+    latest = None
     for _ in range(_MOST_WIDENINGS):
         radii = np.maximum(radii, np.minimum(near.second, centres.longest))
         table = table_of(centres, totals, radii, radii)
         found = optimise(Model.within(table, budget), best, deadline, Depth.BOUND)
-        chosen = found.chosen
+        chosen, latest = found.chosen, latest if found.charges is None else found.charges
         near = nearest(centres, np.flatnonzero(chosen))
         if totals @ near.first < least:
             best, least = chosen, totals @ near.first
         if (near.first <= radii).all() or deadline.passed:
             break
-    # The driver's own charges hold only for the pairs that it kept.
+    # The driver's own charges suit only the pairs that it kept, so they are for when time is up.
     model, charges = Model.within(table, budget), np.empty(len(totals))
-    dual = ascend(
-        model, first_charges(model, best), found.cost, deadline, rounds=_ROUNDS, stall=1e-5
-    )
+    first = latest if deadline.passed and latest is not None else first_charges(model, best)
+    dual = ascend(model, first, found.cost, deadline, rounds=_ROUNDS, stall=1e-5)
     charges[np.concatenate([each.requests for each in centres.blocks(0 * radii)])] = dual.charges
     apart, pooled = (nearest(each, np.flatnonzero(best)).first for each in (distances, centres))
     charges = np.maximum(apart + (charges - pooled)[pools], 0)
