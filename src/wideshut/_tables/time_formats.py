@@ -6,6 +6,7 @@ polars infers few spellings itself (see `bench_reading.py`), and takes 01/02/202
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from attrs import frozen
@@ -75,6 +76,7 @@ def is_clock(text: str) -> bool:
     return ":" in text and CLOCK_ALONE.fullmatch(text) is not None
 
 
+@lru_cache(maxsize=1024)  # Each question about a table's times looks at the same sample.
 def time_format_of(text: str, *, day_first: bool = True) -> TimeFormat | None:
     """How `text` is written, or None if it is not a full date."""
     found = next(filter(None, (shape.fullmatch(text) for shape in _SHAPES)), None)

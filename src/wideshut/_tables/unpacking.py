@@ -88,11 +88,14 @@ def _decompressed(data: bytes, name: str, options: FileOptions) -> bytes | None:
     if mark is None:
         return None
     with _COMPRESSIONS[mark](io.BytesIO(data)) as stream:
-        # Seeking measures the stream and keeps none of it, so a bomb takes little memory.
-        if stream.seek(_LARGE) == _LARGE and mark == _GZIP_MARK:
+        if len(start := bytes(stream.read(_LARGE))) < _LARGE:
+            _check_unpacked(len(start), name, options)
+            return start
+        if mark == _GZIP_MARK:
             # A gz file ends with its unpacked size, which is believed once it has proved large.
             claimed = int.from_bytes(data[-4:], "little")
             _check_unpacked(claimed if claimed <= _BEST_RATIO * len(data) else 0, name, options)
+        # Seeking measures the stream and keeps none of it, so a bomb takes little memory.
         _check_unpacked(stream.seek(min(options.max_unpacked_bytes + 1, 2**62)), name, options)
         stream.seek(0)
         return bytes(stream.read())
