@@ -20,7 +20,7 @@ from wideshut._tables.options import FileOptions, check_limit
 ZIP_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
 _BEST_RATIO = 1032
-_LARGE = 1 << 25
+_LARGE = 1 << 24
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     _GZIP_MARK: gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
