@@ -94,7 +94,10 @@ class Strays:
         return away
 
     def _outside(self, places: Floats) -> Indices:
-        return np.flatnonzero(self._away(places) > self._radius + _STRAY_DEGREES)
+        limit = self._radius + _STRAY_DEGREES
+        low, high = self._centre - limit, self._centre + limit
+        rows = np.flatnonzero(((places < low) | (places > high)).any(axis=1))
+        return rows[self._away(places[rows]) > limit]
 
     def are_mistyped(self, places: Floats) -> NDArray[np.bool_]:
         """Which lie outside, and would lie inside if swapped or with another sign."""

@@ -225,7 +225,8 @@ class Columns:
         """The decimal mark. The user settles it, or else the column, or the other numbers."""
         role = next((role for role, found in self.roles.items() if position in found), "")
         if role in AXES[0]:  # No latitude is in the thousands.
-            return "," if cells.str.contains(",", literal=True).any() else "."
+            has_points = any("." in cell for cell in self.sample(position))
+            return "." if has_points or not cells.str.contains(",", literal=True).any() else ","
         if self.settled:
             return "."
         is_count = counts(self.names[position], f"{PEOPLE} {EVENTS} households people")

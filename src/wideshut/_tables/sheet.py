@@ -111,8 +111,8 @@ def without_idle_rows(sheet: Sheet, name: str) -> Sheet:
 
     if not sheet.names:
         raise InputError(f"{name}: the table has no columns")
-    first = sheet.cells.to_series().str.strip_chars(PADDING).fill_null("")
-    suspects = ((first == "") | (first == sheet.names[0])).arg_true()
+    first = pl.first().str.strip_chars(PADDING).fill_null("")
+    suspects = sheet.cells.select(first.is_in(["", sheet.names[0]])).to_series().arg_true()
     if not len(suspects):
         return sheet
     texts = [cleaned(column).fill_null("") for column in sheet.cells[suspects]]
