@@ -50,9 +50,9 @@ def test_lazy_never_costs_more_and_often_less(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_guided_is_within_a_factor_of_both_sides(kind):
-    for at, (_, paper, cost) in enumerate(scenarios(kind)):
-        gamma = (0.25, 1, 4)[at // 10]
+@pytest.mark.parametrize("gamma", [0.25, 1, 4])
+def test_guided_is_within_a_factor_of_both_sides(kind, gamma):
+    for _, paper, cost in scenarios(kind):
         paid = cost(ws.guided(paper, gamma=gamma))
         assert paid <= (1 + gamma) * cost(paper) * SLACK
         assert paid <= (1 + 1 / gamma) * cost(ws.Planner()) * SLACK
