@@ -38,7 +38,7 @@ def read_places(
 
     For requests, `near` has the sites, whose own table has been checked already.
     """
-    # Stored by column, in which the checks below take a third of the time.
+    # Stored by column, which is how the checks below read it.
     places = np.array([table.numbers(axis, math.nan if gaps else None) for axis in axes]).T
     (first, second), geographic = places.T, axes == AXES[0]
     for row in np.flatnonzero(np.abs(first) > 90)[:geographic]:

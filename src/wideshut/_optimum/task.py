@@ -89,6 +89,7 @@ class Task:
     def settle(self, items: Iterable[int]) -> Purchase | None:
         """What is used of `items` and of the free items, or None if a request goes unserved."""
         offered, used, services = self._offering(items), set[int](), []
+        # The sites' index answers these prices quickly only while the listener is held.
         _quickens_sites = purchase_listener(self.problem, offered)
         for request, count in zip(self.requests, self.counts, strict=True):
             try:

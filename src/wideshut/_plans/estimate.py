@@ -109,6 +109,7 @@ def demand_shares(
     Free items that are used get their share too.
     """
     prices = recipe.late_prices(items)
+    # The sites' index answers these prices quickly only while the listener is held.
     _quickens_sites = purchase_listener(recipe.instance.problem, prices)
     past = _thinned([request for run in history for request in run], recipe.seed)
     demand = {request: count * unweighted(request)[1] for request, count in Counter(past).items()}

@@ -60,8 +60,9 @@ def comparison_page(comparison: Comparison) -> Page:
     sections.append(
         Section("All strategies" if comparison._all_rows else "Main strategies", tables=tables)
     )
-    places = [table for family in drawn for table in _places(comparison, featured(family))]
-    sections.append(Section("The sites on the map", tables=places * is_backtest))
+    if is_backtest:
+        places = [table for family in drawn for table in _places(comparison, featured(family))]
+        sections.append(Section("The sites on the map", tables=places))
     cautions = []
     if failed := comparison.failed:
         cautions.append(f"{counted(len(failed), 'row')} failed. The tables give the reasons.")

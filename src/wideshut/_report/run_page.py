@@ -110,10 +110,8 @@ def _purchases(
         for position, step in enumerate(result.decisions, start=1)
         if step.buy
     ]
-    lines, names = (
-        [],
-        dict(zip(before_leases(instance).item_ids, item_names(instance), strict=True)),
-    )
+    names = dict(zip(before_leases(instance).item_ids, item_names(instance), strict=True))
+    lines = []
     for items, paid, when, request in payments:
         # What is bought together has one markup, so each item's share follows its price.
         markup = paid / (math.fsum(prices[item] for item in items) or 1.0)

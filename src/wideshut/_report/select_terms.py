@@ -15,7 +15,7 @@ from wideshut._report.item_names import item_names
 from wideshut._report.missed_areas import MissedArea, missed_areas, sites_as_landmarks
 from wideshut._report.pooled_demand import Requests
 from wideshut._selection.result import FrontierPoint, Selection
-from wideshut._selection.scoring import Score, Scores
+from wideshut._selection.scoring import Score, Scores, worst_value
 from wideshut._tables.printing import number, percent, period_noun
 
 _MOST_NAMED = 12
@@ -108,9 +108,8 @@ class Terms:
         it = self.selection
         if not it.frontier:
             return []
-        scores = [group.today[0] for group in it.groups if group.today]
-        values = [v for score in scores if score and (v := score.of(it.objective)) is not None]
-        worst = (min if it.objective == "coverage" else max)(values, default=math.nan)
+        worst = worst_value((group.today[0] for group in it.groups if group.today), it.objective)
+        worst = math.nan if worst is None else worst
         today = [FrontierPoint((), 0.0, "optimal", *it.today, value=worst)] if it.today else []
         beyond = [it.one_more] if it.one_more and self.one_more_helps and not self.by_price else []
         return [*today, *it.frontier, *beyond]

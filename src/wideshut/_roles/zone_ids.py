@@ -31,8 +31,10 @@ def lists_areas(table: Columns, weight: str | None) -> bool:
         return False
     if table.has("outline"):
         return True
-    ids = next(iter(table.candidates("request")), id_column(table))
-    if weight is None or ids is None:
+    if weight is None:
+        return False
+    named = table.candidates("request")
+    if (ids := named[0] if named else id_column(table)) is None:
         return False
     title = table.names[ids]
     return counts(weight, PEOPLE) or (meaning(title) == "request" and not names_persons(title))

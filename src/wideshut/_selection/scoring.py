@@ -107,6 +107,12 @@ class _Served(NamedTuple):
     farthest: Rows | None
 
 
+def worst_value(scores: Iterable[Score | None], objective: str) -> float | None:
+    values = [score.of(objective) for score in scores if score]
+    worst = min if objective == "coverage" else max
+    return worst((value for value in values if value is not None), default=None)
+
+
 class Scorer:
     """`service` is that of the `fit` alone, which is all that any search may see."""
 
@@ -130,10 +136,7 @@ class Scorer:
 
     def worst_group(self, chosen: Mask) -> float | None:
         """The objective's value on the fit, for the group that has the worst."""
-        objective = self._question.objective
-        values = [fit.of(objective) for fit, _ in self.by_group(chosen) if fit]
-        worst = min if objective == "coverage" else max
-        return worst((value for value in values if value is not None), default=None)
+        return worst_value((fit for fit, _ in self.by_group(chosen)), self._question.objective)
 
     def surely_covered(self, chosen: Mask) -> float:
         """Where the interval of the held-out share starts, or 0; if fair, in the worst group."""
